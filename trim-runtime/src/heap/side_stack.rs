@@ -1,0 +1,71 @@
+//! A large stack of our own, so that deep recursion does not depend on the caller's.
+//!
+//! It is one mapping whose pages are touched only when needed, so there is no segment edge to thrash at.
+
+use corosensei::stack::{DefaultStack, Stack};
+
+use crate::error::{Error, ErrorKind};
+
+/// Room below the limit for the runtime, for Rust hooks and for frames between two checks.
+const MARGIN: usize = 4 << 20;
+
+pub(crate) struct SideStack {
+    stack: DefaultStack,
+    /// The usable size that was asked for.
+    pub wanted: usize,
+    /// The usable size, which is less where the system refused more.
+    pub size: usize,
+}
+
+impl SideStack {
+    pub fn new(wanted: usize) -> Result<Self, Error> {
+        let mut size = wanted.min(1 << 40);
+        loop {
+            match DefaultStack::new(size + MARGIN) {
+                Ok(stack) => return Ok(Self { stack, wanted, size }),
+                // Leave address space for the heap, too.
+                Err(_) if size > MARGIN => size /= 4,
+                Err(cause) => return Err(Error::new(ErrorKind::MemoryLimit, format!("cannot map a stack: {cause}"))),
+            }
+        }
+    }
+
+    /// The address at which the stack starts, to grow downwards.
+    pub fn top(&self) -> usize {
+        self.stack.base().get()
+    }
+
+    pub fn run<R>(&mut self, body: impl FnOnce() -> R) -> R {
+        corosensei::on_stack(&mut self.stack, body)
+    }
+}
+
+/// Runs `body` on a stack that is large enough for any recursion over an equation.
+pub fn on_side_stack<R>(body: impl FnOnce() -> R) -> R {
+    match SideStack::new(256 << 20) {
+        Ok(mut stack) => stack.run(body),
+        Err(_) => body(),
+    }
+}
+
+/// The current stack address. Reading the register, unlike taking a local's address, keeps tail calls possible.
+#[inline(always)]
+pub(crate) fn stack_pointer() -> usize {
+    let address: usize;
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: this only copies a register.
+    unsafe {
+        std::arch::asm!("mov {}, rsp", out(reg) address, options(pure, nomem, nostack, preserves_flags));
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: this only copies a register.
+    unsafe {
+        std::arch::asm!("mov {}, sp", out(reg) address, options(pure, nomem, nostack, preserves_flags));
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    {
+        let local = 0u8;
+        address = (&raw const local).addr();
+    }
+    address
+}

@@ -1,0 +1,288 @@
+//! The one-word representation of terms, and reading it.
+//!
+//! ```text
+//! small integer   | value: 62                  | 0 | 1 |
+//! immediate       | payload: 48 | operator: 14 | 0 | 0 |      a constant, a tower's height, an identifier
+//! cell            | address: 48 | operator: 14 | 1 | 0 |
+//! ```
+//!
+//! Invariant: a word with the cell bit, held in a [`Val`] or [`Ref`] of brand `'h`, addresses a live cell of
+//! that heap. Each `Val` owns one of the cell's references, and a `Ref` borrows from a `Val`.
+
+use std::marker::PhantomData;
+
+use super::Brand;
+use crate::signature::{OpId, SortId};
+
+pub(super) const INT: u64 = 1;
+pub(super) const CELL: u64 = 2;
+pub(super) const PAYLOAD_SHIFT: u32 = 16;
+/// The greatest height of a tower, and the greatest payload.
+pub const MAX_HEIGHT: u64 = u64::MAX >> PAYLOAD_SHIFT;
+
+/// The first word of a cell. Its fields follow; a cell of length 0 has one hidden word instead.
+#[repr(C, align(8))]
+#[derive(Clone, Copy)]
+pub(super) struct Header {
+    pub count: u32,
+    pub len: u8,
+    pub flags: u8,
+    pub sort: u16,
+}
+
+/// An owned term inside a reduction. Dropping one leaks its cells until the reduction ends.
+#[repr(transparent)]
+#[must_use]
+pub struct Val<'h>(pub(super) u64, pub(super) Brand<'h>);
+
+/// A borrowed term inside a reduction.
+#[derive(Clone, Copy)]
+pub struct Ref<'a, 'h>(pub(super) u64, pub(super) PhantomData<&'a Val<'h>>);
+
+/// The tag of the constant `op`, which towers over it share.
+#[inline(always)]
+pub const fn constant_tag(op: u16) -> u16 {
+    op << 2
+}
+
+/// The tag of a cell of `op`.
+#[inline(always)]
+pub const fn cell_tag(op: u16) -> u16 {
+    op << 2 | CELL as u16
+}
+
+/// The word of a tower of `height` over the constant with this tag.
+#[inline(always)]
+pub const fn tower_word(base: u16, height: u64) -> u64 {
+    height << PAYLOAD_SHIFT | (base & !3) as u64
+}
+
+/// The word of a small integer.
+#[inline(always)]
+pub const fn int_word(value: i64) -> u64 {
+    (value as u64) << 2 | INT
+}
+
+#[inline(always)]
+pub(super) fn header_of(word: u64) -> *mut Header {
+    std::ptr::with_exposed_provenance_mut((word >> PAYLOAD_SHIFT) as usize)
+}
+
+#[inline(always)]
+pub(super) const fn is_cell(word: u64) -> bool {
+    word & CELL != 0
+}
+
+#[cold]
+#[inline(never)]
+pub(super) fn misuse() -> ! {
+    panic!("a term was used with the wrong number of arguments, or has more than 2^32 references")
+}
+
+impl<'h> Val<'h> {
+    /// No term.
+    pub const NONE: Self = Self(0, PhantomData);
+
+    /// The term with this word, which must not be a cell's.
+    #[inline(always)]
+    pub const fn immediate(word: u64) -> Self {
+        Self(word & !CELL, PhantomData)
+    }
+
+    /// The constant with this tag.
+    #[inline(always)]
+    pub const fn constant(tag: u16) -> Self {
+        Self(tower_word(tag, 0), PhantomData)
+    }
+
+    /// A small integer.
+    #[inline(always)]
+    pub const fn int(value: i64) -> Self {
+        Self(int_word(value), PhantomData)
+    }
+
+    /// `true` or `false`.
+    #[inline(always)]
+    pub const fn bool(value: bool) -> Self {
+        Self::constant(constant_tag(OpId::FALSE.0 + value as u16))
+    }
+
+    /// Borrows the term.
+    #[inline(always)]
+    pub fn r(&self) -> Ref<'_, 'h> {
+        Ref(self.0, PhantomData)
+    }
+
+    /// Moves the term out, leaving [`NONE`](Self::NONE).
+    #[inline(always)]
+    pub fn take(&mut self) -> Self {
+        std::mem::replace(self, Self::NONE)
+    }
+}
+
+impl<'a, 'h> Ref<'a, 'h> {
+    /// The term with this word, which must not be a cell's.
+    #[inline(always)]
+    pub const fn immediate(word: u64) -> Self {
+        Self(word & !CELL, PhantomData)
+    }
+
+    /// The whole word. Equal words are equal terms.
+    #[inline(always)]
+    pub fn word(self) -> u64 {
+        self.0
+    }
+
+    /// The operator and the representation; odd for a small integer.
+    #[inline(always)]
+    pub fn tag(self) -> u16 {
+        self.0 as u16
+    }
+
+    /// The operator in the tag. It means nothing for a small integer.
+    #[inline(always)]
+    pub fn op(self) -> OpId {
+        OpId(self.tag() >> 2)
+    }
+
+    /// Whether this is a cell of `op`.
+    #[inline(always)]
+    pub fn is_cell_of(self, op: OpId) -> bool {
+        self.tag() == cell_tag(op.0)
+    }
+
+    /// Whether the term lives in a cell.
+    #[inline(always)]
+    pub fn is_cell(self) -> bool {
+        is_cell(self.0)
+    }
+
+    /// Whether this is [`Val::NONE`].
+    #[inline(always)]
+    pub fn is_none(self) -> bool {
+        self.0 == 0
+    }
+
+    /// Whether this is `true`.
+    #[inline(always)]
+    pub fn is_true(self) -> bool {
+        self.0 == Val::bool(true).0
+    }
+
+    /// The value of `true` or `false`.
+    #[inline(always)]
+    pub fn as_bool(self) -> Option<bool> {
+        if self.is_true() { Some(true) } else { (self.0 == Val::bool(false).0).then_some(false) }
+    }
+
+    /// The value of a small integer.
+    #[inline(always)]
+    pub fn as_int(self) -> Option<i64> {
+        (self.0 & INT != 0).then_some(self.0 as i64 >> 2)
+    }
+
+    /// The payload of an immediate.
+    #[inline(always)]
+    pub fn payload(self) -> u64 {
+        self.0 >> PAYLOAD_SHIFT
+    }
+
+    /// The height of a tower over the constant with tag `base`; 0 for any other term.
+    #[inline(always)]
+    pub fn height(self, base: u16) -> u64 {
+        if self.tag() == base { self.payload() } else { 0 }
+    }
+
+    /// The argument of a tower's constructor, whose cells have tag `step`, if that is on top.
+    #[inline(always)]
+    pub fn below(self, base: u16, step: u16) -> Option<Self> {
+        if self.tag() == base & !3 {
+            self.0.checked_sub(1 << PAYLOAD_SHIFT).map(|word| Self(word, PhantomData))
+        } else if self.tag() == step {
+            rarely();
+            Some(self.args::<1>()[0])
+        } else {
+            None
+        }
+    }
+
+    /// The position of a constant among `count` constants from the tag `first` on.
+    #[inline(always)]
+    pub fn ordinal(self, first: u16, count: u64) -> Option<usize> {
+        let ordinal = self.0.wrapping_sub(first.into()).rotate_right(2);
+        (ordinal < count).then_some(ordinal as usize)
+    }
+
+    #[inline(always)]
+    pub(super) fn header(self) -> Option<Header> {
+        // SAFETY: by the module's invariant the cell is live while `self` is.
+        self.is_cell().then(|| unsafe { *header_of(self.0) })
+    }
+
+    /// The fields of a cell; none for any other term.
+    #[inline(always)]
+    pub fn fields(self) -> &'a [Val<'h>] {
+        if !self.is_cell() {
+            return &[];
+        }
+        let header = header_of(self.0);
+        // SAFETY: the cell is live for `'a` and has `len` fields. They change only through the one owner of an
+        // unshared cell, which is borrowed for `'a`.
+        unsafe { std::slice::from_raw_parts(header.add(1).cast(), (*header).len.into()) }
+    }
+
+    /// The arguments of a cell that has `N`.
+    #[inline(always)]
+    pub fn args<const N: usize>(self) -> [Self; N] {
+        let Ok(fields) = <&[Val<'h>; N]>::try_from(self.fields()) else { misuse() };
+        let mut args = [Self(0, PhantomData); N];
+        let mut index = 0;
+        while index < N {
+            args[index] = fields[index].r();
+            index += 1;
+        }
+        args
+    }
+
+    /// Another owner of the same term.
+    #[inline(always)]
+    pub fn dup(self) -> Val<'h> {
+        if self.is_cell() {
+            // SAFETY: the cell is live, and no reference to a header is ever held.
+            let count = unsafe { &mut (*header_of(self.0)).count };
+            *count = count.checked_add(1).unwrap_or_else(|| misuse());
+        }
+        Val(self.0, PhantomData)
+    }
+
+    /// [`dup`](Self::dup) for a sort whose terms are seldom cells: less code.
+    #[inline(always)]
+    pub fn copy(self) -> Val<'h> {
+        #[cold]
+        #[inline(never)]
+        fn retain(term: Ref<'_, '_>) {
+            let _owner = term.dup();
+        }
+        if self.is_cell() {
+            retain(self);
+        }
+        Val(self.0, PhantomData)
+    }
+
+    /// Whether the term is a cell with several owners.
+    #[inline]
+    pub fn is_shared(self) -> bool {
+        self.header().is_some_and(|header| header.count > 1)
+    }
+
+    /// The sort stored in a cell.
+    #[inline]
+    pub(crate) fn cached_sort(self) -> SortId {
+        SortId(self.header().map_or(0, |header| header.sort))
+    }
+}
+
+/// Tells the optimizer that the branch it is in is seldom taken.
+#[cold]
+#[inline(always)]
+pub fn rarely() {}

@@ -1,0 +1,120 @@
+//! One reduction from start to end: choosing the engine, running it, and handing the result on.
+
+use crate::code::{Equation, interpret};
+use crate::error::Error;
+use crate::heap::Val;
+use crate::limits::Limits;
+use crate::machine::{Machine, MemoTable, Setting};
+use crate::matching::Priority;
+use crate::module::Module;
+use crate::strategy::{Rules, Step, Strategy, Stuck, Tactic, Walker};
+use crate::term::{ByteReader, Node};
+
+/// How to reduce.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// The bounds.
+    pub limits: Limits,
+    /// The order of rewriting.
+    pub strategy: Strategy,
+    /// The order of overlapping equations.
+    pub priority: Priority,
+    /// What to run in place of the strategy.
+    pub tactic: Option<Tactic>,
+    /// The rules that a tactic applies after each step.
+    pub canonical: Option<Rules>,
+    /// Whether to use the stack machine even where there is native code.
+    pub stack_machine: bool,
+}
+
+/// The term to reduce.
+#[derive(Clone, Copy)]
+pub enum Subject<'a> {
+    /// A term.
+    Node(&'a Node),
+    /// The bytes of a term.
+    Bytes(&'a [u8]),
+}
+
+/// One reduction, and what is to be found out about it.
+pub struct Job<'a> {
+    /// The module.
+    pub module: &'a Module,
+    /// The options.
+    pub options: &'a Options,
+    /// What earlier reductions have remembered.
+    pub memo: Option<&'a MemoTable>,
+    /// Who is told of each step.
+    pub observer: Option<&'a mut dyn FnMut(&Step)>,
+    /// Whether to count the uses of each equation.
+    pub profile: bool,
+    /// Whether to explain stuck subterms.
+    pub explain: bool,
+}
+
+/// A finished reduction, still in its machine.
+pub struct Outcome<'h> {
+    /// The result.
+    pub term: Val<'h>,
+    /// The number of rewrites.
+    pub rewrites: u64,
+    /// The uses of each equation, if asked for.
+    pub counts: Vec<(Equation, u64)>,
+    /// The stuck subterms, if asked for.
+    pub stuck: Vec<Stuck>,
+}
+
+impl<'a> Job<'a> {
+    /// A plain reduction.
+    pub fn new(module: &'a Module, options: &'a Options) -> Self {
+        Self { module, options, memo: None, observer: None, profile: false, explain: false }
+    }
+
+    /// Reduces `subject`, and lets `then` look at the result before the machine goes.
+    pub fn run<R>(
+        mut self,
+        subject: Subject<'_>,
+        then: impl for<'h> FnOnce(&mut Machine<'h>, Outcome<'h>) -> R,
+    ) -> Result<R, Error> {
+        let (module, options) = (self.module, self.options);
+        let signature = if options.strategy == Strategy::Obj3 { module.obj3_signature() } else { &module.home };
+        Setting { module, signature, limits: &options.limits, memo: self.memo }.run(|machine| {
+            let outcome = self.reduce(machine, subject)?;
+            machine.check()?;
+            machine.save_memo();
+            Ok(then(machine, outcome))
+        })
+    }
+
+    fn reduce<'h>(&mut self, machine: &mut Machine<'h>, subject: Subject<'_>) -> Result<Outcome<'h>, Error> {
+        let options = self.options;
+        machine.stepwise = !matches!(options.strategy, Strategy::Innermost | Strategy::Obj3)
+            || options.priority != Priority::Textual
+            || options.tactic.is_some()
+            || self.observer.is_some()
+            || self.profile
+            || self.explain;
+        let term = match subject {
+            Subject::Node(node) => machine.import(node),
+            Subject::Bytes(bytes) => machine.import_pieces(ByteReader(bytes)),
+        };
+        if !machine.stepwise {
+            let is_native =
+                !self.module.entries.is_empty() && !options.stack_machine && options.strategy == Strategy::Innermost;
+            let term = if is_native { machine.force(term) } else { interpret(machine, self.module.executable(), term) };
+            return Ok(Outcome { term, rewrites: machine.rewrites(), counts: Vec::new(), stuck: Vec::new() });
+        }
+        let mut walker = Walker::new(machine)?;
+        (walker.strategy, walker.priority, walker.canonical) =
+            (options.strategy, options.priority, options.canonical.as_ref());
+        walker.observer = self.observer.as_mut().map(|observer| &mut **observer as _);
+        let term = match &options.tactic {
+            Some(tactic) => walker.run_tactic(term, tactic)?,
+            None => walker.normalize(term),
+        };
+        let (rewrites, counts) = (walker.rewrites(), if self.profile { walker.counts() } else { Vec::new() });
+        walker.observer = None;
+        let stuck = if self.explain { walker.explain(term.r()) } else { Vec::new() };
+        Ok(Outcome { term, rewrites, counts, stuck })
+    }
+}

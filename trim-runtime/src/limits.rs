@@ -1,0 +1,74 @@
+//! What a reduction may use, and how another thread stops it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::Instant;
+
+/// The bounds of one reduction.
+#[derive(Clone, Debug)]
+pub struct Limits {
+    /// The most rewrites.
+    pub rewrites: u64,
+    /// The most bytes of terms.
+    pub memory: usize,
+    /// The most bytes of nested calls.
+    pub stack: usize,
+    /// When to give up.
+    pub deadline: Option<Instant>,
+    /// A request to give up.
+    pub cancel: Option<Cancel>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            rewrites: u64::MAX,
+            memory: (u32::MAX as usize).saturating_add(1),
+            stack: 1 << 30,
+            deadline: None,
+            cancel: None,
+        }
+    }
+}
+
+/// Stops reductions from another thread. Its clones are the same switch.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<Switch>);
+
+#[derive(Debug, Default)]
+struct Switch {
+    cancelled: AtomicBool,
+    rewrites: AtomicU64,
+}
+
+impl Cancel {
+    /// A switch that has not been thrown.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes every reduction that watches this switch fail soon with [`Cancelled`](crate::ErrorKind::Cancelled).
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) has been called since the last [`reset`](Self::reset).
+    pub fn is_cancelled(&self) -> bool {
+        self.0.cancelled.load(Relaxed)
+    }
+
+    /// Lets reductions run again.
+    pub fn reset(&self) {
+        self.0.cancelled.store(false, Relaxed);
+        self.report(0);
+    }
+
+    /// The rewrites so far of the reduction that last looked at this switch, for a progress display.
+    pub fn rewrites(&self) -> u64 {
+        self.0.rewrites.load(Relaxed)
+    }
+
+    pub(crate) fn report(&self, rewrites: u64) {
+        self.0.rewrites.store(rewrites, Relaxed);
+    }
+}

@@ -1,0 +1,170 @@
+//! The built-in operations on literals. An operation that has no value, such as `1.0 / 0.0`, stays as it is.
+
+use std::cmp::Ordering;
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{One, Signed, Zero};
+
+use super::Machine;
+use crate::error::ErrorKind;
+use crate::heap::{Ref, Val, int_word};
+use crate::literal::{Literal, SMALL_INTS};
+use crate::signature::{Builtin, OpId};
+
+enum Value {
+    Literal(Literal),
+    Truth(bool),
+}
+
+#[inline(always)]
+fn holds(comparison: Builtin, order: Ordering) -> Option<bool> {
+    match comparison {
+        Builtin::Less => Some(order.is_lt()),
+        Builtin::AtMost => Some(order.is_le()),
+        Builtin::Greater => Some(order.is_gt()),
+        Builtin::AtLeast => Some(order.is_ge()),
+        _ => None,
+    }
+}
+
+impl Builtin {
+    /// The value on two immediates, if it is an immediate too; a unary operation takes its argument twice.
+    /// With a constant `self` this is a few instructions.
+    #[inline(always)]
+    pub fn quick<'h>(self, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> Option<Val<'h>> {
+        if let Self::And | Self::Or | Self::Xor | Self::Not = self {
+            let (p, q) = (a.as_bool()?, b.as_bool()?);
+            return Some(Val::bool(match self {
+                Self::And => p & q,
+                Self::Or => p | q,
+                Self::Xor => p ^ q,
+                _ => !p,
+            }));
+        }
+        if a.word() & b.word() & 1 == 0 {
+            return None;
+        }
+        // A word is 4n + 1, so it overflows exactly when the integer leaves the small range.
+        let (x, y) = (a.word() as i64, b.word() as i64);
+        let (m, n) = (x >> 2, y >> 2);
+        let small = |value: i64| SMALL_INTS.contains(&value).then(|| int_word(value) as i64);
+        let word = match self {
+            Self::Add => x.checked_add(y.wrapping_sub(1))?,
+            Self::Subtract => x.checked_sub(y.wrapping_sub(1))?,
+            Self::Multiply => x.wrapping_sub(1).checked_mul(n)? | 1,
+            Self::Successor => x.checked_add(4)?,
+            Self::Predecessor => x.checked_sub(4)?,
+            Self::Negate => small(-m)?,
+            Self::Distance => small((m - n).abs())?,
+            Self::Quotient => small(m.checked_div(n)?)?,
+            Self::Remainder => int_word(m.checked_rem(n)?) as i64,
+            Self::Divides => return Some(Val::bool(n.checked_rem(m)? == 0)),
+            _ => return holds(self, x.cmp(&y)).map(Val::bool),
+        };
+        Some(Val::immediate(word as u64))
+    }
+
+    /// The value on floats, if it is a finite float.
+    #[inline(always)]
+    pub fn on_floats(self, args: &[f64]) -> Option<f64> {
+        let value = match (self, args) {
+            (Self::Pi, []) => std::f64::consts::PI,
+            (Self::Negate, [x]) => -x,
+            (Self::Exp, [x]) => x.exp(),
+            (Self::Log, [x]) => x.ln(),
+            (Self::Sqrt, [x]) => x.sqrt(),
+            (Self::Abs, [x]) => x.abs(),
+            (Self::Sin, [x]) => x.sin(),
+            (Self::Cos, [x]) => x.cos(),
+            (Self::Atan, [x]) => x.atan(),
+            (Self::Add, [x, y]) => x + y,
+            (Self::Subtract, [x, y]) => x - y,
+            (Self::Multiply, [x, y]) => x * y,
+            (Self::Divide, [x, y]) => x / y,
+            (Self::Remainder, [x, y]) => x % y,
+            _ => return None,
+        };
+        value.is_finite().then_some(value + 0.0)
+    }
+}
+
+fn on_integers(builtin: Builtin, args: &[BigInt]) -> Option<Value> {
+    let at_least_one = |value: BigInt| value.max(BigInt::one());
+    Some(Value::Literal(Literal::integer(match (builtin, args) {
+        (Builtin::Negate, [m]) => -m,
+        (Builtin::Successor, [m]) => m + 1,
+        (Builtin::Predecessor, [m]) => m - 1,
+        (Builtin::Add, [m, n]) => m + n,
+        (Builtin::Subtract, [m, n]) => m - n,
+        (Builtin::Multiply, [m, n]) => m * n,
+        (Builtin::Distance, [m, n]) => (m - n).abs(),
+        (Builtin::PositiveDistance, [m, n]) => at_least_one((m - n).abs()),
+        (Builtin::Quotient, [m, n]) if !n.is_zero() => m / n,
+        (Builtin::PositiveQuotient, [m, n]) if !n.is_zero() => at_least_one(m / n),
+        (Builtin::Remainder, [m, n]) if !n.is_zero() => m % n,
+        (Builtin::Divides, [m, n]) if !m.is_zero() => return Some(Value::Truth((n % m).is_zero())),
+        (_, [m, n]) => return holds(builtin, m.cmp(n)).map(Value::Truth),
+        _ => return None,
+    })))
+}
+
+fn on_rationals(builtin: Builtin, args: &[BigRational]) -> Option<Value> {
+    Some(Value::Literal(Literal::rational(match (builtin, args) {
+        (Builtin::Negate, [p]) => -p,
+        (Builtin::Add, [p, q]) => p + q,
+        (Builtin::Subtract, [p, q]) => p - q,
+        (Builtin::Multiply, [p, q]) => p * q,
+        (Builtin::Divide, [p, q]) if !q.is_zero() => p / q,
+        (Builtin::Remainder, [p, q]) if !q.is_zero() => p % q,
+        (_, [p, q]) => return holds(builtin, (p - q).numer().cmp(&BigInt::ZERO)).map(Value::Truth),
+        _ => return None,
+    })))
+}
+
+fn on_literals(builtin: Builtin, args: &[Literal]) -> Option<Value> {
+    if let [Literal::Id(a), Literal::Id(b)] = args {
+        return holds(builtin, a.cmp(b)).map(Value::Truth);
+    }
+    let integers = || args.iter().map(Literal::to_integer).collect::<Option<Vec<_>>>();
+    let rationals = || args.iter().map(Literal::to_rational).collect::<Option<Vec<_>>>();
+    on_integers(builtin, &integers().unwrap_or_default()).or_else(|| on_rationals(builtin, &rationals()?))
+}
+
+impl<'h> Machine<'h> {
+    /// The value of a numeric operation or comparison, if all its arguments are literals.
+    pub(super) fn calculate(&mut self, op: OpId, builtin: Builtin, args: &[Val<'h>]) -> Option<Val<'h>> {
+        if let (Some(first), Some(last)) = (args.first(), args.last())
+            && let Some(value) = builtin.quick(first.r(), last.r())
+        {
+            return Some(value);
+        }
+        if args.iter().any(|arg| self.top(arg.r()).is_some()) {
+            return None;
+        }
+        if args.len() <= 3 && args.iter().all(|arg| arg.r().as_float().is_some()) {
+            let floats: [f64; 3] =
+                std::array::from_fn(|index| args.get(index).and_then(|arg| arg.r().as_float()).unwrap_or(0.0));
+            return match floats[..args.len()] {
+                [x, tolerance, y] if builtin == Builtin::Near => Some(Val::bool((x - y).abs() < tolerance)),
+                [x, y] if builtin.on_floats(&[x, y]).is_none() => holds(builtin, x.total_cmp(&y)).map(Val::bool),
+                ref floats => builtin.on_floats(floats).map(|value| self.float(value)),
+            };
+        }
+        let literals: Vec<Literal> = args.iter().map(|arg| self.literal_of(arg.r())).collect::<Option<_>>()?;
+        let weight: usize = literals.iter().map(Literal::weight).sum();
+        if weight > 1024 {
+            // Such an operation is slow, so the limits are looked at for each one.
+            if weight > self.setting.limits.memory / 8 {
+                self.halt_in(op, ErrorKind::MemoryLimit, "a number is too large for the memory limit");
+            }
+            if self.poll(op, 0) {
+                return Some(Val::NONE);
+            }
+        }
+        Some(match on_literals(builtin, &literals)? {
+            Value::Literal(literal) => self.literal(&literal),
+            Value::Truth(truth) => Val::bool(truth),
+        })
+    }
+}

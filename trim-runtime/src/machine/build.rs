@@ -1,0 +1,193 @@
+//! Building canonical terms, without trying any equation.
+
+use smallvec::SmallVec;
+
+use super::Machine;
+use crate::code::Expr;
+use crate::error::ErrorKind;
+use crate::heap::{MAX_HEIGHT, Ref, Val, cell_tag, constant_tag, int_word, rarely, tower_word};
+use crate::literal::Literal;
+use crate::signature::{OpId, SortId, retract_sorts, split_retract_sorts};
+
+impl<'h> Machine<'h> {
+    /// The term `op(args)`, leaving `args` empty. An associative `op` takes any number of arguments.
+    #[inline]
+    pub fn build(&mut self, op: OpId, args: &mut [Val<'h>]) -> Val<'h> {
+        match (self.signature.layout(op), args) {
+            (_, []) => Val::constant(constant_tag(op.0)),
+            (layout, args) if layout.plain => {
+                self.cell(cell_tag(op.0), SortId::UNIVERSAL, args.len(), args.iter_mut().map(Val::take))
+            }
+            (_, args) => self.build_special(op, args),
+        }
+    }
+
+    fn build_special(&mut self, op: OpId, args: &mut [Val<'h>]) -> Val<'h> {
+        let operator = self.signature.op(op);
+        if operator.assoc {
+            let collection = self.join_all(op, args);
+            return self.or_identity(op, collection);
+        }
+        if let (Some(base), [below]) = (self.signature.layout(op).tower_base, &mut *args) {
+            return self.raise(below.take(), constant_tag(base.0), cell_tag(op.0));
+        }
+        if let Some(other) = self.apply_axioms(op, args) {
+            return other;
+        }
+        let term = self.cell(cell_tag(op.0), SortId::UNIVERSAL, args.len(), args.iter_mut().map(Val::take));
+        self.sorted(term)
+    }
+
+    /// The collection of all the arguments' items.
+    pub(super) fn join_all(&mut self, op: OpId, args: &mut [Val<'h>]) -> Val<'h> {
+        let (left, right) = match args {
+            [] => return Val::NONE,
+            [only] => return self.as_collection(op, only.take()),
+            [left, right] => (self.as_collection(op, left.take()), self.as_collection(op, right.take())),
+            _ => {
+                let (left, right) = args.split_at_mut(args.len() / 2);
+                (self.join_all(op, left), self.join_all(op, right))
+            }
+        };
+        self.join(op, left, right)
+    }
+
+    /// For an operator that is not associative: orders commutative arguments, or returns the one beside an identity.
+    pub(super) fn apply_axioms(&mut self, op: OpId, args: &mut [Val<'h>]) -> Option<Val<'h>> {
+        let [left, right] = args else { return None };
+        if self.is_identity(op, self.peek(left.r())) {
+            std::mem::swap(left, right);
+        }
+        if self.is_identity(op, self.peek(right.r())) {
+            self.release(right.take());
+            return Some(left.take());
+        }
+        if self.signature.op(op).comm && self.order(left.r(), right.r()).is_gt() {
+            std::mem::swap(left, right);
+        }
+        None
+    }
+
+    /// Stores the least sort in a new cell, where overloading makes it vary.
+    pub fn sorted(&mut self, term: Val<'h>) -> Val<'h> {
+        let (op, args) = (term.r().op(), term.r().fields());
+        if op == OpId::RETRACT {
+            term.r().set_cached_sort(split_retract_sorts(args[1].r().as_int().unwrap_or(0)).1);
+        } else if self.signature.layout(op).fixed_sort.is_none() {
+            let sorts: SmallVec<[SortId; 8]> = args.iter().map(|arg| self.sort_of(arg.r())).collect();
+            term.r().set_cached_sort(self.least_sort(op, &sorts));
+        }
+        term
+    }
+
+    pub(super) fn least_sort(&mut self, op: OpId, args: &[SortId]) -> SortId {
+        let signature = self.signature;
+        if args.len() > 3 {
+            return signature.least_sort(op, args);
+        }
+        let key = args.iter().fold(0, |key, sort| key << 16 | u64::from(sort.0)) << 16 | u64::from(op.0);
+        *self.least_sorts.entry(key).or_insert_with(|| signature.least_sort(op, args))
+    }
+
+    /// The second argument of a retract from sort `from` to the sort of the redex `op(args)`.
+    pub fn redex_sort(&mut self, from: u16, op: u16, args: &[Ref<'_, 'h>]) -> Val<'h> {
+        let sorts: SmallVec<[SortId; 8]> = args.iter().map(|&arg| self.sort_of(arg)).collect();
+        let sort = if self.signature.op(OpId(op)).assoc { sorts[0] } else { self.least_sort(OpId(op), &sorts) };
+        Val::int(retract_sorts(SortId(from), sort))
+    }
+
+    /// One more level of a tower, whose base has tag `base` and whose cells have tag `step`.
+    #[inline(always)]
+    pub fn raise(&mut self, below: Val<'h>, base: u16, step: u16) -> Val<'h> {
+        self.raise_by(below, 1, base, step)
+    }
+
+    /// `levels` more levels of a tower.
+    #[inline(always)]
+    pub fn raise_by(&mut self, below: Val<'h>, levels: u64, base: u16, step: u16) -> Val<'h> {
+        match below.r().word().checked_add(tower_word(0, levels)) {
+            Some(word) if below.r().tag() == base && levels <= MAX_HEIGHT => Val::immediate(word),
+            _ => {
+                rarely();
+                self.raise_in_cells(below, levels, base, step)
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn raise_in_cells(&mut self, mut term: Val<'h>, levels: u64, base: u16, step: u16) -> Val<'h> {
+        if term.r().tag() == base {
+            self.halt_in(OpId(step >> 2), ErrorKind::MemoryLimit, "a term is more than 2^48 constructors deep");
+        }
+        for _ in 0..levels {
+            if self.spent(step >> 2) {
+                break;
+            }
+            term = self.spare().fill(step, [term]);
+        }
+        term
+    }
+
+    /// Whether `term` is the identity of `op`.
+    #[inline]
+    pub(crate) fn is_identity(&self, op: OpId, term: Ref<'_, 'h>) -> bool {
+        match self.signature.op(op).identity.as_ref().map(|identity| &identity.term) {
+            None => false,
+            Some(Expr::Apply(constant, args)) if args.is_empty() => {
+                term.word() == tower_word(constant_tag(constant.0), 0)
+            }
+            Some(Expr::Literal(Literal::Int(small))) => term.word() == int_word(*small),
+            Some(other) => self.is_ground(other, term),
+        }
+    }
+
+    fn is_ground(&self, ground: &Expr, term: Ref<'_, 'h>) -> bool {
+        match ground {
+            Expr::Apply(op, _) if self.top(term) != Some(*op) => false,
+            Expr::Literal(literal) => self.literal_of(term).as_ref() == Some(literal),
+            _ => self.export(term) == crate::term::Node::from_ground(self.signature, ground),
+        }
+    }
+
+    /// A collection as a term: the identity of `op` if it is empty.
+    #[inline]
+    pub(crate) fn or_identity(&mut self, op: OpId, collection: Val<'h>) -> Val<'h> {
+        match &self.signature.op(op).identity {
+            Some(identity) if collection.r().is_none() => self.build_ground(&identity.term),
+            _ => collection,
+        }
+    }
+
+    fn build_ground(&mut self, ground: &Expr) -> Val<'h> {
+        match ground {
+            Expr::Apply(op, args) => {
+                let mut args: SmallVec<[Val<'h>; 4]> = args.iter().map(|arg| self.build_ground(arg)).collect();
+                self.build(*op, &mut args)
+            }
+            Expr::Literal(literal) => self.literal(literal),
+            Expr::Var(_) | Expr::RedexSort(_) => Val::NONE,
+        }
+    }
+
+    /// The term `op(args)` for later evaluation: a thunk, unless it is in normal form as it stands.
+    #[inline]
+    pub fn suspend(&mut self, op: OpId, args: &mut [Val<'h>]) -> Val<'h> {
+        let (operator, layout) = (self.signature.op(op), self.signature.layout(op));
+        let waits = |(place, arg): (usize, &Val<'h>)| arg.r().is_thunk() && layout.evaluates(place);
+        let is_normal = operator.is_constructor() && !args.iter().enumerate().any(waits);
+        let term = self.build(op, args);
+        // If an identity was dropped, the other argument is left as it was given.
+        if is_normal || operator.identity.is_some() && !term.r().is_cell_of(op) { term } else { self.thunk(term) }
+    }
+
+    /// Consumes a term and pushes its arguments on the scratch stack. Returns their number.
+    pub(crate) fn spill_arguments(&mut self, term: Val<'h>) -> usize {
+        let base = self.scratch.len();
+        if term.r().is_cell() {
+            self.spill(term);
+        } else if term.r().payload() > 0 {
+            self.scratch.push(Self::argument(term.r(), 0).dup());
+        }
+        self.scratch.len() - base
+    }
+}

@@ -1,0 +1,152 @@
+//! What happens at the top of a term before its equations are tried: axioms, built-ins and Rust hooks.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::Machine;
+use super::rope::{item, len};
+use crate::error::{Error, ErrorKind};
+use crate::heap::{Val, constant_tag};
+use crate::signature::{Builtin, OpId, split_retract_sorts};
+use crate::term::{Term, View};
+
+/// The arguments of an associative operator, put together.
+pub enum Collected<'h> {
+    /// No equation of the operator needs trying. This may be a thunk.
+    Done(Val<'h>),
+    /// A term of the operator.
+    Redex(Val<'h>),
+}
+
+impl<'h> Machine<'h> {
+    /// The result of `op(args)` if it has one without equations, which may be a thunk; `args` are then consumed.
+    /// Otherwise it orders commutative arguments. The operator is not associative.
+    pub fn shortcut(&mut self, op: OpId, args: &mut [Val<'h>]) -> Option<Val<'h>> {
+        if self.signature.op(op).has_axioms()
+            && let Some(other) = self.apply_axioms(op, args)
+        {
+            return Some(other);
+        }
+        self.compute(op, args)
+    }
+
+    /// The value that a built-in or a hook gives to `op(args)`; `args` are then consumed.
+    pub(crate) fn compute(&mut self, op: OpId, args: &mut [Val<'h>]) -> Option<Val<'h>> {
+        let operator = self.signature.op(op);
+        let result = match (operator.builtin, &mut *args) {
+            (Some(Builtin::Retract), [term, sorts]) => {
+                let (_, to) = split_retract_sorts(sorts.r().as_int()?);
+                return self.has_sort(term.r(), to.0).then(|| term.take());
+            }
+            (Some(Builtin::If), [test, then, otherwise]) => {
+                if test.r().as_bool()? {
+                    then.take()
+                } else {
+                    otherwise.take()
+                }
+            }
+            (Some(Builtin::Equal), [a, b]) => Val::bool(self.equal(a.r(), b.r())),
+            (Some(Builtin::Unequal), [a, b]) => Val::bool(!self.equal(a.r(), b.r())),
+            (Some(Builtin::Implies), [premise, conclusion]) => {
+                let (not, or) = (self.signature.builtin(Builtin::Not)?, self.signature.builtin(Builtin::Or)?);
+                let negation = self.unevaluated(not, &mut [premise.take()]);
+                self.unevaluated(or, &mut [negation, conclusion.take()])
+            }
+            (Some(builtin), args) => self.calculate(op, builtin, args)?,
+            (None, args) => self.call_hook(op, operator.hook?, args)?,
+        };
+        args.iter_mut().for_each(|arg| self.release(arg.take()));
+        self.count(1);
+        Some(result)
+    }
+
+    /// A term that is still to be evaluated, in the form that the running engine expects.
+    pub(crate) fn unevaluated(&mut self, op: OpId, args: &mut [Val<'h>]) -> Val<'h> {
+        if self.stepwise { self.build(op, args) } else { self.suspend(op, args) }
+    }
+
+    /// Flattens the arguments of an associative operator, and combines the literals among them.
+    pub fn collect(&mut self, op: OpId, args: &mut [Val<'h>]) -> Collected<'h> {
+        let operator = self.signature.op(op);
+        let computed = operator.builtin.is_some() || operator.hook.is_some();
+        if computed
+            && args.len() == 2
+            && let Some(value) = self.compute(op, args)
+        {
+            return Collected::Done(value);
+        }
+        let mut collection = self.join_all(op, args);
+        while computed && self.fold_literals(op, &mut collection) {}
+        if collection.r().is_cell_of(op) {
+            Collected::Redex(collection)
+        } else {
+            Collected::Done(self.or_identity(op, collection))
+        }
+    }
+
+    /// Combines two literals of a collection, or lets one absorb the rest. Returns whether it did.
+    pub(crate) fn fold_literals(&mut self, op: OpId, collection: &mut Val<'h>) -> bool {
+        let (count, builtin) = (len(op, collection.r()), self.signature.op(op).builtin);
+        if count < 2 || self.is_halted() {
+            return false;
+        }
+        let start = match builtin {
+            Some(Builtin::And | Builtin::Or) => {
+                let absorbing = Val::bool(builtin == Some(Builtin::Or));
+                if self.position(op, collection.r(), absorbing.r()).is_none() {
+                    return false;
+                }
+                self.release(std::mem::replace(collection, absorbing));
+                self.count(1);
+                return true;
+            }
+            Some(Builtin::Xor) => {
+                self.position(op, collection.r(), Val::constant(constant_tag(OpId::TRUE.0)).r()).unwrap_or(count)
+            }
+            _ => count - 2,
+        };
+        if start + 2 > count {
+            return false;
+        }
+        let mut pair = [start, start + 1].map(|index| item(op, collection.r(), index).dup());
+        let Some(value) = self.compute(op, &mut pair) else {
+            pair.into_iter().for_each(|item| self.release(item));
+            return false;
+        };
+        let rest = self.remove(op, collection.take(), start..start + 2);
+        let value = self.as_collection(op, value);
+        *collection = self.join(op, rest, value);
+        true
+    }
+
+    fn call_hook(&mut self, op: OpId, hook: u16, args: &[Val<'h>]) -> Option<Val<'h>> {
+        let (module, signature) = (self.setting.module, self.signature);
+        let function = module.hooks.get(usize::from(hook))?;
+        if self.poll(op, 0) {
+            return None;
+        }
+        let args: Vec<Term> =
+            args.iter().map(|arg| Term::from_node(module.home.clone(), self.export(arg.r()))).collect();
+        let failure = |cause: &str| {
+            Error::new(ErrorKind::Hook, format!("the Rust function of `{}` {cause}", signature.op(op).form))
+        };
+        let error = match catch_unwind(AssertUnwindSafe(|| function(&module.home, &args))) {
+            Ok(Ok(None)) => return None,
+            Ok(Ok(Some(node))) => {
+                let sorts: Vec<_> = args.iter().map(|arg| arg.node.sort(signature)).collect();
+                let (found, declared) = (node.sort(signature), signature.least_sort(op, &sorts));
+                if signature.leq(found, declared) {
+                    return Some(self.import(&node));
+                }
+                failure(&format!(
+                    "returned a term of sort {}, not {}",
+                    signature.sort_name(found),
+                    signature.sort_name(declared)
+                ))
+            }
+            Ok(Err(cause)) => failure(&format!("failed: {cause}")).caused_by(cause),
+            Err(panic) => failure(&format!("panicked: {}", crate::error::panic_message(&*panic))),
+        };
+        self.halt(error);
+        None
+    }
+}

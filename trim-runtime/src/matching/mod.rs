@@ -1,0 +1,13 @@
+//! Finding the rules that match a term: an automaton for the symbols, and a search for the axioms.
+
+mod automaton;
+mod book;
+mod plan;
+mod search;
+mod subsets;
+
+pub use automaton::{Automaton, Options, Priority, State, StateId, Symbol};
+pub(crate) use book::RuleBook;
+pub use plan::{Plan, Room};
+pub use search::Search;
+pub(crate) use search::{Outcome, SearchState};

@@ -1,0 +1,398 @@
+//! Running a [`Plan`]. A search stops at each match and can be resumed, so conditions need no recursion.
+
+use std::cmp::Ordering;
+
+use smallvec::SmallVec;
+
+use super::plan::{Filter, Mark, Output, Plan, Register, Source, Step};
+use super::subsets::{Request, Subsets};
+use crate::heap::{Ref, Val};
+use crate::machine::{Machine, item, items, len};
+use crate::signature::OpId;
+
+/// The failed steps between two looks at the limits.
+const STEPS_PER_POLL: u32 = 1 << 14;
+
+/// The memory of a search, which the machine lends out again and again.
+#[derive(Default)]
+pub(crate) struct SearchState<'h> {
+    registers: Vec<Val<'h>>,
+    /// For each step, its current choice: usually a position in a collection.
+    choices: Vec<usize>,
+    subsets: Vec<Subsets>,
+    /// The step to run next, and whether it must make another choice.
+    next: (usize, bool),
+    skip: usize,
+    failures: u32,
+}
+
+/// The matches of one rule with one redex.
+#[must_use]
+pub struct Search<'h> {
+    plan: &'h Plan,
+    state: Box<SearchState<'h>>,
+}
+
+pub(crate) enum Outcome<'h> {
+    Match,
+    NoMore,
+    /// The search can go on once this thunk has been evaluated.
+    Demand(Val<'h>),
+}
+
+impl<'h> Machine<'h> {
+    /// Starts the search of rule `index` of `op`. For an associative `op` the one argument is the whole redex.
+    #[inline]
+    pub fn search(&mut self, op: u16, index: usize, args: &[Ref<'_, 'h>]) -> Search<'h> {
+        let book = self.setting.module.book().expect("native code was made from these rules");
+        let plan = book.plan(book.base(OpId(op)).start + index);
+        Search::start(self, plan, args.iter().copied())
+    }
+}
+
+impl<'h> Search<'h> {
+    pub(crate) fn start<'a>(machine: &mut Machine<'h>, plan: &'h Plan, args: impl Iterator<Item = Ref<'a, 'h>>) -> Self
+    where
+        'h: 'a,
+    {
+        let mut state = machine.idle_searches.pop().unwrap_or_default();
+        if state.registers.len() < plan.registers || state.choices.len() < plan.steps.len() {
+            state.registers.resize_with(plan.registers.max(state.registers.len()), || Val::NONE);
+            state.choices.resize(plan.steps.len().max(state.choices.len()), 0);
+            state.subsets.resize_with(state.choices.len(), Subsets::default);
+        }
+        state.registers.iter_mut().zip(args).for_each(|(register, arg)| *register = arg.dup());
+        (state.next, state.skip) = ((0, false), 0);
+        Self { plan, state }
+    }
+
+    /// Says that no match lies within the first `clean` items of the redex.
+    #[inline]
+    pub fn skip(&mut self, clean: usize) {
+        self.state.skip = self.plan.window.map_or(0, |(_, width)| clean.saturating_sub(width.saturating_sub(1)));
+    }
+
+    /// Finds the next match, evaluating natively what it demands.
+    #[inline]
+    pub fn next(&mut self, machine: &mut Machine<'h>) -> bool {
+        loop {
+            match self.advance(machine) {
+                Outcome::Match => return true,
+                Outcome::NoMore => return false,
+                Outcome::Demand(thunk) => {
+                    let value = machine.force(thunk);
+                    machine.release(value);
+                }
+            }
+        }
+    }
+
+    pub(crate) fn advance(&mut self, machine: &mut Machine<'h>) -> Outcome<'h> {
+        let (plan, state) = (self.plan, &mut *self.state);
+        let (mut index, mut retry) = state.next;
+        loop {
+            if retry {
+                state.failures = state.failures.wrapping_add(1);
+                if index == 0 || state.failures % STEPS_PER_POLL == 0 && machine.poll(OpId::NONE, 0) {
+                    state.next = (0, true);
+                    return Outcome::NoMore;
+                }
+                index -= 1;
+            }
+            let Some(step) = plan.steps.get(index) else {
+                state.next = (index, true);
+                return Outcome::Match;
+            };
+            if let (&Step::Demand(register), false) = (step, retry)
+                && state.registers[register].r().is_pending()
+            {
+                state.next = (index + 1, false);
+                return Outcome::Demand(state.registers[register].r().dup());
+            }
+            retry = !state.perform(machine, plan, step, index, retry);
+            index += usize::from(!retry);
+        }
+    }
+
+    /// Whether the condition uses `variable`.
+    pub(crate) fn is_tested(&self, variable: usize) -> bool {
+        self.plan.outputs[variable].tested
+    }
+
+    /// The value of a variable in the current match.
+    #[inline]
+    pub fn get(&self, machine: &mut Machine<'h>, variable: usize) -> Val<'h> {
+        let output = &self.plan.outputs[variable];
+        let whole = self.state.registers[output.source.register()].r().dup();
+        self.state.output(machine, output, whole)
+    }
+
+    /// Ends the search and returns the values of some variables. If nothing else holds the redex any more, its
+    /// collections are changed in place.
+    #[inline]
+    pub fn finish<const N: usize>(self, machine: &mut Machine<'h>, variables: [usize; N]) -> [Val<'h>; N] {
+        let mut values = [const { Val::NONE }; N];
+        self.finish_into(machine, &variables, &mut values);
+        values
+    }
+
+    pub(crate) fn finish_into(mut self, machine: &mut Machine<'h>, variables: &[usize], values: &mut [Val<'h>]) {
+        let outputs = variables.iter().map(|&variable| &self.plan.outputs[variable]);
+        for (value, output) in values.iter_mut().zip(outputs.clone()) {
+            *value = self.state.registers[output.source.register()].r().dup();
+        }
+        self.state.registers[..self.plan.registers].iter_mut().for_each(|register| machine.release(register.take()));
+        for (value, output) in values.iter_mut().zip(outputs) {
+            *value = self.state.output(machine, output, value.take());
+        }
+        machine.idle_searches.push(self.state);
+    }
+
+    /// Ends the search.
+    #[inline]
+    pub fn end(self, machine: &mut Machine<'h>) {
+        self.finish_into(machine, &[], &mut []);
+    }
+}
+
+impl Source {
+    fn register(&self) -> Register {
+        match *self {
+            Self::Register(register) | Self::Rest { bag: register, .. } | Self::Run { list: register, .. } => register,
+        }
+    }
+}
+
+impl<'h> SearchState<'h> {
+    #[inline(always)]
+    fn get(&self, register: Register) -> Ref<'_, 'h> {
+        self.registers[register].r()
+    }
+
+    #[inline(always)]
+    fn set(&mut self, machine: &mut Machine<'h>, register: Register, value: Val<'h>) -> bool {
+        machine.release(std::mem::replace(&mut self.registers[register], value));
+        true
+    }
+
+    #[inline(always)]
+    fn position(&self, mark: Mark) -> usize {
+        mark.map_or(0, |step| self.choices[step])
+    }
+
+    #[inline]
+    fn output(&self, machine: &mut Machine<'h>, output: &Output, whole: Val<'h>) -> Val<'h> {
+        let value =
+            if let Source::Register(_) = output.source { whole } else { self.part(machine, &output.source, whole) };
+        let unevaluated = output.unevaluated.is_some_and(|op| value.r().is_cell_of(op)) && !machine.stepwise;
+        if unevaluated { machine.thunk(value) } else { value }
+    }
+
+    fn part(&self, machine: &mut Machine<'h>, source: &Source, whole: Val<'h>) -> Val<'h> {
+        let (op, fill, part) = match *source {
+            Source::Register(_) => return whole,
+            Source::Rest { op, ref taken, fill, .. } => {
+                let mut indices: SmallVec<[usize; 4]> = taken.iter().map(|&step| self.choices[step]).collect();
+                indices.sort_unstable();
+                (op, fill, indices.iter().rfold(whole, |rest, &index| machine.remove(op, rest, index..index + 1)))
+            }
+            Source::Run { op, from, to, fill, .. } => {
+                (op, fill, machine.slice(op, whole, self.position(from)..self.position(to)))
+            }
+        };
+        if fill { machine.or_identity(op, part) } else { part }
+    }
+
+    /// Makes the first choice of a step, or with `retry` its next. Returns whether there is one.
+    #[inline(always)]
+    fn perform(&mut self, machine: &mut Machine<'h>, plan: &Plan, step: &Step, index: usize, retry: bool) -> bool {
+        match *step {
+            Step::Pick { bag, op, ref taken, filter, to } => {
+                let previous = retry.then(|| self.choices[index]);
+                let Some(choice) = self.pick(machine, self.get(bag), op, taken, filter, previous) else { return false };
+                self.choices[index] = choice;
+                self.set(machine, to, item(op, self.get(bag), choice).dup())
+            }
+            Step::Skip { list, op, at, room, reserve, exact } => {
+                let (start, Some(limit)) = (self.position(at), len(op, self.get(list)).checked_sub(reserve)) else {
+                    return false;
+                };
+                self.choices[index] = match plan.window {
+                    _ if retry => self.choices[index] + 1,
+                    _ if exact => limit,
+                    Some((slider, _)) if slider == index => self.skip,
+                    _ => start + room.min,
+                };
+                (start..=limit).contains(&self.choices[index]) && room.admits(self.choices[index] - start)
+            }
+            Step::Subset { bag, op, times, room, guess, to } => {
+                if !retry {
+                    self.subsets[index].restart();
+                }
+                let request = Request { op, times, room, guess };
+                let Some([chosen, rest]) = self.subsets[index].next(machine, self.registers[bag].r(), &request) else {
+                    return false;
+                };
+                let chosen = machine.or_identity(op, chosen);
+                self.set(machine, to, chosen) && self.set(machine, to + 1, rest)
+            }
+            Step::Swap { to } => {
+                self.choices[index] = if retry { self.choices[index] + 1 } else { 0 };
+                let first = self.choices[index];
+                (first == 0 || first == 1 && !machine.equal(self.get(0), self.get(1)))
+                    && self.set(machine, to, self.get(first).dup())
+                    && self.set(machine, to + 1, self.get(1 - first).dup())
+            }
+            Step::Pair { from, op, to } => self.pair(machine, index, retry, from, op, to),
+            _ if retry => false,
+            Step::Open { from, op, to } => {
+                let term = machine.peek(self.get(from));
+                if machine.top(term) != Some(op) {
+                    return false;
+                }
+                for place in 0..machine.signature.layout(op).arity {
+                    let argument = Machine::argument(machine.peek(self.get(from)), place).dup();
+                    self.set(machine, to + place, argument);
+                }
+                true
+            }
+            Step::Sort(register, sort) => machine.has_sort(self.get(register), sort.0),
+            Step::Same(a, b) => machine.equal(self.get(a), self.get(b)),
+            Step::Leaves { bag, op, taken, room } => {
+                let left = len(op, self.get(bag)) - taken;
+                room.map_or(left == 0, |room| room.admits(left))
+            }
+            Step::Item { list, op, at, to } => {
+                let position = self.position(at);
+                self.choices[index] = position + 1;
+                position < len(op, self.get(list)) && self.set(machine, to, item(op, self.get(list), position).dup())
+            }
+            Step::End { list, op, at } => self.position(at) == len(op, self.get(list)),
+            Step::Demand(_) => true,
+            _ => self.perform_rare(machine, step, index),
+        }
+    }
+
+    #[inline(never)]
+    fn perform_rare(&mut self, machine: &mut Machine<'h>, step: &Step, index: usize) -> bool {
+        match *step {
+            Step::Load { ref literal, to } => {
+                let value = machine.literal(literal);
+                self.set(machine, to, value)
+            }
+            Step::Enter { from, op, to, rebuild } => {
+                let mut collection = machine.as_collection(op, self.get(from).dup());
+                if rebuild && collection.r().is_cell_of(op) {
+                    let rebuilt = machine.rebuild_collection(op, collection.r());
+                    machine.release(std::mem::replace(&mut collection, rebuilt));
+                }
+                let fits = collection.r().is_cell_of(op) || Self::could_collapse(machine, op, self.get(from));
+                self.set(machine, to, collection) && fits
+            }
+            Step::Make { ref source, to } => {
+                let part = self.part(machine, source, self.get(source.register()).dup());
+                self.set(machine, to, part)
+            }
+            Step::Minus { bag, op, part, to } => {
+                let (part, mut rest) = (machine.as_collection(op, self.get(part).dup()), self.get(bag).dup());
+                let found = items(op, part.r()).all(|wanted| {
+                    let position = machine.position(op, rest.r(), wanted);
+                    position.map(|at| rest = machine.remove(op, rest.take(), at..at + 1)).is_some()
+                });
+                let found = found && (!part.r().is_none() || machine.signature.op(op).collapses());
+                machine.release(part);
+                self.set(machine, to, rest) && found
+            }
+            Step::Follow { list, op, at, part } => {
+                let (part, start) = (machine.as_collection(op, self.get(part).dup()), self.position(at));
+                self.choices[index] = start + len(op, part.r());
+                let list = self.get(list);
+                let follows = self.choices[index] <= len(op, list)
+                    && (!part.r().is_none() || machine.signature.op(op).collapses())
+                    && items(op, part.r())
+                        .zip(start..)
+                        .all(|(wanted, position)| machine.equal(wanted, item(op, list, position)));
+                machine.release(part);
+                follows
+            }
+            Step::NotAllIdentities(ref members) => {
+                !members.iter().all(|&(register, op)| machine.is_identity(op, machine.peek(self.get(register))))
+            }
+            Step::Enough { op, ref extensions } => {
+                len(op, self.get(0))
+                    >= 2 + extensions.iter().map(|&register| len(op, self.get(register))).sum::<usize>()
+            }
+            _ => unreachable!("the common steps are handled by the caller"),
+        }
+    }
+
+    /// Whether `op` could be on top of `term` with its identity as the other argument.
+    fn could_collapse(machine: &Machine<'h>, op: OpId, term: Ref<'_, 'h>) -> bool {
+        let (operator, sort) = (machine.signature.op(op), machine.sort_of(term));
+        operator.collapses()
+            && operator.ranks.iter().flat_map(|rank| &rank.args).any(|&place| machine.signature.leq(sort, place))
+    }
+
+    /// The choices are: the arguments, the arguments swapped, an identity on the right, an identity on the left.
+    fn pair(
+        &mut self,
+        machine: &mut Machine<'h>,
+        index: usize,
+        retry: bool,
+        from: Register,
+        op: OpId,
+        to: Register,
+    ) -> bool {
+        for choice in if retry { self.choices[index] + 1 } else { 0 }..4 {
+            let (whole, term) = (self.get(from), machine.peek(self.get(from)));
+            let [first, second] = match (choice, term.is_cell_of(op).then(|| term.args())) {
+                (0, Some([a, b])) => [a.dup(), b.dup()],
+                (1, Some([a, b])) if machine.signature.op(op).comm && !machine.equal(a, b) => [b.dup(), a.dup()],
+                (2, _) if Self::could_collapse(machine, op, whole) => [whole.dup(), machine.or_identity(op, Val::NONE)],
+                (3, _) if Self::could_collapse(machine, op, whole) => [machine.or_identity(op, Val::NONE), whole.dup()],
+                _ => continue,
+            };
+            self.choices[index] = choice;
+            return self.set(machine, to, first) && self.set(machine, to + 1, second);
+        }
+        false
+    }
+
+    /// The next item that passes the filter, is not taken, and differs from the `previous` choice.
+    #[inline]
+    fn pick(
+        &self,
+        machine: &Machine<'h>,
+        bag: Ref<'_, 'h>,
+        op: OpId,
+        taken: &[usize],
+        filter: Filter,
+        previous: Option<usize>,
+    ) -> Option<usize> {
+        let by_top = |item: Ref<'_, 'h>, wanted: OpId| {
+            machine.top(machine.peek(item)).map_or(Ordering::Greater, |top| top.cmp(&wanted))
+        };
+        let place = |item: Ref<'_, 'h>| match filter {
+            Filter::Any => Ordering::Equal,
+            Filter::Top(wanted) => by_top(item, wanted),
+            Filter::Equal(wanted) => machine.order(item, self.get(wanted)),
+            Filter::Key(wanted, key) => match machine.peek(item) {
+                item if item.is_cell_of(wanted) => machine.order(item.fields()[0].r(), self.get(key)),
+                item => by_top(item, wanted),
+            },
+        };
+        let total = len(op, bag);
+        let first = match previous {
+            None if matches!(filter, Filter::Any) => 0,
+            None => Machine::partition_point(op, bag, |item| place(item).is_lt()),
+            Some(last)
+                if last + 1 < total && machine.neighbours_equal(item(op, bag, last), item(op, bag, last + 1)) =>
+            {
+                Machine::partition_point(op, bag, |other| machine.order(other, item(op, bag, last)).is_le())
+            }
+            Some(last) => last + 1,
+        };
+        let choice = (first..total).find(|index| taken.iter().all(|&step| self.choices[step] != *index))?;
+        place(item(op, bag, choice)).is_eq().then_some(choice)
+    }
+}
