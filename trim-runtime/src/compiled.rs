@@ -65,6 +65,11 @@ impl Compiled {
         Err(Error::new(ErrorKind::Conversion, message))
     }
 
+    /// The reading of `text` that is within `sort`.
+    pub fn text_of_sort(&'static self, text: &str, sort: u16) -> Result<Term, Error> {
+        self.term_of_sort(&self.wrap(crate::parser::parse_text(&self.module().home, text, SortId(sort))?), sort)
+    }
+
     /// The term `op(args)`, whose sorts the caller's types guarantee.
     pub fn apply<const N: usize>(&'static self, op: u16, args: [Term; N]) -> Term {
         self.wrap(Node::apply(&self.module().home, OpId(op), args.into_iter().map(|arg| arg.node).collect()))
@@ -105,6 +110,33 @@ impl Compiled {
         self.wrap(Node::Literal(Literal::Variable(Arc::new((name.into(), SortId(sort))))))
     }
 
+    /// `term` as a value of `sort` for a Rust function; none if it has another sort.
+    ///
+    /// # Panics
+    /// If the term is of another module, which the reduction reports as a failure of the function.
+    pub fn argument(&'static self, term: &Term, sort: u16) -> Option<Term> {
+        let module = self.module().home.name();
+        assert!(
+            term.belongs_to(&self.module().home),
+            "it takes a type of module {module}, but is called from {}",
+            term.module_name()
+        );
+        self.term_of_sort(term, sort).ok()
+    }
+
+    /// The body of the `#[test]` for a `test reduction`.
+    ///
+    /// # Panics
+    /// If the first term does not reduce to the second.
+    pub fn assert_reduces(&'static self, term: &[u8], expected: &[u8]) {
+        let [term, expected] =
+            [term, expected].map(|bytes| self.wrap(crate::term::ByteReader(bytes).node(&self.module().home)));
+        match self.reducer().reduce(&term) {
+            Ok(run) => assert!(run.term == expected, "`{term}` reduces to `{}`, not `{expected}`", run.term),
+            Err(error) => panic!("`{term}` does not reduce: {error}"),
+        }
+    }
+
     /// A retract around a term.
     pub fn retract(&'static self, term: Term, from: u16, to: u16) -> Term {
         let sorts = self.wrap(Node::Literal(Literal::Int(crate::signature::retract_sorts(SortId(from), SortId(to)))));
@@ -117,8 +149,20 @@ impl Compiled {
     }
 }
 
-/// A Rust value of a sort that its type backs.
-pub fn foreign_node(value: impl ForeignValue, sort: u16) -> Node {
+/// What the glue of a Rust function returns.
+pub type HookOutcome = Result<Option<Node>, HookError>;
+
+/// The result of a Rust function for a sort that the type `T` backs.
+pub fn foreign_result<T: ForeignValue, Shape>(result: impl HookResult<T, Shape>, sort: u16) -> HookOutcome {
+    Ok(result.into_result()?.map(|value| foreign_node(value, sort)))
+}
+
+/// The value of a built-in literal.
+pub fn literal_value<T: crate::term::FromTerm>(term: &Term) -> Option<T> {
+    T::from_term(term).filter(|_| !matches!(term.node, Node::Literal(Literal::Foreign(_))))
+}
+
+fn foreign_node(value: impl ForeignValue, sort: u16) -> Node {
     Node::Literal(Literal::Foreign(Arc::new((Box::new(value), SortId(sort)))))
 }
 

@@ -22,6 +22,7 @@ pub mod script;
 pub mod signature;
 pub mod strategy;
 pub mod term;
+mod typed;
 
 pub use code::Equation;
 pub use error::{Error, ErrorKind};
@@ -35,11 +36,15 @@ pub use strategy::{Mismatch, Rules, Step, Strategy, Stuck, Tactic};
 pub use term::StoredTerm;
 pub use term::{Sort, Term};
 
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+pub use serde;
+
 /// What generated code imports.
 pub mod native {
     pub use crate::compiled::Compiled;
     pub use crate::heap::{Ref, Val, cell_tag, constant_tag, int_word, rarely, tower_word};
-    pub use crate::machine::{Entry, Machine};
+    pub use crate::machine::{Collected, Entry, Machine};
     pub use crate::signature::{Builtin, OpId};
 }
 

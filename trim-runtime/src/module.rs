@@ -8,12 +8,12 @@ use crate::heap::on_side_stack;
 use crate::machine::Entry;
 use crate::matching::RuleBook;
 use crate::signature::Signature;
-use crate::term::{Home, Node, Term};
+use crate::term::{Home, Term};
 
 /// Why a Rust hook failed.
 pub type HookError = Box<dyn std::error::Error + Send + Sync>;
-/// The Rust function behind an operator. It returns no term to decline.
-pub type Hook = fn(&Signature, &[Term]) -> Result<Option<Node>, HookError>;
+/// The Rust function behind an operator, given its result sort. It returns no term to decline.
+pub type Hook = fn(&Signature, u16, &[Term]) -> crate::compiled::HookOutcome;
 
 /// Everything needed to reduce terms of one module. What only some engines need is made on first use.
 pub struct Module {

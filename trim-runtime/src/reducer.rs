@@ -20,7 +20,7 @@ pub trait Input {
 
 impl Input for str {
     fn to_node(&self, module: &Module) -> Result<Node, Error> {
-        parse_text(&module.home, self)
+        parse_text(&module.home, self, crate::signature::SortId::UNIVERSAL)
     }
 }
 

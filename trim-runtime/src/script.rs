@@ -10,7 +10,7 @@ use crate::matching::Priority;
 use crate::parser::parse_text;
 use crate::report::{Display, Failure, Report, heading};
 use crate::strategy::Strategy;
-use crate::term::{ByteReader, ByteWriter, Node, NodeBuilder, excerpt};
+use crate::term::{ByteReader, ByteWriter, Node, excerpt};
 
 const PRINT: u64 = 0;
 const REDUCE: u64 = 1;
@@ -164,7 +164,7 @@ impl Runner<'_> {
             let outcome = match command {
                 PRINT => script.bytes().map(|text| self.out.write_all(text)),
                 REDUCE => self.perform_reduction(&mut script),
-                _ => Some(Ok(self.memos.fill_with(MemoTable::default))),
+                _ => Some(Ok(self.memos.iter().for_each(MemoTable::clear))),
             };
             outcome.unwrap_or_else(|| Err(io::Error::other("the program's commands are damaged")))?;
         }
@@ -210,11 +210,7 @@ impl Runner<'_> {
                 if rewrites > 1 << 24 {
                     self.out.flush()?;
                 }
-                result.and_then(|result| {
-                    let mut builder = NodeBuilder::new(&module.home);
-                    ByteReader(expected).for_each(|piece| builder.push(piece));
-                    test_failure(&module.home, &result, &builder.finish())
-                })
+                result.and_then(|result| test_failure(&module.home, &result, &ByteReader(expected).node(&module.home)))
             }
             Err(Failure::Reduction(error)) => Some(error.to_string()),
             Err(Failure::Output(error)) => return Err(error),
@@ -231,7 +227,7 @@ impl Runner<'_> {
     fn reduce_text(&mut self, index: usize, text: &str, place: &str) -> io::Result<()> {
         let module = self.modules[index].module();
         let text = text.trim_end();
-        match parse_text(&module.home, text.strip_suffix(" .").unwrap_or(text)) {
+        match parse_text(&module.home, text.strip_suffix(" .").unwrap_or(text), crate::signature::SortId::UNIVERSAL) {
             Ok(term) => {
                 self.out.write_all(heading("reduce", module, &term).as_bytes())?;
                 self.reduce(index, Subject::Node(&term), &[], Options::default(), Display::default(), place)?;

@@ -233,6 +233,11 @@ impl Rule {
         self.condition.is_none() && !self.needs_search(signature) && self.bindings(signature).1.is_empty()
     }
 
+    /// All parts of the condition and the right side.
+    pub fn right_parts(&self) -> impl Iterator<Item = &Expr> {
+        self.condition.iter().chain([&self.rhs]).flat_map(Expr::parts)
+    }
+
     /// Whether `variable` occurs in the condition.
     pub fn tests(&self, variable: usize) -> bool {
         self.condition.iter().flat_map(Expr::variables).any(|used| used == variable)

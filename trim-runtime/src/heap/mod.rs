@@ -277,6 +277,12 @@ impl<'h> Heap<'h> {
         args
     }
 
+    /// [`open`](Self::open) with less code.
+    #[inline(never)]
+    pub fn unpack<const N: usize>(&mut self, term: Val<'h>) -> [Val<'h>; N] {
+        self.open(term)
+    }
+
     /// [`open`](Self::open), with an empty cell of the same size: the same one, unless it was shared.
     #[inline(always)]
     pub fn reopen<const N: usize>(&mut self, term: Val<'h>) -> (Spare<'h, N>, [Val<'h>; N]) {

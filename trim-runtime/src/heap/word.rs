@@ -127,6 +127,12 @@ impl<'a, 'h> Ref<'a, 'h> {
         Self(word & !CELL, PhantomData)
     }
 
+    /// `true` or `false`.
+    #[inline(always)]
+    pub const fn bool(value: bool) -> Self {
+        Self::immediate(Val::bool(value).0)
+    }
+
     /// The whole word. Equal words are equal terms.
     #[inline(always)]
     pub fn word(self) -> u64 {
@@ -204,6 +210,12 @@ impl<'a, 'h> Ref<'a, 'h> {
         } else {
             None
         }
+    }
+
+    /// The word of a tower without its top `levels`, of which it has at least that many.
+    #[inline(always)]
+    pub fn lowered(self, levels: u64) -> u64 {
+        self.0.wrapping_sub(levels << PAYLOAD_SHIFT)
     }
 
     /// The position of a constant among `count` constants from the tag `first` on.

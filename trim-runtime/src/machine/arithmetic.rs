@@ -132,6 +132,13 @@ fn on_literals(builtin: Builtin, args: &[Literal]) -> Option<Value> {
 }
 
 impl<'h> Machine<'h> {
+    #[inline(always)]
+    pub(super) fn on_two_floats(&mut self, builtin: Builtin, x: f64, y: f64) -> Option<Val<'h>> {
+        holds(builtin, x.total_cmp(&y))
+            .map(Val::bool)
+            .or_else(|| builtin.on_floats(&[x, y]).map(|value| self.float(value)))
+    }
+
     /// The value of a numeric operation or comparison, if all its arguments are literals.
     pub(super) fn calculate(&mut self, op: OpId, builtin: Builtin, args: &[Val<'h>]) -> Option<Val<'h>> {
         if let (Some(first), Some(last)) = (args.first(), args.last())
@@ -147,7 +154,7 @@ impl<'h> Machine<'h> {
                 std::array::from_fn(|index| args.get(index).and_then(|arg| arg.r().as_float()).unwrap_or(0.0));
             return match floats[..args.len()] {
                 [x, tolerance, y] if builtin == Builtin::Near => Some(Val::bool((x - y).abs() < tolerance)),
-                [x, y] if builtin.on_floats(&[x, y]).is_none() => holds(builtin, x.total_cmp(&y)).map(Val::bool),
+                [x, y] => self.on_two_floats(builtin, x, y),
                 ref floats => builtin.on_floats(floats).map(|value| self.float(value)),
             };
         }

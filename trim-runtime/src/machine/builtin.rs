@@ -5,8 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::Machine;
 use super::rope::{item, len};
 use crate::error::{Error, ErrorKind};
-use crate::heap::{Val, constant_tag};
-use crate::signature::{Builtin, OpId, split_retract_sorts};
+use crate::heap::{Ref, Val, constant_tag};
+use crate::signature::{Builtin, OpId, Role, split_retract_sorts};
 use crate::term::{Term, View};
 
 /// The arguments of an associative operator, put together.
@@ -46,7 +46,12 @@ impl<'h> Machine<'h> {
             }
             (Some(Builtin::Equal), [a, b]) => Val::bool(self.equal(a.r(), b.r())),
             (Some(Builtin::Unequal), [a, b]) => Val::bool(!self.equal(a.r(), b.r())),
-            (Some(Builtin::Implies), [premise, conclusion]) => {
+            (Some(Builtin::Successor), [unknown]) if self.may_be_negative(op, unknown.r()) => {
+                self.unevaluated(self.signature.builtin(Builtin::Add)?, &mut [Val::int(1), unknown.take()])
+            }
+            (Some(Builtin::Implies), [premise, conclusion])
+                if self.is_bool(premise.r()) && self.is_bool(conclusion.r()) =>
+            {
                 let (not, or) = (self.signature.builtin(Builtin::Not)?, self.signature.builtin(Builtin::Or)?);
                 let negation = self.unevaluated(not, &mut [premise.take()]);
                 self.unevaluated(or, &mut [negation, conclusion.take()])
@@ -57,6 +62,22 @@ impl<'h> Machine<'h> {
         args.iter_mut().for_each(|arg| self.release(arg.take()));
         self.count(1);
         Some(result)
+    }
+
+    /// Built-in laws hold for truth values, but not for a supersort on which the user has overloaded an operator.
+    fn is_bool(&self, term: Ref<'_, 'h>) -> bool {
+        self.signature.role(Role::Bool).is_some_and(|bool| self.has_sort(term, bool.0))
+    }
+
+    /// Whether `successor` is applied to an unknown integer. On a natural it stays, to keep its sort.
+    fn may_be_negative(&self, successor: OpId, term: Ref<'_, 'h>) -> bool {
+        let rank = |sort| self.signature.lowest_rank(successor, &[sort]);
+        self.top(term).is_some()
+            && self
+                .signature
+                .role(Role::Negative)
+                .and_then(rank)
+                .is_some_and(|integers| rank(self.sort_of(term)) == Some(integers))
     }
 
     /// A term that is still to be evaluated, in the form that the running engine expects.
@@ -92,7 +113,7 @@ impl<'h> Machine<'h> {
         let start = match builtin {
             Some(Builtin::And | Builtin::Or) => {
                 let absorbing = Val::bool(builtin == Some(Builtin::Or));
-                if self.position(op, collection.r(), absorbing.r()).is_none() {
+                if self.position(op, collection.r(), absorbing.r()).is_none() || !self.is_bool(collection.r()) {
                     return false;
                 }
                 self.release(std::mem::replace(collection, absorbing));
@@ -129,7 +150,9 @@ impl<'h> Machine<'h> {
         let failure = |cause: &str| {
             Error::new(ErrorKind::Hook, format!("the Rust function of `{}` {cause}", signature.op(op).form))
         };
-        let error = match catch_unwind(AssertUnwindSafe(|| function(&module.home, &args))) {
+        let error = match catch_unwind(AssertUnwindSafe(|| {
+            function(&module.home, signature.op(op).ranks[0].result.0, &args)
+        })) {
             Ok(Ok(None)) => return None,
             Ok(Ok(Some(node))) => {
                 let sorts: Vec<_> = args.iter().map(|arg| arg.node.sort(signature)).collect();

@@ -18,6 +18,13 @@ const HASHED_SYMBOLS: usize = 4096;
 #[derive(Default)]
 pub struct MemoTable(RefCell<FxHashMap<Node, Node>>);
 
+impl MemoTable {
+    /// Forgets everything.
+    pub fn clear(&self) {
+        self.0.borrow_mut().clear();
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Caches<'h> {
     memo: FxHashMap<u64, SmallVec<[(Val<'h>, Val<'h>); 1]>>,

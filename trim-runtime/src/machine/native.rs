@@ -74,6 +74,9 @@ impl<'h> Machine<'h> {
     #[inline(never)]
     pub fn call(&mut self, op: OpId, args: &mut [Val<'h>]) -> Val<'h> {
         let (operator, layout) = (self.signature.op(op), self.signature.layout(op));
+        if self.exhausted(op.0) {
+            return Val::NONE;
+        }
         let steps = &layout.steps[layout.prefix..];
         if operator.assoc && steps.contains(&0) {
             return match (self.collect(op, args), self.entry(op)) {
@@ -123,8 +126,8 @@ impl<'h> Machine<'h> {
     /// A binary built-in operation on floats.
     #[inline]
     pub fn binary_float(&mut self, builtin: Builtin, op: u16, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> Val<'h> {
-        match a.as_float().zip(b.as_float()).and_then(|(x, y)| builtin.on_floats(&[x, y])) {
-            Some(value) => (self.count(1), self.float(value)).1,
+        match a.as_float().zip(b.as_float()).and_then(|(x, y)| self.on_two_floats(builtin, x, y)) {
+            Some(value) => (self.count(1), value).1,
             None => self.call_rarely(op, a, b),
         }
     }
@@ -154,9 +157,22 @@ impl<'h> Machine<'h> {
         }
     }
 
-    /// The number of items in a term seen as a collection of `op`.
-    #[inline(always)]
-    pub fn length(&self, op: u16, term: Ref<'_, 'h>) -> usize {
-        super::len(OpId(op), term)
+    /// The term that `code` spells in postfix order, for later evaluation. An entry is an operator and its number of
+    /// arguments, or 0 and an index into `leaves`. This keeps large and rarely built terms out of the machine code.
+    #[inline(never)]
+    pub fn template(&mut self, code: &[(u16, u32)], leaves: &[Ref<'_, 'h>]) -> Val<'h> {
+        let mut stack: SmallVec<[Val<'h>; 16]> = SmallVec::new();
+        for &(op, number) in code {
+            let base = stack.len() - if op == 0 { 0 } else { number as usize };
+            let term = if op == 0 { leaves[number as usize].dup() } else { self.suspend(OpId(op), &mut stack[base..]) };
+            stack.truncate(base);
+            stack.push(term);
+        }
+        stack.pop().unwrap_or(Val::NONE)
+    }
+
+    /// Whether `term` is the literal at `index` of the signature's list.
+    pub fn is_literal(&self, term: Ref<'_, 'h>, index: usize) -> bool {
+        self.literal_of(term).as_ref() == self.signature.declared.literals.get(index)
     }
 }

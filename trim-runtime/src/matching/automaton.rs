@@ -73,10 +73,11 @@ impl Priority {
 
 /// How to build an automaton.
 #[derive(Clone, Copy)]
-pub struct Options {
-    /// Try a rule as soon as it is known to come first, skip positions that no item looks at, and read ground
-    /// towers whole. Without this the automaton is the paper's.
-    pub shortcuts: bool,
+pub struct Options<'a> {
+    /// For one rule base, start below the top, try a rule as soon as it is known to come first, skip positions that
+    /// no item looks at, and read ground towers whole. Each entry says whether a rule's symbols decide it, so that
+    /// the rules after it need not be followed. Without this the automaton is the paper's.
+    pub shortcuts: Option<&'a [bool]>,
     /// Give up beyond this many states.
     pub max_states: usize,
 }
@@ -97,9 +98,8 @@ struct Item<'r> {
 
 struct Builder<'r> {
     signature: &'r Signature,
-    options: Options,
-    /// For each rule, whether its symbols decide, so that the rules after it need not be followed.
-    decisive: Vec<bool>,
+    shortcuts: bool,
+    decisive: &'r [bool],
     /// States that have a number but no contents yet: their items, and the positions still to read.
     pending: VecDeque<(Vec<Item<'r>>, Vec<Path>)>,
     count: usize,
@@ -107,12 +107,21 @@ struct Builder<'r> {
 
 impl Automaton {
     /// The automaton for `rules`, which are in order of priority; `None` if it is too large.
-    pub fn build(signature: &Signature, rules: &[&Rule], options: Options) -> Option<Self> {
+    pub fn build(signature: &Signature, rules: &[&Rule], options: Options<'_>) -> Option<Self> {
         let tops: Vec<Expr> = rules.iter().map(|rule| Expr::Apply(rule.op, rule.args.clone())).collect();
-        let decisive = rules.iter().map(|rule| options.shortcuts && rule.is_certain(signature)).collect();
-        let mut builder = Builder { signature, options, decisive, pending: VecDeque::new(), count: 0 };
-        builder
-            .add((0..).zip(&tops).map(|(rule, top)| Item { rule, rest: vec![Some(top)] }).collect(), vec![Path::new()]);
+        let (shortcuts, decisive) = (options.shortcuts.is_some(), options.shortcuts.unwrap_or_default());
+        let mut builder = Builder { signature, shortcuts, decisive, pending: VecDeque::new(), count: 0 };
+        let item = |(rule, top)| Item {
+            rule,
+            rest: if shortcuts {
+                Expr::args(top).iter().rev().map(|arg| builder.visible(arg)).collect()
+            } else {
+                vec![Some(top)]
+            },
+        };
+        let items = (0..).zip(&tops).map(item).collect();
+        let places = (0..rules.first().map_or(0, |rule| rule.args.len())).rev();
+        builder.add(items, if shortcuts { places.map(|place| vec![place]).collect() } else { vec![Path::new()] });
         let mut states = Vec::new();
         while let Some((items, paths)) = builder.pending.pop_front() {
             states.push(builder.state(items, paths));
@@ -150,17 +159,19 @@ impl<'r> Builder<'r> {
 
     fn state(&mut self, mut items: Vec<Item<'r>>, mut paths: Vec<Path>) -> State {
         let is_complete = |item: &Item<'_>| item.rest.iter().all(Option::is_none);
-        if let Some(last) = items.iter().position(|item| self.decisive[item.rule] && is_complete(item)) {
+        if let Some(last) =
+            items.iter().position(|item| self.shortcuts && self.decisive[item.rule] && is_complete(item))
+        {
             items.truncate(last + 1);
         }
-        if paths.is_empty() || self.options.shortcuts && is_complete(&items[0]) {
+        if paths.is_empty() || self.shortcuts && is_complete(&items[0]) {
             let waiting = items.split_off(items.iter().take_while(|item| is_complete(item)).count());
             return State::Reduce {
                 rules: items.iter().map(|item| item.rule).collect(),
                 otherwise: self.add(waiting, paths),
             };
         }
-        while self.options.shortcuts && items.iter().all(|item| matches!(item.rest.last(), Some(None))) {
+        while self.shortcuts && items.iter().all(|item| matches!(item.rest.last(), Some(None))) {
             paths.pop();
             items.iter_mut().for_each(|item| item.rest.truncate(paths.len()));
         }
@@ -169,7 +180,7 @@ impl<'r> Builder<'r> {
         let is_flat = |head: &&Expr| {
             head.op().is_none_or(|op| self.signature.layout(op).tower_base.is_none()) || self.height(head).is_some()
         };
-        let whole_towers = self.options.shortcuts && heads.iter().flatten().all(is_flat);
+        let whole_towers = self.shortcuts && heads.iter().flatten().all(is_flat);
         let symbol = |head: &Expr| match head {
             Expr::Literal(literal) => Symbol::Literal(literal.clone()),
             _ => self.height(head).filter(|_| whole_towers).unwrap_or(Symbol::Op(head.op().unwrap_or(OpId::NONE))),
@@ -180,7 +191,7 @@ impl<'r> Builder<'r> {
         for wanted in symbols.iter().filter(|&wanted| seen.insert(wanted)) {
             let arity = match *wanted {
                 Some(Symbol::Op(op)) if !self.signature.op(op).has_axioms() => self.signature.layout(op).arity,
-                Some(Symbol::Op(op)) if self.options.shortcuts && !self.signature.op(op).assoc => {
+                Some(Symbol::Op(op)) if self.shortcuts && !self.signature.op(op).assoc => {
                     self.signature.layout(op).arity
                 }
                 _ => 0,

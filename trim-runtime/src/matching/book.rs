@@ -79,7 +79,7 @@ impl RuleBook {
             let base = self.base(op);
             let order = priority.order(&self.home, &self.rules[base.clone()].iter().collect::<Vec<_>>());
             let rules: Vec<usize> = order.into_iter().map(|index| base.start + index).collect();
-            let options = Options { shortcuts: false, max_states: STATES_PER_RULE * rules.len() };
+            let options = Options { shortcuts: None, max_states: STATES_PER_RULE * rules.len() };
             let automaton =
                 Automaton::build(&self.home, &rules.iter().map(|&rule| &self.rules[rule]).collect::<Vec<_>>(), options);
             Table { automaton: automaton.filter(|_| !rules.is_empty()), rules }

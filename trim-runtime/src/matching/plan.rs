@@ -308,7 +308,7 @@ impl Planner<'_> {
                 extensions: extensions.filter_map(|variable| self.register_of(&Expr::Var(variable))).collect(),
             });
         }
-        let parts = || rule.condition.iter().chain([&rule.rhs]).flat_map(Expr::parts);
+        let parts = || rule.right_parts();
         let output = |(variable, source): (usize, Option<Source>)| {
             // Put straight back among the arguments of its operator, a part needs no evaluation of its own.
             let is_it = |part: &&Expr| **part == Expr::Var(variable);

@@ -72,6 +72,12 @@ impl<'h> Search<'h> {
         self.state.skip = self.plan.window.map_or(0, |(_, width)| clean.saturating_sub(width.saturating_sub(1)));
     }
 
+    /// Where the current match of a sliding window starts.
+    #[inline]
+    pub fn offset(&self) -> usize {
+        self.state.position(self.plan.window.map(|(slider, _)| slider))
+    }
+
     /// Finds the next match, evaluating natively what it demands.
     #[inline]
     pub fn next(&mut self, machine: &mut Machine<'h>) -> bool {

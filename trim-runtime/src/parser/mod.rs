@@ -61,7 +61,7 @@ pub struct Input<'a> {
 }
 
 /// One reading of the input.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Candidate {
     tree: u32,
     /// Its least sort.
@@ -102,12 +102,6 @@ impl<'a> Input<'a> {
             unwanted.get_or_insert(readings);
         }
         Ok(unwanted.expect("the last mode had readings"))
-    }
-
-    /// The one best reading, as a term in which variables act as constants.
-    pub fn parse_node(&'a self) -> Result<Node, ParseError> {
-        let readings = self.parse(|_| true)?;
-        readings.node(readings.best()?)
     }
 
     fn token(&self, index: usize) -> Option<&'a str> {
@@ -205,8 +199,16 @@ impl<'a> Readings<'a> {
 
     /// A reading as a term in which variables act as constants.
     pub fn node(&self, candidate: Candidate) -> Result<Node, ParseError> {
+        self.node_with(candidate, |_| {})
+    }
+
+    /// [`node`](Self::node), showing each step to `inspect`.
+    pub fn node_with(&self, candidate: Candidate, mut inspect: impl FnMut(&Step)) -> Result<Node, ParseError> {
         let mut builder = NodeBuilder::new(self.input.signature);
-        self.steps(candidate, |step| self.build(&mut builder, step))?;
+        self.steps(candidate, |step| {
+            inspect(&step);
+            self.build(&mut builder, step);
+        })?;
         Ok(builder.finish())
     }
 
@@ -227,14 +229,16 @@ impl<'a> Readings<'a> {
     }
 }
 
-/// Parses a whole text as one term of `signature`. The error gives the line and column within the text.
-pub fn parse_text(signature: &Signature, text: &str) -> Result<Node, Error> {
+/// Parses a whole text as one term of `signature`, within `sort` if it can be.
+/// The error gives the line and column within the text.
+pub fn parse_text(signature: &Signature, text: &str, sort: SortId) -> Result<Node, Error> {
     if text.len() > lexer::MAX_TEXT {
         return Err(Error::new(ErrorKind::Parse, "the term is longer than 1 GiB"));
     }
     let tokens = lexer::tokenize(text);
     let input = Input { signature, text, tokens: &tokens, variables: &signature.declared.variables };
-    input.parse_node().map_err(|error| {
+    let readings = input.parse(|found| signature.leq(found, sort));
+    readings.and_then(|readings| readings.node(readings.best()?)).map_err(|error| {
         let before = &text[..tokens.get(error.tokens.start).map_or(text.len(), |token| token.start as usize)];
         let (line, column) = (before.split('\n').count(), before.chars().rev().take_while(|&c| c != '\n').count() + 1);
         let mut message = format!("{line}:{column}: {}", error.message);

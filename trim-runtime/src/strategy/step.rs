@@ -308,14 +308,19 @@ impl<'a, 'h> Walker<'a, 'h> {
     }
 }
 
-/// The first `limit` matches of the module's rule `index` with `subject`, conditions aside: for each, the values of
+/// The first `limit` matches of the module's first rule with `subject`, conditions aside: for each, the values of
 /// the variables. An extension variable that takes nothing has none.
-pub fn matches(module: &Module, index: usize, subject: &Node, limit: usize) -> Result<Vec<Vec<Option<Node>>>, Error> {
-    Setting { module, signature: &module.home, limits: &Limits::default(), memo: None }.run(|machine| {
+pub fn matches(
+    module: &Module,
+    limits: &Limits,
+    subject: &Node,
+    limit: usize,
+) -> Result<Vec<Vec<Option<Node>>>, Error> {
+    Setting { module, signature: &module.home, limits, memo: None }.run(|machine| {
         let mut walker = Walker::new(machine)?;
-        let (rule, subject, mut found) = (&walker.book.rules[index], walker.machine.import(subject), Vec::new());
+        let (rule, subject, mut found) = (&walker.book.rules[0], walker.machine.import(subject), Vec::new());
         if walker.machine.top(subject.r()) == Some(rule.op) {
-            let mut search = walker.start_search(index, subject.r());
+            let mut search = walker.start_search(0, subject.r());
             while found.len() < limit && search.next(walker.machine) {
                 let values: Vec<_> =
                     (0..rule.variables.len()).map(|variable| search.get(walker.machine, variable)).collect();
@@ -327,6 +332,6 @@ pub fn matches(module: &Module, index: usize, subject: &Node, limit: usize) -> R
                 );
             }
         }
-        Ok(found)
+        walker.machine.check().map(|()| found)
     })
 }

@@ -88,6 +88,13 @@ impl<'a> ByteReader<'a> {
         self.0.split_off(..len)
     }
 
+    /// The term that the bytes spell.
+    pub fn node(self, signature: &crate::signature::Signature) -> Node {
+        let mut builder = super::NodeBuilder::new(signature);
+        self.for_each(|piece| builder.push(piece));
+        builder.finish()
+    }
+
     /// The next run of bytes, as text.
     pub fn text(&mut self) -> Option<&'a str> {
         str::from_utf8(self.bytes()?).ok()

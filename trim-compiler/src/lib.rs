@@ -1,0 +1,23 @@
+//! The TRIM compiler, as a plain library behind the `trim` command and the `trim!` macro.
+//!
+//! ```text
+//! text ─ syntax ─ modules ─ flatten ─ translate ─ optimize ─┬─ stack machine (in the runtime)
+//!                                                           └─ native ─ rust
+//! ```
+//!
+//! [`unit`](mod@unit) lists the stages up to TRIM code, and [`session`] performs a file's statements.
+//! Depend on `trim-obj` instead: nothing here is stable.
+#![forbid(unsafe_code)]
+
+pub mod analysis;
+pub mod diagnostic;
+pub mod flatten;
+pub mod modules;
+pub mod native;
+pub mod optimize;
+pub mod rust;
+pub mod session;
+pub mod source;
+pub mod syntax;
+pub mod translate;
+pub mod unit;

@@ -1,0 +1,112 @@
+//! Where statements come from: files, `in`, lines of a terminal, and definitions carried from another session.
+
+use std::path::Path;
+
+use super::{Event, Session};
+use crate::diagnostic::{Checked, Diagnostic};
+use crate::source::{FileId, Span};
+use crate::syntax::{Reader, Word};
+
+/// How deep `in` may nest, and how many files it may read in all.
+const MAX_INPUT_DEPTH: usize = 64;
+const MAX_INPUTS: usize = 4096;
+
+/// The text of one module, view or `openr`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Definition {
+    /// The name of its file.
+    pub file: String,
+    /// Its first line there.
+    pub line: usize,
+    /// The text.
+    pub text: String,
+}
+
+/// Whether `text` does not end in the middle of a statement, so that a terminal can stop asking for more.
+pub fn is_complete(session: &Session, text: &str) -> bool {
+    let mut sources = crate::source::Sources::default();
+    let file = sources.add("", text, 1);
+    let mut reader = Reader::new(file, sources.file(file).text.clone(), session.vocabulary.clone());
+    while reader.statement().is_some() {}
+    !reader.ran_out
+}
+
+impl Session {
+    /// Reads `file` next, before the rest of any other input.
+    pub fn read(&mut self, file: FileId) {
+        let vocabulary = self.readers.last().map_or(&self.vocabulary, |reader| &reader.vocabulary).clone();
+        self.readers.push(Reader::new(file, self.database.sources.file(file).text.clone(), vocabulary));
+    }
+
+    /// Reads some text next, under a name for messages.
+    pub fn read_text(&mut self, name: &str, text: &str, first_line: usize) -> FileId {
+        let file = self.database.sources.add(name, text, first_line);
+        self.read(file);
+        file
+    }
+
+    pub(super) fn end_file(&mut self) {
+        let Some(ended) = self.readers.pop() else { return };
+        *self.readers.last_mut().map_or(&mut self.vocabulary, |reader| &mut reader.vocabulary) = ended.vocabulary;
+    }
+
+    /// `in NAME` reads `NAME.obj` or `NAME`, relative to the including file.
+    pub(super) fn include(&mut self, name: &Word) -> Checked<()> {
+        let including = self.database.sources.file(name.span.file);
+        let beside = |file: &Path, name: &str| file.parent().unwrap_or(Path::new("")).join(name);
+        let base = including.path.as_deref().unwrap_or(Path::new(""));
+        let with_extension = format!("{}.obj", name.text);
+        let is_plain = name.text.ends_with(".obj")
+            || !beside(base, &with_extension).is_file() && beside(base, &name.text).is_file();
+        let relative = if is_plain { &name.text } else { &with_extension };
+        let (path, shown) = (
+            beside(base, relative),
+            beside(Path::new(if including.path.is_some() { including.name.as_str() } else { "" }), relative),
+        );
+        let is_open = |reader: &Reader| {
+            self.database.sources.file(reader.file).path.as_ref().and_then(|open| open.canonicalize().ok())
+        };
+        let fault = match path.canonicalize() {
+            Ok(path) if self.readers.iter().filter_map(is_open).any(|open| open == path) => {
+                format!("{} includes itself", shown.display())
+            }
+            Ok(path) if !path.is_file() => format!("cannot read {}: it is not a regular file", shown.display()),
+            _ if self.readers.len() >= MAX_INPUT_DEPTH => format!("`in` is nested more than {MAX_INPUT_DEPTH} deep"),
+            _ if self.inputs >= MAX_INPUTS && self.readers.len() > 1 => {
+                format!("`in` has read more than {MAX_INPUTS} files")
+            }
+            _ => match self.database.sources.read(&path, &shown.display().to_string()) {
+                Ok(file) => return Ok((self.inputs += 1, self.read(file)).1),
+                Err(cause) => cause,
+            },
+        };
+        if self.inputs >= MAX_INPUTS {
+            self.readers.truncate(1);
+        }
+        Diagnostic::error(name.span, fault).fail()
+    }
+
+    /// Keeps the text of a definition: that of `span`, unless other is given.
+    pub(super) fn record(&mut self, span: Span, text: Option<&str>) {
+        let (sources, prefix) =
+            (&self.database.sources, if self.database.includes_bool { "" } else { "set include BOOL off . " });
+        let text = format!("{prefix}{}", text.unwrap_or(sources.text(span)));
+        self.definitions.push(Definition {
+            file: sources.file(span.file).name.clone(),
+            line: sources.position(span).0,
+            text,
+        });
+    }
+
+    /// Makes a definition of another session again, in silence. Returns its errors.
+    pub fn replay(&mut self, definition: &Definition) -> Vec<Diagnostic> {
+        let includes_bool = std::mem::replace(&mut self.database.includes_bool, true);
+        self.read_text(&definition.file, &definition.text, definition.line);
+        let events = std::iter::from_fn(|| self.next_event());
+        let errors =
+            events.filter_map(|event| if let Event::Diagnostic(diagnostic) = event { Some(diagnostic) } else { None });
+        let errors = errors.filter(|diagnostic| diagnostic.is_error).collect();
+        self.database.includes_bool = includes_bool;
+        errors
+    }
+}

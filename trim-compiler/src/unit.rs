@@ -1,0 +1,74 @@
+//! One module, compiled to TRIM code. This file is the list of the stages up to there.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use trim_runtime::code::{Program, Rule, write_listing};
+use trim_runtime::machine::MemoTable;
+use trim_runtime::module::Module as Runnable;
+use trim_runtime::signature::Signature;
+use trim_runtime::term::Home;
+
+use crate::flatten::{Flat, flatten};
+use crate::modules::{Module, Scope, Symbols};
+use crate::optimize::optimized;
+use crate::translate::translate;
+
+/// Choices that change the code of a module.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Choices {
+    /// Leave the optimizers off.
+    pub unoptimized: bool,
+    /// Give operators without `strat` the strategy that OBJ3 derives.
+    pub obj3_strategies: bool,
+}
+
+/// A module that is ready for the stack machine and for the native back end.
+pub struct Unit {
+    /// Its signature and TRIM code.
+    pub runnable: Runnable,
+    /// How the signature corresponds to the declarations; none for a module that was read from a listing.
+    pub scope: Option<Scope>,
+    /// The rules that were translated, in textual order.
+    pub rules: Vec<Rule>,
+    /// What its `memo` operators have remembered.
+    pub memo: MemoTable,
+    /// How it was compiled.
+    pub choices: Choices,
+}
+
+impl Unit {
+    /// Compiles a module.
+    pub fn new(symbols: &Symbols, module: &Module, choices: Choices) -> Self {
+        let scope = Scope::new(symbols, module);
+        let Flat { mut signature, rules } = flatten(symbols, module, &scope);
+        if choices.obj3_strategies {
+            signature = signature.with_obj3_strategies();
+        }
+        let program =
+            if choices.unoptimized { translate(&signature, &rules, false) } else { optimized(&signature, &rules) };
+        Self { scope: Some(scope), rules, choices, ..Self::of_program(signature, program) }
+    }
+
+    /// The same, compiled once for each module.
+    pub fn of(symbols: &Symbols, module: &Module, choices: Choices) -> Rc<Self> {
+        let unit = module.unit.get_or_init(|| Rc::new(Self::new(symbols, module, choices)));
+        if unit.choices == choices { unit.clone() } else { Rc::new(Self::new(symbols, module, choices)) }
+    }
+
+    /// A module that is given as TRIM code.
+    pub fn of_program(signature: Signature, program: Program) -> Self {
+        let runnable = Runnable::new(Home::Shared(Arc::new(signature)), program);
+        Self { runnable, scope: None, rules: Vec::new(), memo: MemoTable::default(), choices: Choices::default() }
+    }
+
+    /// The signature.
+    pub fn signature(&self) -> &Signature {
+        &self.runnable.home
+    }
+
+    /// The `.trm` listing.
+    pub fn listing(&self) -> String {
+        write_listing(&self.signature().declared, self.runnable.program())
+    }
+}
