@@ -123,3 +123,12 @@ pub fn heading(verb: &str, module: &Module, term: &Node) -> String {
     let text = crate::term::to_text(&module.home, term, PrintStyle { all_parentheses: false, hide_retracts: true });
     format!("{verb} in {} : {text}\n", module.home.name())
 }
+
+/// Standard output without the line buffer, which would search every block of a huge result for line ends.
+pub fn standard_output() -> io::BufWriter<Box<dyn io::Write>> {
+    #[cfg(unix)]
+    if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
+        return io::BufWriter::with_capacity(1 << 16, Box::new(std::fs::File::from(descriptor)));
+    }
+    io::BufWriter::new(Box::new(io::stdout()))
+}

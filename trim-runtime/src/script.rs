@@ -100,19 +100,10 @@ struct Runner<'a> {
     failed: bool,
 }
 
-/// Standard output without the line buffer, which would search every block of a huge result for line ends.
-fn unbuffered_stdout() -> Box<dyn Write> {
-    #[cfg(unix)]
-    if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
-        return Box::new(std::fs::File::from(descriptor));
-    }
-    Box::new(io::stdout())
-}
-
 /// The `main` of a built executable. Terms from the user are reduced in the last of `modules`.
 pub fn main(modules: &[&'static Compiled], script: &[u8], has_reductions: bool) -> ExitCode {
     let memos = modules.iter().map(|_| MemoTable::default()).collect();
-    let out = io::BufWriter::with_capacity(1 << 16, unbuffered_stdout());
+    let out = crate::report::standard_output();
     let mut runner = Runner { modules, memos, max_rewrites: None, out, failed: false };
     let (mut module, mut terms) = (modules.len().saturating_sub(1), Vec::new());
     let mut args = std::env::args_os().skip(1).map(|arg| arg.to_string_lossy().into_owned());

@@ -1,11 +1,18 @@
 //! Where statements come from: files, `in`, lines of a terminal, and definitions carried from another session.
 
 use std::path::Path;
+use std::rc::Rc;
 
-use super::{Event, Session};
+use trim_runtime::code::{Listing, read_listings};
+use trim_runtime::lexer::{Token, next_token, tokenize};
+use trim_runtime::signature::Signature;
+
+use super::{Event, Reduction, Session};
+use crate::modules::Module;
+use crate::unit::Unit;
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::source::{FileId, Span};
-use crate::syntax::{Reader, Word};
+use crate::syntax::{Phrase, Reader, Word};
 
 /// How deep `in` may nest, and how many files it may read in all.
 const MAX_INPUT_DEPTH: usize = 64;
@@ -43,6 +50,39 @@ impl Session {
         let file = self.database.sources.add(name, text, first_line);
         self.read(file);
         file
+    }
+
+    /// Reads a `.trm` listing. Returns its modules; its reductions and mistakes become events.
+    pub fn read_listing(&mut self, file: FileId) -> Vec<Rc<Unit>> {
+        let text = self.database.sources.file(file).text.clone();
+        let span = |start: usize, end: usize| Span { file, range: Token { start: start as u32, end: end as u32 } };
+        let listings = read_listings(&text).unwrap_or_else(|error| {
+            let end = next_token(&text, error.offset).map_or(error.offset, |token| token.end as usize);
+            self.events.push_back(Event::Diagnostic(Diagnostic::error(span(error.offset, end), error.message)));
+            Vec::new()
+        });
+        let module = |listing: Listing| {
+            let signature = Signature::new(listing.declarations);
+            let signature = if self.choices.obj3_strategies { signature.with_obj3_strategies() } else { signature };
+            let unit = Rc::new(Unit::of_program(signature, listing.program));
+            for (range, span) in listing.reductions.into_iter().map(|range| (range.clone(), span(range.start, range.end))) {
+                let shift = |token: Token| Token { start: token.start + span.range.start, end: token.end + span.range.start };
+                let phrase = Phrase { tokens: tokenize(&text[range]).into_iter().map(shift).collect(), span };
+                self.events.extend(match self.parse(&Module::new("", false, span), unit.signature(), &phrase, |_| true) {
+                    Ok((term, _)) => Some(Event::Reduce(Box::new(Reduction { unit: unit.clone(), term, expected: None, display: self.display, run: None, span }))),
+                    Err(mistake) => mistake.map(|mistake| Event::Diagnostic(*mistake)),
+                });
+            }
+            unit
+        };
+        listings.into_iter().map(module).collect()
+    }
+
+    /// Bounds the reductions of `apply` and `call-that`, for a build that must not hang.
+    pub fn bound_own_reductions(&mut self) {
+        let limits = &mut self.options.limits;
+        (limits.rewrites, limits.memory, limits.stack) = (limits.rewrites.min(1 << 20), limits.memory.min(1 << 28), limits.stack.min(1 << 28));
+        limits.deadline = Some(std::time::Instant::now() + std::time::Duration::from_secs(60));
     }
 
     pub(super) fn end_file(&mut self) {
