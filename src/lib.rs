@@ -1,1 +1,143 @@
-//! x
+//! Term rewriting at native speed. Write an OBJ3 specification inline; at build time it is parsed, sort-checked and
+//! compiled to Rust `match` code.
+//!
+//! ```
+//! use trim::trim;
+//!
+//! trim! {
+//!     obj FIB is
+//!       sort Nat .
+//!       op 0 : -> Nat .
+//!       op s : Nat -> Nat .
+//!       op _+_ : Nat Nat -> Nat .
+//!       op fib : Nat -> Nat .
+//!       vars M N : Nat .
+//!       eq M + 0 = M .
+//!       eq M + s(N) = s(M + N) .
+//!       eq fib(0) = 0 .
+//!       eq fib(s(0)) = s(0) .
+//!       eq fib(s(s(N))) = fib(N) + fib(s(N)) .
+//!     endo
+//! }
+//!
+//! # fn main() -> Result<(), trim::Error> {
+//! let three = FIB::reduce("fib(s(s(s(s(0)))))")?;
+//! assert_eq!(three.to_string(), "s(s(s(0)))");
+//!
+//! // Without strings: one function for each operator, one type for each sort.
+//! let one: FIB::Nat = FIB::fib(FIB::s(FIB::n0())).reduce()?;
+//! assert!(matches!(one.view(), FIB::NatView::S(_)));
+//!
+//! // With limits, strategies and tracing.
+//! let run = FIB::reducer().max_rewrites(1_000).reduce(trim::term!(FIB, fib(s(#one))))?;
+//! assert_eq!(run.rewrites, 5);
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! [`trim!`] and [`include_obj!`] define modules, [`term!`] builds terms, [`Reducer`] sets limits and strategies, and
+//! [`Tactic`] puts strategies together. The manual is in the `docs` folder of this crate.
+//!
+//! With the feature `serde`, terms can be serialized.
+#![forbid(unsafe_code)]
+
+#[cfg(feature = "serde")]
+pub use trim_runtime::StoredTerm;
+pub use trim_runtime::{
+    BigInt, BigRational, BigUint, Cancel, Equation, Error, ErrorKind, Input, Mismatch, Priority, Profile, Reducer,
+    Rules, Run, Sort, Step, Strategy, Stuck, Tactic, Term,
+};
+
+/// Compiles an OBJ3 specification to one Rust module for each of its modules.
+///
+/// The specification is bare tokens, or a raw string where Rust's lexer would not take it, as with `N'`, a backslash
+/// or `//`. Before it may stand `use path::MODULE;` for each module of another invocation that it imports. Before a
+/// module, or before the string, may stand attributes and a visibility; the default is `pub`.
+///
+/// `obj NAT-LIST` becomes `mod NAT_LIST`, with `reduce`, `parse` and `reducer`, a type for each sort and a function
+/// for each operator. A mistake is a compile error on the guilty token, and `test reduction` becomes a `#[test]`.
+///
+/// ```
+/// trim::trim!(r#"
+///     obj STACK[X :: TRIV] is
+///       sort Stack .
+///       op empty : -> Stack .
+///       op push : Elt Stack -> Stack .
+///       op pop : Stack -> Stack .
+///       var E : Elt . var S' : Stack .
+///       eq pop(push(E, S')) = S' .
+///     endo
+/// "#);
+///
+/// trim::trim! {
+///     use STACK;
+///
+///     /// Stacks of naturals.
+///     pub(crate) make NUMBERS is STACK[NAT] endm
+/// }
+///
+/// # fn main() -> Result<(), trim::Error> {
+/// assert_eq!(NUMBERS::reduce("pop(push(1, push(1 + 1, empty)))")?.to_string(), "push(2,empty)");
+/// # Ok(())
+/// # }
+/// ```
+#[macro_export]
+macro_rules! trim {
+    ($($specification:tt)*) => {
+        $crate::__private::specification! { [$crate] text; $($specification)* }
+    };
+}
+
+/// [`trim!`] for a file, whose path is relative to the folder of the crate's `Cargo.toml`.
+///
+/// The crate is rebuilt when the file changes, or any file that it reads with `in`.
+///
+/// ```
+/// trim::include_obj!("examples/fib.obj");
+///
+/// # fn main() -> Result<(), trim::Error> {
+/// assert_eq!(FIB::reduce("fib(s(s(s(0))))")?.to_string(), "s(s(0))");
+/// # Ok(())
+/// # }
+/// ```
+#[macro_export]
+macro_rules! include_obj {
+    ($($path:tt)*) => {
+        $crate::__private::specification! { [$crate] file; $($path)* }
+    };
+}
+
+/// A term of a module, parsed at build time, as a value of its sort's type.
+///
+/// `#name` and `#{expression}` splice in any Rust value that converts to the sort of their place.
+///
+/// ```
+/// trim::trim! {
+///     obj AREA is
+///       protecting INT .
+///       op square : Int -> Int .
+///       var I : Int .
+///       eq square(I) = I * I .
+///     endo
+/// }
+///
+/// # fn main() -> Result<(), trim::Error> {
+/// let side = 12;
+/// let area: AREA::Int = trim::term!(AREA, square(#side) - square(#{side - 1}));
+/// assert_eq!(i64::try_from(area.reduce()?)?, 23);
+/// # Ok(())
+/// # }
+/// ```
+#[macro_export]
+macro_rules! term {
+    ($($module:ident)::+, $($term:tt)*) => {
+        $($module)::+::__spec! { [$crate::__private::term] [[$crate] term] [$($module)::+] [$($term)*] }
+    };
+}
+
+/// What the macros expand to. Nothing here is stable.
+#[doc(hidden)]
+pub mod __private {
+    pub use trim_macros::{specification, term};
+    pub use trim_runtime as runtime;
+}

@@ -16,7 +16,8 @@ use crate::input::{Gathered, Input};
 /// The listing of a module, with the file's reductions in it, so that `trim run` takes it as it is.
 fn listing(unit: &Rc<Unit>, gathered: &Gathered) -> String {
     let signature = unit.signature();
-    let terms = gathered.reductions().filter(|reduction| Rc::ptr_eq(&reduction.unit, unit)).map(|reduction| &reduction.term);
+    let terms =
+        gathered.reductions().filter(|reduction| Rc::ptr_eq(&reduction.unit, unit)).map(|reduction| &reduction.term);
     terms.fold(unit.listing() + "\n", |listing, term| {
         let text = to_text(signature, term, PrintStyle::default());
         let has_namesake = matches!(term, Node::Constant(op) if signature.operators().any(|(other, operator)| other != *op && operator.form == signature.op(*op).form));
@@ -29,7 +30,9 @@ pub fn emit(request: &Emit, console: &mut Console) -> Result<(), Stop> {
     let gathered = Input::open(&request.file, &how)?.gather(console)?;
     let mut units: Vec<&Rc<Unit>> = Vec::new();
     for unit in gathered.defined.iter().chain(gathered.reductions().map(|reduction| &reduction.unit)) {
-        if request.module.as_ref().is_none_or(|name| name == unit.signature().name()) && !units.iter().any(|known| Rc::ptr_eq(known, unit)) {
+        if request.module.as_ref().is_none_or(|name| name == unit.signature().name())
+            && !units.iter().any(|known| Rc::ptr_eq(known, unit))
+        {
             units.push(unit);
         }
     }

@@ -29,14 +29,19 @@ pub struct Gathered {
 
 impl Gathered {
     pub fn reductions(&self) -> impl Iterator<Item = &Reduction> {
-        self.commands.iter().filter_map(|command| if let Event::Reduce(reduction) = command { Some(&**reduction) } else { None })
+        self.commands
+            .iter()
+            .filter_map(|command| if let Event::Reduce(reduction) = command { Some(&**reduction) } else { None })
     }
 }
 
 /// The error for a module that only a Rust program can run.
 pub fn needs_rust(reduction: &Reduction) -> Option<Diagnostic> {
     let (_, operator) = reduction.unit.signature().operators().find(|(_, operator)| operator.hook.is_some())?;
-    let error = Diagnostic::error(reduction.span, format!("`{}` is backed by a Rust function, which this command does not have", operator.form));
+    let error = Diagnostic::error(
+        reduction.span,
+        format!("`{}` is backed by a Rust function, which this command does not have", operator.form),
+    );
     Some(error.help("reduce in this module from a Rust program, with `trim!` or `include_obj!`"))
 }
 
@@ -65,13 +70,16 @@ impl Input {
         while let Some(event) = self.session.next_event() {
             match event {
                 Event::Diagnostic(diagnostic) => console.report(&diagnostic, &self.session.database.sources)?,
-                Event::Defined(module) if module.parameters.is_empty() && !module.is_theory => gathered.defined.push(self.session.unit(&module)),
+                Event::Defined(module) if module.parameters.is_empty() && !module.is_theory => {
+                    gathered.defined.push(self.session.unit(&module))
+                }
                 Event::Defined(_) | Event::Compile(..) => {}
                 Event::Quit => break,
                 Event::Print(_) | Event::Reduce(_) | Event::ClearMemo => gathered.commands.push(event),
             }
         }
-        gathered.last = self.session.current_module().map(|module| self.session.unit(&module)).or(self.listed.last().cloned());
+        gathered.last =
+            self.session.current_module().map(|module| self.session.unit(&module)).or(self.listed.last().cloned());
         Ok(gathered)
     }
 }

@@ -50,20 +50,27 @@ fn prepare(input: &mut Input, how: &How, console: &mut Console) -> Result<(Vec<R
 pub fn build(file: &Path, output: &Path, how: &How, console: &mut Console) -> Result<(), Stop> {
     let mut input = Input::open(file, how)?;
     let (units, script, has_reductions) = prepare(&mut input, how, console)?;
-    if output.canonicalize().is_ok_and(|output| input.session.database.sources.paths().any(|path| path.canonicalize().is_ok_and(|path| path == output))) {
+    if output.canonicalize().is_ok_and(|output| {
+        input.session.database.sources.paths().any(|path| path.canonicalize().is_ok_and(|path| path == output))
+    }) {
         return Err(format!("the executable would overwrite the input file {}", output.display()).into());
     } else if console.failed {
         return Ok(());
     }
-    Ok(Executable::build(&units.iter().map(|unit| &**unit).collect::<Vec<_>>(), script.into_bytes(), has_reductions)?.install(output)?)
+    Ok(Executable::build(&units.iter().map(|unit| &**unit).collect::<Vec<_>>(), script.into_bytes(), has_reductions)?
+        .install(output)?)
 }
 
 /// Commands with mistakes are left out, and the rest run.
 pub fn run(mut input: Input, how: &How, console: &mut Console) -> Result<(), Stop> {
     let (units, script, _) = prepare(&mut input, how, console)?;
-    let executable = Executable::build(&units.iter().map(|unit| &**unit).collect::<Vec<_>>(), script.into_bytes(), true)?;
+    let executable =
+        Executable::build(&units.iter().map(|unit| &**unit).collect::<Vec<_>>(), script.into_bytes(), true)?;
     console.out.flush()?;
-    let status = Command::new(executable.path()).stdin(Stdio::null()).status().map_err(|error| format!("cannot run the executable: {error}"))?;
+    let status = Command::new(executable.path())
+        .stdin(Stdio::null())
+        .status()
+        .map_err(|error| format!("cannot run the executable: {error}"))?;
     console.failed |= !status.success();
     status.code().map(drop).ok_or_else(|| format!("the executable was stopped: {status}").into())
 }

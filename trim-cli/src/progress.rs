@@ -41,7 +41,8 @@ pub fn with_progress<R>(watched: &Cancel, out: &mut dyn Write, work: impl FnOnce
             let mut is_shown = false;
             while stopped.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 let (rewrites, seconds) = (watched.rewrites(), start.elapsed().as_secs_f64());
-                is_shown = write!(io::stderr(), "{CLEAR_LINE}{rewrites} rewrites in {seconds:.1} s; Ctrl-C stops").is_ok();
+                is_shown =
+                    write!(io::stderr(), "{CLEAR_LINE}{rewrites} rewrites in {seconds:.1} s; Ctrl-C stops").is_ok();
             }
             if is_shown {
                 let _unread = write!(io::stderr(), "{CLEAR_LINE}");

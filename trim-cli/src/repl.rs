@@ -39,7 +39,8 @@ impl Completer for Names {
 /// The keywords, the modules and views, and the names of the current module.
 fn words(session: &mut Session) -> BTreeSet<String> {
     let (module, database) = (session.current_module(), &session.database);
-    let mut words: BTreeSet<&str> = COMMAND_KEYWORDS.iter().chain(ITEM_KEYWORDS).copied().chain(database.prelude_names()).collect();
+    let mut words: BTreeSet<&str> =
+        COMMAND_KEYWORDS.iter().chain(ITEM_KEYWORDS).copied().chain(database.prelude_names()).collect();
     words.extend(database.modules.keys().chain(database.views.keys()).map(String::as_str));
     if let Some(module) = &module {
         words.extend(module.sorts.iter().map(|&sort| database.symbols[sort].name.as_str()));
@@ -55,7 +56,9 @@ pub fn interact(console: &mut Console) -> Result<(), Stop> {
     let terminal_trouble = |error: ReadlineError| format!("cannot read the input: {error}");
     let config = Config::builder().completion_type(CompletionType::List).build();
     let mut editor = Editor::<Names, DefaultHistory>::with_config(config).map_err(terminal_trouble)?;
-    let history = cache_folder().filter(|folder| is_terminal && std::fs::create_dir_all(folder).is_ok()).map(|folder| folder.join("history"));
+    let history = cache_folder()
+        .filter(|folder| is_terminal && std::fs::create_dir_all(folder).is_ok())
+        .map(|folder| folder.join("history"));
     if is_terminal {
         let cancel = runner.cancel.clone();
         ctrlc::set_handler(move || cancel.cancel()).map_err(|error| format!("cannot catch Ctrl-C: {error}"))?;
@@ -78,7 +81,8 @@ pub fn interact(console: &mut Console) -> Result<(), Stop> {
             continue;
         }
         // A history that cannot be kept is no reason to stop.
-        let _kept = editor.add_history_entry(text.trim_end()).map(|_| history.as_ref().map(|path| editor.append_history(path)));
+        let _kept =
+            editor.add_history_entry(text.trim_end()).map(|_| history.as_ref().map(|path| editor.append_history(path)));
         input.session.read_text("<input>", &text, first_line);
         first_line += std::mem::take(&mut text).lines().count();
         runner.cancel.reset();

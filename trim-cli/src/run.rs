@@ -43,16 +43,24 @@ impl Runner {
         while let Some(event) = input.session.next_event() {
             let (span, outcome) = match event {
                 Event::Print(text) => (None, Ok(console.out.write_all(text.as_bytes())?)),
-                Event::Diagnostic(diagnostic) => (None, Ok(console.report(&diagnostic, &input.session.database.sources)?)),
-                Event::Reduce(reduction) if let Some(error) = needs_rust(&reduction) => (None, Ok(console.report(&error, &input.session.database.sources)?)),
-                Event::Reduce(ref reduction) if let Some(options) = &reduction.run => (Some(reduction.span), self.run_compiled(reduction, options, console)),
+                Event::Diagnostic(diagnostic) => {
+                    (None, Ok(console.report(&diagnostic, &input.session.database.sources)?))
+                }
+                Event::Reduce(reduction) if let Some(error) = needs_rust(&reduction) => {
+                    (None, Ok(console.report(&error, &input.session.database.sources)?))
+                }
+                Event::Reduce(ref reduction) if let Some(options) = &reduction.run => {
+                    (Some(reduction.span), self.run_compiled(reduction, options, console))
+                }
                 Event::Reduce(reduction) => (Some(reduction.span), self.reduce(&reduction, console)),
                 Event::Compile(unit, options, span) => (Some(span), self.compile(&unit, &options, console)),
                 Event::Defined(_) | Event::ClearMemo => continue,
                 Event::Quit => return Ok(true),
             };
             match (outcome, span) {
-                (Err(Stop::Error(message)), Some(span)) => console.report(&Diagnostic::error(span, message), &input.session.database.sources)?,
+                (Err(Stop::Error(message)), Some(span)) => {
+                    console.report(&Diagnostic::error(span, message), &input.session.database.sources)?
+                }
                 (outcome, _) => outcome?,
             }
             if self.cancel.is_cancelled() {
@@ -66,9 +74,18 @@ impl Runner {
         let Reduction { unit, term, expected, display, .. } = reduction;
         console.out.write_all(heading("reduce", &unit.runnable, term).as_bytes())?;
         console.out.flush()?;
-        let report = Report { module: &unit.runnable, options: &self.options, display: *display, memo: Some(&unit.memo), keep: expected.is_some() };
+        let report = Report {
+            module: &unit.runnable,
+            options: &self.options,
+            display: *display,
+            memo: Some(&unit.memo),
+            keep: expected.is_some(),
+        };
         match with_progress(&self.cancel, &mut console.out, |out| report.write(Subject::Node(term), out)) {
-            Ok((_, result)) => result.zip(expected.as_ref()).and_then(|(result, expected)| test_failure(unit.signature(), &result, expected)).map_or(Ok(()), |complaint| Err(complaint.into())),
+            Ok((_, result)) => result
+                .zip(expected.as_ref())
+                .and_then(|(result, expected)| test_failure(unit.signature(), &result, expected))
+                .map_or(Ok(()), |complaint| Err(complaint.into())),
             Err(Failure::Reduction(error)) => Err(error.to_string().into()),
             Err(Failure::Output(error)) => Err(error.into()),
         }
@@ -80,7 +97,11 @@ impl Runner {
         let mut executable = Executable::build(&[unit], Vec::new(), false)?;
         if has(options, "verbose") {
             let (rules, instructions) = (unit.rules.len(), unit.runnable.program().code.len());
-            writeln!(console.out, "compiled {name}: {rules} rules, {instructions} lines of TRIM code, {:.2} s", start.elapsed().as_secs_f64())?;
+            writeln!(
+                console.out,
+                "compiled {name}: {rules} rules, {instructions} lines of TRIM code, {:.2} s",
+                start.elapsed().as_secs_f64()
+            )?;
         }
         if has(options, "keep") {
             let folder = executable.keep("module.trm", &unit.listing())?;
@@ -93,7 +114,9 @@ impl Runner {
     /// `run`: reduces with the latest executable of the module, making one if there is none.
     fn run_compiled(&mut self, reduction: &Reduction, options: &[String], console: &mut Console) -> Result<(), Stop> {
         let (unit, signature) = (&reduction.unit, reduction.unit.signature());
-        let is_it = |(other, _): &(Rc<Unit>, Executable)| other.signature().declared == signature.declared && other.rules == unit.rules;
+        let is_it = |(other, _): &(Rc<Unit>, Executable)| {
+            other.signature().declared == signature.declared && other.rules == unit.rules
+        };
         if !self.compiled.iter().any(is_it) {
             self.compile(unit, &[], console)?;
         }
@@ -101,25 +124,44 @@ impl Runner {
         let term = to_text(signature, &reduction.term, PrintStyle::default());
         writeln!(console.out, "run {}: {term}", signature.name())?;
         if has(options, "keep") {
-            writeln!(console.out, "kept the term in {}", executable.keep("term.txt", &term)?.join("term.txt").display())?;
+            writeln!(
+                console.out,
+                "kept the term in {}",
+                executable.keep("term.txt", &term)?.join("term.txt").display()
+            )?;
         }
         console.out.flush()?;
         let mut command = Command::new(executable.path());
-        command.args(["--max-rewrites", &self.options.limits.rewrites.to_string(), "-"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .args(["--max-rewrites", &self.options.limits.rewrites.to_string(), "-"])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         let start = Instant::now();
         let output = command.spawn().and_then(|mut child| {
             child.stdin.take().map(|mut stdin| stdin.write_all(term.as_bytes())).transpose()?;
             child.wait_with_output()
         });
-        let (output, seconds) = (output.map_err(|error| format!("cannot run the executable: {error}"))?, start.elapsed().as_secs_f64());
+        let (output, seconds) =
+            (output.map_err(|error| format!("cannot run the executable: {error}"))?, start.elapsed().as_secs_f64());
         for line in String::from_utf8_lossy(&output.stdout).lines().skip(1) {
-            if let Some(rewrites) = line.strip_prefix("rewrites: ").and_then(|count| count.parse::<f64>().ok()).filter(|_| has(options, "verbose")) {
-                writeln!(console.out, "program: {}\ntime: {seconds:.6} s\nrewrites per second: {:.0}", executable.path().display(), rewrites / seconds)?;
+            if let Some(rewrites) = line
+                .strip_prefix("rewrites: ")
+                .and_then(|count| count.parse::<f64>().ok())
+                .filter(|_| has(options, "verbose"))
+            {
+                writeln!(
+                    console.out,
+                    "program: {}\ntime: {seconds:.6} s\nrewrites per second: {:.0}",
+                    executable.path().display(),
+                    rewrites / seconds
+                )?;
             }
             writeln!(console.out, "{line}")?;
         }
         let complaint = String::from_utf8_lossy(&output.stderr);
-        let cause = complaint.lines().next().map_or("the reduction was cancelled", |line| line.trim_start_matches("error: "));
+        let cause =
+            complaint.lines().next().map_or("the reduction was cancelled", |line| line.trim_start_matches("error: "));
         if output.status.success() { Ok(()) } else { Err(cause.to_owned().into()) }
     }
 }

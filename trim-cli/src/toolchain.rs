@@ -30,7 +30,11 @@ panic = \"abort\"
 /// Where TRIM keeps the compiled runtime and the REPL's history.
 pub fn cache_folder() -> Option<PathBuf> {
     let variable = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let shared = || variable("XDG_CACHE_HOME").or_else(|| variable("LOCALAPPDATA")).or_else(|| Some(std::env::home_dir()?.join(".cache")));
+    let shared = || {
+        variable("XDG_CACHE_HOME")
+            .or_else(|| variable("LOCALAPPDATA"))
+            .or_else(|| Some(std::env::home_dir()?.join(".cache")))
+    };
     std::path::absolute(variable("TRIM_CACHE_DIR").or_else(|| Some(shared()?.join("trim")))?).ok()
 }
 
@@ -42,7 +46,11 @@ fn call(tool: &str, folder: &Path, args: &[OsString]) -> Result<String, String> 
         format!("native code needs Rust's cargo and rustc, and {tool} {cause}\nhelp: install Rust with rustup, or use `trim run` without --native")
     })?;
     if !output.status.success() {
-        return Err(format!("{tool} failed ({}):\n{}", output.status, String::from_utf8_lossy(&output.stderr).trim_end()));
+        return Err(format!(
+            "{tool} failed ({}):\n{}",
+            output.status,
+            String::from_utf8_lossy(&output.stderr).trim_end()
+        ));
     }
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
@@ -80,19 +88,32 @@ fn compiled_runtime() -> Result<(PathBuf, PathBuf), String> {
     call("cargo", &cache, &words("--version"))?;
     let (files, compiler) = (runtime_files(), call("rustc", &cache, &words("-vV"))?);
     let folder = cache.join(format!("runtime-{}", digest((&files, &compiler))));
-    let host = compiler.lines().find_map(|line| line.strip_prefix("host: ")).ok_or("rustc does not say which machine it is for")?;
+    let host = compiler
+        .lines()
+        .find_map(|line| line.strip_prefix("host: "))
+        .ok_or("rustc does not say which machine it is for")?;
     let (output, marker) = (folder.join("target").join(host).join("release"), folder.join("complete"));
     let is_ready = || marker.exists() && output.join("libtrim_runtime.rlib").exists();
     if !is_ready() {
         fs::create_dir_all(&folder).map_err(trouble(&folder))?;
         // The system releases the lock if this process dies.
-        let _lock = File::create(folder.join("lock")).and_then(|lock| lock.lock().map(|()| lock)).map_err(trouble(&folder))?;
+        let _lock =
+            File::create(folder.join("lock")).and_then(|lock| lock.lock().map(|()| lock)).map_err(trouble(&folder))?;
         if !is_ready() {
             for (path, contents) in files.iter().map(|(path, contents)| (folder.join(path), contents)) {
-                path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(&path, contents)).map_err(trouble(&path))?;
+                path.parent()
+                    .map_or(Ok(()), fs::create_dir_all)
+                    .and_then(|()| fs::write(&path, contents))
+                    .map_err(trouble(&path))?;
             }
             let _absent = fs::remove_file(folder.join("Cargo.lock"));
-            let build = |more: &str| call("cargo", &folder, &words(&format!("build --release --quiet --target-dir target --target {host}{more}")));
+            let build = |more: &str| {
+                call(
+                    "cargo",
+                    &folder,
+                    &words(&format!("build --release --quiet --target-dir target --target {host}{more}")),
+                )
+            };
             build(" --offline").or_else(|_| build(""))?;
             fs::write(&marker, "").map_err(trouble(&marker))?;
         }
@@ -112,10 +133,17 @@ impl Executable {
         let folder = tempfile::Builder::new().prefix("build-").tempdir_in(&cache).map_err(trouble(&cache))?;
         let built = Self { folder };
         let folder = built.folder.path();
-        fs::write(folder.join("main.rs"), source).and_then(|()| fs::write(folder.join("script.bin"), script)).map_err(trouble(folder))?;
-        let joined = |prefix: &str, path: PathBuf| [OsString::from(prefix), path.into()].into_iter().collect::<OsString>();
+        fs::write(folder.join("main.rs"), source)
+            .and_then(|()| fs::write(folder.join("script.bin"), script))
+            .map_err(trouble(folder))?;
+        let joined =
+            |prefix: &str, path: PathBuf| [OsString::from(prefix), path.into()].into_iter().collect::<OsString>();
         let mut args = words("main.rs --edition 2024 -C opt-level=3 -C panic=abort -C strip=debuginfo -o");
-        args.extend([built.path().into(), "--extern".into(), joined("trim_runtime=", runtime.join("libtrim_runtime.rlib"))]);
+        args.extend([
+            built.path().into(),
+            "--extern".into(),
+            joined("trim_runtime=", runtime.join("libtrim_runtime.rlib")),
+        ]);
         args.extend(["-L".into(), joined("dependency=", runtime.join("deps"))]);
         call("rustc", folder, &args).map(|_| built)
     }

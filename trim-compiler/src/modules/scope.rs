@@ -224,6 +224,7 @@ impl Scope {
             precedence: op.precedence.unwrap_or_else(|| form.default_precedence()),
             gather: if op.gather.is_empty() && assoc { vec![Gather::Lower, Gather::Equal] } else { op.gather.clone() },
             origin: symbols[op.home].name.clone(),
+            computed: operator.builtin.is_some() && symbols[op.home].is_prelude,
         };
         operator.ranks = members().map(rank).collect();
         operator.form = form;

@@ -313,7 +313,14 @@ impl<'a, 'l> Builder<'a, 'l> {
             .collect();
         let node = match self.lowering.functions.get_index_of(&(op, None)) {
             _ if op == OpId::RETRACT => Node::Retract([args[0], args[1]]),
-            _ if operator.builtin.is_some() && layout.eager && matches!(args.len(), 1 | 2) && !operator.memo => {
+            _ if (layout.quick
+                || operator.builtin.is_some()
+                    && args.len() == 2
+                    && signature.role(Role::Float) == Some(operator.ranks[0].args[0]))
+                && layout.eager
+                && matches!(args.len(), 1 | 2)
+                && !operator.memo =>
+            {
                 Node::Builtin(op, args)
             }
             _ if let Some(&(word, rewrites)) = self.lowering.known.constants.get(&op) => {

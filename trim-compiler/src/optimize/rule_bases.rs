@@ -27,7 +27,10 @@ pub(super) fn add_selection(program: &mut Program) {
         if index == link + 1 {
             program.code.push(Select(bases.iter().map(|&(_, op, label)| (op, label)).collect(), end));
         }
-        program.code.extend(upcoming.next_if(|base| base.0 == index).map(|base| Label(base.2)));
+        if let Some(base) = upcoming.next_if(|base| base.0 == index) {
+            let falls_through = program.code.iter().rfind(|last| !matches!(last, Label(_))) == Some(&PopFrame);
+            program.code.extend(falls_through.then_some(Jump(end)).into_iter().chain([Label(base.2)]));
+        }
         if let JumpFalse(label) = &mut instruction
             && upcoming.peek().is_some_and(|base| base.0 == positions[label.0 as usize])
             && index > link

@@ -47,14 +47,21 @@ pub(crate) fn check_name(name: Option<&Word>) -> Checked<Option<String>> {
 }
 
 /// The items that make `unit` available as the static `__MODULE`. `runtime` is the path of the runtime crate, and
-/// `hooks` the paths of the Rust functions behind its operators.
-pub fn compiled_module(unit: &Unit, runtime: &str, hooks: &[String], code: &mut Code) -> Result<(), Error> {
+/// `hooks` the paths of the Rust functions behind its operators. A module with mistakes gets no native code.
+pub fn compiled_module(
+    unit: &Unit,
+    runtime: &str,
+    hooks: &[String],
+    is_sound: bool,
+    code: &mut Code,
+) -> Result<(), Error> {
     code.line("#[doc(hidden)]");
     code.line(format!("pub static __MODULE: {runtime}::native::Compiled = {runtime}::native::Compiled::new(__LISTING, __native::ENTRIES, &[{}]);", hooks.join(", ")));
     code.line(format!("const __LISTING: &str = {};", string(&unit.listing())));
+    let native = if is_sound { native_code(unit)? } else { "pub(super) static ENTRIES: &[(u16, Entry)] = &[];".into() };
     code.open("mod __native {");
-    code.line(format!("use {runtime}::native::*;"));
-    code.lines(&native_code(unit)?);
+    code.line(format!("use {}{runtime}::native::*;", if runtime.starts_with("::") { "" } else { "super::" }));
+    code.lines(&native);
     code.close("}");
     Ok(())
 }
@@ -68,7 +75,7 @@ pub fn executable(units: &[&Unit], has_reductions: bool) -> Result<String, Error
         code.line("");
         code.line(text::comment(unit.signature().name()));
         code.open(format!("mod module_{index} {{"));
-        compiled_module(unit, "::trim_runtime", &[], &mut code)?;
+        compiled_module(unit, "::trim_runtime", &[], true, &mut code)?;
         code.close("}");
     }
     let modules: Vec<String> = (0..units.len()).map(|index| format!("&module_{index}::__MODULE")).collect();

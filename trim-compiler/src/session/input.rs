@@ -8,11 +8,11 @@ use trim_runtime::lexer::{Token, next_token, tokenize};
 use trim_runtime::signature::Signature;
 
 use super::{Event, Reduction, Session};
-use crate::modules::Module;
-use crate::unit::Unit;
 use crate::diagnostic::{Checked, Diagnostic};
+use crate::modules::Module;
 use crate::source::{FileId, Span};
 use crate::syntax::{Phrase, Reader, Word};
+use crate::unit::Unit;
 
 /// How deep `in` may nest, and how many files it may read in all.
 const MAX_INPUT_DEPTH: usize = 64;
@@ -65,13 +65,25 @@ impl Session {
             let signature = Signature::new(listing.declarations);
             let signature = if self.choices.obj3_strategies { signature.with_obj3_strategies() } else { signature };
             let unit = Rc::new(Unit::of_program(signature, listing.program));
-            for (range, span) in listing.reductions.into_iter().map(|range| (range.clone(), span(range.start, range.end))) {
-                let shift = |token: Token| Token { start: token.start + span.range.start, end: token.end + span.range.start };
+            for (range, span) in
+                listing.reductions.into_iter().map(|range| (range.clone(), span(range.start, range.end)))
+            {
+                let shift =
+                    |token: Token| Token { start: token.start + span.range.start, end: token.end + span.range.start };
                 let phrase = Phrase { tokens: tokenize(&text[range]).into_iter().map(shift).collect(), span };
-                self.events.extend(match self.parse(&Module::new("", false, span), unit.signature(), &phrase, |_| true) {
-                    Ok((term, _)) => Some(Event::Reduce(Box::new(Reduction { unit: unit.clone(), term, expected: None, display: self.display, run: None, span }))),
-                    Err(mistake) => mistake.map(|mistake| Event::Diagnostic(*mistake)),
-                });
+                self.events.extend(
+                    match self.parse(&Module::new("", false, span), unit.signature(), &phrase, |_| true) {
+                        Ok((term, _)) => Some(Event::Reduce(Box::new(Reduction {
+                            unit: unit.clone(),
+                            term,
+                            expected: None,
+                            display: self.display,
+                            run: None,
+                            span,
+                        }))),
+                        Err(mistake) => mistake.map(|mistake| Event::Diagnostic(*mistake)),
+                    },
+                );
             }
             unit
         };
@@ -81,7 +93,8 @@ impl Session {
     /// Bounds the reductions of `apply` and `call-that`, for a build that must not hang.
     pub fn bound_own_reductions(&mut self) {
         let limits = &mut self.options.limits;
-        (limits.rewrites, limits.memory, limits.stack) = (limits.rewrites.min(1 << 20), limits.memory.min(1 << 28), limits.stack.min(1 << 28));
+        (limits.rewrites, limits.memory, limits.stack) =
+            (limits.rewrites.min(1 << 20), limits.memory.min(1 << 28), limits.stack.min(1 << 28));
         limits.deadline = Some(std::time::Instant::now() + std::time::Duration::from_secs(60));
     }
 
@@ -94,7 +107,7 @@ impl Session {
     pub(super) fn include(&mut self, name: &Word) -> Checked<()> {
         let including = self.database.sources.file(name.span.file);
         let beside = |file: &Path, name: &str| file.parent().unwrap_or(Path::new("")).join(name);
-        let base = including.path.as_deref().unwrap_or(Path::new(""));
+        let base = &including.path.clone().unwrap_or_else(|| self.base.join("text"));
         let with_extension = format!("{}.obj", name.text);
         let is_plain = name.text.ends_with(".obj")
             || !beside(base, &with_extension).is_file() && beside(base, &name.text).is_file();
@@ -138,15 +151,17 @@ impl Session {
         });
     }
 
-    /// Makes a definition of another session again, in silence. Returns its errors.
-    pub fn replay(&mut self, definition: &Definition) -> Vec<Diagnostic> {
-        let includes_bool = std::mem::replace(&mut self.database.includes_bool, true);
-        self.read_text(&definition.file, &definition.text, definition.line);
+    /// Makes a definition of another session again, in silence. Returns its file, and the module that it defines.
+    pub fn replay(&mut self, definition: &Definition) -> (FileId, Option<Rc<Module>>) {
+        let (file, known) =
+            (self.read_text(&definition.file, &definition.text, definition.line), self.definitions.len());
         let events = std::iter::from_fn(|| self.next_event());
-        let errors =
-            events.filter_map(|event| if let Event::Diagnostic(diagnostic) = event { Some(diagnostic) } else { None });
-        let errors = errors.filter(|diagnostic| diagnostic.is_error).collect();
-        self.database.includes_bool = includes_bool;
-        errors
+        let module =
+            events.filter_map(|event| if let Event::Defined(module) = event { Some(module) } else { None }).last();
+        if let Some(recorded) = self.definitions.get_mut(known) {
+            recorded.clone_from(definition);
+        }
+        self.database.includes_bool = true;
+        (file, module)
     }
 }

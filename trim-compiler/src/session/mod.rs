@@ -80,6 +80,8 @@ pub struct Session {
     pub display: Display,
     /// Whether to warn of constructor cases that no equation matches.
     pub coverage: bool,
+    /// The folder that `in` starts from in text that is not a file.
+    pub base: std::path::PathBuf,
     /// The text of each definition so far, from which another session can make the same modules.
     pub definitions: Vec<Definition>,
     readers: Vec<Reader>,

@@ -91,8 +91,22 @@ impl Lifter<'_> {
         None
     }
 
+    /// Where the run goes on when the test before `pc` fails: at the next rule of `op`, or at the epilogue.
     fn fail(&self, op: OpId, pc: usize) -> Option<Point> {
-        self.follow(op, Point { pc, state: Mode::Failure, flag: false })
+        self.next_rule(op, self.follow(op, Point { pc, state: Mode::Failure, flag: false })?)
+    }
+
+    fn next_rule(&self, op: OpId, mut at: Point) -> Option<Point> {
+        for _ in 0..self.program.code.len() {
+            at = match self.program.code[at.pc] {
+                Instruction::Restore => self.succeed(op, at.pc + 1, Mode::Normal)?,
+                Instruction::Match(other) if other != op && at.state == Mode::Normal => {
+                    self.follow(op, Point { pc: at.pc + 1, state: Mode::Failure, flag: false })?
+                }
+                _ => return Some(at),
+            };
+        }
+        None
     }
 
     fn succeed(&self, op: OpId, pc: usize, state: Mode) -> Option<Point> {
@@ -100,14 +114,11 @@ impl Lifter<'_> {
     }
 
     fn rule_base(&self, op: OpId, link: usize, rules: &mut Vec<Rule>) -> Option<()> {
-        let mut at = self.succeed(op, link + 1, Mode::Normal)?;
+        let mut at = self.next_rule(op, self.succeed(op, link + 1, Mode::Normal)?)?;
         for _ in 0..self.program.code.len() {
             match self.program.code[at.pc] {
-                Instruction::Restore => at = self.succeed(op, at.pc + 1, Mode::Normal)?,
                 Instruction::Is(Mode::Done) if at.state == Mode::Failure => return Some(()),
-                Instruction::Match(other) if other != op && at.state == Mode::Normal => {
-                    at = self.fail(op, at.pc + 1)?
-                }
+
                 Instruction::Match(_) if at.state == Mode::Normal => {
                     let (rule, next) = self.rule(op, at.pc + 1)?;
                     rules.push(rule);

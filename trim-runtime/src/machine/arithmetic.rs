@@ -10,7 +10,7 @@ use super::Machine;
 use crate::error::ErrorKind;
 use crate::heap::{Ref, Val, int_word};
 use crate::literal::{Literal, SMALL_INTS};
-use crate::signature::{Builtin, OpId};
+use crate::signature::{Builtin, OpId, Rank};
 
 enum Value {
     Literal(Literal),
@@ -54,9 +54,9 @@ impl Builtin {
             Self::Subtract => x.checked_sub(y.wrapping_sub(1))?,
             Self::Multiply => x.wrapping_sub(1).checked_mul(n)? | 1,
             Self::Successor => x.checked_add(4)?,
-            Self::Predecessor => x.checked_sub(4)?,
+            Self::Predecessor if m > 0 => x - 4,
             Self::Negate => small(-m)?,
-            Self::Distance => small((m - n).abs())?,
+            Self::Distance if m | n >= 0 => (x - y).abs() | 1,
             Self::Quotient => small(m.checked_div(n)?)?,
             Self::Remainder => int_word(m.checked_rem(n)?) as i64,
             Self::Divides => return Some(Val::bool(n.checked_rem(m)? == 0)),
@@ -142,11 +142,19 @@ impl<'h> Machine<'h> {
     /// The value of a numeric operation or comparison, if all its arguments are literals.
     pub(super) fn calculate(&mut self, op: OpId, builtin: Builtin, args: &[Val<'h>]) -> Option<Val<'h>> {
         if let (Some(first), Some(last)) = (args.first(), args.last())
+            && self.signature.layout(op).quick
             && let Some(value) = builtin.quick(first.r(), last.r())
         {
             return Some(value);
         }
         if args.iter().any(|arg| self.top(arg.r()).is_some()) {
+            return None;
+        }
+        let sorts: smallvec::SmallVec<[_; 4]> = args.iter().map(|arg| self.sort_of(arg.r())).collect();
+        let covers = |rank: &Rank| {
+            rank.computed && sorts.iter().zip(&rank.args).all(|(&sort, &place)| self.signature.leq(sort, place))
+        };
+        if !self.signature.op(op).ranks.iter().any(covers) {
             return None;
         }
         if args.len() <= 3 && args.iter().all(|arg| arg.r().as_float().is_some()) {

@@ -71,7 +71,7 @@ impl<'h> Machine<'h> {
 
     /// Whether `successor` is applied to an unknown integer. On a natural it stays, to keep its sort.
     fn may_be_negative(&self, successor: OpId, term: Ref<'_, 'h>) -> bool {
-        let rank = |sort| self.signature.lowest_rank(successor, &[sort]);
+        let rank = |sort| self.signature.lowest_rank(successor, &[sort]).filter(|rank| rank.computed);
         self.top(term).is_some()
             && self
                 .signature

@@ -244,7 +244,7 @@ impl Plan {
             rule,
             plan: Plan {
                 steps: Vec::new(),
-                registers: if operator.assoc { 1 } else { rule.args.len() },
+                registers: if operator.assoc { 1 } else { rule.args.len().max(1) },
                 outputs: Vec::new(),
                 window: None,
             },

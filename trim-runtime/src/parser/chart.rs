@@ -284,12 +284,21 @@ impl<'a> Chart<'a> {
             self.forest.arguments(item.args).map(|arg| &self.forest.trees[arg as usize]).collect();
         args.reverse();
         let mut cost = args.iter().fold(0u32, |cost, arg| cost.saturating_add(arg.cost));
-        let inner = || Tree { precedence: 0, start: item.start, ..*args[0] };
         let (label, sort) = match rule.meaning {
             Meaning::Whole => return None,
-            Meaning::Group => return Some(inner()),
+            Meaning::Group => return Some(Tree { precedence: 0, start: item.start, ..*args[0] }),
             Meaning::Qualified => {
-                return self.input.qualifies(self.input.token(self.position - 1)?, args[0]).then(inner);
+                let (qualifier, rival) =
+                    (self.input.token(self.position - 1)?, self.forest.trees.get(args[0].rival as usize));
+                let mut chosen =
+                    std::iter::once(args[0]).chain(rival).filter(|tree| self.input.qualifies(qualifier, tree));
+                let (first, second) = (chosen.next()?, chosen.next());
+                return Some(Tree {
+                    precedence: 0,
+                    start: item.start,
+                    rival: second.map_or(NOTHING, |_| first.rival),
+                    ..*first
+                });
             }
             Meaning::Retract => {
                 let (from, to) = self.input.retract_sorts(self.input.token(item.start as usize)?)?;

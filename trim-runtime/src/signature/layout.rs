@@ -1,6 +1,6 @@
 //! What follows from a signature about how each operator's terms are stored and evaluated.
 
-use super::{Builtin, OpId, Operator, Signature, SortId};
+use super::{Builtin, OpId, Operator, Role, Signature, SortId};
 
 /// Facts about one operator that both engines rely on.
 #[derive(Clone, Debug, Default)]
@@ -23,6 +23,8 @@ pub struct Layout {
     pub plain: bool,
     /// Whether its terms may hold unevaluated parts, which evaluation changes in place.
     pub volatile: bool,
+    /// Whether it has a built-in operation on integers or truth values, which takes no look at sorts.
+    pub quick: bool,
 }
 
 impl Layout {
@@ -55,6 +57,17 @@ impl Layout {
 
 pub(super) fn layouts(signature: &Signature) -> Vec<Layout> {
     let mut layouts: Vec<Layout> = signature.declared.operators.iter().map(Layout::of).collect();
+    for (op, operator) in signature.operators() {
+        let takes = |role| {
+            signature.role(role).is_some_and(|sort| {
+                operator
+                    .ranks
+                    .iter()
+                    .any(|rank| rank.computed && rank.args.iter().all(|&place| signature.leq(sort, place)))
+            })
+        };
+        layouts[op.index()].quick = operator.builtin.is_some() && (takes(Role::Positive) || takes(Role::Bool));
+    }
     assign_towers(signature, &mut layouts);
     mark_volatile(signature, &mut layouts);
     layouts

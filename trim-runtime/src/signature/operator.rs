@@ -146,6 +146,8 @@ pub struct Rank {
     pub gather: Vec<Gather>,
     /// The module that declares it, for `(t).MODULE`.
     pub origin: String,
+    /// Whether the operator's built-in operation covers this rank. It does not cover the user's own overloadings.
+    pub computed: bool,
 }
 
 /// An operator's identity element.

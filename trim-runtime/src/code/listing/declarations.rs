@@ -171,6 +171,7 @@ impl<'t> Reader<'t> {
             "prec" => rank.precedence = self.words.number()?,
             "gather" => rank.gather = self.list(|words| words.read("`e`, `E` or `&`", Gather::from_word))?,
             "from" => rank.origin = self.words.name()?,
+            "computed" => rank.computed = true,
             "assoc" => operator.assoc = true,
             "comm" => operator.comm = true,
             "memo" => operator.memo = true,

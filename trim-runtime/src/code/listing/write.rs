@@ -123,6 +123,7 @@ impl Writer<'_> {
             if !rank.gather.is_empty() {
                 put!(self, " gather ( {})", list(&rank.gather, |gather| gather.word().into()));
             }
+            self.out.push_str(if rank.computed { " computed" } else { "" });
             if !rank.origin.is_empty() {
                 put!(self, " from {}", quote(&rank.origin));
             }
