@@ -59,6 +59,11 @@ fn words(text: &str) -> Vec<OsString> {
     text.split(' ').map(OsString::from).collect()
 }
 
+/// The flags that cargo gives the runtime, which the specification's code gets too.
+fn user_flags() -> Vec<OsString> {
+    std::env::var("RUSTFLAGS").unwrap_or_default().split_whitespace().map(OsString::from).collect()
+}
+
 fn trouble(path: &Path) -> impl Fn(io::Error) -> String {
     move |error| format!("cannot write {}: {error}", path.display())
 }
@@ -87,7 +92,7 @@ fn compiled_runtime() -> Result<(PathBuf, PathBuf), String> {
     fs::create_dir_all(&cache).map_err(trouble(&cache))?;
     call("cargo", &cache, &words("--version"))?;
     let (files, compiler) = (runtime_files(), call("rustc", &cache, &words("-vV"))?);
-    let folder = cache.join(format!("runtime-{}", digest((&files, &compiler))));
+    let folder = cache.join(format!("runtime-{}", digest((&files, &compiler, user_flags()))));
     let host = compiler
         .lines()
         .find_map(|line| line.strip_prefix("host: "))
@@ -145,6 +150,7 @@ impl Executable {
             joined("trim_runtime=", runtime.join("libtrim_runtime.rlib")),
         ]);
         args.extend(["-L".into(), joined("dependency=", runtime.join("deps"))]);
+        args.extend(user_flags());
         call("rustc", folder, &args).map(|_| built)
     }
 

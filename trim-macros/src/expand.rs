@@ -124,6 +124,7 @@ fn try_specification(input: TokenStream) -> Result<TokenStream, Misuse> {
             .extend(trim_compiler::analysis::uncovered(module, &specification.session.unit(module)));
     }
     let mut output = output::modules(&specification, &input.facade, &header_of);
+    output = origin.place_rust_paths(output, &specification.session.database.symbols.rust);
     // Without positions, an error is more likely in the guess at the spacing than in the specification.
     if !text.is_guessed {
         output.extend(origin.report(&specification.diagnostics, &specification.session.database.sources));

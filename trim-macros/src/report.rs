@@ -3,6 +3,7 @@
 use proc_macro2::{Delimiter, Group, Ident, Literal, Punct, Spacing, Span, TokenStream, TokenTree};
 use quote::quote_spanned;
 use trim_compiler::diagnostic::Diagnostic;
+use trim_compiler::modules::RustItem;
 use trim_compiler::source::{FileId, Sources};
 
 use crate::text::Text;
@@ -43,7 +44,35 @@ fn has_swallowed_operator(span: Span) -> bool {
         .is_some_and(|before| !before.is_empty() && !before.ends_with(" .") && !before.ends_with(" is"))
 }
 
+/// Gives these names their spans, within the modules called `__rust`.
+fn respan(code: TokenStream, names: &[(&str, Span)], is_inside: bool) -> TokenStream {
+    let mut opens = false;
+    let place = |mut token: TokenTree| {
+        let follows_name = std::mem::replace(&mut opens, matches!(&token, TokenTree::Ident(word) if word == "__rust"));
+        match &token {
+            TokenTree::Group(group) => {
+                token = Group::new(group.delimiter(), respan(group.stream(), names, is_inside || follows_name)).into()
+            }
+            TokenTree::Ident(word) if is_inside => {
+                token.set_span(names.iter().find(|(name, _)| word == name).map_or(word.span(), |named| named.1));
+            }
+            _ => {}
+        }
+        token
+    };
+    code.into_iter().map(place).collect()
+}
+
 impl Origin<'_> {
+    /// Makes rustc's errors about the path in `[rust(path)]` point at it.
+    pub fn place_rust_paths(&self, code: TokenStream, items: &[RustItem]) -> TokenStream {
+        let Self::Tokens(file, text) = self else { return code };
+        let own = items.iter().filter(|item| item.span.file == *file);
+        let span = |item: &RustItem| text.spans(item.span.range.start as usize..item.span.range.end as usize).1;
+        let names: Vec<_> = own.filter_map(|item| Some((item.path.rsplit(':').next()?, span(item)))).collect();
+        if names.is_empty() { code } else { respan(code, &names, false) }
+    }
+
     pub fn report(&self, diagnostics: &[Diagnostic], sources: &Sources) -> TokenStream {
         let report = |diagnostic: &Diagnostic| {
             let ((first, last), message) = match self {

@@ -74,7 +74,7 @@ impl<'a> Job<'a> {
     pub fn run<R>(
         mut self,
         subject: Subject<'_>,
-        then: impl for<'h> FnOnce(&mut Machine<'h>, Outcome<'h>) -> R,
+        then: impl for<'h> FnOnce(&mut Machine<'h>, &Outcome<'h>) -> R,
     ) -> Result<R, Error> {
         let (module, options) = (self.module, self.options);
         let signature = if options.strategy == Strategy::Obj3 { module.obj3_signature() } else { &module.home };
@@ -82,7 +82,12 @@ impl<'a> Job<'a> {
             let outcome = self.reduce(machine, subject)?;
             machine.check()?;
             machine.save_memo();
-            Ok(then(machine, outcome))
+            let result = then(machine, &outcome);
+            if cfg!(feature = "checked-heap") {
+                machine.release(outcome.term);
+                assert_eq!(machine.leaked_cells(), 0, "a reduction releases every term but its result");
+            }
+            Ok(result)
         })
     }
 

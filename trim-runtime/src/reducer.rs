@@ -201,7 +201,10 @@ impl Reducer {
         let job = Job { observer, profile, explain, ..Job::new(self.module, timed.as_ref().unwrap_or(&self.options)) };
         job.run(Subject::Node(&node), |machine, outcome| {
             let term = Term::from_node(self.module.home.clone(), machine.export(outcome.term.r()));
-            (Profile { run: Run { term, rewrites: outcome.rewrites }, counts: outcome.counts }, outcome.stuck)
+            (
+                Profile { run: Run { term, rewrites: outcome.rewrites }, counts: outcome.counts.clone() },
+                outcome.stuck.clone(),
+            )
         })
     }
 }

@@ -92,7 +92,7 @@ impl Report<'_> {
             ..Job::new(self.module, &options)
         };
         let result = job.run(subject, |machine, outcome| {
-            let _kept_in_output = self.lines(machine, &outcome, &mut *output.borrow_mut());
+            let _kept_in_output = self.lines(machine, outcome, &mut *output.borrow_mut());
             (outcome.rewrites, self.keep.then(|| machine.export(outcome.term.r())))
         });
         output.into_inner().failure.map_or(result.map_err(Failure::Reduction), Err)

@@ -173,7 +173,8 @@ macro_rules! __literals {
     };
     (integers, $name:ident, $sort:literal) => {
         $crate::__literals!(@from $name, $sort, ::core::primitive::i32, ::core::primitive::u32, ::core::primitive::i64, ::core::primitive::u64);
-        $crate::__literals!(@from $name, $sort, ::core::primitive::i128, ::core::primitive::usize, $crate::BigInt, $crate::BigUint);
+        $crate::__literals!(@from $name, $sort, ::core::primitive::i128, ::core::primitive::u128, ::core::primitive::usize);
+        $crate::__literals!(@from $name, $sort, $crate::BigInt, $crate::BigUint);
         $crate::__literals!(@numbers $name);
     };
     (rationals, $name:ident, $sort:literal) => {
@@ -194,7 +195,8 @@ macro_rules! __literals {
     };
     (@numbers $name:ident) => {
         $crate::__literals!(@into $name, ::core::primitive::i32, ::core::primitive::u32, ::core::primitive::i64, ::core::primitive::u64);
-        $crate::__literals!(@into $name, ::core::primitive::i128, ::core::primitive::usize, $crate::BigInt, $crate::BigUint);
+        $crate::__literals!(@into $name, ::core::primitive::i128, ::core::primitive::u128, ::core::primitive::usize);
+        $crate::__literals!(@into $name, $crate::BigInt, $crate::BigUint);
     };
     (@from $name:ident, $sort:literal, $($type:ty),*) => {$(
         impl ::core::convert::From<$type> for $name {

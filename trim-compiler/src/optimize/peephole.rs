@@ -23,10 +23,6 @@ pub enum PeepholeRule {
     CertainTest,
     /// Figure 7: when the top operator does not match, the other rules of its rule base are skipped.
     SkipRuleBase,
-    /// A jump to the next instruction goes.
-    JumpToNext,
-    /// Instructions between a jump and the next label go.
-    Unreachable,
 }
 
 impl PeepholeRule {
@@ -39,8 +35,6 @@ impl PeepholeRule {
         Self::DirectTest,
         Self::CertainTest,
         Self::SkipRuleBase,
-        Self::JumpToNext,
-        Self::Unreachable,
     ];
 
     /// Applies the rule wherever it fits. Returns whether it did anywhere.
@@ -64,20 +58,6 @@ impl PeepholeRule {
                 _ => false,
             }),
             Self::SkipRuleBase => skip_rule_bases(program),
-            Self::JumpToNext => slide(program, |code| {
-                let labels =
-                    code.iter().rev().take(8).take_while(|instruction| matches!(instruction, Label(_))).count();
-                match (&code[..code.len() - labels], code.last()) {
-                    ([.., Jump(target)], Some(Label(label))) if target == label => {
-                        code.remove(code.len() - labels - 1) != Nop
-                    }
-                    _ => false,
-                }
-            }),
-            Self::Unreachable => slide(program, |code| match &code[..] {
-                [.., Jump(_) | Return | Exit, last] if !matches!(last, Label(_)) => replace_last(code, 1, None),
-                _ => false,
-            }),
         }
     }
 }

@@ -373,7 +373,7 @@ impl<'h> Heap<'h> {
     }
 
     /// The number of cells in use. This walks the free lists.
-    pub fn live_cells(&self) -> usize {
+    pub(crate) fn live_cells(&self) -> usize {
         // SAFETY: a cell on a free list starts with the link to the next.
         let next = |cell: &NonNull<Header>| NonNull::new(unsafe { cell.cast::<*mut Header>().read() });
         let free = self.free.iter().map(|&first| std::iter::successors(NonNull::new(first), next).count());

@@ -107,7 +107,7 @@ impl<'h> Machine<'h> {
     }
 
     /// The cells still in use once the caches are emptied: zero, if every term has been released.
-    pub fn leaked_cells(&mut self) -> usize {
+    pub(crate) fn leaked_cells(&mut self) -> usize {
         let Caches { memo, constants } = std::mem::take(&mut self.caches);
         let remembered = memo.into_values().flatten().flat_map(|(key, value)| [key, value]);
         remembered.chain(constants).for_each(|term| self.release(term));

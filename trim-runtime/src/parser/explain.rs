@@ -106,6 +106,7 @@ fn unknown_token(input: &Input<'_>) -> Option<ParseError> {
     let words = &input.signature.grammar().words;
     let known = |text: &str| {
         words.contains_key(text)
+            || text == ","
             || !input.atoms(text, false).is_empty()
             || input.retract_sorts(text).is_some()
             || input.is_qualifier(text)

@@ -1,0 +1,9 @@
+trim::trim!(
+    r"
+    obj M is
+      op c : -> Missing .
+    endo
+"
+);
+
+fn main() {}

@@ -1,0 +1,6 @@
+trim::trim! {
+    obj M is
+      sort Nat .
+}
+
+fn main() {}

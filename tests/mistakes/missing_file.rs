@@ -1,0 +1,3 @@
+trim::include_obj!("/nowhere/spec.obj");
+
+fn main() {}

@@ -1,0 +1,10 @@
+trim::trim! {
+    obj M is
+      sort Nat .
+      op 0 : -> Nat .
+      op s : Nat -> Nat .
+      eq s(0, 0) = 0 .
+    endo
+}
+
+fn main() {}

@@ -1,0 +1,173 @@
+//! Past a stated limit comes a clear refusal. On Unix each run is capped in memory and processor time.
+
+use std::io::Read;
+use std::process::{Command, Stdio};
+
+use crate::{Folder, PEANO, Ran};
+
+fn capped(folder: &Folder, args: &str) -> Ran {
+    if !cfg!(unix) {
+        return folder.trim(args);
+    }
+    let (plain, mut shell) = (folder.command(args), Command::new("sh"));
+    shell
+        .args(["-c", "ulimit -v 3000000; ulimit -t 120; exec \"$@\"", "-"])
+        .arg(plain.get_program())
+        .args(plain.get_args());
+    Ran::of(
+        shell
+            .envs(plain.get_envs().filter_map(|(name, value)| Some((name, value?))))
+            .current_dir(folder.path(""))
+            .stdin(Stdio::null()),
+    )
+}
+
+#[track_caller]
+fn refuses(spec: String, message: &str) {
+    capped(&Folder::with(spec), "check spec.obj").fails_with(message);
+}
+
+#[test]
+fn a_deep_equation() {
+    let equation = |depth| {
+        PEANO.replace(
+            "endo",
+            &format!("op c : -> Nat . eq c = {}0{} . endo red c .", "s(".repeat(depth), ")".repeat(depth)),
+        )
+    };
+    assert_eq!(capped(&Folder::with(equation(9_000)), "run spec.obj").succeeds().results()[0].len(), 27_006);
+    refuses(equation(100_000), "at most 10000 deep");
+}
+
+#[test]
+fn a_deep_module_expression() {
+    refuses(format!("select {}NAT{} .", "(".repeat(100_000), ")".repeat(100_000)), "more than 64 deep");
+    refuses(format!("select {}NAT{} .", "2TUPLE[NAT, ".repeat(100), "]".repeat(100)), "more than 64 deep");
+}
+
+#[test]
+fn instances_that_double() {
+    let step = |n: usize| {
+        format!("obj M{}[X :: TRIV] is sort S . pr M{n}[2TUPLE[X, X]] . pr M{n}[2TUPLE[X, NAT]] . endo\n", n + 1)
+    };
+    refuses(
+        "obj M0[X :: TRIV] is sort S . endo\n".to_owned() + &(0..40).map(step).collect::<String>(),
+        "at most 4096 sorts",
+    );
+}
+
+#[test]
+fn views_that_double() {
+    let body = format!("{}A{}", "f(".repeat(60), ")".repeat(60));
+    let spec = format!(
+        "th F is sort S . op f : S -> S . endth obj G[X :: F] is op g : S -> S . var A : S . eq g(A) = {body} . endo
+         make H is G[view to NAT is var A : S . op f(A) to A + A . endv] endm"
+    );
+    refuses(spec, "too large");
+}
+
+#[test]
+fn a_chain_of_files() {
+    let folder = Folder::with("in f0\n");
+    (0..80).for_each(|n| folder.write(&format!("f{n}.obj"), format!("in f{}\n", n + 1)));
+    capped(&folder, "check spec.obj").fails_with("nested more than 64 deep");
+    (0..40).for_each(|n| folder.write(&format!("f{n}.obj"), format!("in f{0}\nin f{0}\n", n + 1)));
+    folder.write("f40.obj", "");
+    capped(&folder, "check spec.obj").fails_with("more than 4096 files");
+}
+
+#[test]
+fn a_very_ambiguous_term() {
+    refuses(format!("{PEANO} red {}0 .", "0 + ".repeat(5000)), "too many possible parses");
+}
+
+#[test]
+fn long_terms_are_not_ambiguous() {
+    let spec = format!(
+        "obj L is pr NAT . sorts L R . subsorts Nat < L R . op __ : L L -> L [assoc] . op _;_ : Nat R -> R . endo
+         red {}1 . red {}1 . red {}1 .",
+        "1 ".repeat(50_000),
+        "1 ; ".repeat(50_000),
+        "1 + ".repeat(50_000)
+    );
+    assert_eq!(capped(&Folder::with(spec), "run spec.obj").succeeds().results()[2], "NzNat: 50001");
+}
+
+/// Each rule looks at two arguments of its own, so one automaton would have exponentially many states.
+#[test]
+fn an_automaton_that_would_explode_is_split() {
+    let count = 20;
+    let rule = |n: usize| {
+        format!(
+            "eq f({}) = {n} .\n",
+            (0..2 * count)
+                .map(|place| if place % count == n { "a".into() } else { format!("X{place}") })
+                .collect::<Vec<_>>()
+                .join(", ")
+        )
+    };
+    let variables: String = (0..2 * count).map(|place| format!("X{place} ")).collect();
+    let term = (0..2 * count)
+        .map(|place| if place % count == 17 || place == 3 { "a" } else { "g(b)" })
+        .collect::<Vec<_>>()
+        .join(", ");
+    let spec = format!(
+        "obj A is pr NAT . sort S . ops a b : -> S . op g : S -> S . op f : {}-> Nat . vars {variables}: S .\n{}endo red f({term}) .",
+        "S ".repeat(2 * count),
+        (0..count).map(rule).collect::<String>()
+    );
+    let folder = Folder::with(spec);
+    assert!(capped(&folder, "emit spec.obj --stage automaton").succeeds().out.contains("too large for a table"));
+    for flags in ["--native", "--strategy adaptive"] {
+        assert_eq!(folder.trim(&format!("run spec.obj {flags}")).succeeds().results(), ["NzNat: 17"]);
+    }
+}
+
+const RUNAWAY: &str = "obj R is sort S . op a : -> S . ops deep wide id : S -> S . op c : S S -> S . var X : S .
+    eq id(c(X, a)) = X . eq deep(X) = id(deep(X)) . eq wide(X) = wide(c(X, X)) . endo red deep(a) . red wide(a) . red a .";
+
+#[test]
+fn runaway_reductions_are_errors_that_name_the_operator() {
+    let folder = Folder::with(RUNAWAY);
+    let ran = capped(&folder, "run spec.obj --max-stack 8 --max-memory 8")
+        .fails_with("stack limit of 8 MiB while reducing `deep`");
+    assert_eq!(ran.fails_with("memory limit of 8 MiB was reached while reducing `wide`").results(), ["S: a"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn with_default_settings_too_even_where_the_system_has_less_memory() {
+    let folder = Folder::with(RUNAWAY);
+    folder.trim("build spec.obj -o runaway").succeeds();
+    let ran = Ran::of(Command::new("sh").args(["-c", "ulimit -v 800000; exec \"$0\""]).arg(folder.path("runaway")));
+    assert_eq!(
+        ran.fails_with("while reducing `deep`").fails_with("no more memory while reducing `wide`").results(),
+        ["S: a"]
+    );
+}
+
+#[test]
+fn a_build_does_not_wait_for_a_reduction_that_never_ends() {
+    let spec = "obj L is sort S . ops a b : -> S . eq a = b . eq b = a . endo red a . start a . apply red at term .";
+    capped(&Folder::with(spec), "check spec.obj").fails_with("rewrites was reached");
+}
+
+#[test]
+fn a_closed_pipe_ends_the_command_quietly() {
+    let folder = Folder::with(format!(
+        "obj L is sort S . ops a b : -> S . op f : S -> S . op c : S S -> S . var X : S . eq f(X) = c(X, X) . eq b = b . endo red {}a{} . red b .",
+        "f(".repeat(60),
+        ")".repeat(60)
+    ));
+    for flags in ["", "--native", "--trace"] {
+        let mut child = folder
+            .command(&format!("run spec.obj {flags}"))
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        child.stdout.take().unwrap().read_exact(&mut [0; 1000]).unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((output.status.code(), String::from_utf8_lossy(&output.stderr).as_ref()), (Some(0), ""), "{flags}");
+    }
+}
