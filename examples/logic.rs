@@ -69,12 +69,16 @@ fn apply(reducer: trim::Reducer, formula: &Prop) -> Result<Prop, trim::Error> {
 }
 
 fn conjunctive_form(formula: &Prop) -> Result<Prop, trim::Error> {
-    apply(LOGIC::reducer().tactic(Tactic::pass_down("plain").and_then(Tactic::normalize_down("distribute"))), formula)
+    apply(
+        LOGIC::reducer().tactic(Tactic::sequence([Tactic::pass_down("plain"), Tactic::normalize_down("distribute")])),
+        formula,
+    )
 }
 
 fn is_tautology(formula: &Prop) -> Result<bool, trim::Error> {
     // The paper's `ntb2`: work on the left conjunct alone, for if it is `no` the right one is never needed.
-    let leftmost = Tactic::recursive(|again| Tactic::at_top("prove").and_then(again.on_argument(1)).repeat());
+    let leftmost =
+        Tactic::recursive(|again| Tactic::sequence([Tactic::at_top("prove"), again.on_argument(1)]).repeat());
     let plain = apply(LOGIC::reducer().tactic(Tactic::pass_down("plain")), formula)?;
     let verdict =
         apply(LOGIC::reducer().canonical("canonical").tactic(leftmost), &LOGIC::entails(LOGIC::yes(), plain))?;

@@ -5,7 +5,7 @@ trim::trim! {
       protecting ID .
       sorts Tree Trees Rules Match .
       op ?_ : Id -> Tree [prec 1] .
-      op _[_] : Id Trees -> Tree .
+      op _[_] : Id Trees -> Tree [prec 2] .
       op end : -> Trees .
       op _;_ : Tree Trees -> Trees [gather (e E)] .
       op done : -> Rules .
@@ -54,7 +54,7 @@ fn numeral(n: usize) -> String {
 
 fn main() -> Result<(), trim::Error> {
     let run = META::reducer().reduce(format!("eval({FIB}, none, fib[{} ; end])", numeral(15)))?;
-    assert_eq!(run.term, META::parse(&numeral(610))?);
+    assert_eq!(run.term, META::parse(numeral(610))?);
     println!("fib(15) = 610 after {} rewrites of the engine", run.rewrites);
     Ok(())
 }

@@ -17,7 +17,7 @@ trim::trim! {
 }
 
 fn load(json: &str) -> Result<Term, trim::Error> {
-    DATA::parse(&serde_json::from_str::<StoredTerm>(json).unwrap())
+    DATA::parse(serde_json::from_str::<StoredTerm>(json).unwrap())
 }
 
 #[test]

@@ -120,7 +120,10 @@ pub fn main(modules: &[&'static Compiled], script: &[u8], has_reductions: bool) 
                 return writeln!(io::stdout(), "{USAGE}").map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
             }
             flag if flag.starts_with("--") || modules.is_empty() => None,
-            _ => Some(terms.push(arg.clone())),
+            _ => {
+                terms.push(arg.clone());
+                Some(())
+            }
         };
         if understood.is_none() {
             eprintln!("error: cannot use the argument `{arg}`, or its value\n\n{USAGE}");
@@ -155,7 +158,10 @@ impl Runner<'_> {
             let outcome = match command {
                 PRINT => script.bytes().map(|text| self.out.write_all(text)),
                 REDUCE => self.perform_reduction(&mut script),
-                _ => Some(Ok(self.memos.iter().for_each(MemoTable::clear))),
+                _ => {
+                    self.memos.iter().for_each(MemoTable::clear);
+                    Some(Ok(()))
+                }
             };
             outcome.unwrap_or_else(|| Err(io::Error::other("the program's commands are damaged")))?;
         }

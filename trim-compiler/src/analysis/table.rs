@@ -24,6 +24,9 @@ fn bases<'a>(signature: &'a Signature, rules: &'a [Rule], priority: Priority) ->
     })
 }
 
+/// What is read, with `None` for any other term, and the next state.
+type Transition<'a> = (Option<&'a Symbol>, StateId);
+
 impl Base<'_> {
     fn name(&self) -> String {
         self.signature.op(self.rules[0].op).form.to_string()
@@ -38,7 +41,7 @@ impl Base<'_> {
     }
 
     /// The reading states in order, each with its position and transitions. Final states have no row.
-    fn rows(&self) -> Vec<(StateId, String, Vec<(Option<&Symbol>, StateId)>)> {
+    fn rows(&self) -> Vec<(StateId, String, Vec<Transition<'_>>)> {
         let states = self.automaton.iter().flat_map(|automaton| automaton.states.iter().enumerate());
         let row = |(id, state)| {
             let &State::Read { ref path, ref edges, otherwise } = state else { return None };

@@ -128,6 +128,8 @@ pub struct Case {
     pub checks: Vec<Check>,
     /// If the runtime searches for its matches: its index in its rule base, and whether the search can resume.
     pub search: Option<(usize, bool)>,
+    /// Whether the search would only be for pairs of equal items.
+    pub is_twins: bool,
     pub condition: Option<NodeId>,
     pub rhs: NodeId,
     /// The rewrites that it stands for: its own, and those done at compile time.
@@ -140,11 +142,19 @@ impl Case {
     }
 }
 
+/// Consecutive constants, or the towers of consecutive heights over one.
+#[derive(Clone, Copy)]
+pub struct Domain {
+    pub first: OpId,
+    pub count: usize,
+    pub step: Option<OpId>,
+}
+
 /// The results of an operator on all combinations of constants.
 #[derive(Clone)]
 pub struct Table {
-    /// For each argument, the first constant and their number.
-    pub domains: Vec<(OpId, usize)>,
+    /// The values of each argument.
+    pub domains: Vec<Domain>,
     /// The word of each result and the rewrites that it takes; the word is 0 where the rules must run.
     pub entries: Vec<(u32, u32)>,
 }
@@ -166,6 +176,8 @@ pub struct Function {
     pub slot: Option<usize>,
     /// Whether calls may nest or multiply without bound unless it looks at the limits on entry.
     pub polls: bool,
+    /// Whether its code belongs in its callers.
+    pub inlines: bool,
 }
 
 /// A call of a function by itself, under constructors that can be built before it.

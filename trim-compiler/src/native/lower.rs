@@ -46,8 +46,6 @@ struct Lowering<'a> {
     known: &'a Known,
     optimizes: bool,
     flat_sorts: Vec<bool>,
-    /// For each operator, its group of mutually recursive ones.
-    cycles: Vec<usize>,
     /// Each function's operator and shape; the general ones come first.
     functions: OrderedSet<(OpId, Option<Vec<Expr>>)>,
     general: usize,
@@ -70,10 +68,6 @@ pub fn flat_sorts(signature: &Signature) -> Vec<bool> {
 }
 
 pub fn lower(signature: &Signature, rules: &[Rule], known: &Known, optimizes: bool) -> Vec<Function> {
-    let count = signature.declared.operators.len();
-    let calls = rules
-        .iter()
-        .flat_map(|rule| rule.right_parts().filter_map(Expr::op).map(|callee| (rule.op.index(), callee.index())));
     let tried =
         signature.operators().filter(|(op, operator)| operator.defined && signature.layout(*op).steps.contains(&0));
     let functions: OrderedSet<_> = tried.map(|(op, _)| (op, None)).collect();
@@ -83,7 +77,7 @@ pub fn lower(signature: &Signature, rules: &[Rule], known: &Known, optimizes: bo
         known,
         optimizes,
         flat_sorts: flat_sorts(signature),
-        cycles: membership(count, &components(count, calls)),
+
         general: functions.len(),
         functions,
     };
@@ -150,6 +144,7 @@ impl Lowering<'_> {
             table,
             slot: None,
             polls: false,
+            inlines: false,
         }
     }
 
@@ -168,7 +163,15 @@ impl Lowering<'_> {
         };
         let condition = rule.condition.as_ref().map(|condition| builder.root(condition, false));
         let rhs = builder.root(&rhs, true);
-        Case { search: index.zip(plan.map(|plan| plan.slides())), rule, checks, condition, rhs, rewrites: 1 + rewrites }
+        Case {
+            is_twins: plan.as_ref().is_some_and(Plan::is_twins),
+            search: index.zip(plan.map(|plan| plan.slides())),
+            rule,
+            checks,
+            condition,
+            rhs,
+            rewrites: 1 + rewrites,
+        }
     }
 }
 
@@ -361,8 +364,7 @@ impl<'a, 'l> Builder<'a, 'l> {
         let (key, own) = ((op, Some(shape)), lowering.functions[self.function].0);
         let known = lowering.functions.get_index_of(&key);
         // A loop must not turn into two functions that call each other.
-        let breaks_loop =
-            is_tail && lowering.cycles[op.index()] == lowering.cycles[own.index()] && known != Some(self.function);
+        let breaks_loop = is_tail && lowering.bases.share_a_cycle(op, own) && known != Some(self.function);
         (!breaks_loop && (known.is_some() || lowering.functions.len() < lowering.general + MAX_SPECIALIZATIONS))
             .then_some(())?;
         let function = lowering.functions.insert_full(key).0;

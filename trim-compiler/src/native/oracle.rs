@@ -10,7 +10,7 @@ use trim_runtime::limits::Limits;
 use trim_runtime::signature::{OpId, Signature, SortId};
 use trim_runtime::term::{Head, Node, View};
 
-use super::graph::{Immediate, Table};
+use super::graph::{Domain, Immediate, Table};
 use crate::unit::Unit;
 
 const MAX_REWRITES: u64 = 256;
@@ -64,7 +64,7 @@ fn impure(signature: &Signature, rules: &[Rule]) -> FxHashSet<OpId> {
 }
 
 /// The constructors of the kind of `sort`, if they are all constants with consecutive numbers.
-fn domain(signature: &Signature, sort: SortId) -> Option<(OpId, usize)> {
+fn domain(signature: &Signature, sort: SortId) -> Option<Domain> {
     let is_related = |other: SortId| signature.order.kind(other) == signature.order.kind(sort);
     let members =
         signature.operators().filter(|(_, operator)| operator.is_constructor() && is_related(operator.ranks[0].result));
@@ -72,7 +72,32 @@ fn domain(signature: &Signature, sort: SortId) -> Option<(OpId, usize)> {
     let (first, last) = (members.first()?.0, members.last()?.0);
     let is_enumeration =
         members.iter().all(|(_, operator)| operator.arity() == 0) && last.index() - first.index() + 1 == members.len();
-    is_enumeration.then_some((first, members.len()))
+    is_enumeration.then_some(Domain { first, count: members.len(), step: None })
+}
+
+/// The towers that the rules of `op` have in `place`, if they have nothing else there and leave few out.
+fn towers(signature: &Signature, rules: &[Rule], op: OpId, place: usize) -> Option<Domain> {
+    let tower = |rule: &Rule| {
+        let (height, base) = rule.args.get(place)?.parts().enumerate().last()?;
+        let (base, step) = (base.op()?, signature.layout(base.op()?).tower_step?);
+        rule.args[place].parts().take(height).all(|part| part.op() == Some(step)).then_some((height, base, step))
+    };
+    let towers = rules.iter().filter(|rule| rule.op == op).map(tower).collect::<Option<Vec<_>>>()?;
+    let (height, first, step) = *towers.iter().max()?;
+    ((3..2 * towers.len()).contains(&height) && towers.iter().all(|tower| tower.1 == first)).then_some(Domain {
+        first,
+        count: height + 1,
+        step: Some(step),
+    })
+}
+
+fn member(signature: &Signature, domain: &Domain, index: usize) -> Node {
+    match domain.step {
+        Some(step) => {
+            (0..index).fold(Node::Constant(domain.first), |below, _| Node::apply(signature, step, vec![below].into()))
+        }
+        None => Node::Constant(OpId(domain.first.0 + index as u16)),
+    }
 }
 
 pub fn consult(unit: &Unit, rules: &[Rule]) -> Known {
@@ -95,14 +120,18 @@ pub fn consult(unit: &Unit, rules: &[Rule]) -> Known {
         })
         .ok()?
     };
-    let mut domains: FxHashMap<SortId, Option<(OpId, usize)>> = FxHashMap::default();
+    let mut domains: FxHashMap<SortId, Option<Domain>> = FxHashMap::default();
     for (op, operator) in signature.operators().filter(|(op, operator)| {
         operator.defined && operator.builtin.is_none() && !operator.assoc && !impure.contains(op)
     }) {
-        let places =
-            operator.ranks[0].args.iter().map(|&sort| *domains.entry(sort).or_insert_with(|| domain(signature, sort)));
+        let places = operator.ranks[0].args.iter().enumerate().map(|(place, &sort)| {
+            domains
+                .entry(sort)
+                .or_insert_with(|| domain(signature, sort))
+                .or_else(|| towers(signature, rules, op, place))
+        });
         let Some(places) = places.collect::<Option<Vec<_>>>().filter(|_| signature.layout(op).eager) else { continue };
-        let size = places.iter().try_fold(1usize, |size, (_, count)| size.checked_mul(*count));
+        let size = places.iter().try_fold(1usize, |size, domain| size.checked_mul(domain.count));
         let Some(size) = size.filter(|&size| size <= MAX_TABLE.min(budget)) else { continue };
         budget -= size;
         if places.is_empty() {
@@ -113,7 +142,7 @@ pub fn consult(unit: &Unit, rules: &[Rule]) -> Known {
             let mut args: Vec<Node> = places
                 .iter()
                 .rev()
-                .map(|(first, count)| (Node::Constant(OpId(first.0 + (index % count) as u16)), index /= count).0)
+                .map(|domain| (member(signature, domain, index % domain.count), index /= domain.count).0)
                 .collect();
             args.reverse();
             signature.lowest_rank(op, &args.iter().map(|arg| arg.sort(signature)).collect::<Vec<_>>())?;

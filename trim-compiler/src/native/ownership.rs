@@ -1,4 +1,5 @@
-//! Which parameters a function consumes and which it only borrows, and which functions must look at the limits.
+//! Which parameters a function consumes and which it only borrows, which functions must look at the limits,
+//! and which are inlined.
 //!
 //! A parameter is borrowed unless some rule keeps a part of it, could reuse its cell, or a tail call needs it owned.
 
@@ -10,6 +11,10 @@ use super::lower::{components, membership};
 
 /// A function without recursion may make about this many calls before it has to look at the limits.
 const MAX_UNCHECKED_CALLS: usize = 1 << 12;
+
+/// The most tests and operations of an inlined function, with what is inlined into it.
+const MAX_INLINED: usize = 64;
+const MAX_INLINED_ONCE: usize = 128;
 
 /// The operands of a node, and for each whether the node consumes it.
 pub fn operands<'f>(functions: &'f [Function], node: &'f Node) -> impl Iterator<Item = (NodeId, bool)> {
@@ -61,6 +66,29 @@ pub fn infer(signature: &Signature, functions: &mut [Function]) {
                 break;
             }
             needs.into_iter().for_each(|(id, place)| functions[id].owned[place] = true);
+        }
+    }
+    choose_inlined(functions, &groups);
+}
+
+/// Marks the functions outside any recursion that are small, or not large and called from one place.
+fn choose_inlined(functions: &mut [Function], groups: &[Vec<FunctionId>]) {
+    let (mut sites, mut sizes) = (vec![0; functions.len()], vec![0; functions.len()]);
+    functions.iter().flat_map(callees).for_each(|callee| sites[callee] += 1);
+    for group in groups {
+        let [id] = group[..] else { continue };
+        let function = &functions[id];
+        let works = |node: &NodeId| !matches!(function.graph.node(*node), Node::At(_) | Node::Immediate(_));
+        let tests = function.cases.iter().flat_map(|case| &case.rule.args).flat_map(Expr::parts).filter_map(Expr::op);
+        let size = (0..function.graph.len()).filter(works).count()
+            + tests.count()
+            + callees(function).map(|callee| sizes[callee]).sum::<usize>();
+        let is_plain = function.slot.is_none() && function.cases.iter().all(|case| case.search.is_none());
+        let limit = if sites[id] == 1 { MAX_INLINED_ONCE } else { MAX_INLINED };
+        if function.table.is_some() {
+            sizes[id] = 2;
+        } else if is_plain && size <= limit && callees(function).all(|callee| callee != id) {
+            (functions[id].inlines, sizes[id]) = (true, size);
         }
     }
 }

@@ -7,6 +7,8 @@ use rustc_hash::FxHashMap;
 use trim_runtime::code::{Expr, Rule, Variable};
 use trim_runtime::signature::{OpId, Signature};
 
+use super::lower::{components, membership};
+
 /// The rewrites for one right side, and how many symbols it may grow by.
 const MAX_REWRITES: u64 = 32;
 const MAX_GROWTH: usize = 24;
@@ -15,11 +17,15 @@ const MAX_SIZE: usize = 200;
 const MAX_SPECIALIZED_RULES: usize = 48;
 /// How many constructors deep a call's known part is followed.
 const MAX_SHAPE_DEPTH: usize = 2;
+/// The symbols of a ground argument that a rule base is specialized for.
+const MAX_DATUM: usize = 6;
 
 /// The rules of a module, by operator.
 pub struct RuleBases<'a> {
     signature: &'a Signature,
     bases: FxHashMap<OpId, &'a [Rule]>,
+    /// For each operator, its group of mutually recursive ones, if it is recursive.
+    cycles: Vec<Option<usize>>,
 }
 
 enum Verdict {
@@ -44,7 +50,30 @@ fn size(expr: &Expr) -> usize {
 impl<'a> RuleBases<'a> {
     /// `rules` are grouped by operator.
     pub fn new(signature: &'a Signature, rules: &'a [Rule]) -> Self {
-        Self { signature, bases: rules.chunk_by(|a, b| a.op == b.op).map(|base| (base[0].op, base)).collect() }
+        let count = signature.declared.operators.len();
+        let calls = || {
+            rules.iter().flat_map(|rule| {
+                rule.right_parts().filter_map(Expr::op).map(|callee| (rule.op.index(), callee.index()))
+            })
+        };
+        let (groups, mut cycles) = (membership(count, &components(count, calls())), vec![None; count]);
+        calls()
+            .filter(|&(from, to)| groups[from] == groups[to])
+            .for_each(|(from, _)| cycles[from] = Some(groups[from]));
+        Self { signature, cycles, bases: rules.chunk_by(|a, b| a.op == b.op).map(|base| (base[0].op, base)).collect() }
+    }
+
+    /// Whether each of two operators may lead to a call of the other.
+    pub fn share_a_cycle(&self, a: OpId, b: OpId) -> bool {
+        self.cycles[a.index()].is_some() && self.cycles[a.index()] == self.cycles[b.index()]
+    }
+
+    /// Whether `term` is a small constructor term that would have to be allocated.
+    fn is_small_datum(&self, term: &Expr) -> bool {
+        let is_plain = |op: OpId| self.is_data(op) && self.signature.layout(op).plain;
+        let is_cell =
+            term.op().is_some_and(|op| self.signature.layout(op).tower_base.is_none()) && !term.args().is_empty();
+        is_cell && size(term) <= MAX_DATUM && term.parts().all(|part| part.op().is_some_and(is_plain))
     }
 
     /// The rules of `op`.
@@ -165,7 +194,11 @@ impl<'a> RuleBases<'a> {
         let shape: Vec<Expr> = args
             .iter()
             .enumerate()
-            .map(|(place, arg)| self.known_part(arg, patterns(place), 0, is_built, &mut parts))
+            .map(|(place, arg)| match self.is_small_datum(arg) && !self.share_a_cycle(op, op) {
+                // The operators that it is passed on to may look at it. A recursion could build it again and again.
+                true => arg.clone(),
+                false => self.known_part(arg, patterns(place), 0, is_built, &mut parts),
+            })
             .collect();
         (shape.iter().any(|arg| arg.op().is_some()) && parts.len() <= 6 && rules.iter().all(is_simple))
             .then_some((shape, parts))

@@ -129,7 +129,11 @@ impl Session {
                 format!("`in` has read more than {MAX_INPUTS} files")
             }
             _ => match self.database.sources.read(&path, &shown.display().to_string()) {
-                Ok(file) => return Ok((self.inputs += 1, self.read(file)).1),
+                Ok(file) => {
+                    self.inputs += 1;
+                    self.read(file);
+                    return Ok(());
+                }
                 Err(cause) => cause,
             },
         };

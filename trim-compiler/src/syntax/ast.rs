@@ -209,6 +209,7 @@ pub enum ApplyAction {
 
 /// A statement at the top of a file.
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "there is one statement at a time")]
 pub enum Statement {
     /// `obj`, `th` or `make`.
     Module(ModuleSyntax),

@@ -101,9 +101,7 @@ impl Counter<'_> {
                 State::Reduce { rules: found, .. } => return Some(&rules[found[0]]),
                 State::Read { path, edges, otherwise } => {
                     self.symbol_tests += 1;
-                    let part = path[1..]
-                        .iter()
-                        .fold(&args[usize::from(path[0])], |term, &place| &term.args()[usize::from(place)]);
+                    let part = path[1..].iter().fold(&args[path[0]], |term, &place| &term.args()[place]);
                     state = edges
                         .iter()
                         .find(|edge| edge.0 == Symbol::Op(part.op().unwrap()))

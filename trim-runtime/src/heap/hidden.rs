@@ -15,7 +15,7 @@ const PENDING: u8 = 1;
 const EVALUATED: u8 = 2;
 const BOXED: u8 = 3;
 
-/// What a step-by-step strategy has found out about a term.
+/// What has been found out about a term, and holds until it is changed.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Marks(u8);
 
@@ -23,6 +23,8 @@ impl Marks {
     pub const NORMAL: Self = Self(4);
     pub const HEAD_NORMAL: Self = Self(8);
     pub const CANONICAL: Self = Self(16);
+    /// No two items of this collection are equal.
+    pub const TWINLESS: Self = Self(32);
 
     pub fn has(self, mark: Self) -> bool {
         self.0 & mark.0 != 0
@@ -78,16 +80,16 @@ impl<'h> Ref<'_, 'h> {
     }
 
     pub(crate) fn mark(self, mark: Marks) {
-        if self.is_cell() {
-            // SAFETY: the cell is live, no reference to a header is ever held, and the content bits stay.
-            unsafe { (*header_of(self.0)).flags |= mark.0 & !CONTENT };
+        if let Some(header) = self.header() {
+            // SAFETY: the cell is live, and the content bits stay.
+            unsafe { Header { flags: header.flags | mark.0 & !CONTENT, ..header }.store(header_of(self.0)) };
         }
     }
 
     pub(crate) fn set_cached_sort(self, sort: SortId) {
-        if self.is_cell() {
-            // SAFETY: the cell is live, and no reference to a header is ever held.
-            unsafe { (*header_of(self.0)).sort = sort.0 };
+        if let Some(header) = self.header() {
+            // SAFETY: the cell is live.
+            unsafe { Header { sort: sort.0, ..header }.store(header_of(self.0)) };
         }
     }
 }

@@ -16,7 +16,7 @@ pub use arena::Arena;
 pub(crate) use hidden::Marks;
 pub use side_stack::on_side_stack;
 pub(crate) use side_stack::{SideStack, stack_pointer};
-use word::{CELL, Header, PAYLOAD_SHIFT, header_of, is_cell, misuse};
+use word::{CELL, Header, PAYLOAD_SHIFT, change_count, header_of, is_cell, misuse};
 pub use word::{MAX_HEIGHT, Ref, Val, cell_tag, constant_tag, int_word, rarely, tower_word};
 
 use crate::literal::Literal;
@@ -188,7 +188,7 @@ impl<'h> Heap<'h> {
             // SAFETY: `term` owned a reference to the live cell. If it was the last, nothing else can reach it.
             unsafe {
                 if (*cell).count > 1 {
-                    (*cell).count -= 1;
+                    change_count(cell, -1);
                 } else {
                     self.destroy(cell);
                 }
@@ -225,7 +225,7 @@ impl<'h> Heap<'h> {
                     if is_cell(word) {
                         let child = header_of(word);
                         if (*child).count > 1 {
-                            (*child).count -= 1;
+                            change_count(child, -1);
                         } else if next.is_null() {
                             next = child;
                         } else {
@@ -261,7 +261,7 @@ impl<'h> Heap<'h> {
                 let _counted = args[index].r().dup();
                 index += 1;
             }
-            (*cell).count -= 1;
+            change_count(cell, -1);
             (None, args)
         }
     }
@@ -323,7 +323,7 @@ impl<'h> Heap<'h> {
         let cell = header_of(term.0);
         // SAFETY: `term` is the only owner, and stays borrowed as long as the result.
         unsafe {
-            (*cell).flags = 0;
+            Header { count: 1, flags: 0, ..header }.store(cell);
             std::slice::from_raw_parts_mut(cell.add(1).cast(), header.len.into())
         }
     }
@@ -361,7 +361,7 @@ impl<'h> Heap<'h> {
                 before.iter().chain(after).for_each(|field| {
                     let _counted = field.r().dup();
                 });
-                (*header_of(term.0)).count -= 1;
+                change_count(header_of(term.0), -1);
             }
             claim(cell, term.0 as u16, size, SortId(header.sort))
         }

@@ -30,6 +30,36 @@ pub(super) struct Header {
     pub sort: u16,
 }
 
+impl Header {
+    #[inline(always)]
+    const fn bits(self) -> u64 {
+        // SAFETY: a header is eight bytes without padding.
+        unsafe { std::mem::transmute(self) }
+    }
+
+    /// Writes a header as one word. A processor stalls on a wide read soon after a narrow write, and the compiler
+    /// would narrow a write that is not volatile.
+    ///
+    /// # Safety
+    /// `cell` is live.
+    #[inline(always)]
+    pub(super) unsafe fn store(self, cell: *mut Self) {
+        // SAFETY: the cell is live, and no reference to a header is ever held.
+        unsafe { cell.cast::<u64>().write_volatile(self.bits()) }
+    }
+}
+
+/// Changes the number of a cell's owners by one, writing the whole header as [`Header::store`] does.
+///
+/// # Safety
+/// `cell` is live, and its count neither overflows nor reaches zero.
+#[inline(always)]
+pub(super) unsafe fn change_count(cell: *mut Header, change: i64) {
+    const ONE: u64 = Header { count: 1, len: 0, flags: 0, sort: 0 }.bits();
+    // SAFETY: the cell is live, and no carry leaves the count.
+    unsafe { cell.cast::<u64>().write(cell.cast::<u64>().read().wrapping_add(ONE.wrapping_mul(change as u64))) }
+}
+
 /// An owned term inside a reduction. Dropping one leaks its cells until the reduction ends.
 #[repr(transparent)]
 #[must_use]
@@ -225,6 +255,13 @@ impl<'a, 'h> Ref<'a, 'h> {
         (ordinal < count).then_some(ordinal as usize)
     }
 
+    /// The height of a tower over the constant with tag `base`, if it is below `count`.
+    #[inline(always)]
+    pub fn level(self, base: u16, count: u64) -> Option<usize> {
+        let level = self.0.wrapping_sub(base.into()).rotate_right(PAYLOAD_SHIFT);
+        (level < count).then_some(level as usize)
+    }
+
     #[inline(always)]
     pub(super) fn header(self) -> Option<Header> {
         // SAFETY: by the module's invariant the cell is live while `self` is.
@@ -260,9 +297,14 @@ impl<'a, 'h> Ref<'a, 'h> {
     #[inline(always)]
     pub fn dup(self) -> Val<'h> {
         if self.is_cell() {
-            // SAFETY: the cell is live, and no reference to a header is ever held.
-            let count = unsafe { &mut (*header_of(self.0)).count };
-            *count = count.checked_add(1).unwrap_or_else(|| misuse());
+            let cell = header_of(self.0);
+            // SAFETY: the cell is live, and its count is checked first.
+            unsafe {
+                if (*cell).count == u32::MAX {
+                    misuse();
+                }
+                change_count(cell, 1);
+            }
         }
         Val(self.0, PhantomData)
     }

@@ -6,8 +6,9 @@ use std::ops::Range;
 
 use super::Machine;
 use super::rope::{self, len};
-use crate::heap::{Ref, Val};
-use crate::signature::OpId;
+use super::shortcuts::{is_twinless, mark_twinless};
+use crate::heap::{Ref, Val, cell_tag};
+use crate::signature::{OpId, SortId};
 
 impl<'h> Machine<'h> {
     fn piece_to_collection(&mut self, piece: Val<'h>) -> Val<'h> {
@@ -52,11 +53,48 @@ impl<'h> Machine<'h> {
             (1, _, false) => self.insert_at_end(op, right, left, true),
             (_, 1, false) => self.insert_at_end(op, left, right, false),
             (_, _, false) => self.concat(op, left, right),
-            (1, _, true) => self.insert_ordered(op, right, left),
-            (_, 1, true) => self.insert_ordered(op, left, right),
+            (1, _, true) => self.insert(op, right, left),
+            (_, 1, true) => self.insert(op, left, right),
+            _ if m + n <= rope::LEAF && !rope::is_branch(left.r()) && !rope::is_branch(right.r()) => {
+                self.merge_leaves(op, left, right)
+            }
             _ if m < n => self.merge(op, right, left),
             _ => self.merge(op, left, right),
         }
+    }
+
+    #[inline]
+    fn insert(&mut self, op: OpId, piece: Val<'h>, item: Val<'h>) -> Val<'h> {
+        let stays_twinless = is_twinless(op, piece.r()) && self.position(op, piece.r(), item.r()).is_none();
+        let piece = self.insert_ordered(op, piece, item);
+        mark_twinless(op, piece.r(), stays_twinless);
+        piece
+    }
+
+    fn merge_leaves(&mut self, op: OpId, left: Val<'h>, right: Val<'h>) -> Val<'h> {
+        let (xs, ys) = (left.r().fields(), right.r().fields());
+        let (mut merged, mut i, mut j) = ([Ref::immediate(0); rope::LEAF], 0, 0);
+        let mut twinless = is_twinless(op, left.r()) && is_twinless(op, right.r());
+        while let (Some(x), Some(y)) = (xs.get(i), ys.get(j)) {
+            let order = self.order(x.r(), y.r());
+            twinless &= order.is_ne();
+            merged[i + j] = if order.is_le() { x.r() } else { y.r() };
+            (i, j) = (i + usize::from(order.is_le()), j + usize::from(order.is_gt()));
+        }
+        merged[i + j..]
+            .iter_mut()
+            .zip(if i < xs.len() { &xs[i..] } else { &ys[j..] })
+            .for_each(|(place, item)| *place = item.r());
+        let leaf = self.heap.cell(
+            cell_tag(op.0),
+            SortId::UNIVERSAL,
+            xs.len() + ys.len(),
+            merged.iter().map(|item| item.dup()),
+        );
+        self.release(left);
+        self.release(right);
+        mark_twinless(op, leaf.r(), twinless);
+        self.resort(op, leaf)
     }
 
     fn merge(&mut self, op: OpId, mut large: Val<'h>, small: Val<'h>) -> Val<'h> {
@@ -75,14 +113,18 @@ impl<'h> Machine<'h> {
             self.halt_in(op, crate::ErrorKind::MemoryLimit, "a term has too many arguments for the memory limit");
             return large;
         }
-        let base = self.scratch.len();
+        let (base, mut twinless) = (self.scratch.len(), is_twinless(op, large.r()) && is_twinless(op, small.r()));
         self.spill(large);
         self.spill(small);
         let (mut i, mut j) = (base, base + m);
         self.scratch.reserve(m + n);
         while i < base + m || j < base + m + n {
-            let first =
-                j == base + m + n || i < base + m && self.order(self.scratch[i].r(), self.scratch[j].r()).is_le();
+            let first = j == base + m + n
+                || i < base + m && {
+                    let order = self.order(self.scratch[i].r(), self.scratch[j].r());
+                    twinless &= order.is_ne();
+                    order.is_le()
+                };
             let next = if first { &mut i } else { &mut j };
             let item = self.scratch[*next].take();
             *next += 1;
@@ -90,6 +132,7 @@ impl<'h> Machine<'h> {
         }
         let merged = self.piece_from_scratch(op, m + n);
         self.scratch.truncate(base);
+        mark_twinless(op, merged.r(), twinless);
         merged
     }
 
@@ -98,7 +141,9 @@ impl<'h> Machine<'h> {
         if !collection.r().is_cell_of(op) {
             return if range.is_empty() { collection } else { (self.release(collection), Val::NONE).1 };
         }
+        let twinless = is_twinless(op, collection.r());
         let piece = self.cut(op, collection, range);
+        mark_twinless(op, piece.r(), twinless);
         self.piece_to_collection(piece)
     }
 

@@ -113,6 +113,12 @@ impl<'h> Machine<'h> {
         match (a.as_int(), b.as_int()) {
             (Some(x), Some(y)) => x.cmp(&y),
             _ if a.word() == b.word() => Ordering::Equal,
+            // Numbered things, such as `variable(3)`, are the usual items of collections.
+            _ if let (true, [x], [y]) = (a.tag() == b.tag(), a.fields(), b.fields())
+                && let (Some(x), Some(y)) = (x.r().as_int(), y.r().as_int()) =>
+            {
+                x.cmp(&y)
+            }
             _ => self.order_cells(a, b, depth),
         }
     }
@@ -143,8 +149,18 @@ impl<'h> Machine<'h> {
     }
 
     /// Equality of neighbours in the term order, which are most likely to differ at the end.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn neighbours_equal(&self, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> bool {
+        match (a.fields(), b.fields()) {
+            _ if a.word() == b.word() => true,
+            ([x], [y]) if x.r().as_int().is_some() && y.r().as_int().is_some() => {
+                a.tag() == b.tag() && x.r().word() == y.r().word()
+            }
+            _ => self.larger_neighbours_equal(a, b),
+        }
+    }
+
+    fn larger_neighbours_equal(&self, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> bool {
         match (a.fields(), b.fields()) {
             (xs @ [.., x], ys @ [.., y]) if !rope::is_branch(a) && !rope::is_branch(b) => {
                 a.tag() == b.tag()

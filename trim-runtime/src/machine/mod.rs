@@ -12,6 +12,7 @@ mod inspect;
 mod memo;
 mod native;
 mod rope;
+mod shortcuts;
 mod transfer;
 
 use std::cell::Cell;
@@ -24,6 +25,7 @@ pub use inspect::Seen;
 pub use memo::MemoTable;
 pub use native::Entry;
 pub(crate) use rope::{item, items, len};
+pub use shortcuts::top_bit;
 
 use crate::error::Error;
 use crate::heap::{Arena, Heap, SideStack, Val};

@@ -61,9 +61,16 @@ impl<'h> Machine<'h> {
 
     #[inline(never)]
     fn evaluate_generally(&mut self, op: OpId, term: Val<'h>) -> Val<'h> {
+        let layout = self.signature.layout(op);
+        if self.signature.op(op).assoc
+            && layout.eager
+            && !layout.volatile
+            && !super::items(op, term.r()).any(Ref::is_thunk)
+        {
+            return self.call(op, &mut [term]);
+        }
         let count = self.spill_arguments(term);
         let mut args: SmallVec<[Val<'h>; 4]> = self.scratch.drain(self.scratch.len() - count..).collect();
-        let layout = self.signature.layout(op);
         for place in (0..count).filter(|&place| layout.is_strict(place)) {
             args[place] = self.force(args[place].take());
         }

@@ -106,7 +106,7 @@ impl<'h> Machine<'h> {
 
     /// Stores the least sort in a piece whose contents have changed.
     #[inline(always)]
-    fn resort(&mut self, op: OpId, piece: Val<'h>) -> Val<'h> {
+    pub(super) fn resort(&mut self, op: OpId, piece: Val<'h>) -> Val<'h> {
         if self.signature.layout(op).fixed_sort.is_none() {
             self.resort_overloaded(op, piece.r());
         }

@@ -268,6 +268,18 @@ impl Plan {
         self.window.is_some()
     }
 
+    /// Whether the left side is `X op X` with an extension, where `X` takes any items.
+    pub fn is_twins(&self) -> bool {
+        let is_extension = |output: &Output| matches!(output.source, Source::Rest { fill: false, .. });
+        matches!(
+            self.steps[..],
+            [
+                Step::Subset { bag: 0, times: 2, room: Room { min: 1, many: true }, .. },
+                Step::Leaves { room: Some(Room::ANY), .. }
+            ]
+        ) && self.outputs.iter().any(is_extension)
+    }
+
     /// Whether the value of `variable` may be a thunk that the search makes.
     pub fn suspends(&self, variable: usize) -> bool {
         self.outputs[variable].unevaluated.is_some()

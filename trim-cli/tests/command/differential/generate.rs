@@ -231,7 +231,7 @@ impl Generator {
         });
         let inner = |generator: &mut Self, sort| generator.term(sort, depth.saturating_sub(1), callable, own);
         let term = match (self.rng.u8(..12), smaller) {
-            (0..4, Some((own, first))) => {
+            (0..=4, Some((own, first))) => {
                 let others = self.functions[own]
                     .0
                     .clone()

@@ -129,7 +129,7 @@ impl Writer<'_, '_> {
     }
 
     /// Evaluates `root` as the value of a block.
-    fn block(&mut self, root: NodeId, mut scope: Scope, keep: &dyn Fn(&Self, NodeId) -> bool) {
+    pub fn block(&mut self, root: NodeId, mut scope: Scope, keep: &dyn Fn(&Self, NodeId) -> bool) {
         let mut steps = self.schedule(&scope, root, false);
         self.enter(&mut scope, &steps, keep);
         let last = steps.pop().map(|step| step.operands).unwrap_or_default();

@@ -1,12 +1,14 @@
 //! The frame of a function: its signature, its loop, its strategy, and its wrappers for tables and `memo`.
 
-use trim_runtime::code::Expr;
 use trim_runtime::signature::{OpId, Signature};
 
 use super::Output;
-use crate::native::graph::{Case, Function, FunctionId, Node, NodeId, Recurrence, Table};
+use crate::native::graph::{Function, FunctionId, Node, NodeId, Recurrence, Table};
 use crate::native::ownership::has_prologue;
 use crate::rust::text::{Code, comment};
+
+/// Without optimization, inlining would only make stack frames larger.
+const INLINE: &str = "#[cfg_attr(not(debug_assertions), inline(always))]";
 
 /// What a loop does about the constructors above its recursive call.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +31,8 @@ pub(super) struct Writer<'a, 'o> {
     /// Whether the code has jumped back to its start, and whether it has called itself.
     pub loops: bool,
     pub recurses: bool,
+    /// Whether the code at hand seldom runs, so that it should be short rather than quick.
+    pub is_cold: bool,
     /// For each node, the last condition or right side that uses it: `2 * case`, plus 1 for a right side.
     pub last_use: Vec<usize>,
 }
@@ -100,6 +104,8 @@ pub(super) fn write(output: &mut Output<'_>, id: FunctionId, code: &mut Code) {
         name += "_rules";
     } else if function.slot.is_some() {
         code.line("#[cold]");
+    } else if function.inlines {
+        code.line(INLINE);
     }
     let mut last_use = vec![0; function.graph.len()];
     for (index, case) in function.cases.iter().enumerate() {
@@ -120,6 +126,7 @@ pub(super) fn write(output: &mut Output<'_>, id: FunctionId, code: &mut Code) {
         debt: Debt::Nothing,
         loops: false,
         recurses: false,
+        is_cold: false,
         last_use,
     };
     writer.debt = writer.choose_debt();
@@ -133,12 +140,15 @@ fn write_table(output: &mut Output<'_>, function: &Function, table: &Table, name
     let places = || table.domains.iter().zip(borrowed_parameters(function)).enumerate();
     let indices: String = places().map(|(place, _)| format!("Some(i{place}), ")).collect();
     let ordinals: String = places()
-        .map(|(_, (&(first, count), arg))| format!("{arg}.ordinal({}, {count}), ", output.tag(first)))
+        .map(|(_, (domain, arg))| {
+            let method = if domain.step.is_some() { "level" } else { "ordinal" };
+            format!("{arg}.{method}({}, {}), ", output.tag(domain.first), domain.count)
+        })
         .collect();
     let index = places()
         .skip(1)
-        .fold("i0".to_owned(), |index, (place, ((_, count), _))| format!("({index}) * {count} + i{place}"));
-    code.line("#[inline]");
+        .fold("i0".to_owned(), |index, (place, (domain, _))| format!("({index}) * {} + i{place}", domain.count));
+    code.line(INLINE);
     code.open(format!("fn {name}{}", parameters(function)));
     code.line("// For each combination of constants: the result, and the rewrites that lead to it.");
     code.line(format!("static TABLE: [(u32, u32); {}] = {:?};", table.entries.len(), table.entries));
@@ -244,7 +254,7 @@ impl Writer<'_, '_> {
     fn steps(&mut self) {
         let (function, layout) = (self.function, self.signature.layout(self.function.op));
         let names = (0..function.owned.len()).map(|place| format!("a{place}")).collect::<Vec<_>>().join(", ");
-        (0..function.cases.len()).for_each(|index| _ = self.count_down(index));
+        (0..function.cases.len()).for_each(|index| _ = self.count_down(index).or_else(|| self.count_up(index)));
         for &step in &layout.steps[layout.prefix..] {
             if step > 0 {
                 self.code.line(format!("a{0} = m.force(a{0});", step - 1));
@@ -262,65 +272,7 @@ impl Writer<'_, '_> {
             }
         }
         self.code.line("// No equation applies.");
+        self.is_cold = true;
         self.stuck();
-    }
-
-    /// A rule that only takes levels off towers, or moves them, takes all its steps at once.
-    fn count_down(&mut self, index: usize) -> Option<()> {
-        let (function, signature, case) = (self.function, self.signature, &self.function.cases[index]);
-        let recurrence = self
-            .recurrence(case.rhs, self.debt)
-            .filter(|recurrence| recurrence.wrappers.is_empty() || self.debt != Debt::Hole)?;
-        (case.is_certain() && signature.layout(function.op).eager && !has_prologue(signature, function))
-            .then_some(())?;
-        let (mut down, mut up) = (Vec::new(), Vec::new());
-        for (place, (pattern, &arg)) in
-            case.rule.args.iter().zip(function.graph.node(recurrence.call).children()).enumerate()
-        {
-            let step = pattern
-                .op()
-                .filter(|&op| signature.layout(op).tower_base.is_some() && matches!(pattern.args(), [Expr::Var(_)]));
-            let is_own = |id: NodeId| *function.graph.node(id) == Node::At(vec![place]);
-            match function.graph.node(arg) {
-                _ if is_own(arg) && matches!(pattern, Expr::Var(_)) => {}
-                Node::At(path) if *path == [place, 0] => down.push((place, step?)),
-                Node::Construct(op, below)
-                    if matches!(pattern, Expr::Var(_)) && is_own(below[0]) && function.owned[place] =>
-                {
-                    up.push((place, self.output.tower(*op)?))
-                }
-                _ => return None,
-            }
-        }
-        let clashes = |earlier: &Case| {
-            earlier.search.is_none()
-                && down.iter().any(|&(place, step)| {
-                    !matches!(earlier.rule.args[place], Expr::Var(_)) && earlier.rule.args[place].op() != Some(step)
-                })
-        };
-        (!down.is_empty() && function.cases[..index].iter().all(clashes)).then_some(())?;
-        let args = borrowed_parameters(function);
-        let mut height = |&(place, step): &(usize, OpId)| {
-            Some(format!("{}.height({})", args[place], self.output.tag(signature.layout(step).tower_base?)))
-        };
-        let heights = down.iter().map(&mut height).collect::<Option<Vec<_>>>()?;
-        self.code.line(comment(&format!("all at once: {}", case.rule.equation.text)));
-        self.code.line(format!("let times = {};", heights.into_iter().reduce(|a, b| format!("{a}.min({b})"))?));
-        self.code.open("if times > 0 {");
-        for (place, _) in down {
-            self.code.line(format!(
-                "a{place} = {}::immediate({}.lowered(times));",
-                if function.owned[place] { "Val" } else { "Ref" },
-                args[place]
-            ));
-        }
-        up.into_iter()
-            .for_each(|(place, tower)| self.code.line(format!("a{place} = m.raise_by(a{place}, times, {tower});")));
-        if !recurrence.wrappers.is_empty() {
-            self.code.line(format!("leapt = leapt.saturating_add(times * {});", recurrence.wrappers.len()));
-        }
-        self.code.line(format!("m.count(times * {});", case.rewrites));
-        self.code.close("}");
-        Some(())
     }
 }

@@ -5,13 +5,14 @@
 use std::ops::Range;
 
 use trim_runtime::code::{Check, Expr, Rule};
+use trim_runtime::machine::top_bit;
 use trim_runtime::matching::{Automaton, Options, State, StateId, Symbol};
 use trim_runtime::signature::{OpId, Role, SortId};
 use trim_runtime::term::Head;
 
 use super::function::{Writer, borrowed_parameters};
 use super::values::{Scope, Value};
-use crate::native::graph::{Immediate, Node};
+use crate::native::graph::{Immediate, Node, NodeId};
 use crate::native::oracle::immediate;
 use crate::rust::text::comment;
 
@@ -114,11 +115,7 @@ impl Writer<'_, '_> {
 
     fn read(&mut self, path: &[usize], edges: &[(Symbol, StateId)], follow: &mut dyn FnMut(&mut Self, StateId)) {
         let (signature, term) = (self.signature, self.position(path));
-        let (mut words, mut cells, mut others): (
-            Vec<(Immediate, StateId)>,
-            Vec<(OpId, StateId)>,
-            Vec<(String, StateId)>,
-        ) = Default::default();
+        let (mut words, mut cells, mut others) = (Vec::new(), Vec::new(), Vec::new());
         let below = |writer: &Self, op: OpId| {
             (0..signature.layout(op).arity)
                 .map(|place| writer.position(&[path, &[place]].concat()))
@@ -258,6 +255,16 @@ impl Writer<'_, '_> {
                 .collect::<Vec<_>>()
         };
         self.code.line(comment(&format!("search for: {}", case.rule.equation.text)));
+        if self.twins(position).is_some() {
+            return;
+        }
+        let needed: String = self.needed_tops(position).map(|bits| format!(" && tops & {bits:#x} != 0")).collect();
+        if let Some(test) = needed.strip_prefix(" && ") {
+            if (0..position).all(|earlier| self.needed_tops(earlier).next().is_none()) {
+                self.code.line(format!("let tops = m.tops({}, a0.r());", function.op.0));
+            }
+            self.code.open(format!("if {test} {{"));
+        }
         self.code.line(format!(
             "let mut search = m.search({}, {index}, &[{}]);",
             function.op.0,
@@ -293,5 +300,46 @@ impl Writer<'_, '_> {
         if slides {
             self.code.line(format!("clean[{position}] = usize::MAX;"));
         }
+        if !needed.is_empty() {
+            self.code.close("}");
+        }
+    }
+
+    /// Whether the redex is an ordered collection without thunks.
+    fn has_plain_bag(&self) -> bool {
+        let (operator, layout) = (self.signature.op(self.function.op), self.signature.layout(self.function.op));
+        operator.assoc && operator.comm && layout.eager && !layout.volatile
+    }
+
+    /// For each item that a rule needs in the redex, the bits of the tags that it may have.
+    fn needed_tops(&self, position: usize) -> impl Iterator<Item = u64> {
+        let tops = self.function.cases[position].rule.args.iter().filter_map(Expr::op);
+        tops.filter(|&top| self.has_plain_bag() && !self.signature.op(top).collapses())
+            .map(|top| top_bit(top) | self.signature.layout(top).tower_base.map_or(0, top_bit))
+    }
+
+    /// `X op X = X`, and `X op X = t` without `X`, take one pass over the redex.
+    fn twins(&mut self, position: usize) -> Option<()> {
+        let (function, case) = (self.function, &self.function.cases[position]);
+        (case.is_twins && case.condition.is_none() && self.has_plain_bag()).then_some(())?;
+        let (graph, mut scope) = (&function.graph, Scope::default());
+        let nodes = graph.reachable(&[case.rhs], |_| false);
+        let is_extension = |id: &NodeId| match graph.node(*id) {
+            Node::Bound(variable) => Some(case.rule.variables[*variable].sort.is_none()),
+            _ => None,
+        };
+        let [extension, twin] =
+            [true, false].map(|wanted| nodes.iter().copied().find(|id| is_extension(id) == Some(wanted)));
+        let extension = extension.filter(|_| nodes.iter().all(|&id| !matches!(graph.node(id), Node::RedexSort(_))))?;
+        if let Some(twin) = twin {
+            (*graph.node(case.rhs) == Node::General(function.op, vec![twin, extension])).then_some(())?;
+        }
+        self.code.open(format!("if m.cancel_twins({}, &mut a0, {}) {{", function.op.0, usize::from(twin.is_some())));
+        scope.set(extension, Value::Owned("a0".into()));
+        twin.inspect(|&twin| scope.set(twin, Value::Owned("Val::NONE".into())));
+        self.code.line(format!("m.count({});", case.rewrites));
+        self.tail(case.rhs, scope, position);
+        self.code.close("}");
+        Some(())
     }
 }

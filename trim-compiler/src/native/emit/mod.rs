@@ -3,6 +3,7 @@
 //! Parameters are `a0`, `a1`, ..; the subterm at a position is `a0_1_0`; a value that a right side owns is `v7`.
 
 mod body;
+mod counting;
 mod function;
 mod matching;
 mod values;

@@ -80,7 +80,7 @@ impl Writer<'_, '_> {
     }
 
     pub fn release(&mut self, name: &str, is_flat: bool) {
-        self.code.line(format!("m.{}({name});", if is_flat { "forget" } else { "release" }));
+        self.code.line(format!("m.{}({name});", if is_flat || self.is_cold { "forget" } else { "release" }));
     }
 
     /// Releases and forgets the values that are not to be kept.
