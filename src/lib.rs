@@ -141,3 +141,11 @@ pub mod __private {
     pub use trim_macros::{specification, term};
     pub use trim_runtime as runtime;
 }
+
+/// The Rust examples of the manual run as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/tutorial.md")]
+#[doc = include_str!("../docs/rust-api.md")]
+#[doc = include_str!("../docs/strategies.md")]
+struct Manual;

@@ -127,6 +127,8 @@ pub struct Header {
     pub visibility: Option<TokenStream>,
     /// Whether `#[trim(coverage)]` is among them.
     pub coverage: bool,
+    /// Whether `#[trim(no_opt)]` is.
+    pub unoptimized: bool,
 }
 
 impl Header {
@@ -142,8 +144,13 @@ impl Header {
             let text = attribute[1].to_string().replace(' ', "");
             if text == "[trim(coverage)]" {
                 header.coverage = true;
+            } else if text == "[trim(no_opt)]" {
+                header.unoptimized = true;
             } else if text.starts_with("[trim(") {
-                return Err(Misuse(attribute[1].span(), "the only attribute of TRIM is `#[trim(coverage)]`".into()));
+                return Err(Misuse(
+                    attribute[1].span(),
+                    "the attributes of TRIM are `#[trim(coverage)]` and `#[trim(no_opt)]`".into(),
+                ));
             } else {
                 header.attributes.extend(attribute.iter().cloned());
             }

@@ -9,7 +9,7 @@ use trim_compiler::rust::names::{Namespace, module_name};
 use trim_compiler::rust::text::{Code, code_block, inline_code, string};
 use trim_compiler::rust::{ALLOW_LINTS, Api, Linkage, compiled_module, digest, test_function};
 use trim_compiler::session::Reduction;
-use trim_compiler::unit::Unit;
+use trim_compiler::unit::{Choices, Unit};
 
 use crate::expand::Specification;
 use crate::input::Header;
@@ -45,14 +45,15 @@ pub fn modules<'h>(
     let mut tests: Vec<(usize, &Reduction)> = specification.tests.iter().enumerate().collect();
     for (index, module) in specification.modules.iter().enumerate() {
         let name = format_ident!("{}", names.claim(module_name(&module.name), None));
-        let Header { attributes, visibility, .. } = header_of(module);
+        let Header { attributes, visibility, unoptimized, .. } = header_of(module);
         let visibility = visibility.clone().unwrap_or_else(|| quote!(pub));
         let mut code = Code::default();
         if module.parameters.is_empty() {
-            let unit = session.unit(module);
+            let (usual, choices) = (session.unit(module), Choices { unoptimized: *unoptimized, ..session.choices });
+            let unit = Unit::of(&session.database.symbols, module, choices);
             writer.runnable(
                 &unit,
-                &tests.extract_if(.., |(_, test)| Rc::ptr_eq(&test.unit, &unit)).collect::<Vec<_>>(),
+                &tests.extract_if(.., |(_, test)| Rc::ptr_eq(&test.unit, &usual)).collect::<Vec<_>>(),
                 &mut code,
             );
             unit.scope

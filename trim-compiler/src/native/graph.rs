@@ -176,7 +176,9 @@ pub struct Function {
     pub slot: Option<usize>,
     /// Whether calls may nest or multiply without bound unless it looks at the limits on entry.
     pub polls: bool,
-    /// Whether its code belongs in its callers.
+    /// Its group of functions that call each other.
+    pub group: usize,
+    /// Whether its code, or the look-up in its table, belongs in its callers. It then adds to their tally of rewrites.
     pub inlines: bool,
 }
 

@@ -144,6 +144,7 @@ impl Lowering<'_> {
             table,
             slot: None,
             polls: false,
+            group: 0,
             inlines: false,
         }
     }

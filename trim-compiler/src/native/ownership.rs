@@ -68,25 +68,28 @@ pub fn infer(signature: &Signature, functions: &mut [Function]) {
             needs.into_iter().for_each(|(id, place)| functions[id].owned[place] = true);
         }
     }
-    choose_inlined(functions, &groups);
+    functions.iter_mut().zip(group_of).for_each(|(function, group)| function.group = group);
+    choose_inlined(signature, functions, &groups);
 }
 
 /// Marks the functions outside any recursion that are small, or not large and called from one place.
-fn choose_inlined(functions: &mut [Function], groups: &[Vec<FunctionId>]) {
+fn choose_inlined(signature: &Signature, functions: &mut [Function], groups: &[Vec<FunctionId>]) {
     let (mut sites, mut sizes) = (vec![0; functions.len()], vec![0; functions.len()]);
     functions.iter().flat_map(callees).for_each(|callee| sites[callee] += 1);
-    for group in groups {
-        let [id] = group[..] else { continue };
+    for (id, is_alone) in groups.iter().flat_map(|group| group.iter().map(|&id| (id, group.len() == 1))) {
         let function = &functions[id];
         let works = |node: &NodeId| !matches!(function.graph.node(*node), Node::At(_) | Node::Immediate(_));
         let tests = function.cases.iter().flat_map(|case| &case.rule.args).flat_map(Expr::parts).filter_map(Expr::op);
         let size = (0..function.graph.len()).filter(works).count()
             + tests.count()
             + callees(function).map(|callee| sizes[callee]).sum::<usize>();
-        let is_plain = function.slot.is_none() && function.cases.iter().all(|case| case.search.is_none());
+        let is_plain = is_alone
+            && !signature.op(function.op).memo
+            && function.slot.is_none()
+            && function.cases.iter().all(|case| case.search.is_none());
         let limit = if sites[id] == 1 { MAX_INLINED_ONCE } else { MAX_INLINED };
         if function.table.is_some() {
-            sizes[id] = 2;
+            (functions[id].inlines, sizes[id]) = (true, 2);
         } else if is_plain && size <= limit && callees(function).all(|callee| callee != id) {
             (functions[id].inlines, sizes[id]) = (true, size);
         }

@@ -47,6 +47,13 @@ impl Machine<'_> {
         self.heap.fuel = self.heap.fuel.wrapping_sub(rewrites as i64);
     }
 
+    /// Counts the rewrites that native code has tallied in a register, which is much quicker than one by one.
+    #[inline(always)]
+    pub fn settle(&mut self, tally: &mut u64) {
+        self.count(*tally);
+        *tally = 0;
+    }
+
     /// The rewrites so far.
     pub fn rewrites(&self) -> u64 {
         self.budget.granted.saturating_add_signed(self.heap.fuel.wrapping_add(self.heap.fuel_drained).wrapping_neg())

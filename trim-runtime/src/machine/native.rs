@@ -114,27 +114,34 @@ impl<'h> Machine<'h> {
 
     /// A unary built-in operation: inline on an immediate, else through [`call`](Self::call).
     #[inline(always)]
-    pub fn unary(&mut self, builtin: Builtin, op: u16, a: Ref<'_, 'h>) -> Val<'h> {
+    pub fn unary(&mut self, tally: &mut u64, builtin: Builtin, op: u16, a: Ref<'_, 'h>) -> Val<'h> {
         match builtin.quick(a, a) {
-            Some(value) => (self.count(1), value).1,
+            Some(value) => (*tally += 1, value).1,
             None => self.call_rarely(op, a, Ref::immediate(0)),
         }
     }
 
     /// A binary built-in operation: inline on immediates, else through [`call`](Self::call).
     #[inline(always)]
-    pub fn binary(&mut self, builtin: Builtin, op: u16, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> Val<'h> {
+    pub fn binary(&mut self, tally: &mut u64, builtin: Builtin, op: u16, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> Val<'h> {
         match builtin.quick(a, b) {
-            Some(value) => (self.count(1), value).1,
+            Some(value) => (*tally += 1, value).1,
             None => self.call_rarely(op, a, b),
         }
     }
 
     /// A binary built-in operation on floats.
     #[inline]
-    pub fn binary_float(&mut self, builtin: Builtin, op: u16, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> Val<'h> {
+    pub fn binary_float(
+        &mut self,
+        tally: &mut u64,
+        builtin: Builtin,
+        op: u16,
+        a: Ref<'_, 'h>,
+        b: Ref<'_, 'h>,
+    ) -> Val<'h> {
         match a.as_float().zip(b.as_float()).and_then(|(x, y)| self.on_two_floats(builtin, x, y)) {
-            Some(value) => (self.count(1), value).1,
+            Some(value) => (*tally += 1, value).1,
             None => self.call_rarely(op, a, b),
         }
     }

@@ -324,6 +324,8 @@ impl Generator {
             "eq el(a) & el(Tree0) = key(z, Tree0) .",
             "eq key(N0, Tree0) & key(N0, Tree1) = key(s(N0), Tree0) .",
             "eq Bag0 & Bag0 & el(b) = Bag0 .",
+            "eq Bag0 & Bag0 = el(c) .",
+            "eq Bag0 & Bag0 = Bag0 .",
             "cq el(Tree0) & Bag0 = Bag0 if Bag0 =/= none and Tree0 == c .",
         ];
         format!("{}\n", self.pick(&equations))

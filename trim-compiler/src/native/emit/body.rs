@@ -207,7 +207,7 @@ impl Writer<'_, '_> {
     fn compute(&mut self, scope: &mut Scope, id: NodeId, operands: &[(NodeId, bool)]) {
         let name = format!("v{id}");
         if let Node::Known(_, word, rewrites) = *self.function.graph.node(id) {
-            self.code.line(format!("m.count({rewrites});"));
+            self.code.line(format!("*tally += {rewrites};"));
             return scope.set(id, Value::Word(word));
         } else if let Node::If(_) = self.function.graph.node(id) {
             operands.iter().for_each(|(operand, _)| _ = scope.uses.entry(*operand).and_modify(|uses| *uses -= 1));
@@ -220,7 +220,7 @@ impl Writer<'_, '_> {
         }
         let (truth, args) = (self.truth(scope, id), self.arguments(scope, operands));
         if let Some(truth) = truth {
-            self.code.line(format!("let {name} = {truth}; m.count(1);"));
+            self.code.line(format!("let {name} = {truth}; *tally += 1;"));
             scope.set(id, Value::Bool(name));
         } else {
             let expression = self.expression(scope, id, &args);
@@ -243,7 +243,7 @@ impl Writer<'_, '_> {
         for (pattern, root) in arms {
             self.code.open(format!("{pattern} => {{"));
             if root != stuck {
-                self.code.line("m.count(1);");
+                self.code.line("*tally += 1;");
             }
             arm(self, root, scope.clone());
             self.code.close("}");
@@ -270,7 +270,7 @@ impl Writer<'_, '_> {
     pub fn commit(&mut self, index: usize, mut scope: Scope) {
         let case = &self.function.cases[index];
         self.code.line(comment(&case.rule.equation.to_string()));
-        self.code.line(format!("m.count({});", case.rewrites));
+        self.code.line(format!("*tally += {};", case.rewrites));
         self.redex_sorts(case.rhs, &mut scope);
         self.take_apart(case.rhs, &case.rule.args, &mut scope);
         self.tail(case.rhs, scope, index);

@@ -75,7 +75,7 @@ impl<'o> Writer<'_, 'o> {
         let bottom = self.bottom_case(place, step);
         match bottom {
             Some(bottom) => {
-                self.code.line(format!("m.count({});", bottom.rewrites));
+                self.code.line(format!("*tally += {};", bottom.rewrites));
                 self.code.open("let mut below = {");
                 self.block(bottom.rhs, Scope::default(), &|_, _| false);
                 self.code.close("};");
@@ -87,14 +87,14 @@ impl<'o> Writer<'_, 'o> {
         }
         self.code.open("for level in 0..times {");
         self.code.line(format!("let (a{place}, a{place}_0) = ({}, {});", level("level + 1"), level("level")));
-        self.code.line(format!("m.count({});", case.rewrites));
-        self.code.line(format!("if m.spent({}) {{ return Val::NONE; }}", function.op.0));
+        self.code.line(format!("*tally += {};", case.rewrites));
+        self.code.line(format!("m.settle(tally); if m.spent({}) {{ return Val::NONE; }}", function.op.0));
         scope.set(call, Value::Owned("below".into()));
         self.code.open("below = {");
         self.block(case.rhs, scope, &|_, _| false);
         self.code.close("};");
         self.code.close("}");
-        self.code.line("return below;");
+        self.leave("below");
         self.code.close("}");
         Some(())
     }

@@ -37,11 +37,12 @@ pub(super) struct Writer<'a, 'o> {
     pub last_use: Vec<usize>,
 }
 
-fn parameters(function: &Function) -> String {
+fn parameters(function: &Function, shares_tally: bool) -> String {
+    let tally = if shares_tally { ", tally: &mut u64" } else { "" };
     let parameter =
         |(place, &owned): (usize, &bool)| format!(", mut a{place}: {}", if owned { "Val<'h>" } else { "Ref<'a, 'h>" });
     format!(
-        "<'a, 'h>(m: &mut Machine<'h>{}) -> Val<'h> {{",
+        "<'a, 'h>(m: &mut Machine<'h>{tally}{}) -> Val<'h> {{",
         function.owned.iter().enumerate().map(parameter).collect::<String>()
     )
 }
@@ -70,17 +71,21 @@ pub(super) fn entry(output: &Output<'_>, id: FunctionId) -> String {
         .zip(&function.owned)
         .map(|(name, &owned)| format!(", {name}{}", if owned { "" } else { ".r()" }))
         .collect();
+    let call = match function.inlines {
+        true => format!("{{ let tally = &mut 0; let result = {name}(m, tally{args}); m.settle(tally); result }}"),
+        false => format!("{name}(m{args})"),
+    };
     let body = match function.slot {
         Some(slot) => format!("|m, _| m.constant({slot}, {name})"),
-        None if names.is_empty() => format!("|m, _| {name}(m)"),
-        None if output.signature.op(function.op).assoc => format!("|m, term| {name}(m, term)"),
+        None if names.is_empty() => format!("|m, _| {call}"),
+        None if output.signature.op(function.op).assoc => format!("|m, a0| {call}"),
         None if lent().count() == 0 => {
-            format!("|m, term| {{ let [{}] = m.unpack(term); {name}(m{args}) }}", names.join(", "))
+            format!("|m, term| {{ let [{}] = m.unpack(term); {call} }}", names.join(", "))
         }
         None => {
             let releases: String = lent().map(|name| format!("m.forget({name}); ")).collect();
             format!(
-                "|m, term| {{ let [{}] = m.unpack(term); let result = {name}(m{args}); {releases}result }}",
+                "|m, term| {{ let [{}] = m.unpack(term); let result = {call}; {releases}result }}",
                 names.join(", ")
             )
         }
@@ -104,8 +109,8 @@ pub(super) fn write(output: &mut Output<'_>, id: FunctionId, code: &mut Code) {
         name += "_rules";
     } else if function.slot.is_some() {
         code.line("#[cold]");
-    } else if function.inlines {
-        code.line(INLINE);
+    } else {
+        code.line(if function.inlines { INLINE } else { "#[inline]" });
     }
     let mut last_use = vec![0; function.graph.len()];
     for (index, case) in function.cases.iter().enumerate() {
@@ -131,7 +136,10 @@ pub(super) fn write(output: &mut Output<'_>, id: FunctionId, code: &mut Code) {
     };
     writer.debt = writer.choose_debt();
     writer.steps();
-    code.open(format!("fn {name}{}", parameters(function)));
+    code.open(format!("fn {name}{}", parameters(function, writer.shares_tally())));
+    if !writer.shares_tally() {
+        code.line("let tally = &mut 0u64;");
+    }
     writer.frame(code);
     code.close("}");
 }
@@ -149,13 +157,13 @@ fn write_table(output: &mut Output<'_>, function: &Function, table: &Table, name
         .skip(1)
         .fold("i0".to_owned(), |index, (place, (domain, _))| format!("({index}) * {} + i{place}", domain.count));
     code.line(INLINE);
-    code.open(format!("fn {name}{}", parameters(function)));
+    code.open(format!("fn {name}{}", parameters(function, true)));
     code.line("// For each combination of constants: the result, and the rewrites that lead to it.");
     code.line(format!("static TABLE: [(u32, u32); {}] = {:?};", table.entries.len(), table.entries));
     code.open(format!("if let ({indices}) = ({ordinals}) {{"));
     code.line(format!("let (word, rewrites) = TABLE[{index}];"));
     code.open(if table.entries.iter().any(|entry| entry.0 == 0) { "if word != 0 {" } else { "{" });
-    code.line("m.count(rewrites as u64);");
+    code.line("*tally += rewrites as u64;");
     code.line("return Val::immediate(word as u64);");
     code.close("}");
     code.close("}");
@@ -170,7 +178,7 @@ fn write_memo(function: &Function, name: &str, code: &mut Code) {
         .filter(|&place| function.owned[place])
         .map(|place| format!("m.release(a{place}); "))
         .collect();
-    code.open(format!("fn {name}{}", parameters(function)));
+    code.open(format!("fn {name}{}", parameters(function, false)));
     code.open(format!("match m.recall(OpId({}), &[{}]) {{", function.op.0, borrowed_parameters(function).join(", ")));
     code.line(format!("Ok(known) => {{ {releases}known }}"));
     code.line(format!(
@@ -201,11 +209,15 @@ impl Writer<'_, '_> {
 
     /// Leaves the function with `value`.
     pub fn leave(&mut self, value: &str) {
-        self.code.line(if self.debt == Debt::Nothing {
-            format!("return {value};")
-        } else {
-            format!("break 'call {value};")
+        let exit = if self.debt == Debt::Nothing { "return" } else { "break 'call" };
+        self.code.line(match self.shares_tally() {
+            true => format!("{exit} {value};"),
+            false => format!("let value = {value}; m.settle(tally); {exit} value;"),
         });
+    }
+
+    fn shares_tally(&self) -> bool {
+        self.function.inlines && self.function.table.is_none()
     }
 
     /// Goes round the loop.
@@ -216,7 +228,7 @@ impl Writer<'_, '_> {
         } else {
             format!("spent({op})")
         };
-        self.code.line(format!("if m.{check} {{ return Val::NONE; }}"));
+        self.code.line(format!("m.settle(tally); if m.{check} {{ return Val::NONE; }}"));
         self.code.line("continue 'call;");
         self.loops = true;
     }

@@ -293,7 +293,7 @@ impl Writer<'_, '_> {
             variables.iter().map(|&(id, variable)| (format!("v{id}"), variable)).unzip();
         self.code.line(format!("let [{}] = search.finish(m, {numbers:?});", names.join(", ")));
         variables.into_iter().zip(names).for_each(|((id, _), name)| scope.set(id, Value::Owned(name)));
-        self.code.line(format!("m.count({});", case.rewrites));
+        self.code.line(format!("*tally += {};", case.rewrites));
         self.tail(case.rhs, scope, position);
         self.code.close("}");
         self.code.line("search.end(m);");
@@ -337,7 +337,7 @@ impl Writer<'_, '_> {
         self.code.open(format!("if m.cancel_twins({}, &mut a0, {}) {{", function.op.0, usize::from(twin.is_some())));
         scope.set(extension, Value::Owned("a0".into()));
         twin.inspect(|&twin| scope.set(twin, Value::Owned("Val::NONE".into())));
-        self.code.line(format!("m.count({});", case.rewrites));
+        self.code.line(format!("*tally += {};", case.rewrites));
         self.tail(case.rhs, scope, position);
         self.code.close("}");
         Some(())

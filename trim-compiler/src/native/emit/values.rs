@@ -154,6 +154,17 @@ impl Writer<'_, '_> {
     /// The expression for a node, given those for its operands.
     pub fn expression(&mut self, scope: &mut Scope, id: NodeId, args: &[String]) -> String {
         let (signature, list) = (self.signature, args.join(", "));
+        // A recursion must pay as it goes, or it would never meet the limit on rewrites.
+        let may_recurse = match *self.function.graph.node(id) {
+            Node::Call(callee, _) => {
+                self.output.functions[callee].group == self.function.group
+                    || self.output.functions[callee].slot.is_some()
+            }
+            ref other => matches!(other, Node::General(..) | Node::Force(_)),
+        };
+        if may_recurse {
+            self.code.line("m.settle(tally);");
+        }
         match *self.function.graph.node(id) {
             Node::Literal(index) => format!("m.listed_literal({index})"),
             Node::Construct(op, _) => match self.output.tower(op) {
@@ -169,10 +180,11 @@ impl Writer<'_, '_> {
             },
             Node::Call(callee, _) => {
                 self.recurses |= callee == self.id;
+                let tally = if self.output.functions[callee].inlines { ", tally" } else { "" };
                 match self.output.functions[callee].slot {
                     Some(slot) => format!("m.constant({slot}, {})", self.output.function_name(callee)),
                     None => format!(
-                        "{}(m{})",
+                        "{}(m{tally}{})",
                         self.output.function_name(callee),
                         args.iter().map(|arg| format!(", {arg}")).collect::<String>()
                     ),
@@ -189,7 +201,7 @@ impl Writer<'_, '_> {
                     "binary"
                 };
                 format!(
-                    "m.{path}(Builtin::{:?}, {}, {list})",
+                    "m.{path}(tally, Builtin::{:?}, {}, {list})",
                     signature.op(op).builtin.unwrap_or(Builtin::Retract),
                     op.0
                 )
