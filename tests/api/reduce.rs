@@ -96,3 +96,19 @@ fn deep_terms_are_ordinary_values() {
 fn terms_ten_million_deep_are_ordinary_values() {
     parses_compares_hashes_prints_and_drops(10_000_000);
 }
+
+/// Two expansions of the same tokens.
+macro_rules! twin {
+    ($($name:ident)*) => {$(
+        mod $name {
+            trim::trim! { obj TWIN is sort T . ops a b : -> T . eq a = b . endo }
+        }
+    )*};
+}
+
+twin!(left right);
+
+#[test]
+fn one_specification_can_be_expanded_twice() {
+    assert_eq!(left::TWIN::reduce("a").unwrap().to_string(), right::TWIN::reduce("a").unwrap().to_string());
+}

@@ -24,6 +24,11 @@ fn tokens(text: &str) -> TokenStream {
     })
 }
 
+/// What tells two expansions of the same tokens apart. Only a span's debug form shows it, as in `#7 bytes(1..9)`.
+fn expansion_mark() -> String {
+    format!("{:?}", Span::call_site()).split("bytes").next().unwrap_or_default().to_owned()
+}
+
 struct Writer<'a> {
     specification: &'a Specification,
     facade: &'a TokenStream,
@@ -132,7 +137,8 @@ impl Writer<'_> {
 
     /// The macro `__spec`, which hands the text of all definitions to another macro, and selects this module.
     fn carrier(&self, module: &Module, index: usize) -> TokenStream {
-        let (name, select) = (format_ident!("__trim_{index}_{}", self.stamp), format!("select {} .", module.name));
+        let name = format_ident!("__trim_{index}_{}", digest((&self.stamp, expansion_mark())));
+        let select = format!("select {} .", module.name);
         let definitions = self.specification.session.definitions.iter().map(|definition| {
             let (file, line, text) =
                 (&definition.file, proc_macro2::Literal::usize_unsuffixed(definition.line), &definition.text);

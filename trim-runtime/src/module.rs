@@ -43,7 +43,9 @@ impl Module {
 
     /// A module whose rules, grouped by operator, are only matched and never run.
     pub fn of_rules(home: Home, rules: Vec<Rule>) -> Self {
-        Self { book: Ok(RuleBook::new(home.clone(), rules)).into(), ..Self::empty(home) }
+        let mut book = RuleBook::new(home.clone(), rules);
+        book.exhaustive = true;
+        Self { book: Ok(book).into(), ..Self::empty(home) }
     }
 
     pub(crate) fn compiled(

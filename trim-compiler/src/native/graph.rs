@@ -5,6 +5,7 @@
 use rustc_hash::FxHashSet;
 use trim_runtime::code::{Check, Path, Rule};
 use trim_runtime::heap::{constant_tag, int_word, tower_word};
+use trim_runtime::matching::Plan;
 use trim_runtime::signature::{OpId, SortId};
 
 use crate::modules::OrderedSet;
@@ -121,15 +122,19 @@ impl Graph {
     }
 }
 
+/// How to find the matches of a rule that no automaton can match.
+pub struct Search {
+    /// The rule's index in its rule base.
+    pub rule: usize,
+    pub plan: Plan,
+}
+
 /// One rule of a function.
 pub struct Case {
     /// Its left side has one pattern for each parameter.
     pub rule: Rule,
     pub checks: Vec<Check>,
-    /// If the runtime searches for its matches: its index in its rule base, and whether the search can resume.
-    pub search: Option<(usize, bool)>,
-    /// Whether the search would only be for pairs of equal items.
-    pub is_twins: bool,
+    pub search: Option<Search>,
     pub condition: Option<NodeId>,
     pub rhs: NodeId,
     /// The rewrites that it stands for: its own, and those done at compile time.
@@ -137,6 +142,11 @@ pub struct Case {
 }
 
 impl Case {
+    /// Whether its search can resume near the last match.
+    pub fn slides(&self) -> bool {
+        self.search.as_ref().is_some_and(|search| search.plan.window.is_some())
+    }
+
     pub fn is_certain(&self) -> bool {
         self.checks.is_empty() && self.search.is_none() && self.condition.is_none()
     }

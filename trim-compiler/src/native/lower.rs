@@ -57,7 +57,7 @@ pub fn flat_sorts(signature: &Signature) -> Vec<bool> {
     let cells = signature.operators().filter(|(op, operator)| {
         (operator.is_constructor() || operator.assoc && operator.builtin.is_none())
             && operator.arity() > 0
-            && signature.layout(*op).tower_base.is_none()
+            && !signature.layout(*op).is_compact()
     });
     let is_boxed =
         |sort: &SortId| signature.declared.sorts[sort.index()].foreign || signature.role(Role::Float) == Some(*sort);
@@ -77,7 +77,6 @@ pub fn lower(signature: &Signature, rules: &[Rule], known: &Known, optimizes: bo
         known,
         optimizes,
         flat_sorts: flat_sorts(signature),
-
         general: functions.len(),
         functions,
     };
@@ -165,8 +164,7 @@ impl Lowering<'_> {
         let condition = rule.condition.as_ref().map(|condition| builder.root(condition, false));
         let rhs = builder.root(&rhs, true);
         Case {
-            is_twins: plan.as_ref().is_some_and(Plan::is_twins),
-            search: index.zip(plan.map(|plan| plan.slides())),
+            search: index.zip(plan).map(|(rule, plan)| Search { rule, plan }),
             rule,
             checks,
             condition,

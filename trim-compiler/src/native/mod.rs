@@ -2,6 +2,7 @@
 //!
 //! It reads the program and its signature, never the equations. This file is the list of its stages.
 
+mod bags;
 mod emit;
 mod graph;
 mod lower;

@@ -71,8 +71,7 @@ impl<'a> RuleBases<'a> {
     /// Whether `term` is a small constructor term that would have to be allocated.
     fn is_small_datum(&self, term: &Expr) -> bool {
         let is_plain = |op: OpId| self.is_data(op) && self.signature.layout(op).plain;
-        let is_cell =
-            term.op().is_some_and(|op| self.signature.layout(op).tower_base.is_none()) && !term.args().is_empty();
+        let is_cell = term.op().is_some_and(|op| !self.signature.layout(op).is_compact()) && !term.args().is_empty();
         is_cell && size(term) <= MAX_DATUM && term.parts().all(|part| part.op().is_some_and(is_plain))
     }
 

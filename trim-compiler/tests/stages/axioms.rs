@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 use proptest::sample::select;
+use trim_runtime::job::Options;
 use trim_runtime::limits::Limits;
 use trim_runtime::module::Module;
 use trim_runtime::strategy::matches;
 
-use crate::{compile, parse, seeded, show};
+use crate::{compile, parse, reduce, seeded, show};
 
 #[derive(Clone, Copy, Debug)]
 struct Axioms {
@@ -98,15 +99,19 @@ proptest! {
 
         let attributes = [(assoc, "assoc "), (comm, "comm "), (identity, "id: e "), (true, "prec 0")];
         let attributes: String = attributes.iter().filter(|one| one.0).map(|one| one.1).collect();
+        let reported = VARIABLES.map(|name| if pattern.text().contains(name) { name } else { "e" });
         let unit = compile(&format!(
             "obj M is sorts Elt T . subsort Elt < T . ops a b : -> Elt . op e : -> T . ops g top : T -> T .
-               op f : T T -> T [{attributes}] . vars X Y : T . var E : Elt . eq top({}) = e . endo",
-            pattern.text()
+               op f : T T -> T [{attributes}] . op got : T T T -> T . vars X Y : T . var E : Elt .
+               eq top({}) = got({}) . endo",
+            pattern.text(),
+            reported.join(", ")
         ));
+        let redex = format!("top({})", subject.text());
         let rule = unit.rules.iter().find(|rule| rule.equation.text.contains("top")).unwrap();
         let names: Vec<&str> = rule.variables.iter().map(|variable| variable.name.as_str()).collect();
         let module = Module::of_rules(unit.runnable.home.clone(), vec![rule.clone()]);
-        let found = matches(&module, &Limits::default(), &parse(&unit, &format!("top({})", subject.text())), 9999).unwrap();
+        let found = matches(&module, &Limits::default(), &parse(&unit, &redex), 9999).unwrap();
         let found: BTreeSet<Vec<String>> =
             found.into_iter().map(|values| values.into_iter().map(|value| show(&unit, value.unwrap())).collect()).collect();
 
@@ -120,6 +125,14 @@ proptest! {
                 expected.insert(names.iter().map(value).collect::<Vec<_>>());
             }
         }
-        prop_assert_eq!(found, expected);
+        prop_assert_eq!(&found, &expected);
+
+        // Rewriting skips matches that it does not need, but must take one of them if there is any.
+        let result = |values: &Vec<String>| {
+            let value = |name| names.iter().position(|known| *known == name).map_or("e", |index| &values[index]);
+            show(&unit, parse(&unit, &format!("got({})", VARIABLES.map(value).join(", "))))
+        };
+        let (reduced, _) = reduce(&unit, &Options::default(), &redex).unwrap();
+        prop_assert!(expected.iter().map(result).any(|one| one == reduced) || expected.is_empty() && reduced.starts_with("top"));
     }
 }

@@ -5,7 +5,7 @@ use std::ptr::NonNull;
 
 use rustc_hash::FxHashMap;
 
-use super::word::MAX_HEIGHT;
+use super::word::MAX_ADDRESS;
 
 const FIRST_CHUNK: usize = 64 << 10;
 const HUGE_PAGE: usize = 2 << 20;
@@ -33,7 +33,7 @@ impl Arena {
             NonNull::new(unsafe { alloc(layout) })
         });
         let memory = memory.unwrap_or_else(|| handle_alloc_error(layout));
-        assert!((memory.addr().get() + layout.size()) as u64 <= MAX_HEIGHT, "TRIM needs addresses of at most 48 bits");
+        assert!((memory.addr().get() + layout.size()) as u64 <= MAX_ADDRESS, "TRIM needs addresses of at most 48 bits");
         memory.as_ptr().expose_provenance();
         self.bytes += layout.size();
         memory

@@ -312,13 +312,11 @@ impl<'h> Heap<'h> {
     }
 
     /// The fields of a cell for writing, after copying the cell if it is shared.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn fields_mut<'a>(&mut self, term: &'a mut Val<'h>) -> &'a mut [Val<'h>] {
         let Some(header @ Header { len: 1.., .. }) = term.r().header() else { misuse() };
         if header.count > 1 {
-            let fields = term.r().fields().iter().map(|field| field.r().dup());
-            let copy = self.cell(term.r().tag(), SortId(header.sort), header.len.into(), fields);
-            self.release(std::mem::replace(term, copy));
+            *term = self.unshare(term.take());
         }
         let cell = header_of(term.0);
         // SAFETY: `term` is the only owner, and stays borrowed as long as the result.
@@ -328,18 +326,24 @@ impl<'h> Heap<'h> {
         }
     }
 
+    /// A copy of a cell that has fields.
+    #[inline(never)]
+    fn unshare(&mut self, term: Val<'h>) -> Val<'h> {
+        let fields = term.r().fields();
+        let copy =
+            self.cell(term.r().tag(), term.r().cached_sort(), fields.len(), fields.iter().map(|field| field.r().dup()));
+        self.release(term);
+        copy
+    }
+
     /// Copies a cell without the fields in `removed`, and with `inserted` in their place. Some field must remain.
     #[inline]
     pub(crate) fn splice(
         &mut self,
-        mut term: Val<'h>,
+        term: Val<'h>,
         removed: std::ops::Range<usize>,
         inserted: Option<Val<'h>>,
     ) -> Val<'h> {
-        for index in removed.clone() {
-            let field = self.fields_mut(&mut term)[index].take();
-            self.release(field);
-        }
         let Some(header @ Header { len: 1.., .. }) = term.r().header() else { misuse() };
         let (before, after) = (&term.r().fields()[..removed.start], &term.r().fields()[removed.end..]);
         let gap = usize::from(inserted.is_some());
@@ -347,7 +351,7 @@ impl<'h> Heap<'h> {
         assert!(removed.start <= removed.end);
         let cell = self.allocate(size);
         // SAFETY: the new cell has room for the three parts, which do not overlap. Their references move out of an
-        // unshared cell, whose other fields are empty, and are duplicated for a shared one.
+        // unshared cell, whose other fields are released, and are duplicated for a shared one.
         unsafe {
             let fields = cell.add(1).cast::<Val<'h>>();
             ptr::copy_nonoverlapping(before.as_ptr(), fields, before.len());
@@ -356,6 +360,7 @@ impl<'h> Heap<'h> {
                 fields.add(before.len()).write(inserted);
             }
             if header.count == 1 {
+                removed.for_each(|index| self.release(header_of(term.0).add(1 + index).cast::<Val<'h>>().read()));
                 self.recycle(header_of(term.0), header.len);
             } else {
                 before.iter().chain(after).for_each(|field| {

@@ -1,9 +1,10 @@
 //! The one-word representation of terms, and reading it.
 //!
 //! ```text
-//! small integer   | value: 62                  | 0 | 1 |
-//! immediate       | payload: 48 | operator: 14 | 0 | 0 |      a constant, a tower's height, an identifier
-//! cell            | address: 48 | operator: 14 | 1 | 0 |
+//! small integer   | value: 62                      | 0 | 1 |
+//! immediate       | 0 | payload: 47 | operator: 14 | 0 | 0 |      a constant, a tower's height, an identifier
+//! packed          | 1 | number: 47  | operator: 14 | 0 | 0 |      a constructor around a number, like `var(3)`
+//! cell            | address: 48     | operator: 14 | 1 | 0 |
 //! ```
 //!
 //! Invariant: a word with the cell bit, held in a [`Val`] or [`Ref`] of brand `'h`, addresses a live cell of
@@ -17,8 +18,12 @@ use crate::signature::{OpId, SortId};
 pub(super) const INT: u64 = 1;
 pub(super) const CELL: u64 = 2;
 pub(super) const PAYLOAD_SHIFT: u32 = 16;
-/// The greatest height of a tower, and the greatest payload.
-pub const MAX_HEIGHT: u64 = u64::MAX >> PAYLOAD_SHIFT;
+pub(super) const MAX_ADDRESS: u64 = u64::MAX >> PAYLOAD_SHIFT;
+/// The greatest height of a tower.
+pub const MAX_HEIGHT: u64 = MAX_ADDRESS >> 1;
+const PACKED: u64 = 1 << 63;
+/// Added to a packed number, so that payloads are in the order of their numbers and have their top bit set.
+const PACKED_BIAS: i64 = 3 << 46;
 
 /// The first word of a cell. Its fields follow; a cell of length 0 has one hidden word instead.
 #[repr(C, align(8))]
@@ -137,6 +142,13 @@ impl<'h> Val<'h> {
         Self::constant(constant_tag(OpId::FALSE.0 + value as u16))
     }
 
+    /// The constructor with this tag around `number`, if that is an integer small enough to be packed.
+    #[inline(always)]
+    pub(crate) fn packed(tag: u16, number: Ref<'_, 'h>) -> Option<Self> {
+        let payload = (number.as_int()? + PACKED_BIAS) as u64;
+        (payload >> 47 == 1).then_some(Self::immediate(tower_word(tag, payload)))
+    }
+
     /// Borrows the term.
     #[inline(always)]
     pub fn r(&self) -> Ref<'_, 'h> {
@@ -221,6 +233,22 @@ impl<'a, 'h> Ref<'a, 'h> {
     #[inline(always)]
     pub fn payload(self) -> u64 {
         self.0 >> PAYLOAD_SHIFT
+    }
+
+    /// Whether this is a constructor and a number in one word.
+    #[inline(always)]
+    pub(crate) fn is_packed(self) -> bool {
+        self.0 & (PACKED | CELL | INT) == PACKED
+    }
+
+    /// The argument of a constructor that packs small numbers, whether this term is packed or a cell.
+    #[inline(always)]
+    pub fn number(self) -> Self {
+        if self.is_cell() {
+            rarely();
+            return self.args::<1>()[0];
+        }
+        Self(int_word(self.payload() as i64 - PACKED_BIAS), PhantomData)
     }
 
     /// The height of a tower over the constant with tag `base`; 0 for any other term.

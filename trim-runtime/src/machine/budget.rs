@@ -12,6 +12,8 @@ use crate::signature::OpId;
 
 /// The rewrites between two looks at the clock and the cancel switch.
 const SLICE: u64 = 1 << 15;
+/// The same, in failed attempts to match.
+const FAILURES: u32 = 1 << 14;
 /// A reduction that stays within this much stack leaves it for the next one.
 const SHALLOW: usize = 1 << 20;
 /// The most constructors that a counting loop may owe: it stands for a recursion this deep.
@@ -25,6 +27,7 @@ pub(super) struct Budget {
     pub went_deep: bool,
     /// All the fuel handed out so far.
     granted: u64,
+    failures: u32,
     halted: bool,
     failure: Option<Error>,
 }
@@ -32,7 +35,7 @@ pub(super) struct Budget {
 impl Budget {
     pub fn new(stack_top: usize, stack_size: usize) -> Self {
         let floor = stack_top - stack_size.min(SHALLOW);
-        Self { floor, stack_top, stack_size, went_deep: false, granted: 0, halted: false, failure: None }
+        Self { floor, stack_top, stack_size, went_deep: false, granted: 0, failures: 0, halted: false, failure: None }
     }
 }
 
@@ -75,6 +78,13 @@ impl Machine<'_> {
     #[inline(always)]
     pub fn exhausted(&mut self, op: u16) -> bool {
         (self.heap.fuel < 0 || stack_pointer() < self.budget.floor) && self.poll(OpId(op), 0)
+    }
+
+    /// Whether a search must give up, after an attempt that failed.
+    #[inline(always)]
+    pub fn gives_up(&mut self) -> bool {
+        self.budget.failures = self.budget.failures.wrapping_add(1);
+        self.budget.failures.is_multiple_of(FAILURES) && self.poll(OpId::NONE, 0)
     }
 
     #[cold]

@@ -31,6 +31,9 @@ impl<'h> Machine<'h> {
         if let (Some(base), [below]) = (self.signature.layout(op).tower_base, &mut *args) {
             return self.raise(below.take(), constant_tag(base.0), cell_tag(op.0));
         }
+        if let (true, [number]) = (self.signature.layout(op).packs, &mut *args) {
+            return self.pack(cell_tag(op.0), number.take());
+        }
         if let Some(other) = self.apply_axioms(op, args) {
             return other;
         }
@@ -96,6 +99,18 @@ impl<'h> Machine<'h> {
         Val::int(retract_sorts(SortId(from), sort))
     }
 
+    /// A constructor that packs small numbers, whose cells have tag `tag`, around `number`.
+    #[inline(always)]
+    pub fn pack(&mut self, tag: u16, number: Val<'h>) -> Val<'h> {
+        Val::packed(tag, number.r()).unwrap_or_else(|| self.pack_in_cell(tag, number))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn pack_in_cell(&mut self, tag: u16, number: Val<'h>) -> Val<'h> {
+        self.spare().fill(tag, [number])
+    }
+
     /// One more level of a tower, whose base has tag `base` and whose cells have tag `step`.
     #[inline(always)]
     pub fn raise(&mut self, below: Val<'h>, base: u16, step: u16) -> Val<'h> {
@@ -105,8 +120,8 @@ impl<'h> Machine<'h> {
     /// `levels` more levels of a tower.
     #[inline(always)]
     pub fn raise_by(&mut self, below: Val<'h>, levels: u64, base: u16, step: u16) -> Val<'h> {
-        match below.r().word().checked_add(tower_word(0, levels)) {
-            Some(word) if below.r().tag() == base && levels <= MAX_HEIGHT => Val::immediate(word),
+        match (below.r().word() as i64).checked_add(tower_word(0, levels) as i64) {
+            Some(word) if below.r().tag() == base && levels <= MAX_HEIGHT => Val::immediate(word as u64),
             _ => {
                 rarely();
                 self.raise_in_cells(below, levels, base, step)
@@ -117,7 +132,7 @@ impl<'h> Machine<'h> {
     #[inline(never)]
     fn raise_in_cells(&mut self, mut term: Val<'h>, levels: u64, base: u16, step: u16) -> Val<'h> {
         if term.r().tag() == base {
-            self.halt_in(OpId(step >> 2), ErrorKind::MemoryLimit, "a term is more than 2^48 constructors deep");
+            self.halt_in(OpId(step >> 2), ErrorKind::MemoryLimit, "a term is more than 2^47 constructors deep");
         }
         for _ in 0..levels {
             if self.spent(step >> 2) {
@@ -151,7 +166,7 @@ impl<'h> Machine<'h> {
 
     /// A collection as a term: the identity of `op` if it is empty.
     #[inline]
-    pub(crate) fn or_identity(&mut self, op: OpId, collection: Val<'h>) -> Val<'h> {
+    pub fn or_identity(&mut self, op: OpId, collection: Val<'h>) -> Val<'h> {
         match &self.signature.op(op).identity {
             Some(identity) if collection.r().is_none() => self.build_ground(&identity.term),
             _ => collection,

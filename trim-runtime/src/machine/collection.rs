@@ -2,6 +2,7 @@
 //!
 //! A collection of no items is no term, and a collection of one is that item.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::Machine;
@@ -24,6 +25,23 @@ impl<'h> Machine<'h> {
         if count == 1 { self.scratch.pop().unwrap_or(Val::NONE) } else { self.piece_from_scratch(op, count) }
     }
 
+    /// The collection of copies of some items, which are in order and fit in a leaf.
+    #[inline(always)]
+    pub(super) fn short_collection<'a>(
+        &mut self,
+        op: OpId,
+        mut items: impl ExactSizeIterator<Item = Ref<'a, 'h>>,
+    ) -> Val<'h>
+    where
+        'h: 'a,
+    {
+        if items.len() < 2 {
+            return items.next().map_or(Val::NONE, Ref::dup);
+        }
+        let leaf = self.heap.cell(cell_tag(op.0), SortId::UNIVERSAL, items.len(), items.map(Ref::dup));
+        self.resort(op, leaf)
+    }
+
     /// An argument of `op` as a collection.
     #[inline]
     pub(crate) fn as_collection(&mut self, op: OpId, term: Val<'h>) -> Val<'h> {
@@ -39,6 +57,18 @@ impl<'h> Machine<'h> {
         replacement
     }
 
+    /// The term `op(left, right)`, for arguments that are no thunks. `identity` is the word of the operator's, or 0.
+    #[inline(always)]
+    pub fn combine(&mut self, op: OpId, identity: u64, left: Val<'h>, right: Val<'h>) -> Val<'h> {
+        let is_empty = |term: &Val<'h>| term.r().is_none() || term.r().word() == identity;
+        match (is_empty(&left), is_empty(&right)) {
+            (true, true) => Val::immediate(identity),
+            (true, false) => right,
+            (false, true) => left,
+            (false, false) => self.join(op, left, right),
+        }
+    }
+
     /// Puts two collections together.
     pub(crate) fn join(&mut self, op: OpId, left: Val<'h>, right: Val<'h>) -> Val<'h> {
         let (m, n) = (len(op, left.r()), len(op, right.r()));
@@ -46,9 +76,11 @@ impl<'h> Machine<'h> {
             (0, ..) => right,
             (_, 0, _) => left,
             (1, 1, comm) => {
-                let swap = comm && self.order(left.r(), right.r()).is_gt();
-                self.scratch.extend(if swap { [right, left] } else { [left, right] });
-                self.piece_from_scratch(op, 2)
+                let order = comm.then(|| self.order(left.r(), right.r()));
+                let items = if order.is_some_and(Ordering::is_gt) { [right, left] } else { [left, right] };
+                let pair = self.spare().fill(cell_tag(op.0), items);
+                mark_twinless(op, pair.r(), order.is_some_and(Ordering::is_ne));
+                self.resort(op, pair)
             }
             (1, _, false) => self.insert_at_end(op, right, left, true),
             (_, 1, false) => self.insert_at_end(op, left, right, false),
@@ -65,9 +97,9 @@ impl<'h> Machine<'h> {
 
     #[inline]
     fn insert(&mut self, op: OpId, piece: Val<'h>, item: Val<'h>) -> Val<'h> {
-        let stays_twinless = is_twinless(op, piece.r()) && self.position(op, piece.r(), item.r()).is_none();
-        let piece = self.insert_ordered(op, piece, item);
-        mark_twinless(op, piece.r(), stays_twinless);
+        let mut twinless = is_twinless(op, piece.r());
+        let piece = self.insert_ordered(op, piece, item, &mut twinless);
+        mark_twinless(op, piece.r(), twinless);
         piece
     }
 
@@ -81,27 +113,20 @@ impl<'h> Machine<'h> {
             merged[i + j] = if order.is_le() { x.r() } else { y.r() };
             (i, j) = (i + usize::from(order.is_le()), j + usize::from(order.is_gt()));
         }
-        merged[i + j..]
-            .iter_mut()
-            .zip(if i < xs.len() { &xs[i..] } else { &ys[j..] })
-            .for_each(|(place, item)| *place = item.r());
-        let leaf = self.heap.cell(
-            cell_tag(op.0),
-            SortId::UNIVERSAL,
-            xs.len() + ys.len(),
-            merged.iter().map(|item| item.dup()),
-        );
+        let (merged, rest) = (&merged[..i + j], if i < xs.len() { &xs[i..] } else { &ys[j..] });
+        let item = |index: usize| merged.get(index).copied().unwrap_or_else(|| rest[index - merged.len()].r());
+        let leaf = self.short_collection(op, (0..xs.len() + ys.len()).map(item));
         self.release(left);
         self.release(right);
         mark_twinless(op, leaf.r(), twinless);
-        self.resort(op, leaf)
+        leaf
     }
 
     fn merge(&mut self, op: OpId, mut large: Val<'h>, small: Val<'h>) -> Val<'h> {
         let (m, n) = (rope::width(large.r()), rope::width(small.r()));
         if m > rope::LEAF && n * 8 < m {
             for item in rope::items(op, small.r()) {
-                large = self.insert_ordered(op, large, item.dup());
+                large = self.insert(op, large, item.dup());
             }
             self.release(small);
             return large;
@@ -141,6 +166,11 @@ impl<'h> Machine<'h> {
         if !collection.r().is_cell_of(op) {
             return if range.is_empty() { collection } else { (self.release(collection), Val::NONE).1 };
         }
+        if let ([first, second], 1) = (collection.r().fields(), range.len()) {
+            let other = if range.start == 0 { second } else { first }.r().dup();
+            self.release(collection);
+            return other;
+        }
         let twinless = is_twinless(op, collection.r());
         let piece = self.cut(op, collection, range);
         mark_twinless(op, piece.r(), twinless);
@@ -148,12 +178,13 @@ impl<'h> Machine<'h> {
     }
 
     /// The items of a collection in `range`.
-    pub(crate) fn slice(&mut self, op: OpId, collection: Val<'h>, range: Range<usize>) -> Val<'h> {
+    pub fn slice(&mut self, op: OpId, collection: Val<'h>, range: Range<usize>) -> Val<'h> {
         let total = len(op, collection.r());
         if range.len() < total && (range.len() <= 2 || total <= rope::LEAF && collection.r().is_shared()) {
-            self.scratch.extend(range.clone().map(|index| rope::item(op, collection.r(), index).dup()));
+            let part = self.short_collection(op, range.map(|index| rope::item(op, collection.r(), index)));
+            mark_twinless(op, part.r(), is_twinless(op, collection.r()));
             self.release(collection);
-            return self.collection_from_scratch(op, range.len());
+            return part;
         }
         let front = self.remove(op, collection, range.end..total);
         self.remove(op, front, 0..range.start)

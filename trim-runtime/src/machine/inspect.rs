@@ -1,15 +1,10 @@
-//! Looking at terms in the heap: their top, sort, order and equality. All of it sees through thunks.
-
-use std::cmp::Ordering;
+//! Looking at terms in the heap: their top, arguments and sort. All of it sees through thunks.
 
 use super::{Machine, rope};
 use crate::heap::{Ref, constant_tag};
 use crate::literal::Literal;
 use crate::signature::{OpId, Role, Signature, SortId};
-use crate::term::{Head, View, compare};
-
-/// How deep comparison recurses before it changes to an explicit stack.
-const QUICK_DEPTH: u32 = 5;
+use crate::term::{Head, View};
 
 /// A term in the heap, as a [`View`].
 #[derive(Clone, Copy)]
@@ -28,13 +23,14 @@ impl View for Seen<'_, '_> {
         match term.payload() {
             _ if term.is_cell() => Head::Op(op, rope::width(term)),
             0 => Head::Op(op, 0),
+            _ if term.is_packed() => Head::Op(op, 1),
             height => Head::Tower(self.machine.signature.layout(op).tower_step.unwrap_or(OpId::NONE), height),
         }
     }
 
     #[inline(always)]
     fn arg(self, index: usize) -> Self {
-        self.machine.see(rope::at(self.term, index))
+        self.machine.see(if self.term.is_cell() { rope::at(self.term, index) } else { self.term.number() })
     }
 
     fn sort(self, _: &Signature) -> SortId {
@@ -59,15 +55,19 @@ impl<'h> Machine<'h> {
     pub(crate) fn top(&self, term: Ref<'_, 'h>) -> Option<OpId> {
         match term.op() {
             op if term.as_int().is_some() || op < OpId::RETRACT => None,
-            op if term.is_cell() || term.payload() == 0 => Some(op),
+            op if term.is_cell() || term.payload() == 0 || term.is_packed() => Some(op),
             base => self.signature.layout(base).tower_step,
         }
     }
 
-    /// Argument `index` of a term whose top is a free operator, which may be a tower's.
+    /// Argument `index` of a term whose top is a free operator, however it is stored.
     #[inline]
     pub(crate) fn argument<'a>(term: Ref<'a, 'h>, index: usize) -> Ref<'a, 'h> {
-        if term.is_cell() { term.fields()[index].r() } else { term.below(term.tag(), 0).unwrap_or(term) }
+        match term {
+            _ if term.is_cell() => term.fields()[index].r(),
+            _ if term.is_packed() => term.number(),
+            tower => tower.below(tower.tag(), 0).unwrap_or(tower),
+        }
     }
 
     /// The value of a term that is a literal.
@@ -100,92 +100,5 @@ impl<'h> Machine<'h> {
     #[inline(never)]
     pub fn has_sort(&self, term: Ref<'_, 'h>, sort: u16) -> bool {
         self.signature.leq(self.sort_of(term), SortId(sort))
-    }
-
-    /// The order of [`compare`], quickly for shallow terms.
-    #[inline(always)]
-    pub(crate) fn order(&self, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> Ordering {
-        self.order_within(a, b, QUICK_DEPTH)
-    }
-
-    #[inline(always)]
-    fn order_within(&self, a: Ref<'_, 'h>, b: Ref<'_, 'h>, depth: u32) -> Ordering {
-        match (a.as_int(), b.as_int()) {
-            (Some(x), Some(y)) => x.cmp(&y),
-            _ if a.word() == b.word() => Ordering::Equal,
-            // Numbered things, such as `variable(3)`, are the usual items of collections.
-            _ if let (true, [x], [y]) = (a.tag() == b.tag(), a.fields(), b.fields())
-                && let (Some(x), Some(y)) = (x.r().as_int(), y.r().as_int()) =>
-            {
-                x.cmp(&y)
-            }
-            _ => self.order_cells(a, b, depth),
-        }
-    }
-
-    fn order_cells(&self, a: Ref<'_, 'h>, b: Ref<'_, 'h>, depth: u32) -> Ordering {
-        let (xs, ys) = (a.fields(), b.fields());
-        if a.tag() == b.tag() && depth > 0 && !xs.is_empty() && !rope::is_branch(a) && !rope::is_branch(b) {
-            if xs.len() != ys.len() {
-                return xs.len().cmp(&ys.len());
-            }
-            for (x, y) in xs.iter().zip(ys) {
-                let order = self.order_within(x.r(), y.r(), depth - 1);
-                if order.is_ne() {
-                    return order;
-                }
-            }
-            return Ordering::Equal;
-        }
-        match (self.top(a), self.top(b)) {
-            (Some(f), Some(g)) if f != g => f.cmp(&g),
-            _ => self.order_deeply(a, b),
-        }
-    }
-
-    #[inline(never)]
-    fn order_deeply(&self, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> Ordering {
-        compare(self.see(a), self.see(b))
-    }
-
-    /// Equality of neighbours in the term order, which are most likely to differ at the end.
-    #[inline(always)]
-    pub(crate) fn neighbours_equal(&self, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> bool {
-        match (a.fields(), b.fields()) {
-            _ if a.word() == b.word() => true,
-            ([x], [y]) if x.r().as_int().is_some() && y.r().as_int().is_some() => {
-                a.tag() == b.tag() && x.r().word() == y.r().word()
-            }
-            _ => self.larger_neighbours_equal(a, b),
-        }
-    }
-
-    fn larger_neighbours_equal(&self, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> bool {
-        match (a.fields(), b.fields()) {
-            (xs @ [.., x], ys @ [.., y]) if !rope::is_branch(a) && !rope::is_branch(b) => {
-                a.tag() == b.tag()
-                    && xs.len() == ys.len()
-                    && self.order(x.r(), y.r()).is_eq()
-                    && self.order(a, b).is_eq()
-            }
-            _ => self.order(a, b).is_eq(),
-        }
-    }
-
-    /// Whether two terms are equal modulo the axioms.
-    #[inline(always)]
-    pub fn equal(&self, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> bool {
-        a.word() == b.word() || (a.is_cell() || b.is_cell()) && self.equal_cells(a, b)
-    }
-
-    /// [`equal`](Self::equal) for terms that are not thunks, with less work when one is an immediate.
-    #[inline(always)]
-    pub fn same(&self, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> bool {
-        a.word() == b.word() || a.is_cell() && b.is_cell() && self.equal_cells(a, b)
-    }
-
-    #[inline(never)]
-    fn equal_cells(&self, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> bool {
-        self.order(a, b).is_eq() || self.signature.drifts() && self.export(a) == self.export(b)
     }
 }

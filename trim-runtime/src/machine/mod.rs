@@ -11,6 +11,7 @@ mod collection;
 mod inspect;
 mod memo;
 mod native;
+mod order;
 mod rope;
 mod shortcuts;
 mod transfer;
@@ -24,7 +25,8 @@ pub use builtin::Collected;
 pub use inspect::Seen;
 pub use memo::MemoTable;
 pub use native::Entry;
-pub(crate) use rope::{item, items, len};
+pub(crate) use rope::items;
+pub use rope::{item, len};
 pub use shortcuts::top_bit;
 
 use crate::error::Error;

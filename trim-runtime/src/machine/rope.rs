@@ -55,14 +55,25 @@ pub(super) fn at<'a, 'h>(mut piece: Ref<'a, 'h>, mut index: usize) -> Ref<'a, 'h
 
 /// The number of items in a term seen as a collection of `op`: none if there is no term, one if `op` is not on top.
 #[inline(always)]
-pub(crate) fn len(op: OpId, term: Ref<'_, '_>) -> usize {
+pub fn len(op: OpId, term: Ref<'_, '_>) -> usize {
     if term.is_cell_of(op) { width(term) } else { usize::from(!term.is_none()) }
 }
 
 /// One of those items.
 #[inline(always)]
-pub(crate) fn item<'a, 'h>(op: OpId, term: Ref<'a, 'h>, index: usize) -> Ref<'a, 'h> {
+pub fn item<'a, 'h>(op: OpId, term: Ref<'a, 'h>, index: usize) -> Ref<'a, 'h> {
     if term.is_cell_of(op) { at(term, index) } else { term }
+}
+
+/// `slice::partition_point`, but sure to be inlined with its test.
+#[inline(always)]
+fn bisect<'h>(items: &[Val<'h>], before: impl Fn(Ref<'_, 'h>) -> bool) -> usize {
+    let (mut low, mut high) = (0, items.len());
+    while low < high {
+        let middle = (low + high) / 2;
+        (low, high) = if before(items[middle].r()) { (middle + 1, high) } else { (low, middle) };
+    }
+    low
 }
 
 /// All of those items.
@@ -91,7 +102,7 @@ pub(crate) fn items<'a, 'h>(op: OpId, term: Ref<'a, 'h>) -> impl Iterator<Item =
 
 impl<'h> Machine<'h> {
     /// The number of leading items of an ordered collection for which `before` holds.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn partition_point(op: OpId, term: Ref<'_, 'h>, before: impl Fn(Ref<'_, 'h>) -> bool) -> usize {
         if !term.is_cell_of(op) {
             return usize::from(!term.is_none() && before(term));
@@ -101,7 +112,7 @@ impl<'h> Machine<'h> {
             let [_, left, right, pivot] = piece.args();
             piece = if before(pivot) { (skipped += width(left), right).1 } else { left };
         }
-        skipped + piece.fields().partition_point(|item| before(item.r()))
+        skipped + bisect(piece.fields(), before)
     }
 
     /// Stores the least sort in a piece whose contents have changed.
@@ -250,14 +261,17 @@ impl<'h> Machine<'h> {
         self.piece_from_scratch(op, LEAF + 1)
     }
 
-    /// Adds an item to an ordered piece that is not empty.
-    pub(super) fn insert_ordered(&mut self, op: OpId, piece: Val<'h>, item: Val<'h>) -> Val<'h> {
+    /// Adds an item to an ordered piece that is not empty. `is_new` is cleared if an equal item may be there.
+    pub(super) fn insert_ordered(&mut self, op: OpId, piece: Val<'h>, item: Val<'h>, is_new: &mut bool) -> Val<'h> {
         let fields = piece.r().fields();
         if is_branch(piece.r()) {
-            let side = if self.order(item.r(), fields[PIVOT].r()).is_lt() { LEFT } else { RIGHT };
-            return self.change_side(op, piece, side, |machine, side| machine.insert_ordered(op, side, item));
+            let order = self.order(item.r(), fields[PIVOT].r());
+            *is_new &= order.is_ne();
+            let side = if order.is_lt() { LEFT } else { RIGHT };
+            return self.change_side(op, piece, side, |machine, side| machine.insert_ordered(op, side, item, is_new));
         }
-        let index = fields.partition_point(|other| self.order(other.r(), item.r()).is_le());
+        let index = bisect(fields, |other| self.order(other, item.r()).is_le());
+        *is_new = *is_new && (index == 0 || !self.ties(fields[index - 1].r(), item.r()));
         self.insert_into_leaf(op, piece, index, item)
     }
 

@@ -33,14 +33,78 @@ impl<'h> Machine<'h> {
         collection.fields().iter().fold(0, |bits, item| bits | top_bit(item.r().op()))
     }
 
+    /// [`combine`](Self::combine), and at once `X op X = X` if that is the rule to apply. It is, unless an item has
+    /// one of the `earlier` tops, which the rules before it need.
+    #[inline(always)]
+    pub fn unite(&mut self, op: OpId, identity: u64, earlier: u64, left: Val<'h>, right: Val<'h>) -> Val<'h> {
+        let is_short_set = |term: Ref<'_, '_>| term.is_cell_of(op) && is_twinless(op, term) && !rope::is_branch(term);
+        if is_short_set(left.r())
+            && is_short_set(right.r())
+            && let Some(union) = self.union_of_leaves(op, earlier, left.r().fields(), right.r().fields())
+        {
+            self.release(left);
+            self.release(right);
+            return union;
+        }
+        self.combine(op, identity, left, right)
+    }
+
+    fn union_of_leaves(&mut self, op: OpId, earlier: u64, xs: &[Val<'h>], ys: &[Val<'h>]) -> Option<Val<'h>> {
+        let (mut union, mut written, mut i, mut j) = ([Ref::immediate(0); rope::LEAF], 0, 0, 0);
+        while let (Some(x), Some(y)) = (xs.get(i), ys.get(j)) {
+            let order = self.order(x.r(), y.r());
+            *union.get_mut(written)? = std::hint::select_unpredictable(order.is_le(), x, y).r();
+            (written, i, j) = (written + 1, i + usize::from(order.is_le()), j + usize::from(order.is_ge()));
+        }
+        for item in if i < xs.len() { &xs[i..] } else { &ys[j..] } {
+            (*union.get_mut(written)?, written) = (item.r(), written + 1);
+        }
+        let mut tops = 0;
+        let items = union[..written].iter().map(|item| (tops |= top_bit(item.op()), *item).1);
+        let leaf = self.short_collection(op, items);
+        if tops & earlier != 0 {
+            self.release(leaf);
+            return None;
+        }
+        mark_twinless(op, leaf.r(), true);
+        self.count(u64::from(written < xs.len() + ys.len()));
+        Some(leaf)
+    }
+
     /// Matches `X op X` with as many pairs of equal items as there are, and leaves `kept` items, 0 or 1, for each
     /// pair. Returns whether there was one.
+    #[inline(always)]
     pub fn cancel_twins(&mut self, op: u16, collection: &mut Val<'h>, kept: usize) -> bool {
-        let (op, mut previous) = (OpId(op), None);
-        if is_twinless(op, collection.r()) {
-            return false;
+        match OpId(op) {
+            op if is_twinless(op, collection.r()) => false,
+            op if rope::is_branch(collection.r()) => self.cancel_twins_in_tree(op, collection, kept),
+            op => self.cancel_twins_in_leaf(op, collection, kept),
         }
-        let are_twins = |item| previous.replace(item).is_some_and(|previous| self.neighbours_equal(previous, item));
+    }
+
+    fn cancel_twins_in_leaf(&mut self, op: OpId, leaf: &mut Val<'h>, kept: usize) -> bool {
+        let (items, mut left) = (leaf.r().fields(), [Ref::immediate(0); rope::LEAF]);
+        let (mut written, mut is_second, mut twins_remain) = (0, false, false);
+        for (index, item) in items.iter().enumerate() {
+            let ties = items.get(index + 1).is_some_and(|next| self.ties(item.r(), next.r()));
+            let is_first = ties & !is_second;
+            left[written] = item.r();
+            written += if is_first { kept } else { usize::from(!is_second) };
+            twins_remain |= ties & is_second & (kept > 0);
+            is_second = is_first;
+        }
+        let has_twins = written < items.len();
+        if has_twins {
+            let shorter = self.short_collection(op, left[..written].iter().copied());
+            self.release(std::mem::replace(leaf, shorter));
+        }
+        mark_twinless(op, leaf.r(), !twins_remain);
+        has_twins
+    }
+
+    fn cancel_twins_in_tree(&mut self, op: OpId, collection: &mut Val<'h>, kept: usize) -> bool {
+        let mut previous = None;
+        let are_twins = |item| previous.replace(item).is_some_and(|previous| self.ties(previous, item));
         let Some(second) = rope::items(op, collection.r()).position(are_twins) else {
             mark_twinless(op, collection.r(), true);
             return false;
@@ -51,8 +115,8 @@ impl<'h> Machine<'h> {
         let (mut follows_twins, mut twins_remain) = (false, false);
         while read < self.scratch.len() {
             let item = self.scratch[read].take();
-            twins_remain |= follows_twins && self.neighbours_equal(self.scratch[written - 1].r(), item.r());
-            let is_twin = self.scratch.get(read + 1).is_some_and(|next| self.neighbours_equal(item.r(), next.r()));
+            twins_remain |= follows_twins && self.ties(self.scratch[written - 1].r(), item.r());
+            let is_twin = self.scratch.get(read + 1).is_some_and(|next| self.ties(item.r(), next.r()));
             if is_twin {
                 let twin = self.scratch[read + 1].take();
                 self.release(twin);

@@ -22,6 +22,8 @@ pub(crate) struct Table {
 pub(crate) struct RuleBook {
     home: Home,
     pub rules: Vec<Rule>,
+    /// Whether searches find every match, as they need not for rewriting.
+    pub exhaustive: bool,
     bases: Vec<Range<usize>>,
     searches: FxHashMap<usize, usize>,
     plans: Vec<OnceLock<Plan>>,
@@ -43,6 +45,7 @@ impl RuleBook {
             plans: rules.iter().map(|_| OnceLock::new()).collect(),
             checks: rules.iter().map(|_| OnceLock::new()).collect(),
             tables: bases.iter().map(|_| Default::default()).collect(),
+            exhaustive: false,
             home,
             rules,
             bases,
@@ -56,7 +59,8 @@ impl RuleBook {
 
     #[inline]
     pub fn plan(&self, rule: usize) -> &Plan {
-        self.plans[rule].get_or_init(|| Plan::new(&self.home, &self.rules[rule]))
+        let plan = if self.exhaustive { Plan::exhaustive } else { Plan::new };
+        self.plans[rule].get_or_init(|| plan(&self.home, &self.rules[rule]))
     }
 
     /// The operator and plan of the `SEARCH` at this position of the program.

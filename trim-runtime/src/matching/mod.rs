@@ -2,12 +2,15 @@
 
 mod automaton;
 mod book;
+mod parts;
 mod plan;
+mod planner;
 mod search;
 mod subsets;
 
 pub use automaton::{Automaton, Options, Priority, State, StateId, Symbol};
 pub(crate) use book::RuleBook;
-pub use plan::{Plan, Room};
+pub use parts::middle;
+pub use plan::{Filter, Mark, Plan, Register, Room, Source, Step};
 pub use search::Search;
 pub(crate) use search::{Outcome, SearchState};

@@ -1,17 +1,13 @@
 //! Running a [`Plan`]. A search stops at each match and can be resumed, so conditions need no recursion.
 
-use std::cmp::Ordering;
-
 use smallvec::SmallVec;
 
-use super::plan::{Filter, Mark, Output, Plan, Register, Source, Step};
+use super::parts::middle;
+use super::plan::{Mark, Output, Plan, Register, Source, Step};
 use super::subsets::{Request, Subsets};
 use crate::heap::{Ref, Val};
 use crate::machine::{Machine, item, items, len};
 use crate::signature::OpId;
-
-/// The failed steps between two looks at the limits.
-const STEPS_PER_POLL: u32 = 1 << 14;
 
 /// The memory of a search, which the machine lends out again and again.
 #[derive(Default)]
@@ -23,7 +19,6 @@ pub(crate) struct SearchState<'h> {
     /// The step to run next, and whether it must make another choice.
     next: (usize, bool),
     skip: usize,
-    failures: u32,
 }
 
 /// The matches of one rule with one redex.
@@ -98,8 +93,7 @@ impl<'h> Search<'h> {
         let (mut index, mut retry) = state.next;
         loop {
             if retry {
-                state.failures = state.failures.wrapping_add(1);
-                if index == 0 || state.failures % STEPS_PER_POLL == 0 && machine.poll(OpId::NONE, 0) {
+                if index == 0 || machine.gives_up() {
                     state.next = (0, true);
                     return Outcome::NoMore;
                 }
@@ -161,14 +155,6 @@ impl<'h> Search<'h> {
     }
 }
 
-impl Source {
-    fn register(&self) -> Register {
-        match *self {
-            Self::Register(register) | Self::Rest { bag: register, .. } | Self::Run { list: register, .. } => register,
-        }
-    }
-}
-
 impl<'h> SearchState<'h> {
     #[inline(always)]
     fn get(&self, register: Register) -> Ref<'_, 'h> {
@@ -187,21 +173,24 @@ impl<'h> SearchState<'h> {
     }
 
     #[inline]
+    fn picked(&self, steps: &[usize]) -> SmallVec<[usize; 4]> {
+        steps.iter().map(|&step| self.choices[step]).collect()
+    }
+
+    #[inline]
     fn output(&self, machine: &mut Machine<'h>, output: &Output, whole: Val<'h>) -> Val<'h> {
         let value =
             if let Source::Register(_) = output.source { whole } else { self.part(machine, &output.source, whole) };
-        let unevaluated = output.unevaluated.is_some_and(|op| value.r().is_cell_of(op)) && !machine.stepwise;
-        if unevaluated { machine.thunk(value) } else { value }
+        match output.unevaluated {
+            Some(op) => machine.unevaluated_part(op, value),
+            None => value,
+        }
     }
 
     fn part(&self, machine: &mut Machine<'h>, source: &Source, whole: Val<'h>) -> Val<'h> {
         let (op, fill, part) = match *source {
             Source::Register(_) => return whole,
-            Source::Rest { op, ref taken, fill, .. } => {
-                let mut indices: SmallVec<[usize; 4]> = taken.iter().map(|&step| self.choices[step]).collect();
-                indices.sort_unstable();
-                (op, fill, indices.iter().rfold(whole, |rest, &index| machine.remove(op, rest, index..index + 1)))
-            }
+            Source::Rest { op, ref taken, fill, .. } => (op, fill, machine.without(op, whole, &mut self.picked(taken))),
             Source::Run { op, from, to, fill, .. } => {
                 (op, fill, machine.slice(op, whole, self.position(from)..self.position(to)))
             }
@@ -214,8 +203,11 @@ impl<'h> SearchState<'h> {
     fn perform(&mut self, machine: &mut Machine<'h>, plan: &Plan, step: &Step, index: usize, retry: bool) -> bool {
         match *step {
             Step::Pick { bag, op, ref taken, filter, to } => {
-                let previous = retry.then(|| self.choices[index]);
-                let Some(choice) = self.pick(machine, self.get(bag), op, taken, filter, previous) else { return false };
+                let (previous, filter) =
+                    (retry.then(|| self.choices[index]), filter.map(|register| self.get(register)));
+                let Some(choice) = machine.pick(op, self.get(bag), &self.picked(taken), filter, previous) else {
+                    return false;
+                };
                 self.choices[index] = choice;
                 self.set(machine, to, item(op, self.get(bag), choice).dup())
             }
@@ -292,8 +284,11 @@ impl<'h> SearchState<'h> {
                     let rebuilt = machine.rebuild_collection(op, collection.r());
                     machine.release(std::mem::replace(&mut collection, rebuilt));
                 }
-                let fits = collection.r().is_cell_of(op) || Self::could_collapse(machine, op, self.get(from));
+                let fits = collection.r().is_cell_of(op) || machine.could_collapse(op, self.get(from));
                 self.set(machine, to, collection) && fits
+            }
+            Step::Halve { bag, op, least, reserve } => {
+                middle(len(op, self.get(bag)), least, reserve).map(|at| self.choices[index] = at).is_some()
             }
             Step::Make { ref source, to } => {
                 let part = self.part(machine, source, self.get(source.register()).dup());
@@ -332,13 +327,6 @@ impl<'h> SearchState<'h> {
         }
     }
 
-    /// Whether `op` could be on top of `term` with its identity as the other argument.
-    fn could_collapse(machine: &Machine<'h>, op: OpId, term: Ref<'_, 'h>) -> bool {
-        let (operator, sort) = (machine.signature.op(op), machine.sort_of(term));
-        operator.collapses()
-            && operator.ranks.iter().flat_map(|rank| &rank.args).any(|&place| machine.signature.leq(sort, place))
-    }
-
     /// The choices are: the arguments, the arguments swapped, an identity on the right, an identity on the left.
     fn pair(
         &mut self,
@@ -354,51 +342,13 @@ impl<'h> SearchState<'h> {
             let [first, second] = match (choice, term.is_cell_of(op).then(|| term.args())) {
                 (0, Some([a, b])) => [a.dup(), b.dup()],
                 (1, Some([a, b])) if machine.signature.op(op).comm && !machine.equal(a, b) => [b.dup(), a.dup()],
-                (2, _) if Self::could_collapse(machine, op, whole) => [whole.dup(), machine.or_identity(op, Val::NONE)],
-                (3, _) if Self::could_collapse(machine, op, whole) => [machine.or_identity(op, Val::NONE), whole.dup()],
+                (2, _) if machine.could_collapse(op, whole) => [whole.dup(), machine.or_identity(op, Val::NONE)],
+                (3, _) if machine.could_collapse(op, whole) => [machine.or_identity(op, Val::NONE), whole.dup()],
                 _ => continue,
             };
             self.choices[index] = choice;
             return self.set(machine, to, first) && self.set(machine, to + 1, second);
         }
         false
-    }
-
-    /// The next item that passes the filter, is not taken, and differs from the `previous` choice.
-    #[inline]
-    fn pick(
-        &self,
-        machine: &Machine<'h>,
-        bag: Ref<'_, 'h>,
-        op: OpId,
-        taken: &[usize],
-        filter: Filter,
-        previous: Option<usize>,
-    ) -> Option<usize> {
-        let by_top = |item: Ref<'_, 'h>, wanted: OpId| {
-            machine.top(machine.peek(item)).map_or(Ordering::Greater, |top| top.cmp(&wanted))
-        };
-        let place = |item: Ref<'_, 'h>| match filter {
-            Filter::Any => Ordering::Equal,
-            Filter::Top(wanted) => by_top(item, wanted),
-            Filter::Equal(wanted) => machine.order(item, self.get(wanted)),
-            Filter::Key(wanted, key) => match machine.peek(item) {
-                item if item.is_cell_of(wanted) => machine.order(item.fields()[0].r(), self.get(key)),
-                item => by_top(item, wanted),
-            },
-        };
-        let total = len(op, bag);
-        let first = match previous {
-            None if matches!(filter, Filter::Any) => 0,
-            None => Machine::partition_point(op, bag, |item| place(item).is_lt()),
-            Some(last)
-                if last + 1 < total && machine.neighbours_equal(item(op, bag, last), item(op, bag, last + 1)) =>
-            {
-                Machine::partition_point(op, bag, |other| machine.order(other, item(op, bag, last)).is_le())
-            }
-            Some(last) => last + 1,
-        };
-        let choice = (first..total).find(|index| taken.iter().all(|&step| self.choices[step] != *index))?;
-        place(item(op, bag, choice)).is_eq().then_some(choice)
     }
 }

@@ -89,7 +89,7 @@ impl Subsets {
             }
         };
         for (index, item) in items(request.op, bag).enumerate() {
-            if previous.replace(item).is_some_and(|previous| !machine.neighbours_equal(previous, item)) {
+            if previous.replace(item).is_some_and(|previous| !machine.ties(previous, item)) {
                 close(std::mem::replace(&mut start, index), index);
             }
         }

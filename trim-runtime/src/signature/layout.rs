@@ -13,13 +13,15 @@ pub struct Layout {
     pub tower_base: Option<OpId>,
     /// For such a constant, that constructor.
     pub tower_step: Option<OpId>,
+    /// Whether it is a constructor around a number, which is one word when the number is small.
+    pub packs: bool,
     /// The evaluation steps.
     pub steps: Vec<i16>,
     /// How many leading steps evaluate arguments.
     pub prefix: usize,
     /// Whether the steps are: every argument, then the equations.
     pub eager: bool,
-    /// Whether a term is just a cell of its arguments: no axioms, no tower, a fixed sort.
+    /// Whether a term is just a cell of its arguments: no axioms, a fixed sort, never one word.
     pub plain: bool,
     /// Whether its terms may hold unevaluated parts, which evaluation changes in place.
     pub volatile: bool,
@@ -28,6 +30,11 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// Whether its terms are one word as a rule, though it has an argument.
+    pub fn is_compact(&self) -> bool {
+        self.packs || self.tower_base.is_some()
+    }
+
     /// Whether argument `place` (from 0) is evaluated before the equations are first tried.
     pub fn is_strict(&self, place: usize) -> bool {
         self.eager || self.steps[..self.prefix].contains(&(place as i16 + 1))
@@ -69,6 +76,7 @@ pub(super) fn layouts(signature: &Signature) -> Vec<Layout> {
         layouts[op.index()].quick = operator.builtin.is_some() && (takes(Role::Positive) || takes(Role::Bool));
     }
     assign_towers(signature, &mut layouts);
+    assign_packing(signature, &mut layouts);
     mark_volatile(signature, &mut layouts);
     layouts
 }
@@ -91,6 +99,18 @@ fn assign_towers(signature: &Signature, layouts: &mut [Layout]) {
             layouts[base.index()].tower_step = Some(step);
             layouts[step.index()].tower_base = Some(base);
             layouts[step.index()].plain = false;
+        }
+    }
+}
+
+fn assign_packing(signature: &Signature, layouts: &mut [Layout]) {
+    let Some(numbers) = signature.role(Role::Positive) else { return };
+    for (op, operator) in signature.operators() {
+        let layout = &mut layouts[op.index()];
+        let takes_number =
+            matches!(operator.ranks[0].args[..], [sort] if signature.leq(numbers, sort) && sort != SortId::UNIVERSAL);
+        if takes_number && operator.is_constructor() && layout.plain && layout.eager {
+            (layout.packs, layout.plain) = (true, false);
         }
     }
 }

@@ -130,7 +130,7 @@ pub fn print<V: View>(signature: &Signature, term: V, style: PrintStyle, out: &m
     printer.flush()
 }
 
-/// [`print`] into a string.
+/// [`print()`] into a string.
 pub fn to_text<V: View>(signature: &Signature, term: V, style: PrintStyle) -> String {
     let mut text = String::new();
     print(signature, term, style, &mut text).expect("a string accepts any text");

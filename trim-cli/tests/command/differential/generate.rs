@@ -93,7 +93,8 @@ impl Generator {
             text += &format!(
                 "pr INT . sorts List Bag Box . subsort Tree < List . op int : Int -> Tree . op unknown : -> Int .\n\
                  op nil : -> List . op _;_ : List List -> List [assoc {list}] .\n\
-                 op none : -> Bag . op el : Tree -> Bag . op key : N Tree -> Bag . op _&_ : Bag Bag -> Bag [assoc comm {bag}] .\n\
+                 op none : -> Bag . op el : Tree -> Bag . op nr : Int -> Bag . op key : N Tree -> Bag .\n\
+                 op _&_ : Bag Bag -> Bag [assoc comm {bag}] .\n\
                  op end : -> Box . op box : Tree Box -> Box{lazy} .\n"
             );
         }
@@ -146,6 +147,8 @@ impl Generator {
                 ("1", &[]),
                 ("-3", &[]),
                 ("7", &[]),
+                ("70368744177663", &[]),
+                ("-70368744177664", &[]),
                 ("2305843009213693951", &[]),
                 ("99999999999999999999", &[]),
             ],
@@ -160,6 +163,7 @@ impl Generator {
                 ("none", &[]),
                 ("el(_)", &["Tree"]),
                 ("(el(_) & _)", &["Tree", "Bag"]),
+                ("(nr(_) & _)", &["Int", "Bag"]),
                 ("(key(_, _) & _)", &["N", "Tree", "Bag"]),
                 ("(_ & _)", &["Bag", "Bag"]),
             ],
@@ -323,6 +327,9 @@ impl Generator {
             "eq wrap(Tree0) ; Tree1 ; Small0 = node(Tree0, Tree1) .",
             "eq el(a) & el(Tree0) = key(z, Tree0) .",
             "eq key(N0, Tree0) & key(N0, Tree1) = key(s(N0), Tree0) .",
+            "cq nr(Int0) & nr(Int1) = nr(Int0 - Int1) if Int1 < Int0 .",
+            "eq nr(Int0) & el(int(Int0)) = nr(Int0 + 1) .",
+            "eq Bag0 & nr(7) = Bag0 .",
             "eq Bag0 & Bag0 & el(b) = Bag0 .",
             "eq Bag0 & Bag0 = el(c) .",
             "eq Bag0 & Bag0 = Bag0 .",

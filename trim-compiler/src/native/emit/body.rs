@@ -5,7 +5,7 @@ use trim_runtime::code::{Expr, Path};
 
 use super::function::{Debt, Writer, borrowed_parameters};
 use super::values::{Scope, Value};
-use crate::native::graph::{Node, NodeId};
+use crate::native::graph::{Case, Node, NodeId};
 use crate::native::ownership::operands;
 use crate::rust::text::comment;
 
@@ -188,17 +188,22 @@ impl Writer<'_, '_> {
 
     fn collect(&mut self, scope: &mut Scope, operands: &[(NodeId, bool)], case: usize) {
         let (function, args) = (self.function, self.arguments(scope, operands));
-        self.code.open(format!("match m.collect(OpId({}), &mut [{}]) {{", function.op.0, args.join(", ")));
-        self.code.line("Collected::Redex(redex) => a0 = redex,");
-        self.code.open("Collected::Done(result) => {");
-        self.leave("m.force(result)");
+        if let Some(term) = self.combination(function.op, &args) {
+            self.code.line(format!("a0 = {term};"));
+            self.code.open(format!("if a0.r().tag() != {} {{", self.output.tag(function.op)));
+            self.leave("a0");
+        } else {
+            self.code.open(format!("match m.collect(OpId({}), &mut [{}]) {{", function.op.0, args.join(", ")));
+            self.code.line("Collected::Redex(redex) => a0 = redex,");
+            self.code.open("Collected::Done(result) => {");
+            self.leave("m.force(result)");
+            self.code.close("}");
+        }
         self.code.close("}");
-        self.code.close("}");
-        let slides = |case: &crate::native::graph::Case| case.search.is_some_and(|(_, slides)| slides);
-        if slides(&function.cases[case]) && !self.signature.layout(function.op).volatile {
+        if function.cases[case].slides() && !self.signature.layout(function.op).volatile {
             // The items before the last match are as they were.
             self.code.line(format!("clean = clean.map(|items| items.min(clean[{case}]));"));
-        } else if function.cases.iter().any(slides) {
+        } else if function.cases.iter().any(Case::slides) {
             self.code.line("clean.fill(0);");
         }
         self.again();
@@ -295,7 +300,7 @@ impl Writer<'_, '_> {
         // Only cells that the straight code builds can be given a cell that is known to be there.
         let straight = graph.reachable(&[root], |id| scope.has(id) || matches!(graph.node(id), Node::If(_)));
         let builds = |id: &NodeId| {
-            matches!(graph.node(*id), Node::Construct(op, _) if self.signature.layout(*op).tower_base.is_none())
+            matches!(graph.node(*id), Node::Construct(op, _) if !self.signature.layout(*op).is_compact())
                 && !scope.has(*id)
         };
         let mut parts = Parts { used, builds: straight.into_iter().filter(builds).collect(), lines: Vec::new() };
@@ -312,7 +317,7 @@ impl Writer<'_, '_> {
         let inside: Vec<(&Path, NodeId)> =
             parts.used.iter().copied().filter(|(used, _)| used.starts_with(&path)).collect();
         let cell = pattern.filter(|pattern| {
-            !pattern.args().is_empty() && pattern.op().is_some_and(|op| self.signature.layout(op).tower_base.is_none())
+            !pattern.args().is_empty() && pattern.op().is_some_and(|op| !self.signature.layout(op).is_compact())
         });
         let reuse = cell
             .and_then(|cell| parts.builds.iter().position(|&id| graph.node(id).children().len() == cell.args().len()));

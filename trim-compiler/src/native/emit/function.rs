@@ -3,7 +3,7 @@
 use trim_runtime::signature::{OpId, Signature};
 
 use super::Output;
-use crate::native::graph::{Function, FunctionId, Node, NodeId, Recurrence, Table};
+use crate::native::graph::{Case, Function, FunctionId, Node, NodeId, Recurrence, Table};
 use crate::native::ownership::has_prologue;
 use crate::rust::text::{Code, comment};
 
@@ -239,7 +239,7 @@ impl Writer<'_, '_> {
         if self.function.polls || self.recurses {
             code.line(format!("if m.exhausted({}) {{ return Val::NONE; }}", self.function.op.0));
         }
-        if self.function.cases.iter().any(|case| case.search.is_some_and(|(_, slides)| slides)) {
+        if self.function.cases.iter().any(Case::slides) {
             code.line("// For each rule, how many leading items are known to hold no match.");
             code.line(format!("let mut clean = [0usize; {}];", self.function.cases.len()));
         }

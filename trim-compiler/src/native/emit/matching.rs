@@ -1,20 +1,18 @@
-//! Finding the rule to apply: automata as nested `match`es, and searches as loops.
+//! Finding the rule to apply: automata as nested `match`es.
 //!
 //! Every arm ends by leaving the function, going round its loop, or breaking out to the next group of rules.
 
 use std::ops::Range;
 
 use trim_runtime::code::{Check, Expr, Rule};
-use trim_runtime::machine::top_bit;
 use trim_runtime::matching::{Automaton, Options, State, StateId, Symbol};
 use trim_runtime::signature::{OpId, Role, SortId};
 use trim_runtime::term::Head;
 
 use super::function::{Writer, borrowed_parameters};
-use super::values::{Scope, Value};
-use crate::native::graph::{Immediate, Node, NodeId};
+use super::values::Scope;
+use crate::native::graph::Immediate;
 use crate::native::oracle::immediate;
-use crate::rust::text::comment;
 
 /// An automaton may be this many times as large as its rules; beyond that they are split into two groups.
 const MAX_GROWTH: usize = 3;
@@ -43,8 +41,8 @@ impl Writer<'_, '_> {
             if takes_all(start) {
                 self.commit(start, Scope::default());
                 return true;
-            } else if let Some((index, slides)) = case.search {
-                self.search(start, index, slides);
+            } else if let Some(search) = &case.search {
+                self.search(start, search);
                 start += 1;
                 continue;
             }
@@ -159,10 +157,8 @@ impl Writer<'_, '_> {
         if !cells.is_empty() {
             self.code.open(format!("match {term}.tag() {{"));
             for (op, target) in cells {
-                self.code.open(format!("{} => {{", self.output.tag(op)));
-                if signature.layout(op).arity > 0 {
-                    self.code.line(format!("let [{}] = {term}.args();", below(self, op)));
-                }
+                self.code.open(format!("{} => {{", self.output.tag_pattern(op)));
+                self.name_arguments(op, &term, &below(self, op));
                 follow(self, target);
                 self.code.close("}");
             }
@@ -181,6 +177,15 @@ impl Writer<'_, '_> {
         }
     }
 
+    /// Gives `names` to the arguments of `term`, which has the tag of `op`.
+    pub fn name_arguments(&mut self, op: OpId, term: &str, names: &str) {
+        match self.signature.layout(op) {
+            layout if layout.packs => self.code.line(format!("let {names} = {term}.number();")),
+            layout if layout.arity > 0 => self.code.line(format!("let [{names}] = {term}.args();")),
+            _ => {}
+        }
+    }
+
     /// A test that `term` has `sort`. Small integers and a few constructors are decided inline.
     pub fn sort_test(&mut self, term: &str, sort: SortId) -> String {
         let signature = self.signature;
@@ -195,7 +200,7 @@ impl Writer<'_, '_> {
         if (1..=MAX_LISTED).contains(&known.len()) {
             let arms: String = known
                 .into_iter()
-                .map(|(op, own)| format!("{} => {}, ", self.output.tag(op), signature.leq(own, sort)))
+                .map(|(op, own)| format!("{} => {}, ", self.output.tag_pattern(op), signature.leq(own, sort)))
                 .collect();
             test = format!("(match {term}.tag() {{ {arms}_ => {test} }})");
         }
@@ -242,104 +247,5 @@ impl Writer<'_, '_> {
             self.code.close("}");
         }
         case.is_certain()
-    }
-
-    fn search(&mut self, position: usize, index: usize, slides: bool) {
-        let (function, case) = (self.function, &self.function.cases[position]);
-        let bound = |root| {
-            let nodes = function.graph.reachable(&[root], |_| false).into_iter();
-            nodes
-                .filter_map(|id| {
-                    if let Node::Bound(variable) = function.graph.node(id) { Some((id, *variable)) } else { None }
-                })
-                .collect::<Vec<_>>()
-        };
-        self.code.line(comment(&format!("search for: {}", case.rule.equation.text)));
-        if self.twins(position).is_some() {
-            return;
-        }
-        let needed: String = self.needed_tops(position).map(|bits| format!(" && tops & {bits:#x} != 0")).collect();
-        if let Some(test) = needed.strip_prefix(" && ") {
-            if (0..position).all(|earlier| self.needed_tops(earlier).next().is_none()) {
-                self.code.line(format!("let tops = m.tops({}, a0.r());", function.op.0));
-            }
-            self.code.open(format!("if {test} {{"));
-        }
-        self.code.line(format!(
-            "let mut search = m.search({}, {index}, &[{}]);",
-            function.op.0,
-            borrowed_parameters(function).join(", ")
-        ));
-        if slides {
-            self.code.line(format!("search.skip(clean[{position}]);"));
-        }
-        self.code.open("while search.next(m) {");
-        if let Some(condition) = case.condition {
-            let mut scope = Scope::default();
-            for (id, variable) in bound(condition) {
-                self.code.line(format!("let v{id} = search.get(m, {variable});"));
-                scope.set(id, Value::Owned(format!("v{id}")));
-            }
-            let holds = self.condition(condition, &mut scope, &|_, _| false);
-            self.code.line(format!("if !{holds} {{ continue; }}"));
-        }
-        let (mut scope, variables) = (Scope::default(), bound(case.rhs));
-        self.redex_sorts(case.rhs, &mut scope);
-        if slides {
-            self.code.line(format!("clean[{position}] = search.offset();"));
-        }
-        (0..function.owned.len()).for_each(|place| self.code.line(format!("m.release(a{place});")));
-        let (names, numbers): (Vec<String>, Vec<usize>) =
-            variables.iter().map(|&(id, variable)| (format!("v{id}"), variable)).unzip();
-        self.code.line(format!("let [{}] = search.finish(m, {numbers:?});", names.join(", ")));
-        variables.into_iter().zip(names).for_each(|((id, _), name)| scope.set(id, Value::Owned(name)));
-        self.code.line(format!("*tally += {};", case.rewrites));
-        self.tail(case.rhs, scope, position);
-        self.code.close("}");
-        self.code.line("search.end(m);");
-        if slides {
-            self.code.line(format!("clean[{position}] = usize::MAX;"));
-        }
-        if !needed.is_empty() {
-            self.code.close("}");
-        }
-    }
-
-    /// Whether the redex is an ordered collection without thunks.
-    fn has_plain_bag(&self) -> bool {
-        let (operator, layout) = (self.signature.op(self.function.op), self.signature.layout(self.function.op));
-        operator.assoc && operator.comm && layout.eager && !layout.volatile
-    }
-
-    /// For each item that a rule needs in the redex, the bits of the tags that it may have.
-    fn needed_tops(&self, position: usize) -> impl Iterator<Item = u64> {
-        let tops = self.function.cases[position].rule.args.iter().filter_map(Expr::op);
-        tops.filter(|&top| self.has_plain_bag() && !self.signature.op(top).collapses())
-            .map(|top| top_bit(top) | self.signature.layout(top).tower_base.map_or(0, top_bit))
-    }
-
-    /// `X op X = X`, and `X op X = t` without `X`, take one pass over the redex.
-    fn twins(&mut self, position: usize) -> Option<()> {
-        let (function, case) = (self.function, &self.function.cases[position]);
-        (case.is_twins && case.condition.is_none() && self.has_plain_bag()).then_some(())?;
-        let (graph, mut scope) = (&function.graph, Scope::default());
-        let nodes = graph.reachable(&[case.rhs], |_| false);
-        let is_extension = |id: &NodeId| match graph.node(*id) {
-            Node::Bound(variable) => Some(case.rule.variables[*variable].sort.is_none()),
-            _ => None,
-        };
-        let [extension, twin] =
-            [true, false].map(|wanted| nodes.iter().copied().find(|id| is_extension(id) == Some(wanted)));
-        let extension = extension.filter(|_| nodes.iter().all(|&id| !matches!(graph.node(id), Node::RedexSort(_))))?;
-        if let Some(twin) = twin {
-            (*graph.node(case.rhs) == Node::General(function.op, vec![twin, extension])).then_some(())?;
-        }
-        self.code.open(format!("if m.cancel_twins({}, &mut a0, {}) {{", function.op.0, usize::from(twin.is_some())));
-        scope.set(extension, Value::Owned("a0".into()));
-        twin.inspect(|&twin| scope.set(twin, Value::Owned("Val::NONE".into())));
-        self.code.line(format!("*tally += {};", case.rewrites));
-        self.tail(case.rhs, scope, position);
-        self.code.close("}");
-        Some(())
     }
 }

@@ -6,6 +6,8 @@ mod body;
 mod counting;
 mod function;
 mod matching;
+mod plans;
+mod searches;
 mod values;
 
 use std::collections::BTreeSet;
@@ -34,6 +36,17 @@ impl Output<'_> {
     fn tag(&mut self, op: OpId) -> String {
         self.tags.insert(op);
         format!("{}_{}", self.stem(op).to_uppercase(), op.0)
+    }
+
+    /// A pattern for the tags of the terms of `op`, towers aside.
+    fn tag_pattern(&mut self, op: OpId) -> String {
+        let tag = self.tag(op);
+        if self.signature.layout(op).packs { format!("PACKED_{tag} | {tag}") } else { tag }
+    }
+
+    /// The function for any arguments of `op`, if it has equations. Such functions come first, in order.
+    fn function_of(&self, op: OpId) -> Option<FunctionId> {
+        self.functions.binary_search_by_key(&(false, op), |function| (!function.known.is_empty(), function.op)).ok()
     }
 
     fn function_name(&self, id: FunctionId) -> String {
@@ -79,6 +92,9 @@ pub fn emit(signature: &Signature, functions: &[Function]) -> String {
             op.0,
             comment(&signature.op(op).form.to_string())
         ));
+        if signature.layout(op).packs {
+            constants.line(format!("const PACKED_{}: u16 = constant_tag({});", output.tag(op), op.0));
+        }
     }
     constants.finish() + &code.finish()
 }

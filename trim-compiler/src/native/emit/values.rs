@@ -3,10 +3,15 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
+use trim_runtime::code::Expr;
 use trim_runtime::signature::{Builtin, OpId, Role, split_retract_sorts};
 
 use super::function::Writer;
+use crate::native::bags::tops_before_idempotence;
 use crate::native::graph::{Immediate, Node, NodeId};
+
+/// The runtime puts more arguments together, in a balanced way.
+const MAX_COMBINED: usize = 6;
 
 #[derive(Clone, Debug)]
 pub(super) enum Value {
@@ -151,6 +156,30 @@ impl Writer<'_, '_> {
         })
     }
 
+    /// The unreduced term of an associative operator, if no more is needed than to put its arguments together.
+    pub fn combination(&mut self, op: OpId, args: &[String]) -> Option<String> {
+        let (signature, operator) = (self.signature, self.signature.op(op));
+        let is_plain = operator.builtin.is_none() && operator.hook.is_none() && !operator.memo;
+        (operator.assoc && is_plain && signature.layout(op).eager && args.len() <= MAX_COMBINED).then_some(())?;
+        let identity = match operator.identity.as_ref().map(|identity| &identity.term) {
+            None => "0".into(),
+            Some(Expr::Apply(constant, args)) if args.is_empty() && signature.op(*constant).is_constructor() => {
+                self.output.word(Immediate::Tower(*constant, 0))
+            }
+            Some(_) => return None,
+        };
+        let call = |left: &str, right: &str| format!("m.combine(OpId({}), {identity}, {left}, {right})", op.0);
+        let [first, second, rest @ ..] = args else { return None };
+        let function = self.output.function_of(op).filter(|_| rest.is_empty()).map(|id| &self.output.functions[id]);
+        if let Some(earlier) = function.and_then(|function| tops_before_idempotence(signature, function)) {
+            return Some(format!("m.unite(OpId({}), {identity}, {earlier:#x}, {first}, {second})", op.0));
+        }
+        Some(
+            rest.iter()
+                .fold(call(first, second), |left, right| format!("{{ let left = {left}; {} }}", call("left", right))),
+        )
+    }
+
     /// The expression for a node, given those for its operands.
     pub fn expression(&mut self, scope: &mut Scope, id: NodeId, args: &[String]) -> String {
         let (signature, list) = (self.signature, args.join(", "));
@@ -169,6 +198,7 @@ impl Writer<'_, '_> {
             Node::Literal(index) => format!("m.listed_literal({index})"),
             Node::Construct(op, _) => match self.output.tower(op) {
                 Some(tower) => format!("m.raise({list}, {tower})"),
+                None if signature.layout(op).packs => format!("m.pack({}, {list})", self.output.tag(op)),
                 None if signature.layout(op).plain => {
                     format!("{}.fill({}, [{list}])", Self::spare(scope, id), self.output.tag(op))
                 }
@@ -206,6 +236,15 @@ impl Writer<'_, '_> {
                     op.0
                 )
             }
+            Node::General(op, _) if let Some(term) = self.combination(op, args) => match self.output.function_of(op) {
+                Some(callee) => format!(
+                    "{{ let term = {term}; if term.r().tag() == {} && !m.exhausted({}) {{ {}(m, term) }} else {{ term }} }}",
+                    self.output.tag(op),
+                    op.0,
+                    self.output.function_name(callee)
+                ),
+                None => term,
+            },
             Node::General(op, _) => format!("m.call(OpId({}), &mut [{list}])", op.0),
             Node::Suspend(op, _)
                 if signature.layout(op).plain && !signature.op(op).is_constructor() && !args.is_empty() =>
