@@ -1,5 +1,8 @@
 //! Choosing and building parts of a collection: what a [`Search`](super::Search) and native code both do.
 
+use std::iter::Chain;
+use std::option::IntoIter;
+
 use std::cmp::Ordering;
 
 use super::Filter;
@@ -33,12 +36,13 @@ impl<'h> Machine<'h> {
         self.could_collapse(op, term).then(|| if self.is_identity(op, term) { Ref::immediate(0) } else { term })
     }
 
-    /// The arguments of a commutative operator as they are, and swapped unless they are equal.
+    /// The arguments of a commutative operator as they are, and swapped unless they are equal. The type is spelt out
+    /// to show that it has no destructor, so that the body of a loop over it may release the redex.
     #[inline(always)]
     pub fn either_order<'a>(
         &self,
         pair: Option<[Ref<'a, 'h>; 2]>,
-    ) -> impl Iterator<Item = [Ref<'a, 'h>; 2]> + use<'a, 'h> {
+    ) -> Chain<IntoIter<[Ref<'a, 'h>; 2]>, IntoIter<[Ref<'a, 'h>; 2]>> {
         pair.into_iter().chain(pair.filter(|[a, b]| !self.equal(*a, *b)).map(|[a, b]| [b, a]))
     }
 
