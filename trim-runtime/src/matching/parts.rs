@@ -1,9 +1,8 @@
 //! Choosing and building parts of a collection: what a [`Search`](super::Search) and native code both do.
 
+use std::cmp::Ordering;
 use std::iter::Chain;
 use std::option::IntoIter;
-
-use std::cmp::Ordering;
 
 use super::Filter;
 use crate::heap::{Ref, Val};
