@@ -10,6 +10,7 @@ use crate::literal::Literal;
 use crate::signature::{OpId, SortId};
 
 const CONTENT: u8 = 3;
+const MARKS: u8 = 60;
 const BITS: u8 = 0;
 const PENDING: u8 = 1;
 const EVALUATED: u8 = 2;
@@ -76,13 +77,13 @@ impl<'h> Ref<'_, 'h> {
     }
 
     pub(crate) fn marks(self) -> Marks {
-        Marks(self.header().map_or(0, |header| header.flags & !CONTENT))
+        Marks(self.header().map_or(0, |header| header.flags & MARKS))
     }
 
     pub(crate) fn mark(self, mark: Marks) {
         if let Some(header) = self.header() {
-            // SAFETY: the cell is live, and the content bits stay.
-            unsafe { Header { flags: header.flags | mark.0 & !CONTENT, ..header }.store(header_of(self.0)) };
+            // SAFETY: the cell is live, and the other flags stay.
+            unsafe { Header { flags: header.flags | mark.0 & MARKS, ..header }.store(header_of(self.0)) };
         }
     }
 
@@ -101,9 +102,7 @@ impl<'h> Heap<'h> {
         // SAFETY: the cell is unused and has room for one word, which is written here.
         unsafe {
             cell.add(1).cast::<u64>().write(word);
-            let term = claim(cell, cell_tag(op.0), 0, SortId::UNIVERSAL);
-            (*cell).flags = content;
-            term
+            claim(cell, cell_tag(op.0), 0, content, SortId::UNIVERSAL)
         }
     }
 

@@ -25,6 +25,11 @@ use crate::signature::SortId;
 /// Invariant in `'h`, and neither `Send` nor `Sync`.
 type Brand<'h> = PhantomData<*mut &'h ()>;
 
+/// The flag of a cell that has fields, none of them a cell: it is freed without a look at them.
+const CHILDLESS: u8 = 64;
+/// With fewer fields, finding that out costs more than it saves.
+const WIDE: usize = 5;
+
 /// The allocator of one reduction.
 pub struct Heap<'h> {
     /// For each number of fields, dead cells of that size, linked through their headers.
@@ -50,9 +55,9 @@ pub struct Spare<'h, const N: usize>(*mut Header, Brand<'h>);
 /// # Safety
 /// The cell is unused, and the caller initializes its fields before anything reads them.
 #[inline(always)]
-unsafe fn claim<'h>(cell: *mut Header, tag: u16, len: u8, sort: SortId) -> Val<'h> {
+unsafe fn claim<'h>(cell: *mut Header, tag: u16, len: u8, flags: u8, sort: SortId) -> Val<'h> {
     // SAFETY: the caller owns the cell.
-    unsafe { cell.write(Header { count: 1, len, flags: 0, sort: sort.0 }) };
+    unsafe { cell.write(Header { count: 1, len, flags, sort: sort.0 }) };
     Val((cell.addr() as u64) << PAYLOAD_SHIFT | u64::from(tag & !3) | CELL, PhantomData)
 }
 
@@ -60,10 +65,20 @@ impl<'h, const N: usize> Spare<'h, N> {
     /// The term with this tag and these arguments.
     #[inline(always)]
     pub fn fill(self, tag: u16, args: [Val<'h>; N]) -> Val<'h> {
+        let (mut words, mut index) = (0, 0);
+        while N >= WIDE && index < N {
+            words |= args[index].0;
+            index += 1;
+        }
+        self.fill_flagged(tag, if N >= WIDE && !is_cell(words) { CHILDLESS } else { 0 }, args)
+    }
+
+    #[inline(always)]
+    fn fill_flagged(self, tag: u16, flags: u8, args: [Val<'h>; N]) -> Val<'h> {
         // SAFETY: a `Spare` owns an unused cell with room for `N` fields, and `N` fits in a byte.
         unsafe {
             self.0.add(1).cast::<[Val<'h>; N]>().write(args);
-            claim(self.0, tag, N as u8, SortId::UNIVERSAL)
+            claim(self.0, tag, N as u8, flags, SortId::UNIVERSAL)
         }
     }
 
@@ -72,7 +87,7 @@ impl<'h, const N: usize> Spare<'h, N> {
     pub fn link<'a>(self, hole: &'a mut Val<'h>, tag: u16, args: [Val<'h>; N], next: usize) -> &'a mut Val<'h> {
         assert!(next < N);
         let cell = self.0;
-        *hole = self.fill(tag, args);
+        *hole = self.fill_flagged(tag, 0, args);
         // SAFETY: the cell's only owner is `hole`, which stays borrowed as long as the result.
         unsafe { &mut *cell.add(1 + next).cast() }
     }
@@ -176,7 +191,7 @@ impl<'h> Heap<'h> {
             for index in 1..=len {
                 cell.add(index).cast::<Val<'h>>().write(fields.next().unwrap_or(Val::NONE));
             }
-            claim(cell, tag, size, sort)
+            claim(cell, tag, size, 0, sort)
         }
     }
 
@@ -219,13 +234,19 @@ impl<'h> Heap<'h> {
             // SAFETY: `cell` is dead, so its fields' references are ours to give up, and it can be reused.
             unsafe {
                 let header = *cell;
-                let owned = if header.len == 0 { self.destroy_hidden(cell) } else { header.len.into() };
+                let owned = match header {
+                    Header { len: 0, .. } => self.destroy_hidden(cell),
+                    Header { flags, .. } if flags & CHILDLESS != 0 => 0,
+                    Header { len, .. } => len.into(),
+                };
                 for index in 1..=owned {
                     let word = cell.add(index).cast::<u64>().read();
                     if is_cell(word) {
                         let child = header_of(word);
                         if (*child).count > 1 {
                             change_count(child, -1);
+                        } else if (*child).flags & CHILDLESS != 0 {
+                            self.recycle(child, (*child).len);
                         } else if next.is_null() {
                             next = child;
                         } else {
@@ -368,7 +389,7 @@ impl<'h> Heap<'h> {
                 });
                 change_count(header_of(term.0), -1);
             }
-            claim(cell, term.0 as u16, size, SortId(header.sort))
+            claim(cell, term.0 as u16, size, 0, SortId(header.sort))
         }
     }
 
