@@ -79,7 +79,8 @@ impl Generator {
         let node = if self.confluent { "" } else { self.pick(&["", "", " [comm]", " [id: c]", " [comm idem]"]) };
         let mut text = format!(
             "sorts Small Tree N Bit . subsort Small < Tree .\nops a b c : -> Small . ops o i : -> Bit . op z : -> N . op s : N -> N .\n\
-             op node : Tree Tree -> Tree{node} . op wrap : Tree -> Tree . op num : N Bit -> Tree .\n"
+             op node : Tree Tree -> Tree{node} . op wrap : Tree -> Tree . op num : N Bit -> Tree .\n\
+             op wide : Bit Small Tree Bit N -> Tree .\n"
         );
         if self.rng.bool() {
             text += "op wrap : Small -> Small .\n";
@@ -130,15 +131,16 @@ impl Generator {
     /// The constructors of a sort, as text with `_` for each argument.
     fn constructors(&self, sort: &str) -> Vec<(&'static str, &'static [&'static str])> {
         let small: [(&str, &[&str]); 3] = [("a", &[]), ("b", &[]), ("c", &[])];
-        let trees: [(&str, &[&str]); 4] = [
+        let trees: [(&str, &[&str]); 5] = [
             ("node(_, _)", &["Tree", "Tree"]),
             ("wrap(_)", &["Tree"]),
             ("num(_, _)", &["N", "Bit"]),
+            ("wide(_, _, _, _, _)", &["Bit", "Small", "Tree", "Bit", "N"]),
             ("int(_)", &["Int"]),
         ];
         match sort {
             "Small" => small.to_vec(),
-            "Tree" => [&small[..], &trees[..if self.confluent { 3 } else { 4 }]].concat(),
+            "Tree" => [&small[..], &trees[..if self.confluent { 4 } else { 5 }]].concat(),
             "N" => vec![("z", &[]), ("s(_)", &["N"])],
             "Bit" => vec![("o", &[]), ("i", &[])],
             "Bool" => vec![("true", &[]), ("false", &[])],
