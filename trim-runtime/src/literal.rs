@@ -3,6 +3,7 @@
 //! Each number has one representation: the narrowest variant that holds it.
 
 use std::any::Any;
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -101,19 +102,19 @@ impl Literal {
     }
 
     /// The value, if this is an integer.
-    pub fn to_integer(&self) -> Option<BigInt> {
+    pub fn as_integer(&self) -> Option<Cow<'_, BigInt>> {
         match self {
-            Self::Int(small) => Some((*small).into()),
-            Self::Big(big) => Some(BigInt::clone(big)),
+            Self::Int(small) => Some(Cow::Owned((*small).into())),
+            Self::Big(big) => Some(Cow::Borrowed(big)),
             _ => None,
         }
     }
 
     /// The value, if this is an integer or a fraction.
-    pub fn to_rational(&self) -> Option<BigRational> {
+    pub fn as_rational(&self) -> Option<Cow<'_, BigRational>> {
         match self {
-            Self::Ratio(ratio) => Some(BigRational::clone(ratio)),
-            other => other.to_integer().map(BigRational::from_integer),
+            Self::Ratio(ratio) => Some(Cow::Borrowed(ratio)),
+            other => Some(Cow::Owned(other.as_integer()?.into_owned().into())),
         }
     }
 
@@ -147,7 +148,7 @@ impl Ord for Literal {
             (Self::Id(a), Self::Id(b)) => a.cmp(b),
             (Self::Variable(a), Self::Variable(b)) => a.cmp(b),
             (Self::Foreign(a), Self::Foreign(b)) => a.1.cmp(&b.1).then_with(|| a.0.compare(&*b.0)),
-            _ => self.to_rational().cmp(&other.to_rational()),
+            _ => self.as_rational().cmp(&other.as_rational()),
         })
     }
 }

@@ -178,6 +178,9 @@ impl Runner<'_> {
         (limits.rewrites, limits.memory, limits.stack) =
             (script.number()?, script.number()? as usize, script.number()? as usize);
         let (place, term, expected) = (script.text()?, script.bytes()?, script.bytes()?);
+        if script.0.is_empty() {
+            self.memos.iter().for_each(MemoTable::close);
+        }
         Some(self.reduce(
             module,
             Subject::Bytes(term),

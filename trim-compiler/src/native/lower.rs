@@ -317,8 +317,7 @@ impl<'a, 'l> Builder<'a, 'l> {
             _ if op == OpId::RETRACT => Node::Retract([args[0], args[1]]),
             _ if (layout.quick
                 || operator.builtin.is_some()
-                    && args.len() == 2
-                    && signature.role(Role::Float) == Some(operator.ranks[0].args[0]))
+                    && operator.ranks[0].args.first().is_some_and(|&sort| signature.role(Role::Float) == Some(sort)))
                 && layout.eager
                 && matches!(args.len(), 1 | 2)
                 && !operator.memo =>

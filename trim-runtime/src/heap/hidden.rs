@@ -10,7 +10,7 @@ use crate::literal::Literal;
 use crate::signature::{OpId, SortId};
 
 const CONTENT: u8 = 3;
-const MARKS: u8 = 60;
+const MARKS: u8 = !(CONTENT | super::CHILDLESS);
 const BITS: u8 = 0;
 const PENDING: u8 = 1;
 const EVALUATED: u8 = 2;
@@ -26,6 +26,8 @@ impl Marks {
     pub const CANONICAL: Self = Self(16);
     /// No two items of this collection are equal.
     pub const TWINLESS: Self = Self(32);
+    /// No two items of this collection have the same operator and first argument.
+    pub const KEYS_DIFFER: Self = Self(128);
 
     pub fn has(self, mark: Self) -> bool {
         self.0 & mark.0 != 0

@@ -1,12 +1,14 @@
 //! The built-in operations on literals. An operation that has no value, such as `1.0 / 0.0`, stays as it is.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
+use smallvec::SmallVec;
 
-use super::Machine;
+use super::{Machine, fraction};
 use crate::error::ErrorKind;
 use crate::heap::{Ref, Val, int_word};
 use crate::literal::{Literal, SMALL_INTS};
@@ -89,46 +91,58 @@ impl Builtin {
     }
 }
 
-fn on_integers(builtin: Builtin, args: &[BigInt]) -> Option<Value> {
+fn on_integers(builtin: Builtin, args: &[&BigInt]) -> Option<Value> {
     let at_least_one = |value: BigInt| value.max(BigInt::one());
     Some(Value::Literal(Literal::integer(match (builtin, args) {
-        (Builtin::Negate, [m]) => -m,
-        (Builtin::Successor, [m]) => m + 1,
-        (Builtin::Predecessor, [m]) => m - 1,
-        (Builtin::Add, [m, n]) => m + n,
-        (Builtin::Subtract, [m, n]) => m - n,
-        (Builtin::Multiply, [m, n]) => m * n,
-        (Builtin::Distance, [m, n]) => (m - n).abs(),
-        (Builtin::PositiveDistance, [m, n]) => at_least_one((m - n).abs()),
-        (Builtin::Quotient, [m, n]) if !n.is_zero() => m / n,
-        (Builtin::PositiveQuotient, [m, n]) if !n.is_zero() => at_least_one(m / n),
-        (Builtin::Remainder, [m, n]) if !n.is_zero() => m % n,
-        (Builtin::Divides, [m, n]) if !m.is_zero() => return Some(Value::Truth((n % m).is_zero())),
-        (_, [m, n]) => return holds(builtin, m.cmp(n)).map(Value::Truth),
+        (Builtin::Negate, &[m]) => -m,
+        (Builtin::Successor, &[m]) => m + 1,
+        (Builtin::Predecessor, &[m]) => m - 1,
+        (Builtin::Add, &[m, n]) => m + n,
+        (Builtin::Subtract, &[m, n]) => m - n,
+        (Builtin::Multiply, &[m, n]) => m * n,
+        (Builtin::Distance, &[m, n]) => (m - n).abs(),
+        (Builtin::PositiveDistance, &[m, n]) => at_least_one((m - n).abs()),
+        (Builtin::Quotient, &[m, n]) if !n.is_zero() => m / n,
+        (Builtin::PositiveQuotient, &[m, n]) if !n.is_zero() => at_least_one(m / n),
+        (Builtin::Remainder, &[m, n]) if !n.is_zero() => m % n,
+        (Builtin::Divides, &[m, n]) if !m.is_zero() => return Some(Value::Truth((n % m).is_zero())),
+        (_, &[m, n]) => return holds(builtin, m.cmp(n)).map(Value::Truth),
         _ => return None,
     })))
 }
 
-fn on_rationals(builtin: Builtin, args: &[BigRational]) -> Option<Value> {
+fn on_rationals(builtin: Builtin, args: &[&BigRational]) -> Option<Value> {
     Some(Value::Literal(Literal::rational(match (builtin, args) {
-        (Builtin::Negate, [p]) => -p,
-        (Builtin::Add, [p, q]) => p + q,
-        (Builtin::Subtract, [p, q]) => p - q,
-        (Builtin::Multiply, [p, q]) => p * q,
-        (Builtin::Divide, [p, q]) if !q.is_zero() => p / q,
-        (Builtin::Remainder, [p, q]) if !q.is_zero() => p % q,
-        (_, [p, q]) => return holds(builtin, (p - q).numer().cmp(&BigInt::ZERO)).map(Value::Truth),
+        (Builtin::Negate, &[p]) => -p,
+        (Builtin::Add, &[p, q]) => fraction::sum(p, q),
+        (Builtin::Subtract, &[p, q]) => fraction::sum(p, &-q),
+        (Builtin::Multiply, &[p, q]) => fraction::product(p, q),
+        (Builtin::Divide, &[p, q]) if !q.is_zero() => fraction::product(p, &q.recip()),
+        (Builtin::Remainder, &[p, q]) if !q.is_zero() => p % q,
+        (_, &[p, q]) => return holds(builtin, (p.numer() * q.denom()).cmp(&(q.numer() * p.denom()))).map(Value::Truth),
         _ => return None,
     })))
+}
+
+/// Applies `operation` to one or two literals, if `view` takes them all.
+fn viewing<T: Clone>(
+    args: &[Literal],
+    view: fn(&Literal) -> Option<Cow<'_, T>>,
+    operation: impl FnOnce(&[&T]) -> Option<Value>,
+) -> Option<Value> {
+    match args {
+        [a] => operation(&[&*view(a)?]),
+        [a, b] => operation(&[&*view(a)?, &*view(b)?]),
+        _ => None,
+    }
 }
 
 fn on_literals(builtin: Builtin, args: &[Literal]) -> Option<Value> {
     if let [Literal::Id(a), Literal::Id(b)] = args {
         return holds(builtin, a.cmp(b)).map(Value::Truth);
     }
-    let integers = || args.iter().map(Literal::to_integer).collect::<Option<Vec<_>>>();
-    let rationals = || args.iter().map(Literal::to_rational).collect::<Option<Vec<_>>>();
-    on_integers(builtin, &integers().unwrap_or_default()).or_else(|| on_rationals(builtin, &rationals()?))
+    viewing(args, Literal::as_integer, |args| on_integers(builtin, args))
+        .or_else(|| viewing(args, Literal::as_rational, |args| on_rationals(builtin, args)))
 }
 
 impl<'h> Machine<'h> {
@@ -150,7 +164,7 @@ impl<'h> Machine<'h> {
         if args.iter().any(|arg| self.top(arg.r()).is_some()) {
             return None;
         }
-        let sorts: smallvec::SmallVec<[_; 4]> = args.iter().map(|arg| self.sort_of(arg.r())).collect();
+        let sorts: SmallVec<[_; 4]> = args.iter().map(|arg| self.sort_of(arg.r())).collect();
         let covers = |rank: &Rank| {
             rank.computed && sorts.iter().zip(&rank.args).all(|(&sort, &place)| self.signature.leq(sort, place))
         };
@@ -166,7 +180,8 @@ impl<'h> Machine<'h> {
                 ref floats => builtin.on_floats(floats).map(|value| self.float(value)),
             };
         }
-        let literals: Vec<Literal> = args.iter().map(|arg| self.literal_of(arg.r())).collect::<Option<_>>()?;
+        let literals: SmallVec<[Literal; 2]> =
+            args.iter().map(|arg| self.literal_of(arg.r())).collect::<Option<_>>()?;
         let weight: usize = literals.iter().map(Literal::weight).sum();
         if weight > 1024 {
             // Such an operation is slow, so the limits are looked at for each one.

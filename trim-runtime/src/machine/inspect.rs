@@ -88,7 +88,8 @@ impl<'h> Machine<'h> {
         let literal_sort = |literal: Option<&Literal>| literal.and_then(|literal| signature.literal_sort(literal));
         let sort = match (self.top(term), term.as_int()) {
             (Some(op), _) => return signature.layout(op).fixed_sort.unwrap_or_else(|| term.cached_sort()),
-            (None, Some(small)) => signature.literal_sort(&Literal::Int(small)),
+            (None, Some(0)) => signature.role(Role::Zero),
+            (None, Some(small)) => signature.role(if small > 0 { Role::Positive } else { Role::Negative }),
             _ if term.op() == OpId::FLOAT => signature.role(Role::Float),
             _ if term.op() == OpId::ID => literal_sort(self.name(term.payload() as usize)),
             _ => literal_sort(self.unbox(term)),

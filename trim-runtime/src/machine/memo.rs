@@ -1,6 +1,6 @@
 //! Remembered normal forms: of `memo` operators, and of constants in native code.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
@@ -16,12 +16,20 @@ const HASHED_SYMBOLS: usize = 4096;
 
 /// The normal forms of `memo` operators of one module, kept from one reduction to the next.
 #[derive(Default)]
-pub struct MemoTable(RefCell<FxHashMap<Node, Node>>);
+pub struct MemoTable {
+    entries: RefCell<FxHashMap<Node, Node>>,
+    is_closed: Cell<bool>,
+}
 
 impl MemoTable {
     /// Forgets everything.
     pub fn clear(&self) {
-        self.0.borrow_mut().clear();
+        self.entries.borrow_mut().clear();
+    }
+
+    /// Says that the next reduction is the last, so that what it finds out need not be copied here.
+    pub(crate) fn close(&self) {
+        self.is_closed.set(true);
     }
 }
 
@@ -62,7 +70,7 @@ impl<'h> Machine<'h> {
             self.release(key);
             return Ok(value);
         }
-        let earlier = self.setting.memo.map(|table| table.0.borrow()).filter(|table| !table.is_empty());
+        let earlier = self.setting.memo.map(|table| table.entries.borrow()).filter(|table| !table.is_empty());
         let Some(node) = earlier.and_then(|table| table.get(&self.export(key.r())).cloned()) else { return Err(key) };
         // It is a normal form, so it needs no thunks.
         let stepwise = std::mem::replace(&mut self.stepwise, true);
@@ -82,10 +90,13 @@ impl<'h> Machine<'h> {
 
     /// Adds what this reduction has remembered to the table that outlives it.
     pub(crate) fn save_memo(&mut self) {
-        let Some(table) = self.setting.memo.filter(|_| !self.caches.memo.is_empty()) else { return };
+        let Some(table) = self.setting.memo.filter(|table| !table.is_closed.get() && !self.caches.memo.is_empty())
+        else {
+            return;
+        };
         let terms = self.caches.memo.values().flatten().flat_map(|(key, value)| [key, value]);
         let nodes = self.export_all(terms.map(Val::r));
-        table.0.borrow_mut().extend(nodes.chunks_exact(2).map(|entry| (entry[0].clone(), entry[1].clone())));
+        table.entries.borrow_mut().extend(nodes.chunks_exact(2).map(|entry| (entry[0].clone(), entry[1].clone())));
     }
 
     /// The normal form of a constant, which `reduce` computes the first time.

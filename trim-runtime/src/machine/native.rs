@@ -130,6 +130,15 @@ impl<'h> Machine<'h> {
         }
     }
 
+    /// A unary built-in operation on floats.
+    #[inline]
+    pub fn unary_float(&mut self, tally: &mut u64, builtin: Builtin, op: u16, a: Ref<'_, 'h>) -> Val<'h> {
+        match a.as_float().and_then(|x| builtin.on_floats(&[x])) {
+            Some(value) => (*tally += 1, self.float(value)).1,
+            None => self.call_rarely(op, a, Ref::immediate(0)),
+        }
+    }
+
     /// A binary built-in operation on floats.
     #[inline]
     pub fn binary_float(

@@ -3,7 +3,8 @@
 use std::cmp::Ordering;
 
 use super::{Machine, rope};
-use crate::heap::{Ref, Val};
+use crate::heap::{Ref, Val, constant_tag};
+use crate::literal::Literal;
 use crate::signature::OpId;
 use crate::term::compare;
 
@@ -64,8 +65,15 @@ impl<'h> Machine<'h> {
         }
         match (self.top(a), self.top(b)) {
             (Some(f), Some(g)) if f != g => f.cmp(&g),
+            (None, None) if let (Some(x), Some(y)) = (self.spelling(a), self.spelling(b)) => x.bytes().cmp(y.bytes()),
             _ => self.order_deeply(a, b),
         }
+    }
+
+    #[inline(always)]
+    fn spelling(&self, term: Ref<'_, 'h>) -> Option<&str> {
+        (term.tag() == constant_tag(OpId::ID.0)).then_some(())?;
+        if let Literal::Id(name) = self.name(term.payload() as usize)? { Some(name) } else { None }
     }
 
     #[inline(never)]

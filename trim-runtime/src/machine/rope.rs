@@ -127,14 +127,29 @@ impl<'h> Machine<'h> {
     fn resort_overloaded(&mut self, op: OpId, piece: Ref<'_, 'h>) {
         let branch = is_branch(piece);
         let parts = if branch { &piece.fields()[LEFT..=RIGHT] } else { piece.fields() };
-        let (mut sort, mut stable) = (None, None);
+        let (mut sort, mut stable, mut stable_class) = (None, None, None);
         for part in parts.iter().rev() {
+            // Integers of one sign have one sort, and so have the terms of an operator without overloading.
+            let class = match part.r().as_int() {
+                Some(small) => Some(small.signum() << 1 | 1),
+                None if part.r().is_cell()
+                    && self.signature.layout(part.r().op()).plain
+                    && part.r().op() > OpId::RETRACT =>
+                {
+                    Some(part.r().tag().into())
+                }
+                None => None,
+            };
+            if class.is_some() && class == stable_class {
+                continue;
+            }
             let own = if branch { part.r().cached_sort() } else { self.sort_of(part.r()) };
             if stable != Some(own) {
                 let joined = sort.map_or(own, |rest| self.least_sort(op, &[own, rest]));
                 stable = (sort == Some(joined)).then_some(own);
                 sort = Some(joined);
             }
+            stable_class = stable.and(class);
         }
         piece.set_cached_sort(sort.unwrap_or_default());
     }

@@ -1,6 +1,6 @@
 //! What native code asks about an ordered collection so that it need not search. No item may hold a thunk.
 
-use super::{Machine, rope};
+use super::{Likeness, Machine, rope};
 use crate::heap::{Marks, Ref, Val};
 use crate::signature::OpId;
 
@@ -103,15 +103,15 @@ impl<'h> Machine<'h> {
     }
 
     fn cancel_twins_in_tree(&mut self, op: OpId, collection: &mut Val<'h>, kept: usize) -> bool {
-        let mut previous = None;
-        let are_twins = |item| previous.replace(item).is_some_and(|previous| self.ties(previous, item));
-        let Some(second) = rope::items(op, collection.r()).position(are_twins) else {
+        let Some(first) = self.next_alike(op, collection.r(), Likeness::Equal, 0) else { return false };
+        if self.next_alike(op, collection.r(), Likeness::Equal, first + 1).is_none() {
+            *collection = self.remove(op, collection.take(), first + kept..first + 2);
             mark_twinless(op, collection.r(), true);
-            return false;
-        };
+            return true;
+        }
         let base = self.scratch.len();
         self.spill(collection.take());
-        let (mut read, mut written) = (base + second - 1, base + second - 1);
+        let (mut read, mut written) = (base + first, base + first);
         let (mut follows_twins, mut twins_remain) = (false, false);
         while read < self.scratch.len() {
             let item = self.scratch[read].take();

@@ -24,6 +24,7 @@ struct Arrival<'h> {
 }
 
 impl<'h> Machine<'h> {
+    #[inline]
     pub(super) fn name(&self, index: usize) -> Option<&Literal> {
         let declared = &self.signature.declared.literals;
         declared.get(index).or_else(|| self.names.listed.get(index - declared.len()))

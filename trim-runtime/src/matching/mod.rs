@@ -2,6 +2,7 @@
 
 mod automaton;
 mod book;
+mod join;
 mod parts;
 mod plan;
 mod planner;
@@ -10,6 +11,7 @@ mod subsets;
 
 pub use automaton::{Automaton, Options, Priority, State, StateId, Symbol};
 pub(crate) use book::RuleBook;
+pub use join::{Index, Join, Place};
 pub use parts::middle;
 pub use plan::{Filter, Mark, Plan, Register, Room, Source, Step};
 pub use search::Search;

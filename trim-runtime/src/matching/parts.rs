@@ -6,7 +6,7 @@ use std::option::IntoIter;
 
 use super::Filter;
 use crate::heap::{Ref, Val};
-use crate::machine::{Machine, item, len};
+use crate::machine::{Likeness, Machine, item, len};
 use crate::signature::OpId;
 
 /// Where to halve `total` items so that `least` come before and `reserve` after. Both are 0 or 1.
@@ -61,6 +61,14 @@ impl<'h> Machine<'h> {
             Filter::Any => (first.unwrap_or(0)..len(op, bag)).find(|index| !taken.contains(index)),
             Filter::Top(top) => self.find(op, bag, taken, first, |item| self.order_by_top(item, top)),
             Filter::Equal(wanted) => self.find(op, bag, taken, first, |item| self.order(item, wanted)),
+            Filter::Paired(likeness, top) => self.find_paired(op, bag, likeness, top, first),
+            Filter::Key(top, key)
+                if first.is_none()
+                    && taken.is_empty()
+                    && let Some(choice) = Self::spot_key(op, bag, top, key) =>
+            {
+                Some(choice)
+            }
             Filter::Key(top, key) => self.find(
                 op,
                 bag,
@@ -75,13 +83,46 @@ impl<'h> Machine<'h> {
         }
     }
 
+    /// Finds a one-word key in a short collection without ordering anything. It may miss.
+    #[inline(always)]
+    fn spot_key(op: OpId, bag: Ref<'_, 'h>, top: OpId, key: Ref<'_, 'h>) -> Option<usize> {
+        let items = if bag.is_cell_of(op) && !key.is_cell() { bag.fields() } else { &[] };
+        for (index, item) in items.iter().map(Val::r).enumerate() {
+            match item.fields().first().map(Val::r) {
+                Some(own) if item.is_cell_of(top) && own.word() == key.word() => return Some(index),
+                Some(own) if !own.is_thunk() && !item.is_cell_of(op) => {}
+                _ => break,
+            }
+        }
+        None
+    }
+
+    fn find_paired(
+        &self,
+        op: OpId,
+        bag: Ref<'_, 'h>,
+        likeness: Likeness,
+        top: Option<OpId>,
+        first: Option<usize>,
+    ) -> Option<usize> {
+        let place = |index| top.map_or(Ordering::Equal, |top| self.order_by_top(item(op, bag, index), top));
+        let ends_run =
+            |&at: &usize| at < len(op, bag) && self.are_alike(likeness, item(op, bag, at - 1), item(op, bag, at));
+        let mut choice = first.filter(ends_run).or_else(|| self.next_alike(op, bag, likeness, first.unwrap_or(0)))?;
+        if let Some(top) = top.filter(|_| place(choice).is_lt()) {
+            let start = Self::partition_point(op, bag, |item| self.order_by_top(item, top).is_lt());
+            choice = self.next_alike(op, bag, likeness, start)?;
+        }
+        place(choice).is_eq().then_some(choice)
+    }
+
     #[inline(always)]
     fn order_by_top(&self, item: Ref<'_, 'h>, wanted: OpId) -> Ordering {
         self.top(self.peek(item)).map_or(Ordering::Greater, |top| top.cmp(&wanted))
     }
 
     /// The position after the item at `index` and those equal to it.
-    fn after_equals(&self, op: OpId, bag: Ref<'_, 'h>, index: usize) -> usize {
+    pub(super) fn after_equals(&self, op: OpId, bag: Ref<'_, 'h>, index: usize) -> usize {
         let last = item(op, bag, index);
         if index + 1 < len(op, bag) && self.ties(last, item(op, bag, index + 1)) {
             return Self::partition_point(op, bag, |other| self.order(other, last).is_le());
@@ -108,7 +149,8 @@ impl<'h> Machine<'h> {
     #[inline(always)]
     pub fn without(&mut self, op: OpId, collection: Val<'h>, positions: &mut [usize]) -> Val<'h> {
         positions.sort_unstable();
-        positions.iter().rfold(collection, |rest, &index| self.remove(op, rest, index..index + 1))
+        let runs = positions.chunk_by(|a, b| a + 1 == *b);
+        runs.rfold(collection, |rest, run| self.remove(op, rest, run[0]..run[0] + run.len()))
     }
 
     /// Some items of an unevaluated term of `op`: a thunk, if they still make a term of `op`.

@@ -3,8 +3,10 @@
 //! Steps run in order over registers; one that has several choices is tried again when a later one fails. A
 //! [`Search`](super::Search) interprets them, and the native back end writes the common ones as loops.
 
+use super::Join;
 use crate::code::{Expr, Rule};
 use crate::literal::Literal;
+use crate::machine::Likeness;
 use crate::signature::{OpId, Signature, SortId};
 use crate::term::{Node, View};
 
@@ -24,6 +26,8 @@ pub enum Filter<T = Register> {
     Key(OpId, T),
     /// Those equal to this term.
     Equal(T),
+    /// Those that have a neighbour like them, and this operator on top if there is one.
+    Paired(Likeness, Option<OpId>),
 }
 
 impl<T> Filter<T> {
@@ -34,6 +38,7 @@ impl<T> Filter<T> {
             Self::Top(op) => Filter::Top(op),
             Self::Key(op, key) => Filter::Key(op, rename(key)),
             Self::Equal(term) => Filter::Equal(rename(term)),
+            Self::Paired(likeness, top) => Filter::Paired(likeness, top),
         }
     }
 }
@@ -66,8 +71,17 @@ impl Room {
                     many: operator.ranks.iter().any(|rank| signature.leq(rank.result, sort)),
                 }
             }),
-            Expr::Apply(inner, _) if signature.op(*inner).collapses() => {
-                Self { min: usize::from(!operator.collapses()), many: true }
+            // It may stand for what one of its arguments does, or for an identity.
+            Expr::Apply(inner, args) if signature.op(*inner).collapses() => {
+                let is_identity = |arg: &Expr| operator.identity.as_ref().is_some_and(|identity| identity.term == *arg);
+                let room = |arg: &Expr| { if arg.op() == Some(op) || is_identity(arg) { Self::ANY } else { Self::of(signature, rule, op, arg) } };
+                let is_atom = |op: OpId| signature.op(op).identity.iter().all(|it| it.term.args().is_empty());
+                let some =
+                    |holds: fn(Self) -> bool| !is_atom(op) || !is_atom(*inner) || args.iter().map(room).any(holds);
+                Self {
+                    min: usize::from(!operator.collapses() || !some(|room| room.min == 0)),
+                    many: some(|room| room.many),
+                }
             }
             _ => Self::ONE,
         }
@@ -110,8 +124,9 @@ pub enum Step {
     Pair { from: Register, op: OpId, to: Register },
     /// Sees a term as a collection; with `rebuild`, after evaluation may have changed its items.
     Enter { from: Register, op: OpId, to: Register, rebuild: bool },
-    /// Chooses an item of a multiset that the steps in `taken` have not chosen.
-    Pick { bag: Register, op: OpId, taken: Vec<usize>, filter: Filter, to: Register },
+    /// Chooses an item of a multiset that the steps in `taken` have not chosen. The index of a `join` lasts until the
+    /// first of those steps starts anew.
+    Pick { bag: Register, op: OpId, taken: Vec<usize>, filter: Filter, join: Option<Join<Register>>, to: Register },
     /// Checks how many items are left after `taken` picks: none, if there is no room.
     Leaves { bag: Register, op: OpId, taken: usize, room: Option<Room> },
     /// A multiset without the items of `part`.
@@ -192,6 +207,12 @@ impl Plan {
                 Step::Leaves { room: Some(Room::ANY), .. }
             ]
         ) && self.outputs.iter().any(is_extension)
+    }
+
+    /// The picks whose index starts anew with step `first`.
+    pub fn joins_after(&self, first: usize) -> impl Iterator<Item = usize> {
+        let follows = move |step: &Step| matches!(step, Step::Pick { taken, join: Some(_), .. } if taken[0] == first);
+        (first..self.steps.len()).filter(move |&index| follows(&self.steps[index]))
     }
 
     /// Whether the value of `variable` may be a thunk that the search makes.

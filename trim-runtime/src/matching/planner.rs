@@ -4,7 +4,9 @@
 //! at its position, and "the rest" is built only when the rule has been chosen.
 
 use super::plan::{Filter, Guess, Output, Plan, Register, Room, Source, Step};
+use super::{Join, Place};
 use crate::code::{Expr, Rule};
+use crate::machine::Likeness;
 use crate::signature::{OpId, Signature, SortId};
 
 /// What is known about the term in a register.
@@ -284,15 +286,48 @@ impl Planner<'_> {
         match pattern {
             _ if context.demanded => Filter::Any,
             Expr::Literal(literal) => Filter::Equal(self.push(1, |to| Step::Load { literal: literal.clone(), to })),
-            Expr::Apply(op, args) => {
-                let keyed = !self.signature.op(*op).has_axioms() && self.signature.layout(*op).tower_base.is_none();
-                args.first()
-                    .and_then(|first| self.register_of(first))
-                    .filter(|_| keyed)
-                    .map_or(Filter::Top(*op), |key| Filter::Key(*op, key))
-            }
+            Expr::Apply(op, _) if self.signature.op(*op).collapses() => Filter::Any,
+            Expr::Apply(op, args) => args
+                .first()
+                .and_then(|first| self.register_of(first))
+                .filter(|_| self.is_keyed(*op))
+                .map_or(Filter::Top(*op), |key| Filter::Key(*op, key)),
             _ => self.register_of(pattern).map_or(Filter::Any, Filter::Equal),
         }
+    }
+
+    /// Whether the terms of `op` are ordered by their first argument.
+    fn is_keyed(&self, op: OpId) -> bool {
+        !self.signature.op(op).has_axioms() && self.signature.layout(op).tower_base.is_none()
+    }
+
+    /// A narrower filter for the first pick, if one of the `others` must find an item like it.
+    fn paired(&self, filter: Filter, pattern: &Expr, others: &[&Expr]) -> Filter {
+        let shares_key = |other: &&Expr| other.op() == pattern.op() && other.args().first() == pattern.args().first();
+        match filter {
+            Filter::Any if others.contains(&pattern) => Filter::Paired(Likeness::Equal, None),
+            Filter::Top(top) if pattern.args().is_empty() => Filter::Top(top),
+            Filter::Top(top) if others.contains(&pattern) => Filter::Paired(Likeness::Equal, Some(top)),
+            Filter::Top(top) if self.is_keyed(top) && others.iter().any(shares_key) => {
+                Filter::Paired(Likeness::SameKey, Some(top))
+            }
+            other => other,
+        }
+    }
+
+    /// A bound argument of `pattern`, by which an index can find its items.
+    fn join(&self, pattern: &Expr) -> Option<Join<Register>> {
+        let &Expr::Apply(top, ref args) = pattern else { return None };
+        let (at, key) = args.iter().enumerate().find_map(|(at, arg)| Some((at, self.register_of(arg)?)))?;
+        let operator = self.signature.op(top);
+        let place = match args.len() {
+            1 => None,
+            _ if !operator.has_axioms() => Some(Place::Argument(at)),
+            2 if operator.assoc && operator.comm && !self.room(top, &args[1 - at]).many => Some(Place::AllButOne(top)),
+            _ if operator.collapses() || operator.assoc && self.room(top, &args[at]).many => None,
+            _ => Some(Place::AnyArgument(top)),
+        };
+        Some(Join { place: place?, key })
     }
 
     /// Divides what the picks leave between two variables without a search, if no other way could do better.
@@ -332,8 +367,13 @@ impl Planner<'_> {
                 _ => 1 + usize::from(pattern.args().first().is_some_and(|first| self.register_of(first).is_none())),
             };
             let pattern = singles.remove((0..singles.len()).min_by_key(|&index| openness(singles[index])).unwrap_or(0));
-            let filter = self.filter(pattern, context);
-            let item = self.push(1, |to| Step::Pick { bag, op, taken: taken.clone(), filter, to });
+            let holds_no_thunk = !context.lazy && !self.signature.layout(op).volatile;
+            let (filter, join) = match self.filter(pattern, context) {
+                filter if holds_no_thunk && taken.is_empty() => (self.paired(filter, pattern, &singles), None),
+                filter @ (Filter::Any | Filter::Top(_)) if holds_no_thunk => (filter, self.join(pattern)),
+                filter => (filter, None),
+            };
+            let item = self.push(1, |to| Step::Pick { bag, op, taken: taken.clone(), filter, join, to });
             taken.push(self.plan.steps.len() - 1);
             if !matches!(filter, Filter::Equal(_)) {
                 self.pattern(item, pattern, context);

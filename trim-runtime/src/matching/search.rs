@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::join::{Index, Join};
 use super::parts::middle;
 use super::plan::{Mark, Output, Plan, Register, Source, Step};
 use super::subsets::{Request, Subsets};
@@ -16,6 +17,7 @@ pub(crate) struct SearchState<'h> {
     /// For each step, its current choice: usually a position in a collection.
     choices: Vec<usize>,
     subsets: Vec<Subsets>,
+    indexes: Vec<Index>,
     /// The step to run next, and whether it must make another choice.
     next: (usize, bool),
     skip: usize,
@@ -55,6 +57,7 @@ impl<'h> Search<'h> {
             state.registers.resize_with(plan.registers.max(state.registers.len()), || Val::NONE);
             state.choices.resize(plan.steps.len().max(state.choices.len()), 0);
             state.subsets.resize_with(state.choices.len(), Subsets::default);
+            state.indexes.resize_with(state.choices.len(), Index::default);
         }
         state.registers.iter_mut().zip(args).for_each(|(register, arg)| *register = arg.dup());
         (state.next, state.skip) = ((0, false), 0);
@@ -202,12 +205,20 @@ impl<'h> SearchState<'h> {
     #[inline(always)]
     fn perform(&mut self, machine: &mut Machine<'h>, plan: &Plan, step: &Step, index: usize, retry: bool) -> bool {
         match *step {
-            Step::Pick { bag, op, ref taken, filter, to } => {
-                let (previous, filter) =
-                    (retry.then(|| self.choices[index]), filter.map(|register| self.get(register)));
-                let Some(choice) = machine.pick(op, self.get(bag), &self.picked(taken), filter, previous) else {
-                    return false;
+            Step::Pick { bag, op, ref taken, filter, join, to } => {
+                if taken.is_empty() && !retry {
+                    plan.joins_after(index).for_each(|later| self.indexes[later].clear());
+                }
+                let (previous, taken) = (retry.then(|| self.choices[index]), self.picked(taken));
+                let get = |register: Register| self.registers[register].r();
+                let choice = match join {
+                    None => machine.pick(op, get(bag), &taken, filter.map(get), previous),
+                    Some(Join { place, key }) => {
+                        let (join, index) = (Join { place, key: get(key) }, &mut self.indexes[index]);
+                        machine.pick_joined((op, get(bag)), &taken, filter.map(get), previous, join, index)
+                    }
                 };
+                let Some(choice) = choice else { return false };
                 self.choices[index] = choice;
                 self.set(machine, to, item(op, self.get(bag), choice).dup())
             }

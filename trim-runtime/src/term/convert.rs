@@ -1,5 +1,7 @@
 //! Conversions between terms and Rust values.
 
+use std::borrow::Cow;
+
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
@@ -94,10 +96,10 @@ macro_rules! integers {
 integers!(u8 u16 u32 u64 usize i8 i16 i32 i64 isize u128);
 
 conversions! {
-    i128: |term| term.literal()?.to_integer()?.try_into().ok(), |value, signature| BigInt::from(value).into_node(signature);
-    BigInt: |term| term.literal()?.to_integer(), |value, signature| admitted(signature, Literal::integer(value));
-    BigUint: |term| term.literal()?.to_integer()?.to_biguint(), |value, signature| BigInt::from(value).into_node(signature);
-    BigRational: |term| term.literal()?.to_rational(), |value, signature| admitted(signature, Literal::rational(value));
+    i128: |term| term.literal()?.as_integer()?.into_owned().try_into().ok(), |value, signature| BigInt::from(value).into_node(signature);
+    BigInt: |term| term.literal()?.as_integer().map(Cow::into_owned), |value, signature| admitted(signature, Literal::integer(value));
+    BigUint: |term| term.literal()?.as_integer()?.to_biguint(), |value, signature| BigInt::from(value).into_node(signature);
+    BigRational: |term| term.literal()?.as_rational().map(Cow::into_owned), |value, signature| admitted(signature, Literal::rational(value));
     f64: |term| if let Literal::Float(float) = term.literal()? { Some(*float) } else { None },
         |value, signature| admitted(signature, Literal::float(value)?);
     bool: |term| match term.node {

@@ -1,7 +1,7 @@
 //! The steps of a search as nested loops and tests. Register 3 is `r3`, and the position that step 2 chose is `c2`.
 
 use trim_runtime::code::Expr;
-use trim_runtime::matching::{Filter, Mark, Plan, Room, Source, Step};
+use trim_runtime::matching::{Filter, Join, Mark, Plan, Room, Source, Step};
 use trim_runtime::signature::OpId;
 use trim_runtime::term::Head;
 
@@ -155,14 +155,24 @@ impl Writer<'_, '_> {
             Step::Enter { from, op, to, .. } => {
                 self.code.open(format!("if let Some(r{to}) = m.enter({}, r{from}) {{", id(op)))
             }
-            Step::Pick { bag, op, ref taken, filter, to } => {
+            Step::Pick { bag, op, ref taken, filter, join, to } => {
                 let filter = match filter {
                     Filter::Any => "Any".into(),
                     Filter::Top(top) => format!("Top({})", id(top)),
                     Filter::Key(top, key) => format!("Key({}, r{key})", id(top)),
                     Filter::Equal(register) => format!("Equal(r{register})"),
+                    Filter::Paired(likeness, top) => format!("Paired(Likeness::{likeness:?}, {top:?})"),
                 };
-                let pick = format!("m.pick({}, r{bag}, &[{}], Filter::{filter}, last)", id(op), positions(taken));
+                let (bag_of, choice) =
+                    (format!("{}, r{bag}", id(op)), format!("&[{}], Filter::{filter}, last", positions(taken)));
+                let pick = match join {
+                    None => format!("m.pick({bag_of}, {choice})"),
+                    Some(Join { place, key }) => format!(
+                        "m.pick_joined(({bag_of}), {choice}, Join {{ place: Place::{place:?}, key: r{key} }}, &mut index{index})"
+                    ),
+                };
+                plan.joins_after(index)
+                    .for_each(|later| self.code.line(format!("let mut index{later} = Index::default();")));
                 self.code.line("let mut last = None;");
                 self.code.open(format!("while let Some(c{index}) = {pick} {{"));
                 self.code.line(format!("last = Some(c{index});"));

@@ -223,15 +223,10 @@ impl Writer<'_, '_> {
             Node::Builtin(op, _) => {
                 let on_floats =
                     signature.role(Role::Float).is_some_and(|float| signature.op(op).ranks[0].args[0] == float);
-                let path = if args.len() == 1 {
-                    "unary"
-                } else if on_floats {
-                    "binary_float"
-                } else {
-                    "binary"
-                };
+                let (arity, kind) =
+                    (if args.len() == 1 { "unary" } else { "binary" }, if on_floats { "_float" } else { "" });
                 format!(
-                    "m.{path}(tally, Builtin::{:?}, {}, {list})",
+                    "m.{arity}{kind}(tally, Builtin::{:?}, {}, {list})",
                     signature.op(op).builtin.unwrap_or(Builtin::Retract),
                     op.0
                 )
