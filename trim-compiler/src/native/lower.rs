@@ -317,7 +317,10 @@ impl<'a, 'l> Builder<'a, 'l> {
             _ if op == OpId::RETRACT => Node::Retract([args[0], args[1]]),
             _ if (layout.quick
                 || operator.builtin.is_some()
-                    && operator.ranks[0].args.first().is_some_and(|&sort| signature.role(Role::Float) == Some(sort)))
+                    && operator.ranks[0]
+                        .args
+                        .first()
+                        .is_some_and(|&sort| signature.role(Role::Float) == Some(sort)))
                 && layout.eager
                 && matches!(args.len(), 1 | 2)
                 && !operator.memo =>

@@ -46,10 +46,11 @@ impl<'h> Machine<'h> {
         let order = match arguments(a, b) {
             Some([xs, ys]) if xs.len() != ys.len() => Some(xs.len().cmp(&ys.len())),
             Some([xs, ys]) => match xs.iter().zip(ys).find(|(x, y)| x.r().word() != y.r().word()) {
-                Some((x, y)) => order_of_words(x.r(), y.r()),
+                Some((x, y)) => order_of_words(x.r(), y.r()).or_else(|| self.order_of_names(x.r(), y.r())),
                 None => Some(Ordering::Equal),
             },
-            None => (a.op() != b.op() && shows_top(a) && shows_top(b)).then(|| a.op().cmp(&b.op())),
+            None if a.op() == b.op() => self.order_of_names(a, b),
+            None => (shows_top(a) && shows_top(b)).then(|| a.op().cmp(&b.op())),
         };
         order.unwrap_or_else(|| self.order_within(a, b, QUICK_DEPTH))
     }
@@ -65,15 +66,18 @@ impl<'h> Machine<'h> {
         }
         match (self.top(a), self.top(b)) {
             (Some(f), Some(g)) if f != g => f.cmp(&g),
-            (None, None) if let (Some(x), Some(y)) = (self.spelling(a), self.spelling(b)) => x.bytes().cmp(y.bytes()),
-            _ => self.order_deeply(a, b),
+            _ => self.order_of_names(a, b).unwrap_or_else(|| self.order_deeply(a, b)),
         }
     }
 
     #[inline(always)]
-    fn spelling(&self, term: Ref<'_, 'h>) -> Option<&str> {
-        (term.tag() == constant_tag(OpId::ID.0)).then_some(())?;
-        if let Literal::Id(name) = self.name(term.payload() as usize)? { Some(name) } else { None }
+    fn order_of_names(&self, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> Option<Ordering> {
+        (a.tag() == constant_tag(OpId::ID.0) && b.tag() == a.tag()).then_some(())?;
+        match (self.name(a.payload() as usize)?, self.name(b.payload() as usize)?) {
+            // Names are short, so a loop beats a call of `memcmp`.
+            (Literal::Id(x), Literal::Id(y)) => Some(x.bytes().cmp(y.bytes())),
+            _ => None,
+        }
     }
 
     #[inline(never)]

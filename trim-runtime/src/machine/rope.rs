@@ -126,30 +126,25 @@ impl<'h> Machine<'h> {
 
     fn resort_overloaded(&mut self, op: OpId, piece: Ref<'_, 'h>) {
         let branch = is_branch(piece);
-        let parts = if branch { &piece.fields()[LEFT..=RIGHT] } else { piece.fields() };
-        let (mut sort, mut stable, mut stable_class) = (None, None, None);
-        for part in parts.iter().rev() {
-            // Integers of one sign have one sort, and so have the terms of an operator without overloading.
-            let class = match part.r().as_int() {
-                Some(small) => Some(small.signum() << 1 | 1),
-                None if part.r().is_cell()
-                    && self.signature.layout(part.r().op()).plain
-                    && part.r().op() > OpId::RETRACT =>
-                {
-                    Some(part.r().tag().into())
-                }
-                None => None,
-            };
-            if class.is_some() && class == stable_class {
-                continue;
-            }
-            let own = if branch { part.r().cached_sort() } else { self.sort_of(part.r()) };
+        let mut parts = if branch { &piece.fields()[LEFT..=RIGHT] } else { piece.fields() };
+        let (mut sort, mut stable) = (None, None);
+        while let Some(part) = parts.split_off_last().map(Val::r) {
+            let own = if branch { part.cached_sort() } else { self.sort_of(part) };
             if stable != Some(own) {
                 let joined = sort.map_or(own, |rest| self.least_sort(op, &[own, rest]));
                 stable = (sort == Some(joined)).then_some(own);
                 sort = Some(joined);
             }
-            stable_class = stable.and(class);
+            // More items of the same sort change nothing, and often their words show that they have it.
+            let unlike = match part.as_int() {
+                _ if stable.is_none() => continue,
+                Some(1..) => parts.iter().rposition(|other| other.r().as_int().is_none_or(|small| small < 1)),
+                None if part.op() > OpId::RETRACT && part.is_cell() && self.signature.layout(part.op()).plain => {
+                    parts.iter().rposition(|other| other.r().tag() != part.tag())
+                }
+                _ => continue,
+            };
+            parts = &parts[..unlike.map_or(0, |index| index + 1)];
         }
         piece.set_cached_sort(sort.unwrap_or_default());
     }
@@ -250,10 +245,17 @@ impl<'h> Machine<'h> {
         side: usize,
         change: impl FnOnce(&mut Self, Val<'h>) -> Val<'h>,
     ) -> Val<'h> {
-        let old = self.heap.fields_mut(&mut branch)[side].take();
-        let new = change(self, old);
+        let (total, height) = shape(branch.r());
         let fields = self.heap.fields_mut(&mut branch);
-        fields[side] = new;
+        let ((old_width, old_height), old_sort) = (shape(fields[side].r()), fields[side].r().cached_sort());
+        fields[side] = change(self, fields[side].take());
+        let (new_width, new_height) = shape(fields[side].r());
+        let total = total - old_width + new_width;
+        // As a rule only the width changes, and the other side need not be read.
+        if new_height == old_height && new_width > 0 && (LEAF / 2..MAX_LEN).contains(&total) {
+            fields[0] = shape_word(total, height);
+            return if fields[side].r().cached_sort() == old_sort { branch } else { self.resort(op, branch) };
+        }
         let ((m, left_height), (n, right_height)) = (shape(fields[LEFT].r()), shape(fields[RIGHT].r()));
         if m > 0 && n > 0 && (LEAF / 2..MAX_LEN).contains(&(m + n)) && left_height.abs_diff(right_height) <= 1 {
             fields[0] = shape_word(m + n, left_height.max(right_height) + 1);

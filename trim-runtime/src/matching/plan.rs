@@ -74,7 +74,13 @@ impl Room {
             // It may stand for what one of its arguments does, or for an identity.
             Expr::Apply(inner, args) if signature.op(*inner).collapses() => {
                 let is_identity = |arg: &Expr| operator.identity.as_ref().is_some_and(|identity| identity.term == *arg);
-                let room = |arg: &Expr| { if arg.op() == Some(op) || is_identity(arg) { Self::ANY } else { Self::of(signature, rule, op, arg) } };
+                let room = |arg: &Expr| {
+                    if arg.op() == Some(op) || is_identity(arg) {
+                        Self::ANY
+                    } else {
+                        Self::of(signature, rule, op, arg)
+                    }
+                };
                 let is_atom = |op: OpId| signature.op(op).identity.iter().all(|it| it.term.args().is_empty());
                 let some =
                     |holds: fn(Self) -> bool| !is_atom(op) || !is_atom(*inner) || args.iter().map(room).any(holds);
