@@ -46,7 +46,7 @@ pub mod native {
     pub use crate::heap::{Ref, Val, cell_tag, constant_tag, int_word, rarely, tower_word};
     pub use crate::machine::Likeness;
     pub use crate::machine::{Collected, Entry, Machine, item, len};
-    pub use crate::matching::{Filter, Index, Join, Place, middle};
+    pub use crate::matching::{Clean, Filter, Index, Join, Place, middle};
     pub use crate::signature::{Builtin, OpId};
 }
 

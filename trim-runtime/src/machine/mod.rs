@@ -35,7 +35,7 @@ pub use shortcuts::top_bit;
 use crate::error::Error;
 use crate::heap::{Arena, Heap, SideStack, Val};
 use crate::limits::Limits;
-use crate::matching::SearchState;
+use crate::matching::{Clean, SearchState};
 use crate::module::Module;
 use crate::signature::{Signature, SortId};
 
@@ -61,6 +61,7 @@ pub struct Machine<'h> {
     pub(crate) scratch: Vec<Val<'h>>,
     #[expect(clippy::vec_box, reason = "the boxes are lent out, and moving one is cheaper than moving its contents")]
     pub(crate) idle_searches: Vec<Box<SearchState<'h>>>,
+    pub(crate) announced: Clean,
     /// Whether a step-by-step strategy is running, so that no thunk may be made.
     pub(crate) stepwise: bool,
     names: transfer::Names,
@@ -113,6 +114,7 @@ impl Setting<'_> {
                     setting,
                     scratch: Vec::new(),
                     idle_searches: Vec::new(),
+                    announced: Clean::default(),
                     stepwise: false,
                     names: transfer::Names::default(),
                     least_sorts: FxHashMap::default(),

@@ -2,6 +2,7 @@
 
 mod automaton;
 mod book;
+mod clean;
 mod join;
 mod parts;
 mod plan;
@@ -11,6 +12,7 @@ mod subsets;
 
 pub use automaton::{Automaton, Options, Priority, State, StateId, Symbol};
 pub(crate) use book::RuleBook;
+pub use clean::Clean;
 pub use join::{Index, Join, Place};
 pub use parts::middle;
 pub use plan::{Filter, Mark, Plan, Register, Room, Source, Step};

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::Clean;
 use super::join::{Index, Join};
 use super::parts::middle;
 use super::plan::{Mark, Output, Plan, Register, Source, Step};
@@ -20,7 +21,7 @@ pub(crate) struct SearchState<'h> {
     indexes: Vec<Index>,
     /// The step to run next, and whether it must make another choice.
     next: (usize, bool),
-    skip: usize,
+    clean: Clean,
 }
 
 /// The matches of one rule with one redex.
@@ -60,14 +61,14 @@ impl<'h> Search<'h> {
             state.indexes.resize_with(state.choices.len(), Index::default);
         }
         state.registers.iter_mut().zip(args).for_each(|(register, arg)| *register = arg.dup());
-        (state.next, state.skip) = ((0, false), 0);
+        (state.next, state.clean) = ((0, false), Clean::default());
         Self { plan, state }
     }
 
-    /// Says that no match lies within the first `clean` items of the redex.
+    /// Says where in the redex a sliding window has no match.
     #[inline]
-    pub fn skip(&mut self, clean: usize) {
-        self.state.skip = self.plan.window.map_or(0, |(_, width)| clean.saturating_sub(width.saturating_sub(1)));
+    pub fn skip(&mut self, clean: Clean) {
+        self.state.clean = clean;
     }
 
     /// Where the current match of a sliding window starts.
@@ -226,13 +227,13 @@ impl<'h> SearchState<'h> {
                 let (start, Some(limit)) = (self.position(at), len(op, self.get(list)).checked_sub(reserve)) else {
                     return false;
                 };
-                self.choices[index] = match plan.window {
-                    _ if retry => self.choices[index] + 1,
-                    _ if exact => limit,
-                    Some((slider, _)) if slider == index => self.skip,
-                    _ => start + room.min,
+                let ends = match plan.window {
+                    Some((slider, width)) if slider == index => self.clean.starts(limit + reserve, width),
+                    _ if exact => limit.max(start)..limit + 1,
+                    _ => start + room.min..limit + 1,
                 };
-                (start..=limit).contains(&self.choices[index]) && room.admits(self.choices[index] - start)
+                self.choices[index] = if retry { self.choices[index] + 1 } else { ends.start };
+                ends.contains(&self.choices[index]) && room.admits(self.choices[index] - start)
             }
             Step::Subset { bag, op, times, room, guess, to } => {
                 if !retry {

@@ -200,11 +200,14 @@ impl Writer<'_, '_> {
             self.code.close("}");
         }
         self.code.close("}");
-        if function.cases[case].slides() && !self.signature.layout(function.op).volatile {
+        let operator = self.signature.op(function.op);
+        let changes_items =
+            self.signature.layout(function.op).volatile || operator.builtin.is_some() || operator.hook.is_some();
+        if function.cases[case].slides() && !changes_items {
             // The items before the last match are as they were.
-            self.code.line(format!("clean = clean.map(|items| items.min(clean[{case}]));"));
+            self.code.line("clean = clean.map(|clean| clean.within(kept));");
         } else if function.cases.iter().any(Case::slides) {
-            self.code.line("clean.fill(0);");
+            self.code.line("clean.fill(Clean::default());");
         }
         self.again();
     }

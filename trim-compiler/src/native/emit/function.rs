@@ -240,8 +240,8 @@ impl Writer<'_, '_> {
             code.line(format!("if m.exhausted({}) {{ return Val::NONE; }}", self.function.op.0));
         }
         if self.function.cases.iter().any(Case::slides) {
-            code.line("// For each rule, how many leading items are known to hold no match.");
-            code.line(format!("let mut clean = [0usize; {}];", self.function.cases.len()));
+            code.line("// For each rule, the items that are known to hold no match.");
+            code.line(format!("let mut clean = [m.take_announced(); {}];", self.function.cases.len()));
         }
         match self.debt {
             Debt::Nothing if !self.loops => return code.append(body),

@@ -94,9 +94,7 @@ impl Writer<'_, '_> {
     fn take_match(&mut self, position: usize, plan: &Plan) {
         let (rhs, mut scope) = (self.function.cases[position].rhs, Scope::default());
         self.redex_sorts(rhs, &mut scope);
-        if let Some((slider, _)) = plan.window {
-            self.code.line(format!("clean[{position}] = c{slider};"));
-        }
+        self.note_window(position, plan, &self::position(plan.window.map(|(slider, _)| slider)));
         let variables = self.bound(rhs);
         for &(id, variable) in &variables {
             self.code.line(match &plan.outputs[variable].source {
@@ -194,17 +192,13 @@ impl Writer<'_, '_> {
                 ));
             }
             Step::Skip { list, op, at, room, reserve, .. } => {
-                let first = match plan.window {
-                    Some((slider, width)) if slider == index => {
-                        format!("clean[{case}].saturating_sub({})", width.saturating_sub(1))
-                    }
-                    _ => format!("{} + {}", position(at), room.min),
+                let (at, total) = (position(at), count(op, list));
+                let most = if room.many { String::new() } else { format!(".min({at} + 2)") };
+                let ends = match plan.window {
+                    Some((slider, width)) if slider == index => format!("clean[{case}].starts({total}, {width})"),
+                    _ => format!("{at} + {}..({total} + 1).saturating_sub({reserve}){most}", room.min),
                 };
-                let most = if room.many { String::new() } else { format!(".min({} + 2)", position(at)) };
-                self.code.open(format!(
-                    "for c{index} in {first}..({} + 1).saturating_sub({reserve}){most} {{",
-                    count(op, list)
-                ));
+                self.code.open(format!("for c{index} in {ends} {{"));
                 return Block::Loop;
             }
             Step::Item { list, op, at, to } => {

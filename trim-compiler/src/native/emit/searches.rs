@@ -1,5 +1,7 @@
 //! Rules that need a search for their matches: what is tried first, and what is done with each match.
 
+use trim_runtime::matching::Plan;
+
 use super::function::{Writer, borrowed_parameters};
 use super::values::{Scope, Value};
 use crate::native::bags::{Twins, needed_tops, twins};
@@ -28,7 +30,7 @@ impl Writer<'_, '_> {
             self.interpreted_search(position, search);
         }
         if search.plan.window.is_some() {
-            self.code.line(format!("clean[{position}] = usize::MAX;"));
+            self.code.line(format!("clean[{position}] = Clean::ALL;"));
         }
         self.code.close("}");
     }
@@ -38,6 +40,17 @@ impl Writer<'_, '_> {
         let graph = &self.function.graph;
         let variable = |id| if let Node::Bound(variable) = graph.node(id) { Some((id, *variable)) } else { None };
         graph.reachable(&[root], |_| false).into_iter().filter_map(variable).collect()
+    }
+
+    /// Notes what stays of the redex, if the rule at `position` has slid to a match at `start`.
+    pub fn note_window(&mut self, position: usize, plan: &Plan, start: &str) {
+        if let Some((_, width)) = plan.window {
+            self.code.line(format!(
+                "let kept = Clean::around(len(OpId({}), a0.r()), {start}, {width});",
+                self.function.op.0
+            ));
+            self.code.line(format!("clean[{position}].front = kept.front;"));
+        }
     }
 
     /// Gives up the redex, so that the parts that are taken from it may change it in place.
@@ -72,9 +85,7 @@ impl Writer<'_, '_> {
         }
         let mut scope = Scope::default();
         self.redex_sorts(case.rhs, &mut scope);
-        if slides {
-            self.code.line(format!("clean[{position}] = search.offset();"));
-        }
+        self.note_window(position, &search.plan, "search.offset()");
         self.release_redex();
         let (names, numbers): (Vec<String>, Vec<usize>) =
             self.bound(case.rhs).into_iter().map(|(id, variable)| (format!("v{id}"), variable)).unzip();

@@ -8,7 +8,7 @@ use trim_runtime::signature::{Builtin, OpId, Role, split_retract_sorts};
 
 use super::function::Writer;
 use crate::native::bags::tops_before_idempotence;
-use crate::native::graph::{Immediate, Node, NodeId};
+use crate::native::graph::{Case, Immediate, Node, NodeId};
 
 /// The runtime puts more arguments together, in a balanced way.
 const MAX_COMBINED: usize = 6;
@@ -180,6 +180,28 @@ impl Writer<'_, '_> {
         )
     }
 
+    /// The normal form of a [`combination`](Self::combination).
+    fn reduced_combination(&mut self, op: OpId, args: &[String]) -> Option<String> {
+        let Some(callee) = self.output.function_of(op) else { return self.combination(op, args) };
+        // Only an operator's own rules pass it parts that are not normal forms.
+        let knows_ends = op != self.function.op
+            && !self.signature.layout(op).volatile
+            && self.output.functions[callee].cases.iter().any(Case::slides);
+        let (term, before, announce) = if knows_ends {
+            let names: Vec<String> = (0..args.len()).map(|place| format!("part{place}")).collect();
+            let ends = format!("Clean::ends(OpId({}), part0.r(), {}.r())", op.0, names.last()?);
+            let before = format!("let [{}] = [{}]; let ends = {ends}; ", names.join(", "), args.join(", "));
+            (self.combination(op, &names)?, before, "m.announce(ends); ")
+        } else {
+            (self.combination(op, args)?, String::new(), "")
+        };
+        let (tag, name) = (self.output.tag(op), self.output.function_name(callee));
+        Some(format!(
+            "{{ {before}let term = {term}; if term.r().tag() == {tag} && !m.exhausted({}) {{ {announce}{name}(m, term) }} else {{ term }} }}",
+            op.0
+        ))
+    }
+
     /// The expression for a node, given those for its operands.
     pub fn expression(&mut self, scope: &mut Scope, id: NodeId, args: &[String]) -> String {
         let (signature, list) = (self.signature, args.join(", "));
@@ -231,15 +253,7 @@ impl Writer<'_, '_> {
                     op.0
                 )
             }
-            Node::General(op, _) if let Some(term) = self.combination(op, args) => match self.output.function_of(op) {
-                Some(callee) => format!(
-                    "{{ let term = {term}; if term.r().tag() == {} && !m.exhausted({}) {{ {}(m, term) }} else {{ term }} }}",
-                    self.output.tag(op),
-                    op.0,
-                    self.output.function_name(callee)
-                ),
-                None => term,
-            },
+            Node::General(op, _) if let Some(term) = self.reduced_combination(op, args) => term,
             Node::General(op, _) => format!("m.call(OpId({}), &mut [{list}])", op.0),
             Node::Suspend(op, _)
                 if signature.layout(op).plain && !signature.op(op).is_constructor() && !args.is_empty() =>
