@@ -93,6 +93,25 @@ fn long_terms_are_not_ambiguous() {
     assert_eq!(capped(&Folder::with(spec), "run spec.obj").succeeds().results()[2], "NzNat: 50001");
 }
 
+/// Each equation sees just the operators before it, and a mistake is explained with all of those.
+#[test]
+fn thousands_of_operators_between_equations() {
+    let step = |n: usize| format!("op f{} : S -> S . let c{n} = a . eq f{0}(X) = f{n}(X) ; c{n} .\n", n + 1);
+    let steps: String = (0..1500).map(step).collect();
+    let head = "obj M is sort S . ops a apple : -> S . op _;_ : S S -> S [assoc] . op f0 : S -> S . var X : S .";
+    let spec = |last: &str| format!("{head}\n{steps}{last} endo red f2(apple) .");
+    assert_eq!(capped(&Folder::with(spec("")), "run spec.obj").succeeds().results(), ["S: f0(apple) ; a ; a"]);
+    refuses(spec("eq f0(X) = appel ."), "did you mean `apple`");
+    refuses(spec("eq f0(X) = late . op late : -> S ."), "unknown token `late`");
+}
+
+#[test]
+fn a_huge_product() {
+    let spec =
+        "obj P is pr NAT . op power : Nat -> Nat . var N : Nat . eq power(N) = power(N * N) . endo red power(2) .";
+    capped(&Folder::with(spec), "run spec.obj").fails_with("more than 2^26 bits");
+}
+
 /// Each rule looks at two arguments of its own, so one automaton would have exponentially many states.
 #[test]
 fn an_automaton_that_would_explode_is_split() {

@@ -1,5 +1,7 @@
 //! Finding recursion that never ends under eager evaluation, but that OBJ3's lazy defaults would stop.
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graphmap::DiGraphMap;
 use rustc_hash::FxHashSet;
 use trim_runtime::code::{Expr, Rule};
 use trim_runtime::signature::{OpId, Signature};
@@ -25,21 +27,19 @@ fn eager_parts<'e>(signature: &'e Signature, expr: &'e Expr) -> impl Iterator<It
 fn divergent(signature: &Signature, bases: &indexmap::IndexMap<OpId, Vec<&Rule>>) -> FxHashSet<OpId> {
     let always_applies =
         |rule: &Rule| rule.args.iter().all(|arg| matches!(arg, Expr::Var(_))) && rule.is_certain(signature);
-    let mut suspects: FxHashSet<OpId> = bases
-        .iter()
-        .filter(|(op, base)| always_applies(base[0]) && signature.op(**op).builtin.is_none())
-        .map(|(op, _)| *op)
-        .collect();
-    loop {
-        let calls_suspect = |op: &OpId| {
-            eager_parts(signature, &bases[op][0].rhs).filter_map(Expr::op).any(|callee| suspects.contains(&callee))
-        };
-        let kept: FxHashSet<OpId> = suspects.iter().copied().filter(calls_suspect).collect();
-        if kept.len() == suspects.len() {
-            return kept;
-        }
-        suspects = kept;
+    let mut calls = DiGraphMap::<OpId, ()>::new();
+    for (&op, base) in bases.iter().filter(|(op, base)| always_applies(base[0]) && signature.op(**op).builtin.is_none())
+    {
+        calls.extend(eager_parts(signature, &base[0].rhs).filter_map(Expr::op).map(|callee| (op, callee)));
     }
+    let mut found = FxHashSet::default();
+    // Callees come before their callers.
+    for group in kosaraju_scc(&calls) {
+        if group.len() > 1 || calls.neighbors(group[0]).any(|callee| callee == group[0] || found.contains(&callee)) {
+            found.extend(group);
+        }
+    }
+    found
 }
 
 /// Whether `call`, in the right side of `rule`, is sure to be rewritten by that rule again.

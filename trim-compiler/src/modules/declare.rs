@@ -25,6 +25,8 @@ pub struct Draft {
     pub(super) own_equations: Vec<Rc<EquationDecl>>,
     /// The signature for parsing, until a declaration changes it.
     pub(super) scope: Option<Rc<Scope>>,
+    /// The equations that have been parsed without it since then.
+    pub(super) narrow_parses: usize,
     /// The variables that a plain `vars-of` brings back.
     inherited: Vec<(String, SortKey)>,
 }
@@ -56,7 +58,14 @@ impl Database {
     pub fn reopen(&mut self, module: &Module, span: Span) -> Draft {
         let home = module.home.unwrap_or_else(|| self.new_home(&module.name, span, false, &[]));
         let module = Module { home: Some(home), ..module.clone() };
-        Draft { inherited: module.variables.clone(), module, home, own_equations: Vec::new(), scope: None }
+        Draft {
+            inherited: module.variables.clone(),
+            module,
+            home,
+            own_equations: Vec::new(),
+            scope: None,
+            narrow_parses: 0,
+        }
     }
 
     pub(super) fn elaborate(&mut self, syntax: &ModuleSyntax) -> Module {
@@ -94,7 +103,7 @@ impl Database {
     pub fn declare(&mut self, draft: &mut Draft, item: &Item, span: Span) {
         let declared = self.try_declare(draft, item, span);
         if !matches!(item, Item::Equation(_) | Item::Variables(..) | Item::VariablesOf(_)) {
-            draft.scope = None;
+            (draft.scope, draft.narrow_parses) = (None, 0);
         }
         if self.report(declared).is_none() {
             draft.module.is_broken = true;

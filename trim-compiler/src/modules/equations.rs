@@ -138,16 +138,34 @@ impl Database {
         (syntax.condition.is_none() && at > 0 && count("if") > count("then")).then(|| Box::new(error))
     }
 
+    /// Parses the terms of an equation. A mistake is explained with all the operators at hand.
+    fn in_scope<T>(
+        &self,
+        draft: &mut Draft,
+        syntax: &EquationSyntax,
+        parse: impl Fn(&Scope, &Module) -> T,
+        is_ok: impl FnOnce(&T) -> bool,
+    ) -> T {
+        let phrases = [&syntax.lhs, &syntax.rhs].into_iter().chain(&syntax.condition);
+        let words = phrases
+            .flat_map(|phrase| phrase.tokens.iter().map(|token| token.text(&self.sources.file(phrase.span.file).text)));
+        let narrow = draft.narrow_scope(&self.symbols, words).map(|scope| parse(&scope, &draft.module));
+        narrow.filter(is_ok).unwrap_or_else(|| parse(&draft.scope(&self.symbols), &draft.module))
+    }
+
     pub(super) fn declare_equation(&mut self, draft: &mut Draft, syntax: &EquationSyntax) -> Checked<()> {
-        let (scope, module) = (draft.scope(&self.symbols), &draft.module);
-        let variables: Vec<_> =
-            module.variables.iter().map(|(name, sort)| (name.clone(), scope.sort_id(*sort))).collect();
-        let sides = self.parse_sides(&scope, module, &variables, syntax);
-        let condition = syntax
-            .condition
-            .as_ref()
-            .map(|phrase| self.parse_condition(&scope, module, &variables, phrase))
-            .transpose();
+        let (sides, condition) = self.in_scope(
+            draft,
+            syntax,
+            |scope, module| {
+                let variables: Vec<_> =
+                    module.variables.iter().map(|(name, sort)| (name.clone(), scope.sort_id(*sort))).collect();
+                let condition =
+                    syntax.condition.as_ref().map(|phrase| self.parse_condition(scope, module, &variables, phrase));
+                (self.parse_sides(scope, module, &variables, syntax), condition.transpose())
+            },
+            |(sides, condition)| sides.is_ok() && condition.is_ok(),
+        );
         let condition = self.report(condition);
         let (lhs, rhs) = sides?;
         self.add_equation(draft, syntax, lhs, rhs, condition.ok_or(None)?)
@@ -184,26 +202,20 @@ impl Database {
         sort: Option<&SortName>,
         syntax: &EquationSyntax,
     ) -> Checked<()> {
-        let (scope, declared) =
-            (draft.scope(&self.symbols), sort.map(|sort| self.sort(&draft.module, sort)).transpose()?);
-        let fits =
-            |sort| declared.is_none_or(|declared| scope.signature.order.connected(sort, scope.sort_id(declared)));
-        let (value, found) = self.parse_tree(&scope, &draft.module, &[], &syntax.rhs, fits)?;
-        if !fits(found) || found == SortId::UNIVERSAL && declared.is_none() {
-            return Diagnostic::error(
-                syntax.rhs.span,
-                format!("this term has sort {}, which the constant cannot have", scope.signature.sort_name(found)),
-            )
-            .fail();
-        }
-        let constant = self.declare_operator(
-            draft,
-            form,
-            syntax.lhs.span,
-            &[],
-            declared.unwrap_or(scope.sort_key(found)),
-            &Attributes::default(),
-        )?;
+        let declared = sort.map(|sort| self.sort(&draft.module, sort)).transpose()?;
+        let parse = |scope: &Scope, module: &Module| {
+            let fits =
+                |sort| declared.is_none_or(|declared| scope.signature.order.connected(sort, scope.sort_id(declared)));
+            let (value, found) = self.parse_tree(scope, module, &[], &syntax.rhs, fits)?;
+            if !fits(found) || found == SortId::UNIVERSAL && declared.is_none() {
+                let name = scope.signature.sort_name(found);
+                let message = format!("this term has sort {name}, which the constant cannot have");
+                return Diagnostic::error(syntax.rhs.span, message).fail();
+            }
+            Ok((value, declared.unwrap_or(scope.sort_key(found))))
+        };
+        let (value, sort) = self.in_scope(draft, syntax, parse, Result::is_ok)?;
+        let constant = self.declare_operator(draft, form, syntax.lhs.span, &[], sort, &Attributes::default())?;
         self.add_equation(draft, syntax, Tree::Apply(constant, Vec::new()), value, None)
     }
 

@@ -2,13 +2,16 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use trim_runtime::code::Expr;
 use trim_runtime::literal::Literal;
 use trim_runtime::signature::*;
 
 use super::symbols::*;
 use super::{Draft, Module};
+
+/// A narrow signature takes about as long to make as this many operators of the whole one.
+const OPERATORS_PER_NARROW_PARSE: usize = 64;
 
 /// A signature, and how its entries correspond to a module's declarations.
 pub struct Scope {
@@ -30,6 +33,34 @@ impl Draft {
     /// The signature of the declarations so far.
     pub fn scope(&mut self, symbols: &Symbols) -> Rc<Scope> {
         self.scope.get_or_insert_with(|| Rc::new(Scope::new(symbols, &self.module))).clone()
+    }
+
+    /// A signature of just the operators that have one of `words`, if that is much quicker to make. Without it,
+    /// declarations and equations in turn would take quadratic time.
+    pub(super) fn narrow_scope<'a>(
+        &mut self,
+        symbols: &Symbols,
+        words: impl Iterator<Item = &'a str>,
+    ) -> Option<Scope> {
+        self.narrow_parses += 1;
+        let module = Some(&self.module).filter(|module| {
+            self.scope.is_none() && self.narrow_parses * OPERATORS_PER_NARROW_PARSE < module.operators.len()
+        })?;
+        // A name may be qualified, as in `nil.List`.
+        let with_stems = |word: &'a str| word.match_indices('.').map(|(at, _)| &word[..at]).chain([word]);
+        let words: FxHashSet<&str> = words.flat_map(with_stems).collect();
+        let may_occur = |key: &&OpKey| {
+            let mut own = symbols[**key].form.0.iter().filter(|token| !matches!(token.as_str(), "_" | "(" | ")" | ","));
+            own.clone().next().is_none() || own.any(|token| words.contains(token.as_str()))
+        };
+        let narrow = Module {
+            sorts: module.sorts.clone(),
+            subsorts: module.subsorts.clone(),
+            operators: module.operators.iter().filter(may_occur).copied().collect(),
+            variables: module.variables.clone(),
+            ..Module::new(&module.name, module.is_theory, module.span)
+        };
+        Some(Scope::new(symbols, &narrow))
     }
 }
 
@@ -141,7 +172,7 @@ impl Scope {
             );
         }
         // The constructor constants of a kind get consecutive numbers, so that native code can index tables by them.
-        let heads: rustc_hash::FxHashSet<&OpKey> = module
+        let heads: FxHashSet<&OpKey> = module
             .equations
             .iter()
             .filter_map(|equation| if let Tree::Apply(op, _) = &equation.lhs { Some(op) } else { None })

@@ -14,6 +14,9 @@ use crate::heap::{Ref, Val, int_word};
 use crate::literal::{Literal, SMALL_INTS};
 use crate::signature::{Builtin, OpId, Rank};
 
+/// A multiplication cannot be interrupted, and a larger one would take minutes.
+const MAX_PRODUCT_BYTES: usize = 1 << 23;
+
 enum Value {
     Literal(Literal),
     Truth(bool),
@@ -187,6 +190,8 @@ impl<'h> Machine<'h> {
             // Such an operation is slow, so the limits are looked at for each one.
             if weight > self.setting.limits.memory / 8 {
                 self.halt_in(op, ErrorKind::MemoryLimit, "a number is too large for the memory limit");
+            } else if weight > MAX_PRODUCT_BYTES && builtin == Builtin::Multiply {
+                self.halt_in(op, ErrorKind::MemoryLimit, "a product would have more than 2^26 bits");
             }
             if self.poll(op, 0) {
                 return Some(Val::NONE);

@@ -7,6 +7,8 @@
 
 use std::collections::VecDeque;
 
+use rustc_hash::FxHashMap;
+
 use crate::code::{Expr, Path, Rule};
 use crate::literal::Literal;
 use crate::signature::{OpId, Signature};
@@ -187,8 +189,10 @@ impl<'r> Builder<'r> {
         };
         let symbols: Vec<Option<Symbol>> = heads.iter().map(|head| head.map(symbol)).collect();
         let (mut edges, mut otherwise) = (Vec::new(), None);
-        let mut seen = rustc_hash::FxHashSet::default();
-        for wanted in symbols.iter().filter(|&wanted| seen.insert(wanted)) {
+        let mut readers: FxHashMap<&Option<Symbol>, Vec<usize>> = FxHashMap::default();
+        symbols.iter().enumerate().for_each(|(index, symbol)| readers.entry(symbol).or_default().push(index));
+        let is_first = |&(index, symbol): &(usize, &Option<Symbol>)| readers[symbol][0] == index;
+        for (_, wanted) in symbols.iter().enumerate().filter(is_first) {
             let arity = match *wanted {
                 Some(Symbol::Op(op)) if !self.signature.op(op).has_axioms() => self.signature.layout(op).arity,
                 Some(Symbol::Op(op)) if self.shortcuts && !self.signature.op(op).assoc => {
@@ -196,7 +200,9 @@ impl<'r> Builder<'r> {
                 }
                 _ => 0,
             };
-            let followers = (0..items.len()).filter(|&index| symbols[index].is_none() || symbols[index] == *wanted);
+            let mut followers = readers[wanted].clone();
+            followers.extend(readers.get(&None).filter(|_| wanted.is_some()).into_iter().flatten());
+            followers.sort_unstable();
             let advance = |index: usize| {
                 let mut item = items[index].clone();
                 item.rest.extend(
@@ -204,7 +210,7 @@ impl<'r> Builder<'r> {
                 );
                 item
             };
-            let followers = followers.map(advance).collect();
+            let followers = followers.into_iter().map(advance).collect();
             let inner = (0..arity).rev().map(|place| path.iter().copied().chain([place]).collect());
             let target = self.add(followers, paths.iter().cloned().chain(inner).collect());
             match wanted {

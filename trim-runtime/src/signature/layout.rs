@@ -82,20 +82,18 @@ pub(super) fn layouts(signature: &Signature) -> Vec<Layout> {
 }
 
 fn assign_towers(signature: &Signature, layouts: &mut [Layout]) {
+    let is_base = |&(op, constant): &(OpId, &Operator)| {
+        op.index() >= OpId::RESERVED && constant.is_constructor() && constant.arity() == 0
+    };
+    let mut unclaimed: Vec<_> = signature.operators().filter(is_base).collect();
     for (step, operator) in signature.operators() {
         let [rank] = &operator.ranks[..] else { continue };
         let &[below] = &rank.args[..] else { continue };
         if !operator.is_constructor() || !layouts[step.index()].eager || !signature.leq(rank.result, below) {
             continue;
         }
-        let base = signature.operators().find(|(base, constant)| {
-            let unclaimed = base.index() >= OpId::RESERVED && layouts[base.index()].tower_step.is_none();
-            unclaimed
-                && constant.is_constructor()
-                && constant.arity() == 0
-                && signature.leq(constant.ranks[0].result, below)
-        });
-        if let Some((base, _)) = base {
+        if let Some(at) = unclaimed.iter().position(|(_, constant)| signature.leq(constant.ranks[0].result, below)) {
+            let (base, _) = unclaimed.remove(at);
             layouts[base.index()].tower_step = Some(step);
             layouts[step.index()].tower_base = Some(base);
             layouts[step.index()].plain = false;

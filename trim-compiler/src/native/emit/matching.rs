@@ -57,6 +57,7 @@ impl Writer<'_, '_> {
 
     fn automaton(&self, group: Range<usize>) -> Option<Automaton> {
         let (cases, graph) = (&self.function.cases[group], &self.function.graph);
+        (cases.len() <= MAX_GROUP).then_some(())?;
         let bodies: Vec<usize> = cases
             .iter()
             .map(|case| graph.reachable(&[case.rhs, case.condition.unwrap_or(case.rhs)], |_| false).len())
@@ -70,8 +71,7 @@ impl Writer<'_, '_> {
         let (rules, decisive): (Vec<&Rule>, Vec<bool>) =
             cases.iter().map(|case| (&case.rule, case.is_certain())).unzip();
         let automaton =
-            Automaton::build(self.signature, &rules, Options { shortcuts: Some(&decisive), max_states: budget })
-                .filter(|_| cases.len() <= MAX_GROUP)?;
+            Automaton::build(self.signature, &rules, Options { shortcuts: Some(&decisive), max_states: budget })?;
         let weight = |state: &State| {
             if let State::Reduce { rules, .. } = state { rules.iter().map(|&rule| bodies[rule]).sum() } else { 1 }
         };
