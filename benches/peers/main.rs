@@ -53,11 +53,9 @@ fn compare(name: &str, size: i64, reducer: &trim::Reducer, by_hand: Option<fn(i6
 fn main() {
     println!("{:12} {:>8} {:>8} {:>8} {:>8}", "", "size", "seconds", "Maude", "by hand");
     compare("tree", 100_000, &TREE::reducer(), Some(by_hand::tree::run));
-    compare("derive", 12, &DERIVE::reducer(), Some(by_hand::derive::run));
+    compare("derive", 11, &DERIVE::reducer(), Some(by_hand::derive::run));
     compare("combinators", 21, &COMBINATORS::reducer(), Some(by_hand::combinators::run));
     compare("ledger", 100_000, &LEDGER::reducer(), None);
-    for (name, reducer) in [("tree", TREE::reducer()), ("ledger", LEDGER::reducer())] {
-        let [small, large] = [10_000, 100_000].map(|size| in_trim(&reducer, size).1);
-        println!("{name} at ten times the size takes {:.1} times as long", large / small);
-    }
+    let [small, large] = [100_000, 1_000_000].map(|size| in_trim(&LEDGER::reducer(), size).1);
+    println!("ledger at ten times the size takes {:.1} times as long", large / small);
 }

@@ -20,6 +20,18 @@ pub struct Compiled {
     module: OnceLock<Module>,
 }
 
+/// `term`, if its least sort is within `sort`.
+#[inline]
+fn within(term: Term, sort: u16) -> Result<Term, Error> {
+    #[cold]
+    fn refusal(term: &Term, sort: SortId) -> Error {
+        let message =
+            format!("the term `{}` has sort {}, not {}", term.excerpt(), term.sort(), term.home.sort_name(sort));
+        Error::new(ErrorKind::Conversion, message)
+    }
+    if term.home.leq(term.node.sort(&term.home), SortId(sort)) { Ok(term) } else { Err(refusal(&term, SortId(sort))) }
+}
+
 impl Compiled {
     /// A module from its listing, the native code of its operators, and its hooks.
     pub const fn new(listing: &'static str, entries: &'static [(u16, Entry)], hooks: &'static [Hook]) -> Self {
@@ -41,6 +53,7 @@ impl Compiled {
         Reducer::new(self.module())
     }
 
+    #[inline]
     fn wrap(&'static self, node: Node) -> Term {
         Term::from_node(self.module().home.clone(), node)
     }
@@ -52,22 +65,17 @@ impl Compiled {
 
     /// [`term`](Self::term), if its least sort is within `sort`.
     pub fn term_of_sort(&'static self, input: &dyn Input, sort: u16) -> Result<Term, Error> {
-        let term = self.term(input)?;
-        if term.home.leq(term.node.sort(&term.home), SortId(sort)) {
-            return Ok(term);
-        }
-        let message = format!(
-            "the term `{}` has sort {}, not {}",
-            term.excerpt(),
-            term.sort(),
-            term.home.sort_name(SortId(sort))
-        );
-        Err(Error::new(ErrorKind::Conversion, message))
+        within(self.term(input)?, sort)
+    }
+
+    /// The normal form of a term of this module, if it is within `sort`.
+    pub fn reduce_within(&'static self, term: &Term, sort: u16) -> Result<Term, Error> {
+        within(self.reducer().reduce(term)?.term, sort)
     }
 
     /// The reading of `text` that is within `sort`.
     pub fn text_of_sort(&'static self, text: &str, sort: u16) -> Result<Term, Error> {
-        self.term_of_sort(&self.wrap(crate::parser::parse_text(&self.module().home, text, SortId(sort))?), sort)
+        within(self.wrap(crate::parser::parse_text(&self.module().home, text, SortId(sort))?), sort)
     }
 
     /// The term `op(args)`, whose sorts the caller's types guarantee.
@@ -97,7 +105,7 @@ impl Compiled {
             );
             Error::new(ErrorKind::Conversion, message)
         })?;
-        self.term_of_sort(&self.wrap(node), sort)
+        within(self.wrap(node), sort)
     }
 
     /// A literal as it is printed, which the compiler has checked.

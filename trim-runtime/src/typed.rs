@@ -58,7 +58,7 @@ macro_rules! __sort_type {
             /// # Errors
             /// If a default limit is reached, or a Rust function fails.
             pub fn reduce(&self) -> ::core::result::Result<Self, $crate::Error> {
-                __MODULE.term_of_sort(&__MODULE.reducer().reduce(&self.term)?.term, $sort).map(|term| Self { term })
+                __MODULE.reduce_within(&self.term, $sort).map(|term| Self { term })
             }
 
             /// The untyped term.

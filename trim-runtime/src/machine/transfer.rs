@@ -98,6 +98,9 @@ impl<'h> Machine<'h> {
 
     /// A copy of a term that outlives the machine. Thunks become what they stand for.
     pub fn export(&self, term: Ref<'_, 'h>) -> Node {
+        if let Some(small) = term.as_int() {
+            return Node::Literal(Literal::Int(small));
+        }
         let mut builder = NodeBuilder::new(self.signature);
         flatten(self.see(term), |piece| builder.push(piece));
         builder.finish()

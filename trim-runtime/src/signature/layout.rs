@@ -1,6 +1,6 @@
 //! What follows from a signature about how each operator's terms are stored and evaluated.
 
-use super::{Builtin, OpId, Operator, Role, Signature, SortId};
+use super::{Builtin, OpId, Operator, Rank, Role, Signature, SortId};
 
 /// Facts about one operator that both engines rely on.
 #[derive(Clone, Debug, Default)]
@@ -85,11 +85,22 @@ fn assign_towers(signature: &Signature, layouts: &mut [Layout]) {
     let is_base = |&(op, constant): &(OpId, &Operator)| {
         op.index() >= OpId::RESERVED && constant.is_constructor() && constant.arity() == 0
     };
+    let compound = signature.operators().filter(|(_, operator)| operator.is_constructor() && operator.arity() > 0);
+    let compound: Vec<&Rank> = compound.map(|(_, operator)| &operator.ranks[0]).collect();
     let mut unclaimed: Vec<_> = signature.operators().filter(is_base).collect();
     for (step, operator) in signature.operators() {
         let [rank] = &operator.ranks[..] else { continue };
         let &[below] = &rank.args[..] else { continue };
         if !operator.is_constructor() || !layouts[step.index()].eager || !signature.leq(rank.result, below) {
+            continue;
+        }
+        // In a syntax tree with several unary constructors, none of them counts, and towers only get in the way.
+        let rivals = |is_unary: bool| {
+            compound
+                .iter()
+                .filter(move |rank| signature.leq(rank.result, below) && (rank.args[..] == [below]) == is_unary)
+        };
+        if rivals(true).nth(1).is_some() && rivals(false).next().is_some() {
             continue;
         }
         if let Some(at) = unclaimed.iter().position(|(_, constant)| signature.leq(constant.ranks[0].result, below)) {

@@ -40,6 +40,13 @@ pub struct Application {
 
 impl Drop for Application {
     fn drop(&mut self) {
+        let is_shallow = |arg: &Node| match arg {
+            Node::Apply(inner) => inner.args.len() <= 2 && !inner.args.iter().any(|arg| matches!(arg, Node::Apply(_))),
+            _ => true,
+        };
+        if self.args.iter().all(is_shallow) {
+            return;
+        }
         let mut pending = std::mem::take(&mut self.args);
         while let Some(node) = pending.pop() {
             if let Node::Apply(shared) = node
@@ -115,6 +122,7 @@ impl Node {
 }
 
 impl View for &Node {
+    #[inline]
     fn head(self) -> Head {
         match self {
             Node::Constant(op) => Head::Op(*op, 0),
@@ -124,6 +132,7 @@ impl View for &Node {
         }
     }
 
+    #[inline]
     fn arg(self, index: usize) -> Self {
         match self {
             Node::Apply(application) => &application.args[index],
@@ -131,6 +140,7 @@ impl View for &Node {
         }
     }
 
+    #[inline]
     fn sort(self, signature: &Signature) -> SortId {
         match self {
             Node::Constant(op) | Node::Tower(op, _) => signature.layout(*op).fixed_sort.unwrap_or_default(),
@@ -139,6 +149,7 @@ impl View for &Node {
         }
     }
 
+    #[inline]
     fn shared_address(self) -> Option<usize> {
         match self {
             Node::Apply(application) if Arc::strong_count(application) > 1 => Some(Arc::as_ptr(application).addr()),
