@@ -3,7 +3,7 @@ use trim::{ErrorKind, Tactic};
 trim::trim! {
     obj STEPS is
       sort T .
-      ops a b c d : -> T .
+      ops a b c d spin : -> T .
       ops f g : T -> T .
       op pair : T T -> T .
       var X : T .
@@ -12,6 +12,9 @@ trim::trim! {
       [last] eq c = d .
       [open] eq f(X) = pair(X, X) .
       [open] eq g(c) = d .
+      [drop] eq g(pair(c, X)) = d .
+      [drop] eq pair(d, X) = d .
+      [drop] eq spin = spin .
     endo
 }
 
@@ -42,6 +45,23 @@ fn passes_differ_in_their_order() {
     for normalizing in [Tactic::normalize_down, Tactic::normalize_up, Tactic::parallel_outermost, Tactic::needed] {
         gives(normalizing(rules), "f(pair(g(a), a))", "pair(pair(d,c),pair(d,c))");
     }
+}
+
+#[test]
+fn outermost_tactics_return_to_the_top_at_different_times() {
+    let rules = ["next", "last", "drop"];
+    gives(Tactic::down_and_back(rules), "pair(a, spin)", "d");
+    gives(Tactic::leftmost_outermost(rules), "pair(a, spin)", "d");
+    let (rules, term) = (["next", "drop"], "g(pair(a, spin))");
+    gives(Tactic::leftmost_outermost(rules), term, "d");
+    let error = STEPS::reducer().max_rewrites(99).tactic(Tactic::down_and_back(rules)).reduce(term).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::RewriteLimit);
+}
+
+#[test]
+fn one_rule_set_goes_down_and_another_comes_up() {
+    gives(Tactic::down_then_up("next", "open"), "f(g(a))", "pair(d,d)");
+    gives(Tactic::down_then_up("open", "next"), "f(g(a))", "pair(g(c),g(c))");
 }
 
 #[test]

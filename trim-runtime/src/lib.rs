@@ -44,8 +44,7 @@ pub use serde;
 pub mod native {
     pub use crate::compiled::Compiled;
     pub use crate::heap::{Ref, Val, cell_tag, constant_tag, int_word, rarely, tower_word};
-    pub use crate::machine::Likeness;
-    pub use crate::machine::{Collected, Entry, Machine, item, len};
+    pub use crate::machine::{Collected, Entry, Likeness, Machine, item, len};
     pub use crate::matching::{Clean, Filter, Index, Join, Place, middle};
     pub use crate::signature::{Builtin, OpId};
 }

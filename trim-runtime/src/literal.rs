@@ -57,7 +57,7 @@ impl<T: Any + fmt::Debug + Ord + Hash + Send + Sync> ForeignValue for T {
 
 impl Literal {
     /// An integer of any size.
-    pub fn integer(value: BigInt) -> Self {
+    pub(crate) fn integer(value: BigInt) -> Self {
         match value.to_i64().filter(|small| SMALL_INTS.contains(small)) {
             Some(small) => Self::Int(small),
             None => Self::Big(Arc::new(value)),
@@ -65,7 +65,7 @@ impl Literal {
     }
 
     /// A fraction, which may turn out whole.
-    pub fn rational(value: BigRational) -> Self {
+    pub(crate) fn rational(value: BigRational) -> Self {
         if value.is_integer() { Self::integer(value.into_raw().0) } else { Self::Ratio(Arc::new(value)) }
     }
 
@@ -89,7 +89,7 @@ impl Literal {
     }
 
     /// Reads `1`, `.5` or `-1e3`.
-    pub fn read_float(text: &str) -> Option<Self> {
+    pub(crate) fn read_float(text: &str) -> Option<Self> {
         let body = text.strip_prefix('-').unwrap_or(text);
         let shaped = body.starts_with(|c: char| c.is_ascii_digit() || c == '.') && !body.ends_with('.');
         Self::float(text.parse().ok().filter(|_| shaped)?)
@@ -102,7 +102,7 @@ impl Literal {
     }
 
     /// The value, if this is an integer.
-    pub fn as_integer(&self) -> Option<Cow<'_, BigInt>> {
+    pub(crate) fn as_integer(&self) -> Option<Cow<'_, BigInt>> {
         match self {
             Self::Int(small) => Some(Cow::Owned((*small).into())),
             Self::Big(big) => Some(Cow::Borrowed(big)),
@@ -111,7 +111,7 @@ impl Literal {
     }
 
     /// The value, if this is an integer or a fraction.
-    pub fn as_rational(&self) -> Option<Cow<'_, BigRational>> {
+    pub(crate) fn as_rational(&self) -> Option<Cow<'_, BigRational>> {
         match self {
             Self::Ratio(ratio) => Some(Cow::Borrowed(ratio)),
             other => Some(Cow::Owned(other.as_integer()?.into_owned().into())),

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use trim_runtime::signature::Form;
 
-use super::declare::check_form;
 use super::morphism::Morphism;
+use super::operators::check_form;
 use super::symbols::*;
 use super::{Database, Module};
 use crate::diagnostic::{Checked, Diagnostic};

@@ -6,6 +6,7 @@ mod declare;
 mod equations;
 mod evaluate;
 mod morphism;
+mod operators;
 mod scope;
 mod symbols;
 mod views;

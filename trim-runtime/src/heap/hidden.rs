@@ -74,7 +74,7 @@ impl<'h> Ref<'_, 'h> {
 
     /// The value of a float.
     #[inline]
-    pub fn as_float(self) -> Option<f64> {
+    pub(crate) fn as_float(self) -> Option<f64> {
         if self.is_cell_of(OpId::FLOAT) { self.hidden().map(|(_, bits)| f64::from_bits(bits)) } else { None }
     }
 

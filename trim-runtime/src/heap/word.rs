@@ -195,7 +195,7 @@ impl<'a, 'h> Ref<'a, 'h> {
 
     /// Whether this is a cell of `op`.
     #[inline(always)]
-    pub fn is_cell_of(self, op: OpId) -> bool {
+    pub(crate) fn is_cell_of(self, op: OpId) -> bool {
         self.tag() == cell_tag(op.0)
     }
 

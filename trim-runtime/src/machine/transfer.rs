@@ -63,7 +63,7 @@ impl<'h> Machine<'h> {
     }
 
     /// [`import`](Self::import) for a term in pieces.
-    pub fn import_pieces(&mut self, pieces: impl Iterator<Item = Piece>) -> Val<'h> {
+    pub(crate) fn import_pieces(&mut self, pieces: impl Iterator<Item = Piece>) -> Val<'h> {
         let mut arrival = Arrival::default();
         pieces.for_each(|piece| self.receive(&mut arrival, piece));
         self.arrived(arrival)

@@ -61,6 +61,7 @@ pub enum Priority {
 
 impl Priority {
     /// The indices of `rules` in the order in which they are tried.
+    #[doc(hidden)]
     pub fn order(self, signature: &Signature, rules: &[&Rule]) -> Vec<usize> {
         let mut order: Vec<usize> = Vec::new();
         for (index, rule) in rules.iter().enumerate() {

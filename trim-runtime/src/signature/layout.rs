@@ -46,7 +46,7 @@ impl Layout {
     }
 
     /// Whether argument `place` is evaluated when a pattern looks inside it.
-    pub fn on_demand(&self, place: usize) -> bool {
+    pub(crate) fn on_demand(&self, place: usize) -> bool {
         self.steps.contains(&-(place as i16 + 1))
     }
 

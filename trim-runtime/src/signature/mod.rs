@@ -222,12 +222,12 @@ impl Signature {
     }
 
     /// Whether evaluating a thunk in place can take an enclosing term out of its canonical form.
-    pub fn drifts(&self) -> bool {
+    pub(crate) fn drifts(&self) -> bool {
         self.drifts
     }
 
     /// Whether some `strat` has a negative entry.
-    pub fn has_demands(&self) -> bool {
+    pub(crate) fn has_demands(&self) -> bool {
         self.has_demands
     }
 
