@@ -150,6 +150,10 @@ impl Executable {
             joined("trim_runtime=", runtime.join("libtrim_runtime.rlib")),
         ]);
         args.extend(["-L".into(), joined("dependency=", runtime.join("deps"))]);
+        // One module is one unit of work anyway, and this saves optimizing it a second time.
+        if units.len() == 1 {
+            args.extend(words("-C codegen-units=1"));
+        }
         args.extend(user_flags());
         call("rustc", folder, &args).map(|_| built)
     }
