@@ -56,6 +56,8 @@ fn main() {
     compare("derive", 11, &DERIVE::reducer(), Some(by_hand::derive::run));
     compare("combinators", 21, &COMBINATORS::reducer(), Some(by_hand::combinators::run));
     compare("ledger", 100_000, &LEDGER::reducer(), None);
-    let [small, large] = [100_000, 1_000_000].map(|size| in_trim(&LEDGER::reducer(), size).1);
-    println!("ledger at ten times the size takes {:.1} times as long", large / small);
+    for (name, reducer) in [("tree", TREE::reducer()), ("ledger", LEDGER::reducer())] {
+        let [small, large] = [100_000, 1_000_000].map(|size| in_trim(&reducer, size).1);
+        println!("{name} at ten times the size takes {:.1} times as long", large / small);
+    }
 }
