@@ -47,6 +47,7 @@ impl Index {
     }
 }
 
+/// Hashes of items are summed, so this must not be nearly linear, as `FxHasher` is.
 fn mix(hash: u64, word: u64) -> u64 {
     let product = u128::from(hash.rotate_left(23) ^ word) * 0x9e37_79b9_7f4a_7c15;
     product as u64 ^ (product >> 64) as u64
@@ -110,7 +111,7 @@ impl<'h> Machine<'h> {
         };
         let first = (hash, previous.map_or(0, |last| self.after_equals(op, bag, last)));
         let candidates = &index.entries[index.entries.partition_point(|&entry| entry < first)..];
-        let positions = candidates.iter().take_while(|entry| entry.0 == hash).map(|entry| entry.1);
-        positions.into_iter().find(|position| !taken.contains(position))
+        let mut positions = candidates.iter().take_while(|entry| entry.0 == hash).map(|entry| entry.1);
+        positions.find(|position| !taken.contains(position))
     }
 }

@@ -204,7 +204,7 @@ impl Writer<'_, '_> {
         let changes_items =
             self.signature.layout(function.op).volatile || operator.builtin.is_some() || operator.hook.is_some();
         if function.cases[case].slides() && !changes_items {
-            // The items before the last match are as they were.
+            // The items on both sides of the match are as they were.
             self.code.line("clean = clean.map(|clean| clean.within(kept));");
         } else if function.cases.iter().any(Case::slides) {
             self.code.line("clean.fill(Clean::default());");
