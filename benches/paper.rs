@@ -26,10 +26,18 @@ fn main() {
         let mut group = criterion.benchmark_group(name);
         for n in [10, 15, 20, 25] {
             let text = format!("fib({}0{})", "s(".repeat(n), ")".repeat(n));
-            let parse = if name.ends_with("no optimizers") { unoptimized::FIB::parse } else { optimized::FIB::parse };
+            let parse = if name.ends_with("no optimizers") {
+                unoptimized::FIB::parse
+            } else {
+                optimized::FIB::parse
+            };
             let term = parse(text).unwrap();
-            group.throughput(Throughput::Elements(reducer.reduce(&term).unwrap().rewrites));
-            group.bench_function(BenchmarkId::new("fib", n), |bencher| bencher.iter(|| reducer.reduce(&term).unwrap()));
+            group.throughput(Throughput::Elements(
+                reducer.reduce(&term).unwrap().rewrites,
+            ));
+            group.bench_function(BenchmarkId::new("fib", n), |bencher| {
+                bencher.iter(|| reducer.reduce(&term).unwrap())
+            });
         }
     }
     criterion.final_summary();

@@ -69,18 +69,25 @@ trim::trim! {
     endo
 }
 
-const FACTORIAL: &str = "function(f, n, int to int, when(less(n, 1), 1, times(n, call(f, plus(n, -1)))))";
+const FACTORIAL: &str =
+    "function(f, n, int to int, when(less(n, 1), 1, times(n, call(f, plus(n, -1)))))";
 
 fn run(program: &str) -> Result<String, trim::Error> {
     let verdict = CHECKER::reduce(format!("type(nothing, {program})"))?;
     if !verdict.sort().is_within("Type") {
         return Ok(verdict.to_string());
     }
-    Ok(format!("{} : {verdict}", INTERPRETER::reduce(format!("value(empty, {program})"))?))
+    Ok(format!(
+        "{} : {verdict}",
+        INTERPRETER::reduce(format!("value(empty, {program})"))?
+    ))
 }
 
 fn main() -> Result<(), trim::Error> {
-    for (argument, expected) in [("25", "15511210043330985984000000 : int"), ("less(1, 2)", "ill-typed")] {
+    for (argument, expected) in [
+        ("25", "15511210043330985984000000 : int"),
+        ("less(1, 2)", "ill-typed"),
+    ] {
         let answer = run(&format!("call({FACTORIAL}, {argument})"))?;
         println!("factorial of {argument}: {answer}");
         assert_eq!(answer, expected);

@@ -70,18 +70,24 @@ fn apply(reducer: trim::Reducer, formula: &Prop) -> Result<Prop, trim::Error> {
 
 fn conjunctive_form(formula: &Prop) -> Result<Prop, trim::Error> {
     apply(
-        LOGIC::reducer().tactic(Tactic::sequence([Tactic::pass_down("plain"), Tactic::normalize_down("distribute")])),
+        LOGIC::reducer().tactic(Tactic::sequence([
+            Tactic::pass_down("plain"),
+            Tactic::normalize_down("distribute"),
+        ])),
         formula,
     )
 }
 
 fn is_tautology(formula: &Prop) -> Result<bool, trim::Error> {
     // The paper's `ntb2`: work on the left conjunct alone, for if it is `no` the right one is never needed.
-    let leftmost =
-        Tactic::recursive(|again| Tactic::sequence([Tactic::at_top("prove"), again.on_argument(1)]).repeat());
+    let leftmost = Tactic::recursive(|again| {
+        Tactic::sequence([Tactic::at_top("prove"), again.on_argument(1)]).repeat()
+    });
     let plain = apply(LOGIC::reducer().tactic(Tactic::pass_down("plain")), formula)?;
-    let verdict =
-        apply(LOGIC::reducer().canonical("canonical").tactic(leftmost), &LOGIC::entails(LOGIC::yes(), plain))?;
+    let verdict = apply(
+        LOGIC::reducer().canonical("canonical").tactic(leftmost),
+        &LOGIC::entails(LOGIC::yes(), plain),
+    )?;
     Ok(verdict == LOGIC::yes())
 }
 
@@ -102,7 +108,9 @@ fn table(formula: &Prop) -> u8 {
 
 fn is_conjunctive(formula: &Prop, inside_clause: bool) -> bool {
     match formula.view() {
-        PropView::Both(x, y) => !inside_clause && is_conjunctive(&x, false) && is_conjunctive(&y, false),
+        PropView::Both(x, y) => {
+            !inside_clause && is_conjunctive(&x, false) && is_conjunctive(&y, false)
+        }
         PropView::Either(x, y) => is_conjunctive(&x, true) && is_conjunctive(&y, true),
         PropView::Neg(x) => LOGIC::Atom::try_from(x).is_ok(),
         _ => LOGIC::Atom::try_from(formula.clone()).is_ok(),
@@ -110,18 +118,41 @@ fn is_conjunctive(formula: &Prop, inside_clause: bool) -> bool {
 }
 
 fn main() -> Result<(), trim::Error> {
-    let parts = ["p", "~ q", "p & r", "~ (q | r)", "p =>> q", "q <=> r", "(p =>> q) =>> p", "~ (p <=> r)", "r | ~ p"];
+    let parts = [
+        "p",
+        "~ q",
+        "p & r",
+        "~ (q | r)",
+        "p =>> q",
+        "q <=> r",
+        "(p =>> q) =>> p",
+        "~ (p <=> r)",
+        "r | ~ p",
+    ];
     let mut tautologies = 0;
-    for (left, right) in parts.iter().flat_map(|left| parts.map(|right| (left, right))) {
+    for (left, right) in parts
+        .iter()
+        .flat_map(|left| parts.map(|right| (left, right)))
+    {
         for connective in ["&", "|", "=>>", "<=>"] {
             let formula: Prop = format!("({left}) {connective} ({right})").parse()?;
             let normal = conjunctive_form(&formula)?;
-            assert!(is_conjunctive(&normal, false) && table(&normal) == table(&formula), "{formula} gave {normal}");
-            assert_eq!(is_tautology(&formula)?, table(&formula) == u8::MAX, "{formula}");
+            assert!(
+                is_conjunctive(&normal, false) && table(&normal) == table(&formula),
+                "{formula} gave {normal}"
+            );
+            assert_eq!(
+                is_tautology(&formula)?,
+                table(&formula) == u8::MAX,
+                "{formula}"
+            );
             tautologies += u32::from(table(&formula) == u8::MAX);
         }
     }
-    println!("{tautologies} of {} formulas are tautologies", parts.len() * parts.len() * 4);
+    println!(
+        "{tautologies} of {} formulas are tautologies",
+        parts.len() * parts.len() * 4
+    );
     println!("p <=> q is {}", conjunctive_form(&"p <=> q".parse()?)?);
     Ok(())
 }

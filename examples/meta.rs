@@ -55,7 +55,10 @@ fn numeral(n: usize) -> String {
 fn main() -> Result<(), trim::Error> {
     let run = META::reducer().reduce(format!("eval({FIB}, none, fib[{} ; end])", numeral(15)))?;
     assert_eq!(run.term, META::parse(numeral(610))?);
-    println!("fib(15) = 610 after {} rewrites of the engine", run.rewrites);
+    println!(
+        "fib(15) = 610 after {} rewrites of the engine",
+        run.rewrites
+    );
     Ok(())
 }
 

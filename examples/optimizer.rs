@@ -28,7 +28,10 @@ trim::trim! {
 
 /// Declines, and so leaves `log2(n)` as it is, unless `n` is a power of two.
 fn exact_log2(n: i64) -> Option<u32> {
-    u64::try_from(n).ok().filter(|n| n.is_power_of_two()).map(u64::trailing_zeros)
+    u64::try_from(n)
+        .ok()
+        .filter(|n| n.is_power_of_two())
+        .map(u64::trailing_zeros)
 }
 
 #[derive(Debug, PartialEq)]
@@ -63,14 +66,20 @@ fn to_ast(term: &OPT::Expr) -> Result<Box<Ast>, trim::Error> {
 }
 
 fn main() -> Result<(), trim::Error> {
-    let (number, x) = (|value| Box::new(Ast::Number(value)), || Box::new(Ast::Variable("x".into())));
+    let (number, x) = (
+        |value| Box::new(Ast::Number(value)),
+        || Box::new(Ast::Variable("x".into())),
+    );
     // (3 + 5) * ((2 + x) + -2)
     let sum = Ast::Add(Box::new(Ast::Add(number(2), x())), number(-2));
     let program = Ast::Multiply(Box::new(Ast::Add(number(3), number(5))), Box::new(sum));
     let optimized = to_ast(&to_term(&program).reduce()?)?;
     println!("{program:?}\n  becomes {optimized:?}");
     assert_eq!(*optimized, Ast::Shift(x(), 3));
-    assert_eq!(*to_ast(&OPT::mul(OPT::num(6), to_term(&x())).reduce()?)?, Ast::Multiply(x(), number(6)));
+    assert_eq!(
+        *to_ast(&OPT::mul(OPT::num(6), to_term(&x())).reduce()?)?,
+        Ast::Multiply(x(), number(6))
+    );
     Ok(())
 }
 

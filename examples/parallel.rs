@@ -14,7 +14,10 @@ trim::trim! {
 
 fn main() -> Result<(), trim::Error> {
     let steps = |start: i64| Ok((i64::try_from(COLLATZ::steps(start, 0).reduce()?)?, start));
-    let lengths: Vec<(i64, i64)> = (1..10_000_i64).into_par_iter().map(steps).collect::<Result<_, trim::Error>>()?;
+    let lengths: Vec<(i64, i64)> = (1..10_000_i64)
+        .into_par_iter()
+        .map(steps)
+        .collect::<Result<_, trim::Error>>()?;
     let longest = lengths.into_iter().max();
     println!("the longest chain and its start: {longest:?}");
     assert_eq!(longest, Some((261, 6171)));

@@ -44,8 +44,8 @@
 #[cfg(feature = "serde")]
 pub use trim_runtime::StoredTerm;
 pub use trim_runtime::{
-    BigInt, BigRational, BigUint, Cancel, Equation, Error, ErrorKind, Input, Mismatch, Priority, Profile, Reducer,
-    Rules, Run, Sort, Step, Strategy, Stuck, Tactic, Term,
+    BigInt, BigRational, BigUint, Cancel, Equation, Error, ErrorKind, Input, Mismatch, Priority,
+    Profile, Reducer, Rules, Run, Sort, Step, Strategy, Stuck, Tactic, Term,
 };
 
 /// Compiles an OBJ3 specification to one Rust module for each of its modules.

@@ -25,7 +25,12 @@ pub mod tree {
     }
 
     pub fn run(n: i64) -> i64 {
-        depths(&(1..=n).rev().fold(Tree::Leaf, |tree, n| insert(n * n * 7919 % 1_000_003, &tree)), 0)
+        depths(
+            &(1..=n).rev().fold(Tree::Leaf, |tree, n| {
+                insert(n * n * 7919 % 1_000_003, &tree)
+            }),
+            0,
+        )
     }
 }
 
@@ -64,7 +69,10 @@ pub mod derive {
             Zero | One => Zero,
             X => One,
             Add(sum) => add(d(&sum.0), d(&sum.1)),
-            Mul(product) => add(mul(d(&product.0), product.1.clone()), mul(product.0.clone(), d(&product.1))),
+            Mul(product) => add(
+                mul(d(&product.0), product.1.clone()),
+                mul(product.0.clone(), d(&product.1)),
+            ),
             Exp(power) => mul(expr.clone(), d(power)),
         }
     }
@@ -112,11 +120,17 @@ pub mod combinators {
 
     fn church(n: i64) -> Value {
         let s2 = |x, y| S2(Rc::new((x, y)));
-        if n == 0 { K1(Rc::new(s2(K, K))) } else { s2(s2(K1(Rc::new(S)), K), church(n - 1)) }
+        if n == 0 {
+            K1(Rc::new(s2(K, K)))
+        } else {
+            s2(s2(K1(Rc::new(S)), K), church(n - 1))
+        }
     }
 
     pub fn run(n: i64) -> i64 {
-        let Num(value) = app(&app(&app(&church(n), church(2)), Next), Num(0)) else { unreachable!("it is a numeral") };
+        let Num(value) = app(&app(&app(&church(n), church(2)), Next), Num(0)) else {
+            unreachable!("it is a numeral")
+        };
         value
     }
 }

@@ -22,25 +22,56 @@ fn best_of_five(work: impl Fn() -> i64) -> Timed {
 }
 
 fn in_trim(reducer: &trim::Reducer, size: i64) -> Timed {
-    best_of_five(|| reducer.reduce(format!("run({size})")).unwrap().term.to_string().parse().unwrap())
+    best_of_five(|| {
+        reducer
+            .reduce(format!("run({size})"))
+            .unwrap()
+            .term
+            .to_string()
+            .parse()
+            .unwrap()
+    })
 }
 
 /// The processor time that Maude reports, which leaves out its start.
 fn in_maude(name: &str, size: i64) -> Option<Timed> {
-    let spec =
-        std::fs::read_to_string(format!("{}/benches/peers/specs/{name}.obj", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let spec = std::fs::read_to_string(format!(
+        "{}/benches/peers/specs/{name}.obj",
+        env!("CARGO_MANIFEST_DIR")
+    ))
+    .unwrap();
     let file = tempfile::NamedTempFile::with_suffix(".maude").unwrap();
     std::fs::write(&file, format!("{spec}\nred run({size}) .\n")).unwrap();
-    let output = Command::new("maude").arg("-no-banner").arg(file.path()).stdin(Stdio::null()).output().ok()?;
+    let output = Command::new("maude")
+        .arg("-no-banner")
+        .arg(file.path())
+        .stdin(Stdio::null())
+        .output()
+        .ok()?;
     let output = String::from_utf8(output.stdout).unwrap();
-    let milliseconds = output.split_once("ms cpu").expect("Maude reports a time").0.rsplit(' ').next().unwrap();
-    let result = output.lines().find(|line| line.starts_with("result")).expect("Maude reports a result");
-    Some((result.rsplit(' ').next().unwrap().parse().unwrap(), milliseconds.parse::<f64>().unwrap() / 1000.0))
+    let milliseconds = output
+        .split_once("ms cpu")
+        .expect("Maude reports a time")
+        .0
+        .rsplit(' ')
+        .next()
+        .unwrap();
+    let result = output
+        .lines()
+        .find(|line| line.starts_with("result"))
+        .expect("Maude reports a result");
+    Some((
+        result.rsplit(' ').next().unwrap().parse().unwrap(),
+        milliseconds.parse::<f64>().unwrap() / 1000.0,
+    ))
 }
 
 fn compare(name: &str, size: i64, reducer: &trim::Reducer, by_hand: Option<fn(i64) -> i64>) {
     let (answer, seconds) = in_trim(reducer, size);
-    let peers = [in_maude(name, size), by_hand.map(|run| best_of_five(|| run(std::hint::black_box(size))))];
+    let peers = [
+        in_maude(name, size),
+        by_hand.map(|run| best_of_five(|| run(std::hint::black_box(size)))),
+    ];
     let [maude, by_hand] = peers.map(|peer| {
         peer.map_or("-".into(), |(theirs, their_seconds)| {
             assert_eq!(theirs, answer, "{name}");
@@ -51,13 +82,24 @@ fn compare(name: &str, size: i64, reducer: &trim::Reducer, by_hand: Option<fn(i6
 }
 
 fn main() {
-    println!("{:12} {:>8} {:>8} {:>8} {:>8}", "", "size", "seconds", "Maude", "by hand");
+    println!(
+        "{:12} {:>8} {:>8} {:>8} {:>8}",
+        "", "size", "seconds", "Maude", "by hand"
+    );
     compare("tree", 100_000, &TREE::reducer(), Some(by_hand::tree::run));
     compare("derive", 11, &DERIVE::reducer(), Some(by_hand::derive::run));
-    compare("combinators", 21, &COMBINATORS::reducer(), Some(by_hand::combinators::run));
+    compare(
+        "combinators",
+        21,
+        &COMBINATORS::reducer(),
+        Some(by_hand::combinators::run),
+    );
     compare("ledger", 100_000, &LEDGER::reducer(), None);
     for (name, reducer) in [("tree", TREE::reducer()), ("ledger", LEDGER::reducer())] {
         let [small, large] = [100_000, 1_000_000].map(|size| in_trim(&reducer, size).1);
-        println!("{name} at ten times the size takes {:.1} times as long", large / small);
+        println!(
+            "{name} at ten times the size takes {:.1} times as long",
+            large / small
+        );
     }
 }

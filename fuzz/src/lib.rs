@@ -3,14 +3,14 @@
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
+use trim_code::listing::read_listings;
 use trim_compiler::session::{Event, Session};
 use trim_compiler::unit::Unit;
-use trim_runtime::code::read_listings;
+use trim_core::parser::parse_text;
+use trim_core::signature::SortId;
+use trim_core::term::{Node, PrintStyle, to_text};
 use trim_runtime::job::{Job, Options, Subject};
 use trim_runtime::limits::Limits;
-use trim_runtime::parser::parse_text;
-use trim_runtime::signature::SortId;
-use trim_runtime::term::{Node, PrintStyle, to_text};
 use trim_runtime::{Input, StoredTerm, Term};
 
 const DATA: &str = "
@@ -34,26 +34,39 @@ thread_local! {
 
 fn limits() -> Limits {
     let deadline = Some(Instant::now() + Duration::from_millis(200));
-    Limits { rewrites: 200, memory: 1 << 20, stack: 1 << 20, deadline, cancel: None }
+    Limits {
+        rewrites: 200,
+        memory: 1 << 20,
+        stack: 1 << 20,
+        deadline,
+        cancel: None,
+    }
 }
 
 fn reduce(unit: &Unit, term: &Node) {
-    let options = Options { limits: limits(), ..Options::default() };
+    let options = Options {
+        limits: limits(),
+        ..Options::default()
+    };
     let _may_fail = Job::new(&unit.runnable, &options)
-        .run(Subject::Node(term), |machine, outcome| machine.export(outcome.term.r()));
+        .run(Subject::Node(term), |machine, outcome| {
+            machine.export(outcome.term.r())
+        });
 }
 
 fn perform(mut session: Session) {
     session.options.limits = limits();
     while let Some(event) = session.next_event() {
         match event {
-            Event::Diagnostic(found) => assert!(!found.render(&session.database.sources, false).is_empty()),
+            Event::Diagnostic(found) => {
+                assert!(!found.render(&session.database.sources, false).is_empty())
+            }
             Event::Reduce(reduction) => reduce(&reduction.unit, &reduction.term),
             Event::Defined(module) if module.parameters.is_empty() && !module.is_broken => {
                 let unit = session.unit(&module);
                 let listing = unit.listing();
                 assert!(read_listings(&listing).is_ok(), "{listing}");
-                trim_compiler::native::native_code(&unit).unwrap();
+                trim_compiler::lower::native_code(&unit).unwrap();
             }
             _ => {}
         }
@@ -62,8 +75,11 @@ fn perform(mut session: Session) {
 
 /// Tokens are in order, and only blanks lie between them.
 pub fn lexer(text: &str) {
-    let tokens: String = trim_runtime::lexer::tokenize(text).into_iter().map(|token| token.text(text)).collect();
-    assert_eq!(tokens, text.replace(trim_runtime::lexer::is_blank, ""));
+    let tokens: String = trim_core::lexer::tokenize(text)
+        .into_iter()
+        .map(|token| token.text(text))
+        .collect();
+    assert_eq!(tokens, text.replace(trim_core::lexer::is_blank, ""));
 }
 
 /// A specification is refused with a message, or compiles to a listing that reads back, and to Rust.
@@ -71,7 +87,10 @@ pub fn spec(text: &str) {
     let mut session = Session::default();
     // The fuzzer has no business with other files.
     session.base = "/nowhere".into();
-    if !text.split_whitespace().any(|word| word.starts_with('/') && word.len() > 1 || word.contains("../")) {
+    if !text
+        .split_whitespace()
+        .any(|word| word.starts_with('/') && word.len() > 1 || word.contains("../"))
+    {
         session.read_text("spec.obj", text, 1);
         perform(session);
     }
@@ -82,17 +101,33 @@ pub fn listing(text: &str) {
     let mut session = Session::default();
     let file = session.database.sources.add("code.trm", text, 1);
     for unit in session.read_listing(file) {
-        let _may_fail = trim_compiler::native::native_code(&unit);
+        let _may_fail = trim_compiler::lower::native_code(&unit);
     }
     perform(session);
 }
 
 fn round_trips(unit: &Unit, node: Node) {
-    let (signature, term) = (unit.signature(), Term::from_node(unit.runnable.home.clone(), node.clone()));
-    let printed = to_text(signature, &node, PrintStyle { all_parentheses: true, hide_retracts: false });
-    assert!(parse_text(signature, &printed, SortId::UNIVERSAL).unwrap() == node, "{printed}");
+    let (signature, term) = (
+        unit.signature(),
+        Term::from_node(unit.runnable.home.clone(), node.clone()),
+    );
+    let printed = to_text(
+        signature,
+        &node,
+        PrintStyle {
+            all_parentheses: true,
+            hide_retracts: false,
+        },
+    );
+    assert!(
+        parse_text(signature, &printed, SortId::UNIVERSAL).unwrap() == node,
+        "{printed}"
+    );
     let stored: StoredTerm = serde_json::from_str(&serde_json::to_string(&term).unwrap()).unwrap();
-    assert!(stored.to_node(&unit.runnable).unwrap() == node, "{printed}");
+    assert!(
+        stored.to_node(&unit.runnable.home, 1 << 26).unwrap() == node,
+        "{printed}"
+    );
 }
 
 /// A term that parses comes back from its printed form and from its stored form.
@@ -108,7 +143,9 @@ pub fn term(text: &str) {
 /// A stored term is refused, or is a term that can be reduced.
 pub fn stored(text: &str) {
     MODULE.with(|unit| {
-        if let Ok(Ok(node)) = serde_json::from_str::<StoredTerm>(text).map(|stored| stored.to_node(&unit.runnable)) {
+        if let Ok(Ok(node)) = serde_json::from_str::<StoredTerm>(text)
+            .map(|stored| stored.to_node(&unit.runnable.home, 1 << 26))
+        {
             reduce(unit, &node);
         }
     });

@@ -50,16 +50,43 @@ fn text(value: &str) -> TEXT::Text {
 #[test]
 fn rust_values_pass_through_equations() {
     for reducer in [TEXT::reducer(), TEXT::reducer().stack_machine()] {
-        assert_eq!(reducer.reduce(TEXT::number(TEXT::twice(text("12")))).unwrap().term.to_string(), "1212");
-        assert_eq!(reducer.reduce(TEXT::same(text("aa"), TEXT::twice(text("a")))).unwrap().term.to_string(), "true");
+        assert_eq!(
+            reducer
+                .reduce(TEXT::number(TEXT::twice(text("12"))))
+                .unwrap()
+                .term
+                .to_string(),
+            "1212"
+        );
+        assert_eq!(
+            reducer
+                .reduce(TEXT::same(text("aa"), TEXT::twice(text("a"))))
+                .unwrap()
+                .term
+                .to_string(),
+            "true"
+        );
     }
-    assert_eq!(TEXT::join(text("a"), text("b")).reduce().unwrap().value().unwrap(), "ab");
+    assert_eq!(
+        TEXT::join(text("a"), text("b"))
+            .reduce()
+            .unwrap()
+            .value()
+            .unwrap(),
+        "ab"
+    );
 }
 
 #[test]
 fn a_hook_may_decline() {
-    assert_eq!(TEXT::reduce("half(half(6))").unwrap().to_string(), "half(3)");
-    assert_eq!(TEXT::reduce("half(half(half(6)))").unwrap().to_string(), "half(half(3))");
+    assert_eq!(
+        TEXT::reduce("half(half(6))").unwrap().to_string(),
+        "half(3)"
+    );
+    assert_eq!(
+        TEXT::reduce("half(half(half(6)))").unwrap().to_string(),
+        "half(half(3))"
+    );
 }
 
 #[test]
@@ -71,7 +98,10 @@ fn a_hook_may_fail() {
 
 #[test]
 fn a_hook_may_reduce() {
-    assert_eq!(TEXT::reduce("nested(nested(20)) + 1").unwrap().to_string(), "6");
+    assert_eq!(
+        TEXT::reduce("nested(nested(20)) + 1").unwrap().to_string(),
+        "6"
+    );
 }
 
 #[test]
@@ -79,7 +109,10 @@ fn a_hook_that_panics_leaks_and_corrupts_nothing() {
     let held = Shared::new(0);
     let term = TEXT::plus(TEXT::burst(TEXT::Held::new(held.clone())), 1);
     let error = term.reduce().unwrap_err();
-    assert!(error.kind() == ErrorKind::Hook && error.to_string().contains("the hook gave up"), "{error}");
+    assert!(
+        error.kind() == ErrorKind::Hook && error.to_string().contains("the hook gave up"),
+        "{error}"
+    );
     drop(term);
     assert_eq!(Arc::strong_count(&held), 1);
     assert_eq!(TEXT::reduce("half(8)").unwrap().to_string(), "4");

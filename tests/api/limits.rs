@@ -18,7 +18,11 @@ trim::trim! {
 }
 
 fn engines() -> [Reducer; 3] {
-    [ENDLESS::reducer(), ENDLESS::reducer().stack_machine(), ENDLESS::reducer().strategy(Strategy::RightmostInnermost)]
+    [
+        ENDLESS::reducer(),
+        ENDLESS::reducer().stack_machine(),
+        ENDLESS::reducer().strategy(Strategy::RightmostInnermost),
+    ]
 }
 
 #[track_caller]
@@ -39,27 +43,54 @@ fn a_loop_stops_at_the_rewrite_limit() {
 #[test]
 fn the_rewrite_limit_is_exact() {
     for engine in engines() {
-        assert_eq!(engine.clone().max_rewrites(2).reduce("stop(stop(a))").unwrap().rewrites, 2);
-        stops(engine.max_rewrites(1), "stop(stop(a))", ErrorKind::RewriteLimit);
+        assert_eq!(
+            engine
+                .clone()
+                .max_rewrites(2)
+                .reduce("stop(stop(a))")
+                .unwrap()
+                .rewrites,
+            2
+        );
+        stops(
+            engine.max_rewrites(1),
+            "stop(stop(a))",
+            ErrorKind::RewriteLimit,
+        );
     }
 }
 
 #[test]
 fn growth_stops_at_the_memory_limit() {
     for engine in engines() {
-        stops(engine.max_memory(4 << 20), "grow(a)", ErrorKind::MemoryLimit);
+        stops(
+            engine.max_memory(4 << 20),
+            "grow(a)",
+            ErrorKind::MemoryLimit,
+        );
     }
 }
 
 #[test]
 fn runaway_recursion_names_the_operator() {
-    assert!(stops(ENDLESS::reducer().max_stack(8 << 20), "dive(a)", ErrorKind::DepthLimit).contains("`dive`"));
+    assert!(
+        stops(
+            ENDLESS::reducer().max_stack(8 << 20),
+            "dive(a)",
+            ErrorKind::DepthLimit
+        )
+        .contains("`dive`")
+    );
 }
 
 #[test]
 fn a_loop_stops_at_the_deadline() {
     for engine in engines() {
-        stops(engine.timeout(Duration::from_millis(20)), "spin", ErrorKind::Deadline);
+        stops(
+            engine.timeout(Duration::from_millis(20)),
+            "spin",
+            ErrorKind::Deadline,
+        );
     }
 }
 
@@ -72,7 +103,11 @@ fn another_thread_can_cancel() {
                 std::thread::sleep(Duration::from_millis(20));
                 cancel.cancel();
             });
-            stops(engine.cancel_on(&cancel), "pair(pair(a, a), spin)", ErrorKind::Cancelled);
+            stops(
+                engine.cancel_on(&cancel),
+                "pair(pair(a, a), spin)",
+                ErrorKind::Cancelled,
+            );
         });
     }
 }

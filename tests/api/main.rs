@@ -20,5 +20,10 @@ fn numeral(n: usize) -> String {
 
 /// Runs `work` on a thread whose stack is far too small for any recursion over a term.
 fn on_small_stack(work: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap();
+    std::thread::Builder::new()
+        .stack_size(256 << 10)
+        .spawn(work)
+        .unwrap()
+        .join()
+        .unwrap();
 }

@@ -20,7 +20,10 @@ trim::trim!(
 
 #[test]
 fn hostile_names_are_plain_text() {
-    assert_eq!(HOSTILE::reduce("{ fn(match(*/)) }").unwrap().to_string(), r#"{\ \n "}"#);
+    assert_eq!(
+        HOSTILE::reduce("{ fn(match(*/)) }").unwrap().to_string(),
+        r#"{\ \n "}"#
+    );
     assert_eq!(HOSTILE::reduce("self(∧)").unwrap().to_string(), "self(∧)");
 }
 

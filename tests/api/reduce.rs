@@ -27,7 +27,10 @@ trim::trim! {
 #[test]
 fn text_and_terms_reduce() {
     let three: Term = FIB::reduce("fib(s(s(s(s(0)))))").unwrap();
-    assert_eq!((three.to_string().as_str(), three.sort().name()), ("s(s(s(0)))", "Nat"));
+    assert_eq!(
+        (three.to_string().as_str(), three.sort().name()),
+        ("s(s(s(0)))", "Nat")
+    );
     let term = FIB::parse("fib(s(s(s(s(0)))))").unwrap();
     assert_ne!(term, three);
     assert_eq!(FIB::reduce(&term).unwrap(), three);
@@ -39,7 +42,10 @@ fn both_engines_count_rewrites_as_obj3_does() {
     for (n, value, rewrites) in [(10, 55, 500), (15, 610, 6929), (20, 6765, 91991)] {
         for reducer in [FIB::reducer(), FIB::reducer().stack_machine()] {
             let run = reducer.reduce(format!("fib({})", numeral(n))).unwrap();
-            assert_eq!((run.term.to_string(), run.rewrites), (numeral(value), rewrites));
+            assert_eq!(
+                (run.term.to_string(), run.rewrites),
+                (numeral(value), rewrites)
+            );
         }
     }
 }
@@ -53,7 +59,12 @@ fn bad_text_is_an_error_that_names_the_token() {
 
 #[test]
 fn a_term_of_another_module_is_refused() {
-    assert_eq!(FIB::reduce(LISTS::parse("nil").unwrap()).unwrap_err().kind(), ErrorKind::WrongModule);
+    assert_eq!(
+        FIB::reduce(LISTS::parse("nil").unwrap())
+            .unwrap_err()
+            .kind(),
+        ErrorKind::WrongModule
+    );
 }
 
 #[test]
@@ -62,18 +73,36 @@ fn terms_and_errors_cross_threads() {
         value
     }
     let term = shareable(LISTS::reduce("range(100)").unwrap());
-    let sum = || LISTS::sum(LISTS::List::try_from(term.clone()).unwrap()).reduce().unwrap().to_string();
-    let sums = std::thread::scope(|scope| [scope.spawn(sum), scope.spawn(sum)].map(|thread| thread.join().unwrap()));
+    let sum = || {
+        LISTS::sum(LISTS::List::try_from(term.clone()).unwrap())
+            .reduce()
+            .unwrap()
+            .to_string()
+    };
+    let sums = std::thread::scope(|scope| {
+        [scope.spawn(sum), scope.spawn(sum)].map(|thread| thread.join().unwrap())
+    });
     assert_eq!(sums, ["5050", "5050"]);
-    assert_eq!(shareable(FIB::parse("").unwrap_err()).kind(), ErrorKind::Parse);
+    assert_eq!(
+        shareable(FIB::parse("").unwrap_err()).kind(),
+        ErrorKind::Parse
+    );
 }
 
 #[test]
 fn a_million_calls_deep_needs_no_stack_of_the_thread() {
     on_small_stack(|| {
-        assert_eq!(LISTS::reduce("sum(range(1000000))").unwrap().to_string(), "500000500000");
+        assert_eq!(
+            LISTS::reduce("sum(range(1000000))").unwrap().to_string(),
+            "500000500000"
+        );
         assert_eq!(LISTS::reduce("even(1000001)").unwrap().to_string(), "false");
-        assert!(LISTS::reduce("range(1000000)").unwrap().to_string().starts_with("cons(1000000,cons(999999,"));
+        assert!(
+            LISTS::reduce("range(1000000)")
+                .unwrap()
+                .to_string()
+                .starts_with("cons(1000000,cons(999999,")
+        );
     });
 }
 
@@ -110,5 +139,8 @@ twin!(left right);
 
 #[test]
 fn one_specification_can_be_expanded_twice() {
-    assert_eq!(left::TWIN::reduce("a").unwrap().to_string(), right::TWIN::reduce("a").unwrap().to_string());
+    assert_eq!(
+        left::TWIN::reduce("a").unwrap().to_string(),
+        right::TWIN::reduce("a").unwrap().to_string()
+    );
 }

@@ -22,7 +22,9 @@ fn load(json: &str) -> Result<Term, trim::Error> {
 
 #[test]
 fn every_kind_of_term_comes_back() {
-    let term = DATA::reduce("node(wrap(wrap(leaf)), 1/3 ; -2.5 ; 'x ; 123456789012345678901234567890)").unwrap();
+    let term =
+        DATA::reduce("node(wrap(wrap(leaf)), 1/3 ; -2.5 ; 'x ; 123456789012345678901234567890)")
+            .unwrap();
     assert_eq!(load(&serde_json::to_string(&term).unwrap()).unwrap(), term);
 }
 
@@ -38,7 +40,10 @@ fn sharing_is_kept() {
 #[test]
 fn format_1_opens() {
     let stored = include_str!("format-1.json");
-    assert_eq!(load(stored).unwrap().to_string(), "node(wrap(wrap(leaf)),1/3 ; -2.5 ; 'x ; 7)");
+    assert_eq!(
+        load(stored).unwrap().to_string(),
+        "node(wrap(wrap(leaf)),1/3 ; -2.5 ; 'x ; 7)"
+    );
 }
 
 #[test]

@@ -1,6 +1,9 @@
 //! The systems of sections 4 and 5 of the matching automata paper, and priorities.
 
-#![expect(deprecated, reason = "in textual order, the second equation of OVERLAP never fires")]
+#![expect(
+    deprecated,
+    reason = "in textual order, the second equation of OVERLAP never fires"
+)]
 
 use trim::{Priority, Reducer, Strategy};
 
@@ -52,32 +55,58 @@ trim::trim! {
 /// The strategies under which `term` reaches `a`.
 fn stopping(reducer: fn() -> Reducer, term: &str) -> Vec<Strategy> {
     let stops = |strategy: &Strategy| {
-        let run = reducer().strategy(*strategy).max_rewrites(1000).reduce(term);
-        run.inspect(|run| assert_eq!(run.term.to_string(), "a")).is_ok()
+        let run = reducer()
+            .strategy(*strategy)
+            .max_rewrites(1000)
+            .reduce(term);
+        run.inspect(|run| assert_eq!(run.term.to_string(), "a"))
+            .is_ok()
     };
-    [Strategy::Innermost, Strategy::Outermost, Strategy::Adaptive].into_iter().filter(stops).collect()
+    [Strategy::Innermost, Strategy::Outermost, Strategy::Adaptive]
+        .into_iter()
+        .filter(stops)
+        .collect()
 }
 
 #[test]
 fn outermost_and_adaptive_stop_where_innermost_loops() {
-    assert_eq!(stopping(LAZY::reducer, "f(c, f(a, a, a), a)"), [Strategy::Outermost, Strategy::Adaptive]);
+    assert_eq!(
+        stopping(LAZY::reducer, "f(c, f(a, a, a), a)"),
+        [Strategy::Outermost, Strategy::Adaptive]
+    );
 }
 
 #[test]
 fn only_adaptive_stops() {
-    assert_eq!(stopping(ADAPTIVE::reducer, "f(c, g(a, a), c)"), [Strategy::Adaptive]);
+    assert_eq!(
+        stopping(ADAPTIVE::reducer, "f(c, g(a, a), c)"),
+        [Strategy::Adaptive]
+    );
 }
 
 #[test]
 fn priority_decides_between_overlapping_equations() {
-    let result = |priority| OVERLAP::reducer().priority(priority).reduce("g(a, a)").unwrap().term.to_string();
-    assert_eq!([Priority::Textual, Priority::MostSpecific].map(result), ["b", "c"]);
+    let result = |priority| {
+        OVERLAP::reducer()
+            .priority(priority)
+            .reduce("g(a, a)")
+            .unwrap()
+            .term
+            .to_string()
+    };
+    assert_eq!(
+        [Priority::Textual, Priority::MostSpecific].map(result),
+        ["b", "c"]
+    );
 }
 
 #[test]
 fn every_strategy_handles_sorts_conditions_and_axioms() {
     for &strategy in Strategy::ALL {
-        let run = MIXED::reducer().strategy(strategy).reduce("largest(3 (2 * 4) -1 largest(5 7))").unwrap();
+        let run = MIXED::reducer()
+            .strategy(strategy)
+            .reduce("largest(3 (2 * 4) -1 largest(5 7))")
+            .unwrap();
         assert_eq!(run.term.to_string(), "8", "{strategy}");
     }
 }

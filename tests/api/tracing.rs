@@ -17,18 +17,30 @@ trim::trim! {
 #[test]
 fn a_step_has_its_equation_position_substitution_and_result() {
     let mut steps = Vec::new();
-    FIB::reducer().trace("0 + s(0)", |step| steps.push(step.clone())).unwrap();
-    let [_, last] = &steps[..] else { panic!("{steps:?}") };
+    FIB::reducer()
+        .trace("0 + s(0)", |step| steps.push(step.clone()))
+        .unwrap();
+    let [_, last] = &steps[..] else {
+        panic!("{steps:?}")
+    };
     let equation = last.equation.as_ref().unwrap();
-    assert_eq!((equation.file.as_str(), equation.line), ("examples/fib.obj", 9));
+    assert_eq!(
+        (equation.file.as_str(), equation.line),
+        ("examples/fib.obj", 9)
+    );
     assert_eq!(last.position, [1]);
     assert_eq!(last.substitution, [("M".into(), FIB::parse("0").unwrap())]);
-    assert_eq!([&last.redex, &last.result].map(ToString::to_string), ["0 + 0", "0"]);
+    assert_eq!(
+        [&last.redex, &last.result].map(ToString::to_string),
+        ["0 + 0", "0"]
+    );
 }
 
 #[test]
 fn the_counts_of_a_profile_add_up() {
-    let profile = FIB::reducer().profile(format!("fib({})", numeral(10))).unwrap();
+    let profile = FIB::reducer()
+        .profile(format!("fib({})", numeral(10)))
+        .unwrap();
     assert_eq!(profile.counts.iter().map(|count| count.1).sum::<u64>(), 500);
 }
 
@@ -37,10 +49,18 @@ fn a_stuck_term_is_explained_equation_by_equation() {
     let stuck = PICKY::reducer().why_stuck("f(-1, 9)").unwrap();
     let reasons: Vec<&Mismatch> = stuck[0].reasons.iter().map(|reason| &reason.1).collect();
     use Mismatch::*;
-    assert!(matches!(reasons[..], [Symbol { .. }, Sort { .. }, Different(..), Condition(_)]), "{reasons:?}");
+    assert!(
+        matches!(
+            reasons[..],
+            [Symbol { .. }, Sort { .. }, Different(..), Condition(_)]
+        ),
+        "{reasons:?}"
+    );
     let equation = &stuck[0].reasons[3].0;
     assert!(
-        equation.labels == ["small"] && equation.file.ends_with("tracing.rs") && equation.line == 13,
+        equation.labels == ["small"]
+            && equation.file.ends_with("tracing.rs")
+            && equation.line == 13,
         "{equation:?}"
     );
 }

@@ -34,16 +34,31 @@ trim::trim! {
 fn subsorts_convert_up_freely_and_down_with_a_check() {
     let food: SHOP::Food = SHOP::apple().into();
     assert_eq!(SHOP::Fruit::try_from(food).unwrap(), SHOP::apple());
-    assert_eq!(SHOP::Fruit::try_from(SHOP::bread()).unwrap_err().kind(), ErrorKind::Conversion);
+    assert_eq!(
+        SHOP::Fruit::try_from(SHOP::bread()).unwrap_err().kind(),
+        ErrorKind::Conversion
+    );
 }
 
 #[test]
 fn numbers_convert_both_ways() {
-    assert_eq!(i32::try_from(SHOP::price(SHOP::apple(), -4).reduce().unwrap()).unwrap(), -8);
+    assert_eq!(
+        i32::try_from(SHOP::price(SHOP::apple(), -4).reduce().unwrap()).unwrap(),
+        -8
+    );
     let big = SHOP::price(SHOP::apple(), u128::MAX).reduce().unwrap();
-    assert_eq!(BigInt::try_from(big.clone()).unwrap(), BigInt::from(u128::MAX) * 2);
-    assert_eq!(i64::try_from(big).unwrap_err().kind(), ErrorKind::Conversion);
-    assert_eq!(f64::try_from(SHOP::Float::try_from(0.25).unwrap()).unwrap(), 0.25);
+    assert_eq!(
+        BigInt::try_from(big.clone()).unwrap(),
+        BigInt::from(u128::MAX) * 2
+    );
+    assert_eq!(
+        i64::try_from(big).unwrap_err().kind(),
+        ErrorKind::Conversion
+    );
+    assert_eq!(
+        f64::try_from(SHOP::Float::try_from(0.25).unwrap()).unwrap(),
+        0.25
+    );
     assert!(bool::try_from(term!(SHOP, ripe?(apple)).reduce().unwrap()).unwrap());
 }
 
@@ -57,13 +72,21 @@ fn a_stuck_term_can_be_viewed() {
 #[test]
 fn the_term_macro_splices_values() {
     let (food, count) = (SHOP::apple(), 20);
-    assert_eq!(term!(SHOP, price(#food, #{count + 1})).reduce().unwrap(), 42.into());
+    assert_eq!(
+        term!(SHOP, price(#food, #{count + 1})).reduce().unwrap(),
+        42.into()
+    );
 }
 
 #[test]
 fn collections_are_built_from_and_read_as_iterators() {
     let names = ["'b", "'a", "'b"].map(|name| name.parse::<SHOP::Bag>().unwrap());
     let bag = SHOP::union_all(names).reduce().unwrap();
-    assert_eq!(SHOP::union_items(&bag).map(|name| name.to_string()).collect::<Vec<_>>(), ["'a", "'b"]);
+    assert_eq!(
+        SHOP::union_items(&bag)
+            .map(|name| name.to_string())
+            .collect::<Vec<_>>(),
+        ["'a", "'b"]
+    );
     assert_eq!(SHOP::union_items(&SHOP::none()).len(), 0);
 }

@@ -13,13 +13,13 @@ use trim_runtime::{Priority, Strategy};
 /// Runs, checks and compiles OBJ3 specifications. Without a command it is an interactive environment.
 #[derive(Parser)]
 #[command(name = "trim", version)]
-pub struct Arguments {
+pub(crate) struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// Perform the commands of a specification or a .trm listing
     Run {
         file: PathBuf,
@@ -50,7 +50,7 @@ pub enum Command {
 }
 
 #[derive(Args)]
-pub struct Emit {
+pub(crate) struct Emit {
     pub file: PathBuf,
     #[arg(long)]
     pub stage: Stage,
@@ -66,7 +66,7 @@ pub struct Emit {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Stage {
+pub(crate) enum Stage {
     /// TRIM code as it is translated
     Trim,
     /// TRIM code after the optimizers
@@ -78,7 +78,7 @@ pub enum Stage {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Format {
+pub(crate) enum Format {
     Table,
     #[value(alias = "dot")]
     Graphviz,
@@ -102,7 +102,7 @@ impl From<Order> for Priority {
 
 /// How to reduce.
 #[derive(Args, Default)]
-pub struct How {
+pub(crate) struct How {
     /// The order in which redexes are rewritten
     #[arg(long, value_name = "NAME", default_value = "innermost", value_parser = strategy_parser())]
     pub strategy: Strategy,
@@ -139,23 +139,42 @@ fn strategy_parser() -> impl TypedValueParser<Value = Strategy> {
 
 impl How {
     /// OBJ3's strategies are compiled into the module, so that native code has them too.
-    pub fn choices(&self) -> Choices {
-        Choices { unoptimized: self.no_opt, obj3_strategies: self.strategy == Strategy::Obj3 }
+    pub(crate) fn choices(&self) -> Choices {
+        Choices {
+            unoptimized: self.no_opt,
+            obj3_strategies: self.strategy == Strategy::Obj3,
+        }
     }
 
-    pub fn options(&self) -> Options {
-        let (usual, bytes) = (Limits::default(), |mebibytes: usize| mebibytes.saturating_mul(1 << 20));
+    pub(crate) fn options(&self) -> Options {
+        let (usual, bytes) = (Limits::default(), |mebibytes: usize| {
+            mebibytes.saturating_mul(1 << 20)
+        });
         let limits = Limits {
             rewrites: self.max_rewrites.unwrap_or(usual.rewrites),
             memory: self.max_memory.map_or(usual.memory, bytes),
             stack: self.max_stack.map_or(usual.stack, bytes),
             ..usual
         };
-        let strategy = if self.strategy == Strategy::Obj3 { Strategy::Innermost } else { self.strategy };
-        Options { limits, strategy, priority: self.priority.into(), ..Options::default() }
+        let strategy = if self.strategy == Strategy::Obj3 {
+            Strategy::Innermost
+        } else {
+            self.strategy
+        };
+        Options {
+            limits,
+            strategy,
+            priority: self.priority.into(),
+            ..Options::default()
+        }
     }
 
-    pub fn display(&self) -> Display {
-        Display { trace: self.trace, profile: self.profile, why: self.why, ..Display::default() }
+    pub(crate) fn display(&self) -> Display {
+        Display {
+            trace: self.trace,
+            profile: self.profile,
+            why: self.why,
+            ..Display::default()
+        }
     }
 }

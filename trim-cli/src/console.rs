@@ -7,7 +7,7 @@ use trim_compiler::diagnostic::Diagnostic;
 use trim_compiler::source::Sources;
 
 /// Why the command cannot go on.
-pub enum Stop {
+pub(crate) enum Stop {
     Output(io::Error),
     Error(String),
 }
@@ -24,7 +24,7 @@ impl From<String> for Stop {
     }
 }
 
-pub struct Console {
+pub(crate) struct Console {
     pub out: BufWriter<Box<dyn Write>>,
     /// Whether there has been an error.
     pub failed: bool,
@@ -32,9 +32,13 @@ pub struct Console {
 }
 
 impl Console {
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let color = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
-        Self { out: trim_runtime::report::standard_output(), failed: false, color }
+        Self {
+            out: trim_runtime::report::standard_output(),
+            failed: false,
+            color,
+        }
     }
 
     /// Writes a line to standard error, after the output so far. If nobody reads it, there is nobody to tell.
@@ -44,17 +48,17 @@ impl Console {
         flushed
     }
 
-    pub fn report(&mut self, diagnostic: &Diagnostic, sources: &Sources) -> io::Result<()> {
+    pub(crate) fn report(&mut self, diagnostic: &Diagnostic, sources: &Sources) -> io::Result<()> {
         self.failed |= diagnostic.is_error;
         self.tell(&diagnostic.render(sources, self.color))
     }
 
-    pub fn error(&mut self, message: &str) -> io::Result<()> {
+    pub(crate) fn error(&mut self, message: &str) -> io::Result<()> {
         self.failed = true;
         self.tell(&format!("error: {message}"))
     }
 
-    pub fn exit(mut self, outcome: Result<(), Stop>) -> ExitCode {
+    pub(crate) fn exit(mut self, outcome: Result<(), Stop>) -> ExitCode {
         let _reported = match outcome.and_then(|()| Ok(self.out.flush()?)) {
             Ok(()) => Ok(()),
             Err(Stop::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),

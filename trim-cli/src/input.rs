@@ -10,7 +10,7 @@ use trim_compiler::unit::Unit;
 use crate::arguments::How;
 use crate::console::{Console, Stop};
 
-pub struct Input {
+pub(crate) struct Input {
     pub session: Session,
     /// The modules of a listing.
     listed: Vec<Rc<Unit>>,
@@ -18,7 +18,7 @@ pub struct Input {
 
 /// A whole input, read ahead.
 #[derive(Default)]
-pub struct Gathered {
+pub(crate) struct Gathered {
     /// What it prints, reduces and forgets, in order.
     pub commands: Vec<Event>,
     /// The modules that it defines, without those that have parameters.
@@ -28,34 +28,56 @@ pub struct Gathered {
 }
 
 impl Gathered {
-    pub fn reductions(&self) -> impl Iterator<Item = &Reduction> {
-        self.commands
-            .iter()
-            .filter_map(|command| if let Event::Reduce(reduction) = command { Some(&**reduction) } else { None })
+    pub(crate) fn reductions(&self) -> impl Iterator<Item = &Reduction> {
+        self.commands.iter().filter_map(|command| {
+            if let Event::Reduce(reduction) = command {
+                Some(&**reduction)
+            } else {
+                None
+            }
+        })
     }
 }
 
 /// The error for a module that only a Rust program can run.
-pub fn needs_rust(reduction: &Reduction) -> Option<Diagnostic> {
-    let (_, operator) = reduction.unit.signature().operators().find(|(_, operator)| operator.hook.is_some())?;
+pub(crate) fn needs_rust(reduction: &Reduction) -> Option<Diagnostic> {
+    let (_, operator) = reduction
+        .unit
+        .signature()
+        .operators()
+        .find(|(_, operator)| operator.hook.is_some())?;
     let error = Diagnostic::error(
         reduction.span,
-        format!("`{}` is backed by a Rust function, which this command does not have", operator.form),
+        format!(
+            "`{}` is backed by a Rust function, which this command does not have",
+            operator.form
+        ),
     );
     Some(error.help("reduce in this module from a Rust program, with `trim!` or `include_obj!`"))
 }
 
 impl Input {
-    pub fn empty(how: &How) -> Self {
+    pub(crate) fn empty(how: &How) -> Self {
         let mut session = Session::default();
-        (session.choices, session.options, session.display) = (how.choices(), how.options(), how.display());
-        Self { session, listed: Vec::new() }
+        (session.choices, session.options, session.display) =
+            (how.choices(), how.options(), how.display());
+        Self {
+            session,
+            listed: Vec::new(),
+        }
     }
 
-    pub fn open(path: &Path, how: &How) -> Result<Self, Stop> {
+    pub(crate) fn open(path: &Path, how: &How) -> Result<Self, Stop> {
         let mut input = Self::empty(how);
-        let file = input.session.database.sources.read(path, &path.display().to_string())?;
-        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("trm")) {
+        let file = input
+            .session
+            .database
+            .sources
+            .read(path, &path.display().to_string())?;
+        if path
+            .extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("trm"))
+        {
             input.listed = input.session.read_listing(file);
         } else {
             input.session.read(file);
@@ -64,22 +86,32 @@ impl Input {
     }
 
     /// Reads to the end and reports the mistakes, but reduces no `red`.
-    pub fn gather(&mut self, console: &mut Console) -> Result<Gathered, Stop> {
-        let mut gathered = Gathered { defined: self.listed.clone(), ..Gathered::default() };
+    pub(crate) fn gather(&mut self, console: &mut Console) -> Result<Gathered, Stop> {
+        let mut gathered = Gathered {
+            defined: self.listed.clone(),
+            ..Gathered::default()
+        };
         self.session.bound_own_reductions();
         while let Some(event) = self.session.next_event() {
             match event {
-                Event::Diagnostic(diagnostic) => console.report(&diagnostic, &self.session.database.sources)?,
+                Event::Diagnostic(diagnostic) => {
+                    console.report(&diagnostic, &self.session.database.sources)?
+                }
                 Event::Defined(module) if module.parameters.is_empty() && !module.is_theory => {
                     gathered.defined.push(self.session.unit(&module))
                 }
                 Event::Defined(_) | Event::Compile(..) => {}
                 Event::Quit => break,
-                Event::Print(_) | Event::Reduce(_) | Event::ClearMemo => gathered.commands.push(event),
+                Event::Print(_) | Event::Reduce(_) | Event::ClearMemo => {
+                    gathered.commands.push(event)
+                }
             }
         }
-        gathered.last =
-            self.session.current_module().map(|module| self.session.unit(&module)).or(self.listed.last().cloned());
+        gathered.last = self
+            .session
+            .current_module()
+            .map(|module| self.session.unit(&module))
+            .or(self.listed.last().cloned());
         Ok(gathered)
     }
 }

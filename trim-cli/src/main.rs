@@ -23,10 +23,18 @@ use input::Input;
 fn perform(command: Option<Command>, console: &mut Console) -> Result<(), Stop> {
     match command {
         None => repl::interact(console),
-        Some(Command::Run { file, native: false, how }) => {
-            run::Runner::new(&how).finish(&mut Input::open(&file, &how)?, console).map(drop)
-        }
-        Some(Command::Run { file, native: true, how }) => native::run(Input::open(&file, &how)?, &how, console),
+        Some(Command::Run {
+            file,
+            native: false,
+            how,
+        }) => run::Runner::new(&how)
+            .finish(&mut Input::open(&file, &how)?, console)
+            .map(drop),
+        Some(Command::Run {
+            file,
+            native: true,
+            how,
+        }) => native::run(Input::open(&file, &how)?, &how, console),
         Some(Command::Build { file, output, how }) => native::build(&file, &output, &how, console),
         Some(Command::Check { file, coverage }) => {
             let mut input = Input::open(&file, &arguments::How::default())?;

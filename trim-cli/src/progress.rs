@@ -31,7 +31,11 @@ impl Write for Quieting<'_, '_> {
 }
 
 /// Runs `work`, which reports its rewrites to `watched` and its result to the writer that it is given.
-pub fn with_progress<R>(watched: &Cancel, out: &mut dyn Write, work: impl FnOnce(&mut dyn Write) -> R) -> R {
+pub(crate) fn with_progress<R>(
+    watched: &Cancel,
+    out: &mut dyn Write,
+    work: impl FnOnce(&mut dyn Write) -> R,
+) -> R {
     if !io::stderr().is_terminal() {
         return work(out);
     }
@@ -41,13 +45,19 @@ pub fn with_progress<R>(watched: &Cancel, out: &mut dyn Write, work: impl FnOnce
             let mut is_shown = false;
             while stopped.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 let (rewrites, seconds) = (watched.rewrites(), start.elapsed().as_secs_f64());
-                is_shown =
-                    write!(io::stderr(), "{CLEAR_LINE}{rewrites} rewrites in {seconds:.1} s; Ctrl-C stops").is_ok();
+                is_shown = write!(
+                    io::stderr(),
+                    "{CLEAR_LINE}{rewrites} rewrites in {seconds:.1} s; Ctrl-C stops"
+                )
+                .is_ok();
             }
             if is_shown {
                 let _unread = write!(io::stderr(), "{CLEAR_LINE}");
             }
         });
-        work(&mut Quieting { out, display: Some((stop, thread)) })
+        work(&mut Quieting {
+            out,
+            display: Some((stop, thread)),
+        })
     })
 }

@@ -8,11 +8,11 @@ use std::time::Instant;
 use trim_compiler::diagnostic::Diagnostic;
 use trim_compiler::session::{Event, Reduction};
 use trim_compiler::unit::Unit;
+use trim_core::term::{PrintStyle, to_text};
 use trim_runtime::Cancel;
 use trim_runtime::job::{Options, Subject};
 use trim_runtime::report::{Failure, Report, heading};
 use trim_runtime::script::test_failure;
-use trim_runtime::term::{PrintStyle, to_text};
 
 use crate::arguments::How;
 use crate::console::{Console, Stop};
@@ -20,7 +20,7 @@ use crate::input::{Input, needs_rust};
 use crate::progress::with_progress;
 use crate::toolchain::Executable;
 
-pub struct Runner {
+pub(crate) struct Runner {
     options: Options,
     pub cancel: Cancel,
     compiled: Vec<(Rc<Unit>, Executable)>,
@@ -31,36 +31,52 @@ fn has(options: &[String], wanted: &str) -> bool {
 }
 
 impl Runner {
-    pub fn new(how: &How) -> Self {
+    pub(crate) fn new(how: &How) -> Self {
         let (mut options, cancel) = (how.options(), Cancel::new());
         options.limits.cancel = Some(cancel.clone());
-        Self { options, cancel, compiled: Vec::new() }
+        Self {
+            options,
+            cancel,
+            compiled: Vec::new(),
+        }
     }
 
     /// Performs all that `input` has. Returns whether it asked to quit.
-    pub fn finish(&mut self, input: &mut Input, console: &mut Console) -> Result<bool, Stop> {
+    pub(crate) fn finish(
+        &mut self,
+        input: &mut Input,
+        console: &mut Console,
+    ) -> Result<bool, Stop> {
         input.session.options = self.options.clone();
         while let Some(event) = input.session.next_event() {
             let (span, outcome) = match event {
                 Event::Print(text) => (None, Ok(console.out.write_all(text.as_bytes())?)),
-                Event::Diagnostic(diagnostic) => {
-                    (None, Ok(console.report(&diagnostic, &input.session.database.sources)?))
+                Event::Diagnostic(diagnostic) => (
+                    None,
+                    Ok(console.report(&diagnostic, &input.session.database.sources)?),
+                ),
+                Event::Reduce(reduction) if let Some(error) = needs_rust(&reduction) => (
+                    None,
+                    Ok(console.report(&error, &input.session.database.sources)?),
+                ),
+                Event::Reduce(ref reduction) if let Some(options) = &reduction.run => (
+                    Some(reduction.span),
+                    self.run_compiled(reduction, options, console),
+                ),
+                Event::Reduce(reduction) => {
+                    (Some(reduction.span), self.reduce(&reduction, console))
                 }
-                Event::Reduce(reduction) if let Some(error) = needs_rust(&reduction) => {
-                    (None, Ok(console.report(&error, &input.session.database.sources)?))
+                Event::Compile(unit, options, span) => {
+                    (Some(span), self.compile(&unit, &options, console))
                 }
-                Event::Reduce(ref reduction) if let Some(options) = &reduction.run => {
-                    (Some(reduction.span), self.run_compiled(reduction, options, console))
-                }
-                Event::Reduce(reduction) => (Some(reduction.span), self.reduce(&reduction, console)),
-                Event::Compile(unit, options, span) => (Some(span), self.compile(&unit, &options, console)),
                 Event::Defined(_) | Event::ClearMemo => continue,
                 Event::Quit => return Ok(true),
             };
             match (outcome, span) {
-                (Err(Stop::Error(message)), Some(span)) => {
-                    console.report(&Diagnostic::error(span, message), &input.session.database.sources)?
-                }
+                (Err(Stop::Error(message)), Some(span)) => console.report(
+                    &Diagnostic::error(span, message),
+                    &input.session.database.sources,
+                )?,
                 (outcome, _) => outcome?,
             }
             if self.cancel.is_cancelled() {
@@ -71,8 +87,16 @@ impl Runner {
     }
 
     fn reduce(&self, reduction: &Reduction, console: &mut Console) -> Result<(), Stop> {
-        let Reduction { unit, term, expected, display, .. } = reduction;
-        console.out.write_all(heading("reduce", &unit.runnable, term).as_bytes())?;
+        let Reduction {
+            unit,
+            term,
+            expected,
+            display,
+            ..
+        } = reduction;
+        console
+            .out
+            .write_all(heading("reduce", &unit.runnable, term).as_bytes())?;
         console.out.flush()?;
         let report = Report {
             module: &unit.runnable,
@@ -81,7 +105,9 @@ impl Runner {
             memo: Some(&unit.memo),
             keep: expected.is_some(),
         };
-        match with_progress(&self.cancel, &mut console.out, |out| report.write(Subject::Node(term), out)) {
+        match with_progress(&self.cancel, &mut console.out, |out| {
+            report.write(Subject::Node(term), out)
+        }) {
             Ok((_, result)) => result
                 .zip(expected.as_ref())
                 .and_then(|(result, expected)| test_failure(unit.signature(), &result, expected))
@@ -91,7 +117,12 @@ impl Runner {
         }
     }
 
-    fn compile(&mut self, unit: &Rc<Unit>, options: &[String], console: &mut Console) -> Result<(), Stop> {
+    fn compile(
+        &mut self,
+        unit: &Rc<Unit>,
+        options: &[String],
+        console: &mut Console,
+    ) -> Result<(), Stop> {
         console.out.flush()?;
         let (start, name) = (Instant::now(), unit.signature().name());
         let mut executable = Executable::build(&[unit], Vec::new(), false)?;
@@ -105,14 +136,23 @@ impl Runner {
         }
         if has(options, "keep") {
             let folder = executable.keep("module.trm", &unit.listing())?;
-            writeln!(console.out, "kept the listing, the Rust code and the executable in {}", folder.display())?;
+            writeln!(
+                console.out,
+                "kept the listing, the Rust code and the executable in {}",
+                folder.display()
+            )?;
         }
         self.compiled.push((unit.clone(), executable));
         Ok(())
     }
 
     /// `run`: reduces with the latest executable of the module, making one if there is none.
-    fn run_compiled(&mut self, reduction: &Reduction, options: &[String], console: &mut Console) -> Result<(), Stop> {
+    fn run_compiled(
+        &mut self,
+        reduction: &Reduction,
+        options: &[String],
+        console: &mut Console,
+    ) -> Result<(), Stop> {
         let (unit, signature) = (&reduction.unit, reduction.unit.signature());
         let is_it = |(other, _): &(Rc<Unit>, Executable)| {
             other.signature().declared == signature.declared && other.rules == unit.rules
@@ -120,30 +160,45 @@ impl Runner {
         if !self.compiled.iter().any(is_it) {
             self.compile(unit, &[], console)?;
         }
-        let Some((_, executable)) = self.compiled.iter_mut().rfind(|entry| is_it(entry)) else { return Ok(()) };
+        let Some((_, executable)) = self.compiled.iter_mut().rfind(|entry| is_it(entry)) else {
+            return Ok(());
+        };
         let term = to_text(signature, &reduction.term, PrintStyle::default());
         writeln!(console.out, "run {}: {term}", signature.name())?;
         if has(options, "keep") {
             writeln!(
                 console.out,
                 "kept the term in {}",
-                executable.keep("term.txt", &term)?.join("term.txt").display()
+                executable
+                    .keep("term.txt", &term)?
+                    .join("term.txt")
+                    .display()
             )?;
         }
         console.out.flush()?;
         let mut command = Command::new(executable.path());
         command
-            .args(["--max-rewrites", &self.options.limits.rewrites.to_string(), "-"])
+            .args([
+                "--max-rewrites",
+                &self.options.limits.rewrites.to_string(),
+                "-",
+            ])
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
         let start = Instant::now();
         let output = command.spawn().and_then(|mut child| {
-            child.stdin.take().map(|mut stdin| stdin.write_all(term.as_bytes())).transpose()?;
+            child
+                .stdin
+                .take()
+                .map(|mut stdin| stdin.write_all(term.as_bytes()))
+                .transpose()?;
             child.wait_with_output()
         });
-        let (output, seconds) =
-            (output.map_err(|error| format!("cannot run the executable: {error}"))?, start.elapsed().as_secs_f64());
+        let (output, seconds) = (
+            output.map_err(|error| format!("cannot run the executable: {error}"))?,
+            start.elapsed().as_secs_f64(),
+        );
         for line in String::from_utf8_lossy(&output.stdout).lines().skip(1) {
             if let Some(rewrites) = line
                 .strip_prefix("rewrites: ")
@@ -160,8 +215,16 @@ impl Runner {
             writeln!(console.out, "{line}")?;
         }
         let complaint = String::from_utf8_lossy(&output.stderr);
-        let cause =
-            complaint.lines().next().map_or("the reduction was cancelled", |line| line.trim_start_matches("error: "));
-        if output.status.success() { Ok(()) } else { Err(cause.to_owned().into()) }
+        let cause = complaint
+            .lines()
+            .next()
+            .map_or("the reduction was cancelled", |line| {
+                line.trim_start_matches("error: ")
+            });
+        if output.status.success() {
+            Ok(())
+        } else {
+            Err(cause.to_owned().into())
+        }
     }
 }

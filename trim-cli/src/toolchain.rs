@@ -13,7 +13,6 @@ use std::process::Command;
 use tempfile::TempDir;
 use trim_compiler::rust::{digest, executable};
 use trim_compiler::unit::Unit;
-use trim_runtime::SOURCES;
 
 const MANIFEST: &str = "\
 [package]
@@ -21,15 +20,22 @@ name = \"trim-runtime\"
 version = \"0.0.0\"
 edition = \"2024\"
 
-[workspace]
+[workspace.dependencies]
+rustc-hash = \"2.1\"
+trim-core = { path = \"trim-core\" }
+trim-code = { path = \"trim-code\" }
 
 [profile.release]
 panic = \"abort\"
 ";
 
 /// Where TRIM keeps the compiled runtime and the REPL's history.
-pub fn cache_folder() -> Option<PathBuf> {
-    let variable = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+pub(crate) fn cache_folder() -> Option<PathBuf> {
+    let variable = |name: &str| {
+        std::env::var_os(name)
+            .filter(|value| !value.is_empty())
+            .map(PathBuf::from)
+    };
     let shared = || {
         variable("XDG_CACHE_HOME")
             .or_else(|| variable("LOCALAPPDATA"))
@@ -61,7 +67,11 @@ fn words(text: &str) -> Vec<OsString> {
 
 /// The flags that cargo gives the runtime, which the specification's code gets too.
 fn user_flags() -> Vec<OsString> {
-    std::env::var("RUSTFLAGS").unwrap_or_default().split_whitespace().map(OsString::from).collect()
+    std::env::var("RUSTFLAGS")
+        .unwrap_or_default()
+        .split_whitespace()
+        .map(OsString::from)
+        .collect()
 }
 
 fn trouble(path: &Path) -> impl Fn(io::Error) -> String {
@@ -70,42 +80,73 @@ fn trouble(path: &Path) -> impl Fn(io::Error) -> String {
 
 /// The runtime's files, with a manifest that has its dependencies and nothing of its workspace.
 fn runtime_files() -> Vec<(PathBuf, Vec<u8>)> {
-    let mut is_kept = false;
-    let tables = SOURCES.0.lines().filter(|line| {
-        if line.starts_with('[') {
-            is_kept = ["[dependencies", "[target.", "[features"].iter().any(|header| line.starts_with(header));
+    let mut files = Vec::new();
+    for (name, sources) in [
+        ("", &trim_runtime::SOURCES),
+        ("trim-core", &trim_core::SOURCES),
+        ("trim-code", &trim_code::SOURCES),
+    ] {
+        let mut is_kept = false;
+        let tables = sources.0.lines().filter(|line| {
+            if line.starts_with('[') {
+                is_kept = ["[dependencies", "[target.", "[features"]
+                    .iter()
+                    .any(|header| line.starts_with(header));
+            }
+            is_kept
+        });
+        let head = if name.is_empty() {
+            MANIFEST.to_owned()
+        } else {
+            format!("[package]\nname = \"{name}\"\nedition = \"2024\"\n")
+        };
+        let manifest = tables.fold(head, |manifest, line| manifest + line + "\n");
+        files.push((Path::new(name).join("Cargo.toml"), manifest.into_bytes()));
+        let mut folders = vec![&sources.1];
+        while let Some(folder) = folders.pop() {
+            folders.extend(folder.dirs());
+            files.extend(folder.files().map(|file| {
+                (
+                    Path::new(name).join("src").join(file.path()),
+                    file.contents().to_vec(),
+                )
+            }));
         }
-        is_kept
-    });
-    let manifest = tables.fold(MANIFEST.to_owned(), |manifest, line| manifest + line + "\n");
-    let (mut files, mut folders) = (vec![("Cargo.toml".into(), manifest.into_bytes())], vec![&SOURCES.1]);
-    while let Some(folder) = folders.pop() {
-        folders.extend(folder.dirs());
-        files.extend(folder.files().map(|file| (Path::new("src").join(file.path()), file.contents().to_vec())));
     }
     files
 }
 
 /// The folder of the cache, and within it that of the compiled runtime.
 fn compiled_runtime() -> Result<(PathBuf, PathBuf), String> {
-    let cache = cache_folder().ok_or("there is no home folder for the cache; set TRIM_CACHE_DIR")?;
+    let cache =
+        cache_folder().ok_or("there is no home folder for the cache; set TRIM_CACHE_DIR")?;
     fs::create_dir_all(&cache).map_err(trouble(&cache))?;
     call("cargo", &cache, &words("--version"))?;
     let (files, compiler) = (runtime_files(), call("rustc", &cache, &words("-vV"))?);
-    let folder = cache.join(format!("runtime-{}", digest((&files, &compiler, user_flags()))));
+    let folder = cache.join(format!(
+        "runtime-{}",
+        digest((&files, &compiler, user_flags()))
+    ));
     let host = compiler
         .lines()
         .find_map(|line| line.strip_prefix("host: "))
         .ok_or("rustc does not say which machine it is for")?;
-    let (output, marker) = (folder.join("target").join(host).join("release"), folder.join("complete"));
+    let (output, marker) = (
+        folder.join("target").join(host).join("release"),
+        folder.join("complete"),
+    );
     let is_ready = || marker.exists() && output.join("libtrim_runtime.rlib").exists();
     if !is_ready() {
         fs::create_dir_all(&folder).map_err(trouble(&folder))?;
         // The system releases the lock if this process dies.
-        let _lock =
-            File::create(folder.join("lock")).and_then(|lock| lock.lock().map(|()| lock)).map_err(trouble(&folder))?;
+        let _lock = File::create(folder.join("lock"))
+            .and_then(|lock| lock.lock().map(|()| lock))
+            .map_err(trouble(&folder))?;
         if !is_ready() {
-            for (path, contents) in files.iter().map(|(path, contents)| (folder.join(path), contents)) {
+            for (path, contents) in files
+                .iter()
+                .map(|(path, contents)| (folder.join(path), contents))
+            {
                 path.parent()
                     .map_or(Ok(()), fs::create_dir_all)
                     .and_then(|()| fs::write(&path, contents))
@@ -116,7 +157,9 @@ fn compiled_runtime() -> Result<(PathBuf, PathBuf), String> {
                 call(
                     "cargo",
                     &folder,
-                    &words(&format!("build --release --quiet --target-dir target --target {host}{more}")),
+                    &words(&format!(
+                        "build --release --quiet --target-dir target --target {host}{more}"
+                    )),
                 )
             };
             build(" --offline").or_else(|_| build(""))?;
@@ -127,23 +170,34 @@ fn compiled_runtime() -> Result<(PathBuf, PathBuf), String> {
 }
 
 /// An executable in a temporary folder, beside its sources.
-pub struct Executable {
+pub(crate) struct Executable {
     folder: TempDir,
 }
 
 impl Executable {
-    pub fn build(units: &[&Unit], script: Vec<u8>, has_reductions: bool) -> Result<Self, String> {
+    pub(crate) fn build(
+        units: &[&Unit],
+        script: Vec<u8>,
+        has_reductions: bool,
+    ) -> Result<Self, String> {
         let source = executable(units, has_reductions).map_err(|error| error.to_string())?;
         let (cache, runtime) = compiled_runtime()?;
-        let folder = tempfile::Builder::new().prefix("build-").tempdir_in(&cache).map_err(trouble(&cache))?;
+        let folder = tempfile::Builder::new()
+            .prefix("build-")
+            .tempdir_in(&cache)
+            .map_err(trouble(&cache))?;
         let built = Self { folder };
         let folder = built.folder.path();
         fs::write(folder.join("main.rs"), source)
             .and_then(|()| fs::write(folder.join("script.bin"), script))
             .map_err(trouble(folder))?;
-        let joined =
-            |prefix: &str, path: PathBuf| [OsString::from(prefix), path.into()].into_iter().collect::<OsString>();
-        let mut args = words("main.rs --edition 2024 -C opt-level=3 -C panic=abort -C strip=debuginfo -o");
+        let joined = |prefix: &str, path: PathBuf| {
+            [OsString::from(prefix), path.into()]
+                .into_iter()
+                .collect::<OsString>()
+        };
+        let mut args =
+            words("main.rs --edition 2024 -C opt-level=3 -C panic=abort -C strip=debuginfo -o");
         args.extend([
             built.path().into(),
             "--extern".into(),
@@ -158,24 +212,37 @@ impl Executable {
         call("rustc", folder, &args).map(|_| built)
     }
 
-    pub fn path(&self) -> PathBuf {
-        self.folder.path().join("program").with_extension(std::env::consts::EXE_EXTENSION)
+    pub(crate) fn path(&self) -> PathBuf {
+        self.folder
+            .path()
+            .join("program")
+            .with_extension(std::env::consts::EXE_EXTENSION)
     }
 
     /// Adds a file to the folder, which then outlives this program.
-    pub fn keep(&mut self, name: &str, text: &str) -> Result<PathBuf, String> {
+    pub(crate) fn keep(&mut self, name: &str, text: &str) -> Result<PathBuf, String> {
         self.folder.disable_cleanup(true);
         fs::write(self.folder.path().join(name), text).map_err(trouble(self.folder.path()))?;
         Ok(self.folder.path().into())
     }
 
     /// Puts the executable at `output` in one step, so that a killed build leaves the old one whole.
-    pub fn install(self, output: &Path) -> Result<(), String> {
+    pub(crate) fn install(self, output: &Path) -> Result<(), String> {
         if output.exists() && !output.is_file() {
-            return Err(format!("cannot write {}: it is not a regular file", output.display()));
+            return Err(format!(
+                "cannot write {}: it is not a regular file",
+                output.display()
+            ));
         }
-        let beside = output.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let copy = tempfile::NamedTempFile::new_in(beside).map_err(trouble(output))?.into_temp_path();
-        fs::copy(self.path(), &copy).and_then(|_| Ok(copy.persist(output)?)).map_err(trouble(output))
+        let beside = output
+            .parent()
+            .filter(|parent| !parent.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
+        let copy = tempfile::NamedTempFile::new_in(beside)
+            .map_err(trouble(output))?
+            .into_temp_path();
+        fs::copy(self.path(), &copy)
+            .and_then(|_| Ok(copy.persist(output)?))
+            .map_err(trouble(output))
     }
 }

@@ -28,12 +28,21 @@ pub type Checked<T> = Result<T, Option<Box<Diagnostic>>>;
 impl Diagnostic {
     /// An error.
     pub fn error(span: Span, message: impl Into<String>) -> Self {
-        Self { is_error: true, message: message.into(), span, notes: Vec::new(), help: None }
+        Self {
+            is_error: true,
+            message: message.into(),
+            span,
+            notes: Vec::new(),
+            help: None,
+        }
     }
 
     /// A warning.
     pub fn warning(span: Span, message: impl Into<String>) -> Self {
-        Self { is_error: false, ..Self::error(span, message) }
+        Self {
+            is_error: false,
+            ..Self::error(span, message)
+        }
     }
 
     /// Adds a fact.
@@ -46,13 +55,16 @@ impl Diagnostic {
     /// Adds advice.
     #[must_use]
     pub fn help(self, help: impl Into<String>) -> Self {
-        Self { help: Some(help.into()), ..self }
+        Self {
+            help: Some(help.into()),
+            ..self
+        }
     }
 
     /// Suggests the candidate that `name` is likely a slip for, if there is one.
     #[must_use]
     pub fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
-        match trim_runtime::parser::closest(name, candidates) {
+        match trim_core::parser::closest(name, candidates) {
             Some(near) => self.help(format!("did you mean `{near}`?")),
             None => self,
         }
@@ -78,19 +90,49 @@ impl Diagnostic {
         let first = file.line_index(range.start as usize);
         let (line, start) = (file.line_range(first), range.start as usize);
         let is_cut = start - line.start > WIDEST_SNIPPET;
-        let boundary = |at: usize| (0..=at).rev().find(|&at| file.text.is_char_boundary(at)).unwrap_or(0);
-        let from = if is_cut { boundary(start - 40) } else { line.start };
+        let boundary = |at: usize| {
+            (0..=at)
+                .rev()
+                .find(|&at| file.text.is_char_boundary(at))
+                .unwrap_or(0)
+        };
+        let from = if is_cut {
+            boundary(start - 40)
+        } else {
+            line.start
+        };
         let to = boundary(line.end.min(start + WIDEST_SNIPPET));
-        let marked = AnnotationKind::Primary.span(start - from..(range.end as usize).min(to) - from);
-        let snippet = Snippet::source(&file.text[from..to]).line_start(file.first_line + first).annotation(marked);
-        let level = if self.is_error { Level::ERROR } else { Level::WARNING };
+        let marked =
+            AnnotationKind::Primary.span(start - from..(range.end as usize).min(to) - from);
+        let snippet = Snippet::source(&file.text[from..to])
+            .line_start(file.first_line + first)
+            .annotation(marked);
+        let level = if self.is_error {
+            Level::ERROR
+        } else {
+            Level::WARNING
+        };
         // The renderer would count the column within the part that is shown.
         let place = is_cut.then(|| format!("at {}", sources.place(self.span)));
         let report = level
             .primary_title(&self.message)
-            .element(if is_cut { snippet } else { snippet.path(&file.name) })
-            .elements(place.iter().chain(&self.notes).map(|note| Level::NOTE.message(note)))
+            .element(if is_cut {
+                snippet
+            } else {
+                snippet.path(&file.name)
+            })
+            .elements(
+                place
+                    .iter()
+                    .chain(&self.notes)
+                    .map(|note| Level::NOTE.message(note)),
+            )
             .elements(self.help.iter().map(|help| Level::HELP.message(help)));
-        if color { Renderer::styled() } else { Renderer::plain() }.render(&[report])
+        if color {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        }
+        .render(&[report])
     }
 }

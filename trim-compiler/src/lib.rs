@@ -11,9 +11,11 @@
 
 pub mod analysis;
 pub mod diagnostic;
+pub mod emit;
 pub mod flatten;
+pub mod lower;
 pub mod modules;
-pub mod native;
+pub mod names;
 pub mod optimize;
 pub mod rust;
 pub mod session;

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use trim_runtime::lexer::{MAX_TEXT, Token};
+use trim_core::lexer::{MAX_TEXT, Token};
 
 /// A file of one [`Sources`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,7 +22,10 @@ pub struct Span {
 impl Span {
     /// From the start of this span to the end of `last`.
     pub fn through(self, last: Span) -> Span {
-        Span { range: self.range.through(last.range), ..self }
+        Span {
+            range: self.range.through(last.range),
+            ..self
+        }
     }
 }
 
@@ -47,7 +50,11 @@ impl File {
 
     /// The bytes of the line with this index, without its end.
     pub fn line_range(&self, index: usize) -> std::ops::Range<usize> {
-        self.line_starts[index]..self.line_starts.get(index + 1).map_or(self.text.len(), |next| next - 1)
+        self.line_starts[index]
+            ..self
+                .line_starts
+                .get(index + 1)
+                .map_or(self.text.len(), |next| next - 1)
     }
 }
 
@@ -61,18 +68,32 @@ impl Sources {
     /// Adds text whose first line has the number `first_line`.
     pub fn add(&mut self, name: &str, text: &str, first_line: usize) -> FileId {
         let text: Rc<str> = text.replace("\r\n", "\n").replace('\r', "\n").into();
-        let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        self.files.push(File { name: name.into(), path: None, text, first_line, line_starts });
+        let line_starts = std::iter::once(0)
+            .chain(text.match_indices('\n').map(|(at, _)| at + 1))
+            .collect();
+        self.files.push(File {
+            name: name.into(),
+            path: None,
+            text,
+            first_line,
+            line_starts,
+        });
         FileId(self.files.len() - 1)
     }
 
     /// Reads a file, which messages will call `name`. The error says why it cannot be read.
     pub fn read(&mut self, path: &Path, name: &str) -> Result<FileId, String> {
         let mut bytes = Vec::new();
-        let read =
-            std::fs::File::open(path).and_then(|file| file.take(MAX_TEXT as u64 / 4 + 1).read_to_end(&mut bytes));
-        let text = read.map_err(|error| error.to_string()).and_then(|_| decode(&bytes));
-        let file = self.add(name, &text.map_err(|cause| format!("cannot read {name}: {cause}"))?, 1);
+        let read = std::fs::File::open(path)
+            .and_then(|file| file.take(MAX_TEXT as u64 / 4 + 1).read_to_end(&mut bytes));
+        let text = read
+            .map_err(|error| error.to_string())
+            .and_then(|_| decode(&bytes));
+        let file = self.add(
+            name,
+            &text.map_err(|cause| format!("cannot read {name}: {cause}"))?,
+            1,
+        );
         self.files[file.0].path = Some(path.into());
         Ok(file)
     }
@@ -96,7 +117,13 @@ impl Sources {
     pub fn position(&self, span: Span) -> (usize, usize) {
         let (file, start) = (self.file(span.file), span.range.start as usize);
         let line = file.line_index(start);
-        (file.first_line + line, file.text[file.line_range(line).start..start].chars().count() + 1)
+        (
+            file.first_line + line,
+            file.text[file.line_range(line).start..start]
+                .chars()
+                .count()
+                + 1,
+        )
     }
 
     /// `FILE:LINE:COLUMN`.
@@ -121,16 +148,29 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
     };
     let unit = |bytes: &[u8]| {
         let push = |unit: u32, &byte: &u8| unit << 8 | u32::from(byte);
-        if big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rfold(0, push) }
+        if big_endian {
+            bytes.iter().fold(0, push)
+        } else {
+            bytes.iter().rfold(0, push)
+        }
     };
     let text: String = match width {
         1 => String::from_utf8_lossy(bytes).into_owned(),
         2 => char::decode_utf16(bytes.chunks(2).map(|pair| unit(pair) as u16))
             .map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER))
             .collect(),
-        _ => bytes.chunks(4).map(|quad| char::from_u32(unit(quad)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect(),
+        _ => bytes
+            .chunks(4)
+            .map(|quad| char::from_u32(unit(quad)).unwrap_or(char::REPLACEMENT_CHARACTER))
+            .collect(),
     };
     // DOS editors end a file with Ctrl-Z, and some tools pad it with zeros.
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
-    if text.contains('\0') { Err("it is not a text file: it has zero bytes".into()) } else { Ok(text.into()) }
+    let text = text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches(['\u{1a}', '\0']);
+    if text.contains('\0') {
+        Err("it is not a text file: it has zero bytes".into())
+    } else {
+        Ok(text.into())
+    }
 }

@@ -3,13 +3,16 @@
 //! Each construct is translated on its own, with no regard for its context. Tidying up is the optimizer's job.
 
 use rustc_hash::FxHashMap;
-use trim_runtime::code::Instruction::{self, *};
-use trim_runtime::code::{self, Expr, Mode, Pattern, Program, Rule, Slot};
-use trim_runtime::literal::Literal;
-use trim_runtime::signature::{OpId, Role, Signature, SortId, split_retract_sorts};
+use trim_code::instruction;
+use trim_code::instruction::Instruction::{self, *};
+use trim_code::instruction::{Mode, Pattern, Program, Slot};
+use trim_code::rule::Rule;
+use trim_core::literal::Literal;
+use trim_core::signature::Expr;
+use trim_core::signature::{OpId, Role, Signature, SortId, split_retract_sorts};
 
 use crate::modules::OrderedSet;
-use crate::optimize::repeated_subterms;
+use trim_code::sharing::repeated_subterms;
 
 struct Translator<'a> {
     signature: &'a Signature,
@@ -26,20 +29,32 @@ struct Translator<'a> {
 /// The program that tries `rules` in order. With `shares`, equal subterms of a right side are evaluated once.
 pub fn translate(signature: &Signature, rules: &[Rule], shares: bool) -> Program {
     let (code, names, slots, shared) = Default::default();
-    let mut translator = Translator { signature, code, labels: 0, names, shares, slots, shared };
+    let mut translator = Translator {
+        signature,
+        code,
+        labels: 0,
+        names,
+        shares,
+        slots,
+        shared,
+    };
     translator.module(rules);
     let equations = rules.iter().map(|rule| rule.equation.clone()).collect();
-    Program { code: translator.code, variables: translator.names.into_iter().collect(), equations }
+    Program {
+        code: translator.code,
+        variables: translator.names.into_iter().collect(),
+        equations,
+    }
 }
 
 impl Translator<'_> {
-    fn label(&mut self) -> code::Label {
+    fn label(&mut self) -> instruction::Label {
         self.labels += 1;
-        code::Label(self.labels)
+        instruction::Label(self.labels)
     }
 
     fn module(&mut self, rules: &[Rule]) {
-        let begin = code::Label::BEGIN;
+        let begin = instruction::Label::BEGIN;
         if rules.is_empty() {
             return self.code.extend([Label(begin), Exit]);
         }
@@ -58,12 +73,18 @@ impl Translator<'_> {
         for (index, rule) in rules.iter().enumerate() {
             if index > 0 {
                 let done = self.label();
-                self.code.extend([Is(Mode::Reduced), JumpTrue(done), Restore]);
+                self.code
+                    .extend([Is(Mode::Reduced), JumpTrue(done), Restore]);
                 continuations.push(done);
             }
             self.rule(index, rule);
         }
-        self.code.extend(continuations.into_iter().rev().flat_map(|done| [Label(done), Nop]));
+        self.code.extend(
+            continuations
+                .into_iter()
+                .rev()
+                .flat_map(|done| [Label(done), Nop]),
+        );
         self.code.extend([
             Is(Mode::Done),
             JumpTrue(end),
@@ -78,7 +99,7 @@ impl Translator<'_> {
     }
 
     /// The frame around every construct: it is skipped once matching has failed.
-    fn unless_failed(&mut self, body: impl FnOnce(&mut Self, code::Label)) {
+    fn unless_failed(&mut self, body: impl FnOnce(&mut Self, instruction::Label)) {
         let end = self.label();
         self.code.extend([Is(Mode::Failure), JumpTrue(end)]);
         body(self, end);
@@ -89,25 +110,36 @@ impl Translator<'_> {
         self.slots.clear();
         for variable in &rule.variables {
             // Two variables of one name, from redeclaration or import, get two slots.
-            let names = std::iter::successors(Some(variable.name.clone()), |name| Some(format!("{name}_")));
-            let slot = names.map(|name| self.names.insert_full(name).0).find(|slot| !self.slots.contains(slot));
+            let names =
+                std::iter::successors(Some(variable.name.clone()), |name| Some(format!("{name}_")));
+            let slot = names
+                .map(|name| self.names.insert_full(name).0)
+                .find(|slot| !self.slots.contains(slot));
             self.slots.extend(slot);
         }
         let retry = rule.needs_search(self.signature).then(|| self.label());
         self.application(Match(rule.op), |translator| match retry {
-            Some(retry) => {
-                translator.code.extend([Search(Box::new(translator.search_pattern(rule))), Label(retry), Next])
-            }
-            None => rule.args.iter().for_each(|arg| translator.pattern(rule, arg)),
+            Some(retry) => translator.code.extend([
+                Search(Box::new(translator.search_pattern(rule))),
+                Label(retry),
+                Next,
+            ]),
+            None => rule
+                .args
+                .iter()
+                .for_each(|arg| translator.pattern(rule, arg)),
         });
         self.unless_failed(|translator, end| {
             let failed = rule.condition.as_ref().map(|condition| {
-                let (failed, bool) = (translator.label(), translator.signature.role(Role::Bool).unwrap_or_default());
+                let (failed, bool) = (
+                    translator.label(),
+                    translator.signature.role(Role::Bool).unwrap_or_default(),
+                );
                 translator.code.push(PushFrame);
                 translator.region(rule, condition);
                 translator.code.extend([
                     Load,
-                    Call(code::Label::BEGIN),
+                    Call(instruction::Label::BEGIN),
                     Peek(OpId::TRUE, bool),
                     JumpFalse(failed),
                     PopFrame,
@@ -118,38 +150,60 @@ impl Translator<'_> {
             translator.region(rule, &rule.rhs);
             translator.code.push(Apply(index));
             if let Some(failed) = failed {
-                translator.code.extend([Jump(end), Label(failed), PopFrame].into_iter().chain(retry.map(Jump)));
+                translator.code.extend(
+                    [Jump(end), Label(failed), PopFrame]
+                        .into_iter()
+                        .chain(retry.map(Jump)),
+                );
             }
         });
     }
 
     fn search_pattern(&self, rule: &Rule) -> Pattern {
         Pattern {
-            lhs: Expr::Apply(rule.op, rule.args.clone()).substitute(&|variable| Expr::Var(self.slots[variable])),
-            sorts: self.slots.iter().zip(&rule.variables).map(|(&slot, variable)| (slot, variable.sort)).collect(),
-            unless: rule.unless.iter().map(|set| set.iter().map(|&variable| self.slots[variable]).collect()).collect(),
+            lhs: Expr::Apply(rule.op, rule.args.clone())
+                .substitute(&|variable| Expr::Var(self.slots[variable])),
+            sorts: self
+                .slots
+                .iter()
+                .zip(&rule.variables)
+                .map(|(&slot, variable)| (slot, variable.sort))
+                .collect(),
+            unless: rule
+                .unless
+                .iter()
+                .map(|set| set.iter().map(|&variable| self.slots[variable]).collect())
+                .collect(),
         }
     }
 
     fn application(&mut self, test: Instruction, arguments: impl FnOnce(&mut Self)) {
         self.unless_failed(|translator, end| {
-            translator.code.extend([test, Is(Mode::Failure), JumpTrue(end)]);
+            translator
+                .code
+                .extend([test, Is(Mode::Failure), JumpTrue(end)]);
             arguments(translator);
         });
     }
 
     fn pattern(&mut self, rule: &Rule, pattern: &Expr) {
         let leaf = match (pattern, pattern.args()) {
-            (Expr::Var(variable), _) => Bind(self.slots[*variable], rule.variables[*variable].sort.unwrap_or_default()),
+            (Expr::Var(variable), _) => Bind(
+                self.slots[*variable],
+                rule.variables[*variable].sort.unwrap_or_default(),
+            ),
             (Expr::Literal(literal), _) => MatchLiteral(literal.clone()),
             (Expr::Apply(OpId::RETRACT, _), [inner, Expr::Literal(Literal::Int(sorts))]) => {
                 let (from, to) = split_retract_sorts(*sorts);
-                return self.application(MatchRetract(from, to), |translator| translator.pattern(rule, inner));
+                return self.application(MatchRetract(from, to), |translator| {
+                    translator.pattern(rule, inner)
+                });
             }
             (Expr::Apply(op, _), []) => Match(*op),
             (Expr::Apply(op, _), args) => {
-                return self
-                    .application(Match(*op), |translator| args.iter().for_each(|arg| translator.pattern(rule, arg)));
+                return self.application(Match(*op), |translator| {
+                    args.iter().for_each(|arg| translator.pattern(rule, arg))
+                });
             }
             (Expr::RedexSort(_), _) => Nop,
         };
@@ -159,11 +213,22 @@ impl Translator<'_> {
     /// A right side or a condition, after the subterms that it shares.
     fn region(&mut self, rule: &Rule, expr: &Expr) {
         self.shared.clear();
-        for occurrences in if self.shares { repeated_subterms(self.signature, expr) } else { Vec::new() } {
+        for occurrences in if self.shares {
+            repeated_subterms(self.signature, expr)
+        } else {
+            Vec::new()
+        } {
             self.term(rule, occurrences[0]);
-            let slot = self.names.insert_full(format!("_shared{}", self.shared.len())).0;
+            let slot = self
+                .names
+                .insert_full(format!("_shared{}", self.shared.len()))
+                .0;
             self.code.push(Share(slot));
-            self.shared.extend(occurrences.into_iter().map(|occurrence| (std::ptr::from_ref(occurrence), slot)));
+            self.shared.extend(
+                occurrences
+                    .into_iter()
+                    .map(|occurrence| (std::ptr::from_ref(occurrence), slot)),
+            );
         }
         self.term(rule, expr);
     }
@@ -172,30 +237,44 @@ impl Translator<'_> {
     fn term(&mut self, rule: &Rule, expr: &Expr) -> SortId {
         let mut sort = SortId::UNIVERSAL;
         self.unless_failed(|translator, _| {
-            let instruction = match (expr, expr.args(), translator.shared.get(&std::ptr::from_ref(expr))) {
+            let instruction = match (
+                expr,
+                expr.args(),
+                translator.shared.get(&std::ptr::from_ref(expr)),
+            ) {
                 (.., Some(&slot)) => Get(slot),
                 (Expr::Var(variable), ..) => Get(translator.slots[*variable]),
                 (Expr::Literal(literal), ..) => BuildLiteral(literal.clone()),
                 (Expr::Apply(OpId::RETRACT, _), [inner, sorts], _) => {
                     translator.term(rule, inner);
                     match *sorts {
-                        Expr::Literal(Literal::Int(sorts)) => {
-                            BuildRetract(split_retract_sorts(sorts).0, Some(split_retract_sorts(sorts).1))
-                        }
+                        Expr::Literal(Literal::Int(sorts)) => BuildRetract(
+                            split_retract_sorts(sorts).0,
+                            Some(split_retract_sorts(sorts).1),
+                        ),
                         Expr::RedexSort(from) => BuildRetract(from, None),
                         _ => Nop,
                     }
                 }
                 (Expr::Apply(op, _), args, _) => {
-                    let mut sorts: Vec<SortId> = args.iter().map(|arg| translator.term(rule, arg)).collect();
+                    let mut sorts: Vec<SortId> =
+                        args.iter().map(|arg| translator.term(rule, arg)).collect();
                     if translator.signature.op(*op).assoc {
                         sorts.retain(|&sort| sort != SortId::UNIVERSAL);
                     }
-                    Build(*op, translator.signature.least_sort(*op, &sorts), args.len())
+                    Build(
+                        *op,
+                        translator.signature.least_sort(*op, &sorts),
+                        args.len(),
+                    )
                 }
                 (Expr::RedexSort(_), ..) => Nop,
             };
-            sort = if let Build(_, sort, _) = instruction { sort } else { rule.sort_of(translator.signature, expr) };
+            sort = if let Build(_, sort, _) = instruction {
+                sort
+            } else {
+                rule.sort_of(translator.signature, expr)
+            };
             translator.code.push(instruction);
         });
         sort

@@ -3,11 +3,13 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use trim_runtime::code::{Program, Rule, write_listing};
+use trim_code::instruction::Program;
+use trim_code::listing::write_listing;
+use trim_code::rule::Rule;
+use trim_core::signature::Signature;
+use trim_core::term::Home;
 use trim_runtime::machine::MemoTable;
 use trim_runtime::module::Module as Runnable;
-use trim_runtime::signature::Signature;
-use trim_runtime::term::Home;
 
 use crate::flatten::{Flat, flatten};
 use crate::modules::{Module, Scope, Symbols};
@@ -41,25 +43,48 @@ impl Unit {
     /// Compiles a module.
     pub fn new(symbols: &Symbols, module: &Module, choices: Choices) -> Self {
         let scope = Scope::new(symbols, module);
-        let Flat { mut signature, rules } = flatten(symbols, module, &scope);
+        let Flat {
+            mut signature,
+            rules,
+        } = flatten(symbols, module, &scope);
         if choices.obj3_strategies {
             signature = signature.with_obj3_strategies();
         }
-        let program =
-            if choices.unoptimized { translate(&signature, &rules, false) } else { optimized(&signature, &rules) };
-        Self { scope: Some(scope), rules, choices, ..Self::of_program(signature, program) }
+        let program = if choices.unoptimized {
+            translate(&signature, &rules, false)
+        } else {
+            optimized(&signature, &rules)
+        };
+        Self {
+            scope: Some(scope),
+            rules,
+            choices,
+            ..Self::of_program(signature, program)
+        }
     }
 
     /// The same, compiled once for each module.
     pub fn of(symbols: &Symbols, module: &Module, choices: Choices) -> Rc<Self> {
-        let unit = module.unit.get_or_init(|| Rc::new(Self::new(symbols, module, choices)));
-        if unit.choices == choices { unit.clone() } else { Rc::new(Self::new(symbols, module, choices)) }
+        let unit = module
+            .unit
+            .get_or_init(|| Rc::new(Self::new(symbols, module, choices)));
+        if unit.choices == choices {
+            unit.clone()
+        } else {
+            Rc::new(Self::new(symbols, module, choices))
+        }
     }
 
     /// A module that is given as TRIM code.
     pub fn of_program(signature: Signature, program: Program) -> Self {
         let runnable = Runnable::new(Home::Shared(Arc::new(signature)), program);
-        Self { runnable, scope: None, rules: Vec::new(), memo: MemoTable::default(), choices: Choices::default() }
+        Self {
+            runnable,
+            scope: None,
+            rules: Vec::new(),
+            memo: MemoTable::default(),
+            choices: Choices::default(),
+        }
     }
 
     /// The signature.

@@ -9,12 +9,12 @@ use quote::quote;
 use trim_compiler::session::Definition;
 
 /// The definitions of another invocation, and the path of one of its modules.
-pub struct Import {
+pub(crate) struct Import {
     pub path: TokenStream,
     pub definitions: Vec<Definition>,
 }
 
-pub struct Input {
+pub(crate) struct Input {
     /// The path of the `trim` crate.
     pub facade: TokenStream,
     pub mode: String,
@@ -25,17 +25,17 @@ pub struct Input {
 }
 
 /// A mistake in the Rust around a specification.
-pub struct Misuse(pub Span, pub String);
+pub(crate) struct Misuse(pub Span, pub String);
 
-pub fn is_punct(token: Option<&TokenTree>, wanted: char) -> bool {
+pub(crate) fn is_punct(token: Option<&TokenTree>, wanted: char) -> bool {
     matches!(token, Some(TokenTree::Punct(punct)) if punct.as_char() == wanted)
 }
 
-pub fn is_word(token: Option<&TokenTree>, wanted: &str) -> bool {
+pub(crate) fn is_word(token: Option<&TokenTree>, wanted: &str) -> bool {
     matches!(token, Some(TokenTree::Ident(ident)) if ident == wanted)
 }
 
-pub fn group(token: Option<&TokenTree>, delimiter: Delimiter) -> Option<&Group> {
+pub(crate) fn group(token: Option<&TokenTree>, delimiter: Delimiter) -> Option<&Group> {
     if let Some(TokenTree::Group(group)) = token {
         Some(group).filter(|group| group.delimiter() == delimiter)
     } else {
@@ -46,20 +46,28 @@ pub fn group(token: Option<&TokenTree>, delimiter: Delimiter) -> Option<&Group> 
 /// Tokens without the invisible groups that another `macro_rules!` leaves around its fragments.
 fn visible(stream: TokenStream) -> Vec<TokenTree> {
     let open = |token: TokenTree| {
-        group(Some(&token), Delimiter::None).map_or_else(|| vec![token.clone()], |group| visible(group.stream()))
+        group(Some(&token), Delimiter::None)
+            .map_or_else(|| vec![token.clone()], |group| visible(group.stream()))
     };
     stream.into_iter().flat_map(open).collect()
 }
 
 /// The value of a string literal.
-pub fn string(token: &TokenTree) -> Option<String> {
-    let TokenTree::Literal(literal) = token else { return None };
-    if let syn::Lit::Str(text) = syn::Lit::new(literal.clone()) { Some(text.value()) } else { None }
+pub(crate) fn string(token: &TokenTree) -> Option<String> {
+    let TokenTree::Literal(literal) = token else {
+        return None;
+    };
+    if let syn::Lit::Str(text) = syn::Lit::new(literal.clone()) {
+        Some(text.value())
+    } else {
+        None
+    }
 }
 
 fn import(fetched: &Group) -> Option<Import> {
     let tokens = visible(fetched.stream());
-    let (path, definitions) = tokens.split_at(tokens.iter().position(|token| is_punct(Some(token), ';'))?);
+    let (path, definitions) =
+        tokens.split_at(tokens.iter().position(|token| is_punct(Some(token), ';'))?);
     let definition = |parts: &[TokenTree]| {
         Some(Definition {
             file: string(&parts[0])?,
@@ -69,39 +77,67 @@ fn import(fetched: &Group) -> Option<Import> {
     };
     Some(Import {
         path: path.iter().cloned().collect(),
-        definitions: definitions[1..].chunks_exact(3).map(definition).collect::<Option<_>>()?,
+        definitions: definitions[1..]
+            .chunks_exact(3)
+            .map(definition)
+            .collect::<Option<_>>()?,
     })
 }
 
 impl Input {
-    pub fn read(input: TokenStream) -> Result<Self, Misuse> {
+    pub(crate) fn read(input: TokenStream) -> Result<Self, Misuse> {
         let tokens = visible(input);
         let parts = || {
-            let end = tokens.iter().position(|token| is_punct(Some(token), ';')).filter(|&end| end >= 2)?;
+            let end = tokens
+                .iter()
+                .position(|token| is_punct(Some(token), ';'))
+                .filter(|&end| end >= 2)?;
             let imports = tokens[2..end]
                 .iter()
                 .map(|token| import(group(Some(token), Delimiter::Brace)?))
                 .collect::<Option<_>>()?;
-            let (facade, fetched) =
-                (group(tokens.first(), Delimiter::Bracket)?.stream(), tokens[2..end].iter().cloned().collect());
-            Some(Self { facade, mode: tokens[1].to_string(), imports, fetched, rest: tokens[end + 1..].to_vec() })
+            let (facade, fetched) = (
+                group(tokens.first(), Delimiter::Bracket)?.stream(),
+                tokens[2..end].iter().cloned().collect(),
+            );
+            Some(Self {
+                facade,
+                mode: tokens[1].to_string(),
+                imports,
+                fetched,
+                rest: tokens[end + 1..].to_vec(),
+            })
         };
         parts().ok_or_else(|| {
-            Misuse(Span::call_site(), "use `trim!`, `include_obj!` or `term!` from the trim crate".into())
+            Misuse(
+                Span::call_site(),
+                "use `trim!`, `include_obj!` or `term!` from the trim crate".into(),
+            )
         })
     }
 
     /// If the user's input starts with `use PATH;`, the call that fetches that module and comes back here.
-    pub fn fetch(&self) -> Result<Option<TokenStream>, Misuse> {
+    pub(crate) fn fetch(&self) -> Result<Option<TokenStream>, Misuse> {
         if !is_word(self.rest.first(), "use") {
             return Ok(None);
         }
-        let Some(end) = self.rest.iter().position(|token| is_punct(Some(token), ';')).filter(|&end| end > 1) else {
-            return Err(Misuse(self.rest[0].span(), "expected the path of a module that `trim!` made, and `;`".into()));
+        let Some(end) = self
+            .rest
+            .iter()
+            .position(|token| is_punct(Some(token), ';'))
+            .filter(|&end| end > 1)
+        else {
+            return Err(Misuse(
+                self.rest[0].span(),
+                "expected the path of a module that `trim!` made, and `;`".into(),
+            ));
         };
         let (path, rest) = (&self.rest[1..end], &self.rest[end + 1..]);
-        let (facade, fetched, mode) =
-            (&self.facade, &self.fetched, proc_macro2::Ident::new(&self.mode, Span::call_site()));
+        let (facade, fetched, mode) = (
+            &self.facade,
+            &self.fetched,
+            proc_macro2::Ident::new(&self.mode, Span::call_site()),
+        );
         Ok(Some(
             quote!(#(#path)*::__spec! { [#facade::__private::specification] [[#facade] #mode #fetched] [#(#path)*] [#(#rest)*] }),
         ))
@@ -109,20 +145,26 @@ impl Input {
 }
 
 /// How many tokens at the start of `tokens` are outer attributes and a visibility.
-pub fn header_length(tokens: &[TokenTree]) -> usize {
+pub(crate) fn header_length(tokens: &[TokenTree]) -> usize {
     let mut length = 0;
-    while is_punct(tokens.get(length), '#') && group(tokens.get(length + 1), Delimiter::Bracket).is_some() {
+    while is_punct(tokens.get(length), '#')
+        && group(tokens.get(length + 1), Delimiter::Bracket).is_some()
+    {
         length += 2;
     }
     match is_word(tokens.get(length), "pub") {
-        true => length + 1 + usize::from(group(tokens.get(length + 1), Delimiter::Parenthesis).is_some()),
+        true => {
+            length
+                + 1
+                + usize::from(group(tokens.get(length + 1), Delimiter::Parenthesis).is_some())
+        }
         false => length,
     }
 }
 
 /// The attributes and the visibility of a generated module.
 #[derive(Clone, Default)]
-pub struct Header {
+pub(crate) struct Header {
     pub attributes: TokenStream,
     pub visibility: Option<TokenStream>,
     /// Whether `#[trim(coverage)]` is among them.
@@ -133,9 +175,13 @@ pub struct Header {
 
 impl Header {
     /// From tokens that [`header_length`] has measured.
-    pub fn new(tokens: &[TokenTree]) -> Result<Self, Misuse> {
-        let (attributes, visibility) =
-            tokens.split_at(tokens.iter().position(|token| is_word(Some(token), "pub")).unwrap_or(tokens.len()));
+    pub(crate) fn new(tokens: &[TokenTree]) -> Result<Self, Misuse> {
+        let (attributes, visibility) = tokens.split_at(
+            tokens
+                .iter()
+                .position(|token| is_word(Some(token), "pub"))
+                .unwrap_or(tokens.len()),
+        );
         let mut header = Self {
             visibility: (!visibility.is_empty()).then(|| visibility.iter().cloned().collect()),
             ..Self::default()

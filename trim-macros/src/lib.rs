@@ -13,7 +13,10 @@ mod text;
 use proc_macro::TokenStream;
 use trim_runtime::heap::on_side_stack;
 
-fn run(expand: fn(proc_macro2::TokenStream) -> proc_macro2::TokenStream, input: TokenStream) -> TokenStream {
+fn run(
+    expand: fn(proc_macro2::TokenStream) -> proc_macro2::TokenStream,
+    input: TokenStream,
+) -> TokenStream {
     on_side_stack(|| expand(input.into()).into())
 }
 

@@ -41,11 +41,14 @@ fn continues_name(pieces: &[Piece], at: usize) -> bool {
     };
     is_hyphen(at)
         || at > 1 && is_hyphen(at - 1)
-        || matches!(pieces[at].text.as_str(), "?" | "!") && is_word(&pieces[at - 1]) && !pieces[at].is_joint
+        || matches!(pieces[at].text.as_str(), "?" | "!")
+            && is_word(&pieces[at - 1])
+            && !pieces[at].is_joint
 }
 
 fn declared_names(pieces: &[Piece]) -> Vec<String> {
-    let (mut names, mut is_declaration): (Vec<String>, bool) = (KNOWN.iter().map(|&name| name.into()).collect(), false);
+    let (mut names, mut is_declaration): (Vec<String>, bool) =
+        (KNOWN.iter().map(|&name| name.into()).collect(), false);
     for (at, piece) in pieces.iter().enumerate() {
         match piece.text.as_str() {
             "eq" | "cq" | "ceq" | "red" | "reduce" | "=" | "test" => is_declaration = false,
@@ -54,7 +57,9 @@ fn declared_names(pieces: &[Piece]) -> Vec<String> {
             _ => {}
         }
         match names.last_mut() {
-            Some(name) if is_declaration && at > 0 && continues_name(pieces, at) => *name += &piece.text,
+            Some(name) if is_declaration && at > 0 && continues_name(pieces, at) => {
+                *name += &piece.text
+            }
             _ if is_declaration => names.push(piece.text.clone()),
             _ => {}
         }
@@ -69,14 +74,23 @@ fn declared_names(pieces: &[Piece]) -> Vec<String> {
 }
 
 /// The gap before each token.
-pub fn guess(pieces: &[Piece]) -> Vec<&'static str> {
+pub(crate) fn guess(pieces: &[Piece]) -> Vec<&'static str> {
     let names: std::collections::HashSet<String> = declared_names(pieces).into_iter().collect();
     let mut gaps = vec![" "; pieces.len()];
     let mut at = 0;
     while at < pieces.len() {
-        let spells_name =
-            |end: &usize| names.contains(&pieces[at..*end].iter().map(|piece| piece.text.as_str()).collect::<String>());
-        let end = (at + 2..=pieces.len().min(at + LONGEST)).rev().find(spells_name).unwrap_or(at + 1);
+        let spells_name = |end: &usize| {
+            names.contains(
+                &pieces[at..*end]
+                    .iter()
+                    .map(|piece| piece.text.as_str())
+                    .collect::<String>(),
+            )
+        };
+        let end = (at + 2..=pieces.len().min(at + LONGEST))
+            .rev()
+            .find(spells_name)
+            .unwrap_or(at + 1);
         gaps[at + 1..end].fill("");
         at = end;
     }
@@ -89,19 +103,25 @@ pub fn guess(pieces: &[Piece]) -> Vec<&'static str> {
                 || text.starts_with("end")
         };
         let is_qualifier = |dot: usize| {
-            pieces[dot].text == "." && pieces.get(dot + 1).is_some_and(|name| name.text.starts_with(char::is_uppercase))
+            pieces[dot].text == "."
+                && pieces
+                    .get(dot + 1)
+                    .is_some_and(|name| name.text.starts_with(char::is_uppercase))
         };
         if before.is_joint || is_qualifier(at - 1) || is_qualifier(at) && is_word(before) {
             gaps[at] = "";
         } else if is_keyword(&piece.text)
-            && (in_comment && !matches!(piece.text.as_str(), "as" | "let" | "set" | "show" | "test")
+            && (in_comment
+                && !matches!(piece.text.as_str(), "as" | "let" | "set" | "show" | "test")
                 || before.text == ".")
         {
             (gaps[at], in_comment) = ("\n", false);
         }
         in_comment |= at > 1
             && matches!(piece.text.as_str(), "*" | "-")
-            && pieces[at - 2..at].iter().all(|mark| mark.is_joint && mark.text == piece.text);
+            && pieces[at - 2..at]
+                .iter()
+                .all(|mark| mark.is_joint && mark.text == piece.text);
     }
     gaps
 }

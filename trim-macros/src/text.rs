@@ -9,7 +9,7 @@ use proc_macro2::{Delimiter, LineColumn, Spacing, Span, TokenStream, TokenTree};
 use crate::input::{Header, Misuse, group, header_length, is_punct, is_word};
 
 /// One Rust token, or one delimiter.
-pub struct Piece {
+pub(crate) struct Piece {
     pub text: String,
     pub span: Span,
     /// Whether it is punctuation that touches the punctuation after it, which is known even without positions.
@@ -19,7 +19,7 @@ pub struct Piece {
 }
 
 #[derive(Default)]
-pub struct Text {
+pub(crate) struct Text {
     pub text: String,
     pub pieces: Vec<Piece>,
     /// The line of the Rust file on which the text starts.
@@ -34,7 +34,7 @@ pub struct Text {
 }
 
 impl Text {
-    pub fn new(tokens: &[TokenTree]) -> Result<Self, Misuse> {
+    pub(crate) fn new(tokens: &[TokenTree]) -> Result<Self, Misuse> {
         let mut text = Self::default();
         let mut rest = tokens;
         while let Some(token) = rest.first() {
@@ -42,10 +42,12 @@ impl Text {
             let is_doc = is_punct(Some(token), '#')
                 && group(rest.get(1), Delimiter::Bracket)
                     .is_some_and(|doc| is_word(doc.stream().into_iter().next().as_ref(), "doc"));
-            let is_module =
-                ["obj", "object", "th", "theory", "make"].iter().any(|keyword| is_word(rest.get(length), keyword));
+            let is_module = ["obj", "object", "th", "theory", "make"]
+                .iter()
+                .any(|keyword| is_word(rest.get(length), keyword));
             if length > 0 && is_module {
-                text.headers.push((text.pieces.len(), Header::new(&rest[..length])?));
+                text.headers
+                    .push((text.pieces.len(), Header::new(&rest[..length])?));
                 rest = &rest[length..];
             } else if is_doc {
                 rest = &rest[2..];
@@ -59,8 +61,11 @@ impl Text {
     }
 
     /// The tokens of a term, in which `#name` and `#{expression}` are splices.
-    pub fn of_term(tokens: &[TokenTree]) -> Self {
-        let mut text = Self { has_splices: true, ..Self::default() };
+    pub(crate) fn of_term(tokens: &[TokenTree]) -> Self {
+        let mut text = Self {
+            has_splices: true,
+            ..Self::default()
+        };
         text.push_all(tokens);
         text.lay_out();
         text
@@ -68,7 +73,9 @@ impl Text {
 
     fn push_all(&mut self, mut tokens: &[TokenTree]) {
         while let [token, rest @ ..] = tokens {
-            let touches = |next: &&TokenTree| [token.span().start(), token.span().end()].contains(&next.span().start());
+            let touches = |next: &&TokenTree| {
+                [token.span().start(), token.span().end()].contains(&next.span().start())
+            };
             let is_value = |next: &&TokenTree| {
                 matches!(next, TokenTree::Ident(_)) || group(Some(next), Delimiter::Brace).is_some()
             };
@@ -84,16 +91,29 @@ impl Text {
             };
             // No other token has a backslash, which Rust's lexer rejects.
             let name = format!("\\{}", self.splices.len() + 1);
-            self.pieces.push(Piece { text: format!(" {name} "), span: value.span(), is_joint: false, range: 0..0 });
+            self.pieces.push(Piece {
+                text: format!(" {name} "),
+                span: value.span(),
+                is_joint: false,
+                range: 0..0,
+            });
             self.splices.push((name, value.clone().into()));
         }
     }
 
     fn push(&mut self, token: &TokenTree) {
-        let piece = |text: String, span, is_joint| Piece { text, span, is_joint, range: 0..0 };
+        let piece = |text: String, span, is_joint| Piece {
+            text,
+            span,
+            is_joint,
+            range: 0..0,
+        };
         let TokenTree::Group(group) = token else {
-            let is_joint = matches!(token, TokenTree::Punct(punct) if punct.spacing() == Spacing::Joint);
-            return self.pieces.push(piece(token.to_string(), token.span(), is_joint));
+            let is_joint =
+                matches!(token, TokenTree::Punct(punct) if punct.spacing() == Spacing::Joint);
+            return self
+                .pieces
+                .push(piece(token.to_string(), token.span(), is_joint));
         };
         let marks = match group.delimiter() {
             Delimiter::Parenthesis => Some(("(", ")")),
@@ -101,9 +121,11 @@ impl Text {
             Delimiter::Brace => Some(("{", "}")),
             Delimiter::None => None,
         };
-        self.pieces.extend(marks.map(|(open, _)| piece(open.into(), group.span_open(), false)));
+        self.pieces
+            .extend(marks.map(|(open, _)| piece(open.into(), group.span_open(), false)));
         self.push_all(&group.stream().into_iter().collect::<Vec<_>>());
-        self.pieces.extend(marks.map(|(_, close)| piece(close.into(), group.span_close(), false)));
+        self.pieces
+            .extend(marks.map(|(_, close)| piece(close.into(), group.span_close(), false)));
     }
 
     fn lay_out(&mut self) {
@@ -132,17 +154,35 @@ impl Text {
     }
 
     /// The spans of the first and last tokens within these bytes of the text.
-    pub fn spans(&self, bytes: Range<usize>) -> (Span, Span) {
+    pub(crate) fn spans(&self, bytes: Range<usize>) -> (Span, Span) {
         let at = |index: usize| {
-            self.pieces.get(index).or(self.pieces.last()).map_or_else(Span::call_site, |piece| piece.span)
+            self.pieces
+                .get(index)
+                .or(self.pieces.last())
+                .map_or_else(Span::call_site, |piece| piece.span)
         };
-        let first = self.pieces.partition_point(|piece| piece.range.end <= bytes.start);
-        (at(first), at(self.pieces.partition_point(|piece| piece.range.start < bytes.end).saturating_sub(1).max(first)))
+        let first = self
+            .pieces
+            .partition_point(|piece| piece.range.end <= bytes.start);
+        (
+            at(first),
+            at(self
+                .pieces
+                .partition_point(|piece| piece.range.start < bytes.end)
+                .saturating_sub(1)
+                .max(first)),
+        )
     }
 
     /// The header of the module whose name starts at byte `name` of the text.
-    pub fn header_of(&self, name: usize) -> Option<&Header> {
-        let keyword = self.pieces.partition_point(|piece| piece.range.start < name).checked_sub(1)?;
-        self.headers.iter().find(|(piece, _)| *piece == keyword).map(|(_, header)| header)
+    pub(crate) fn header_of(&self, name: usize) -> Option<&Header> {
+        let keyword = self
+            .pieces
+            .partition_point(|piece| piece.range.start < name)
+            .checked_sub(1)?;
+        self.headers
+            .iter()
+            .find(|(piece, _)| *piece == keyword)
+            .map(|(_, header)| header)
     }
 }

@@ -2,14 +2,17 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::code::read_declarations;
-use crate::error::{Error, ErrorKind};
-use crate::literal::{ForeignValue, Literal};
+use crate::limits::Limits;
 use crate::machine::Entry;
-use crate::module::{Hook, HookError, Module};
-use crate::reducer::{Input, Reducer};
-use crate::signature::{OpId, Signature, SortId};
-use crate::term::{Args, Home, IntoLiteral, Node, Term, View};
+use crate::module::{Hook, Module};
+use crate::reducer::Reducer;
+use trim_code::listing::read_declarations;
+use trim_core::error::{Error, ErrorKind};
+use trim_core::literal::{ForeignValue, Literal};
+use trim_core::signature::{OpId, Signature, SortId};
+use trim_core::term::HookError;
+use trim_core::term::Input;
+use trim_core::term::{Args, Home, IntoLiteral, Node, Term, View};
 
 /// A module in a program's static data. Its listing is read on first use.
 pub struct Compiled {
@@ -25,26 +28,50 @@ pub struct Compiled {
 fn within(term: Term, sort: u16) -> Result<Term, Error> {
     #[cold]
     fn refusal(term: &Term, sort: SortId) -> Error {
-        let message =
-            format!("the term `{}` has sort {}, not {}", term.excerpt(), term.sort(), term.home.sort_name(sort));
+        let message = format!(
+            "the term `{}` has sort {}, not {}",
+            term.excerpt(),
+            term.sort(),
+            term.home.sort_name(sort)
+        );
         Error::new(ErrorKind::Conversion, message)
     }
-    if term.home.leq(term.node.sort(&term.home), SortId(sort)) { Ok(term) } else { Err(refusal(&term, SortId(sort))) }
+    if term.home.leq(term.node.sort(&term.home), SortId(sort)) {
+        Ok(term)
+    } else {
+        Err(refusal(&term, SortId(sort)))
+    }
 }
 
 impl Compiled {
     /// A module from its listing, the native code of its operators, and its hooks.
-    pub const fn new(listing: &'static str, entries: &'static [(u16, Entry)], hooks: &'static [Hook]) -> Self {
-        Self { listing, entries, hooks, signature: OnceLock::new(), module: OnceLock::new() }
+    pub const fn new(
+        listing: &'static str,
+        entries: &'static [(u16, Entry)],
+        hooks: &'static [Hook],
+    ) -> Self {
+        Self {
+            listing,
+            entries,
+            hooks,
+            signature: OnceLock::new(),
+            module: OnceLock::new(),
+        }
     }
 
     /// The module.
     #[inline]
     pub fn module(&'static self) -> &'static Module {
         self.module.get_or_init(|| {
-            let declared = read_declarations(self.listing).expect("the compiler wrote this listing");
+            let declared =
+                read_declarations(self.listing).expect("the compiler wrote this listing");
             let signature = self.signature.get_or_init(|| Signature::new(declared));
-            Module::compiled(Home::Static(signature), self.listing, self.entries, self.hooks)
+            Module::compiled(
+                Home::Static(signature),
+                self.listing,
+                self.entries,
+                self.hooks,
+            )
         })
     }
 
@@ -60,7 +87,9 @@ impl Compiled {
 
     /// Text or a term, as a term of this module.
     pub fn term(&'static self, input: &dyn Input) -> Result<Term, Error> {
-        input.to_node(self.module()).map(|node| self.wrap(node))
+        input
+            .to_node(&self.module().home, Limits::default().memory)
+            .map(|node| self.wrap(node))
     }
 
     /// [`term`](Self::term), if its least sort is within `sort`.
@@ -75,17 +104,29 @@ impl Compiled {
 
     /// The reading of `text` that is within `sort`.
     pub fn text_of_sort(&'static self, text: &str, sort: u16) -> Result<Term, Error> {
-        within(self.wrap(crate::parser::parse_text(&self.module().home, text, SortId(sort))?), sort)
+        within(
+            self.wrap(trim_core::parser::parse_text(
+                &self.module().home,
+                text,
+                SortId(sort),
+            )?),
+            sort,
+        )
     }
 
     /// The term `op(args)`, whose sorts the caller's types guarantee.
     pub fn apply<const N: usize>(&'static self, op: u16, args: [Term; N]) -> Term {
-        self.wrap(Node::apply(&self.module().home, OpId(op), args.into_iter().map(|arg| arg.node).collect()))
+        self.wrap(Node::apply(
+            &self.module().home,
+            OpId(op),
+            args.into_iter().map(|arg| arg.node).collect(),
+        ))
     }
 
     /// The associative `op` over any number of terms; its identity if there is none.
     pub fn apply_all(&'static self, op: u16, args: impl Iterator<Item = Term>) -> Option<Term> {
-        let (signature, mut args): (&Signature, Args) = (&self.module().home, args.map(|arg| arg.node).collect());
+        let (signature, mut args): (&Signature, Args) =
+            (&self.module().home, args.map(|arg| arg.node).collect());
         let node = match args.len() {
             0 => Node::from_ground(signature, &signature.op(OpId(op)).identity.as_ref()?.term),
             1 => args.pop()?,
@@ -115,7 +156,10 @@ impl Compiled {
 
     /// A variable of the module, which acts as a constant.
     pub fn variable(&'static self, name: &str, sort: u16) -> Term {
-        self.wrap(Node::Literal(Literal::Variable(Arc::new((name.into(), SortId(sort))))))
+        self.wrap(Node::Literal(Literal::Variable(Arc::new((
+            name.into(),
+            SortId(sort),
+        )))))
     }
 
     /// `term` as a value of `sort` for a Rust function; none if it has another sort.
@@ -137,17 +181,23 @@ impl Compiled {
     /// # Panics
     /// If the first term does not reduce to the second.
     pub fn assert_reduces(&'static self, term: &[u8], expected: &[u8]) {
-        let [term, expected] =
-            [term, expected].map(|bytes| self.wrap(crate::term::ByteReader(bytes).node(&self.module().home)));
+        let [term, expected] = [term, expected]
+            .map(|bytes| self.wrap(trim_core::term::ByteReader(bytes).node(&self.module().home)));
         match self.reducer().reduce(&term) {
-            Ok(run) => assert!(run.term == expected, "`{term}` reduces to `{}`, not `{expected}`", run.term),
+            Ok(run) => assert!(
+                run.term == expected,
+                "`{term}` reduces to `{}`, not `{expected}`",
+                run.term
+            ),
             Err(error) => panic!("`{term}` does not reduce: {error}"),
         }
     }
 
     /// A retract around a term.
     pub fn retract(&'static self, term: Term, from: u16, to: u16) -> Term {
-        let sorts = self.wrap(Node::Literal(Literal::Int(crate::signature::retract_sorts(SortId(from), SortId(to)))));
+        let sorts = self.wrap(Node::Literal(Literal::Int(
+            trim_core::signature::retract_sorts(SortId(from), SortId(to)),
+        )));
         self.apply(OpId::RETRACT.0, [term, sorts])
     }
 
@@ -161,12 +211,15 @@ impl Compiled {
 pub type HookOutcome = Result<Option<Node>, HookError>;
 
 /// The result of a Rust function for a sort that the type `T` backs.
-pub fn foreign_result<T: ForeignValue, Shape>(result: impl HookResult<T, Shape>, sort: u16) -> HookOutcome {
+pub fn foreign_result<T: ForeignValue, Shape>(
+    result: impl HookResult<T, Shape>,
+    sort: u16,
+) -> HookOutcome {
     Ok(result.into_result()?.map(|value| foreign_node(value, sort)))
 }
 
 /// The value of a built-in literal.
-pub fn literal_value<T: crate::term::FromTerm>(term: &Term) -> Option<T> {
+pub fn literal_value<T: trim_core::term::FromTerm>(term: &Term) -> Option<T> {
     T::from_term(term).filter(|_| !matches!(term.node, Node::Literal(Literal::Foreign(_))))
 }
 
@@ -177,8 +230,8 @@ fn foreign_node(value: impl ForeignValue, sort: u16) -> Node {
 /// The top operator of a term, or `u16::MAX` for a literal.
 pub fn top(term: &Term) -> u16 {
     match term.node.head() {
-        crate::term::Head::Op(op, _) | crate::term::Head::Tower(op, _) => op.0,
-        crate::term::Head::Literal(_) => u16::MAX,
+        trim_core::term::Head::Op(op, _) | trim_core::term::Head::Tower(op, _) => op.0,
+        trim_core::term::Head::Literal(_) => u16::MAX,
     }
 }
 
@@ -234,31 +287,5 @@ impl<T, E: Into<HookError>> HookResult<T, [(); 2]> for Result<T, E> {
 impl<T, E: Into<HookError>> HookResult<T, [(); 3]> for Result<Option<T>, E> {
     fn into_result(self) -> Result<Option<T>, HookError> {
         self.map_err(Into::into)
-    }
-}
-
-/// What a Rust function may return for a sort that no Rust type backs, in the same three shapes.
-pub trait HookTerm {
-    /// The term, no term, or the failure.
-    fn into_term(self, signature: &Signature) -> Result<Option<Node>, HookError>;
-}
-
-impl<T: IntoLiteral> HookTerm for T {
-    fn into_term(self, signature: &Signature) -> Result<Option<Node>, HookError> {
-        let fault =
-            || format!("its result, of type {}, is no term of module {}", std::any::type_name::<T>(), signature.name());
-        Ok(Some(self.into_node(signature).ok_or_else(fault)?))
-    }
-}
-
-impl<T: IntoLiteral> HookTerm for Option<T> {
-    fn into_term(self, signature: &Signature) -> Result<Option<Node>, HookError> {
-        self.map_or(Ok(None), |value| value.into_term(signature))
-    }
-}
-
-impl<T: HookTerm, E: Into<HookError>> HookTerm for Result<T, E> {
-    fn into_term(self, signature: &Signature) -> Result<Option<Node>, HookError> {
-        self.map_err(Into::into)?.into_term(signature)
     }
 }

@@ -1,14 +1,15 @@
 //! One reduction from start to end: choosing the engine, running it, and handing the result on.
 
-use crate::code::{Equation, interpret};
-use crate::error::Error;
 use crate::heap::Val;
 use crate::limits::Limits;
 use crate::machine::{Machine, MemoTable, Setting};
-use crate::matching::Priority;
 use crate::module::Module;
+use crate::stack_machine::interpret;
 use crate::strategy::{Rules, Step, Strategy, Stuck, Tactic, Walker};
-use crate::term::{ByteReader, Node};
+use trim_code::automaton::Priority;
+use trim_code::rule::Equation;
+use trim_core::error::Error;
+use trim_core::term::{ByteReader, Node};
 
 /// How to reduce.
 #[derive(Clone, Debug, Default)]
@@ -67,7 +68,14 @@ pub struct Outcome<'h> {
 impl<'a> Job<'a> {
     /// A plain reduction.
     pub fn new(module: &'a Module, options: &'a Options) -> Self {
-        Self { module, options, memo: None, observer: None, profile: false, explain: false }
+        Self {
+            module,
+            options,
+            memo: None,
+            observer: None,
+            profile: false,
+            explain: false,
+        }
     }
 
     /// Reduces `subject`, and lets `then` look at the result before the machine goes.
@@ -77,21 +85,39 @@ impl<'a> Job<'a> {
         then: impl for<'h> FnOnce(&mut Machine<'h>, &Outcome<'h>) -> R,
     ) -> Result<R, Error> {
         let (module, options) = (self.module, self.options);
-        let signature = if options.strategy == Strategy::Obj3 { module.obj3_signature() } else { &module.home };
-        Setting { module, signature, limits: &options.limits, memo: self.memo }.run(|machine| {
+        let signature = if options.strategy == Strategy::Obj3 {
+            module.obj3_signature()
+        } else {
+            &module.home
+        };
+        Setting {
+            module,
+            signature,
+            limits: &options.limits,
+            memo: self.memo,
+        }
+        .run(|machine| {
             let outcome = self.reduce(machine, subject)?;
             machine.check()?;
             machine.save_memo();
             let result = then(machine, &outcome);
             if cfg!(feature = "checked-heap") {
                 machine.release(outcome.term);
-                assert_eq!(machine.leaked_cells(), 0, "a reduction releases every term but its result");
+                assert_eq!(
+                    machine.leaked_cells(),
+                    0,
+                    "a reduction releases every term but its result"
+                );
             }
             Ok(result)
         })
     }
 
-    fn reduce<'h>(&mut self, machine: &mut Machine<'h>, subject: Subject<'_>) -> Result<Outcome<'h>, Error> {
+    fn reduce<'h>(
+        &mut self,
+        machine: &mut Machine<'h>,
+        subject: Subject<'_>,
+    ) -> Result<Outcome<'h>, Error> {
         let options = self.options;
         machine.stepwise = !matches!(options.strategy, Strategy::Innermost | Strategy::Obj3)
             || options.priority != Priority::Textual
@@ -104,22 +130,51 @@ impl<'a> Job<'a> {
             Subject::Bytes(bytes) => machine.import_pieces(ByteReader(bytes)),
         };
         if !machine.stepwise {
-            let is_native =
-                !self.module.entries.is_empty() && !options.stack_machine && options.strategy == Strategy::Innermost;
-            let term = if is_native { machine.force(term) } else { interpret(machine, self.module.executable(), term) };
-            return Ok(Outcome { term, rewrites: machine.rewrites(), counts: Vec::new(), stuck: Vec::new() });
+            let is_native = !self.module.entries.is_empty()
+                && !options.stack_machine
+                && options.strategy == Strategy::Innermost;
+            let term = if is_native {
+                machine.force(term)
+            } else {
+                interpret(machine, self.module.executable(), term)
+            };
+            return Ok(Outcome {
+                term,
+                rewrites: machine.rewrites(),
+                counts: Vec::new(),
+                stuck: Vec::new(),
+            });
         }
         let mut walker = Walker::new(machine)?;
-        (walker.strategy, walker.priority, walker.canonical) =
-            (options.strategy, options.priority, options.canonical.as_ref());
+        (walker.strategy, walker.priority, walker.canonical) = (
+            options.strategy,
+            options.priority,
+            options.canonical.as_ref(),
+        );
         walker.observer = self.observer.as_mut().map(|observer| &mut **observer as _);
         let term = match &options.tactic {
             Some(tactic) => walker.run_tactic(term, tactic)?,
             None => walker.normalize(term),
         };
-        let (rewrites, counts) = (walker.rewrites(), if self.profile { walker.counts() } else { Vec::new() });
+        let (rewrites, counts) = (
+            walker.rewrites(),
+            if self.profile {
+                walker.counts()
+            } else {
+                Vec::new()
+            },
+        );
         walker.observer = None;
-        let stuck = if self.explain { walker.explain(term.r()) } else { Vec::new() };
-        Ok(Outcome { term, rewrites, counts, stuck })
+        let stuck = if self.explain {
+            walker.explain(term.r())
+        } else {
+            Vec::new()
+        };
+        Ok(Outcome {
+            term,
+            rewrites,
+            counts,
+            stuck,
+        })
     }
 }

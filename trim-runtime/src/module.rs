@@ -2,16 +2,18 @@
 
 use std::sync::OnceLock;
 
-use crate::code::{Executable, Program, Rule, lift, read_listings};
-use crate::error::Error;
 use crate::heap::on_side_stack;
 use crate::machine::Entry;
-use crate::matching::RuleBook;
-use crate::signature::Signature;
-use crate::term::{Home, Term};
+use crate::stack_machine::Executable;
+use trim_code::book::RuleBook;
+use trim_code::instruction::Program;
+use trim_code::lift::lift;
+use trim_code::listing::read_listings;
+use trim_code::rule::Rule;
+use trim_core::error::Error;
+use trim_core::signature::Signature;
+use trim_core::term::{Home, Term};
 
-/// Why a Rust hook failed.
-pub type HookError = Box<dyn std::error::Error + Send + Sync>;
 /// The Rust function behind an operator, given its result sort. It returns no term to decline.
 pub type Hook = fn(&Signature, u16, &[Term]) -> crate::compiled::HookOutcome;
 
@@ -33,19 +35,34 @@ pub struct Module {
 impl Module {
     fn empty(home: Home) -> Self {
         let (program, executable, book, obj3) = Default::default();
-        Self { home, listing: "", program, executable, book, obj3, entries: Vec::new(), hooks: &[] }
+        Self {
+            home,
+            listing: "",
+            program,
+            executable,
+            book,
+            obj3,
+            entries: Vec::new(),
+            hooks: &[],
+        }
     }
 
     /// A module for the stack machine.
     pub fn new(home: Home, program: Program) -> Self {
-        Self { program: program.into(), ..Self::empty(home) }
+        Self {
+            program: program.into(),
+            ..Self::empty(home)
+        }
     }
 
     /// A module whose rules, grouped by operator, are only matched and never run.
     pub fn of_rules(home: Home, rules: Vec<Rule>) -> Self {
         let mut book = RuleBook::new(home.clone(), rules);
         book.exhaustive = true;
-        Self { book: Ok(book).into(), ..Self::empty(home) }
+        Self {
+            book: Ok(book).into(),
+            ..Self::empty(home)
+        }
     }
 
     pub(crate) fn compiled(
@@ -55,24 +72,42 @@ impl Module {
         hooks: &'static [Hook],
     ) -> Self {
         let mut entries = vec![None; home.declared.operators.len()];
-        natives.iter().for_each(|&(op, entry)| entries[usize::from(op)] = Some(entry));
-        Self { listing, entries, hooks, ..Self::empty(home) }
+        natives
+            .iter()
+            .for_each(|&(op, entry)| entries[usize::from(op)] = Some(entry));
+        Self {
+            listing,
+            entries,
+            hooks,
+            ..Self::empty(home)
+        }
     }
 
     /// The TRIM code.
     pub fn program(&self) -> &Program {
-        let read = || read_listings(self.listing).ok()?.pop().map(|listing| listing.program);
-        self.program.get_or_init(|| on_side_stack(read).unwrap_or_default())
+        let read = || {
+            read_listings(self.listing)
+                .ok()?
+                .pop()
+                .map(|listing| listing.program)
+        };
+        self.program
+            .get_or_init(|| on_side_stack(read).unwrap_or_default())
     }
 
     pub(crate) fn executable(&self) -> &Executable {
-        self.executable.get_or_init(|| Executable::new(&self.home, self.program()))
+        self.executable
+            .get_or_init(|| Executable::new(&self.home, self.program()))
     }
 
     #[inline]
     pub(crate) fn book(&self) -> Result<&RuleBook, Error> {
-        let lifted = || lift(&self.home, self.program()).map(|rules| RuleBook::new(self.home.clone(), rules));
-        let book = self.book.get_or_init(|| on_side_stack(lifted).map_err(|error| error.to_string()));
+        let lifted = || {
+            lift(&self.home, self.program()).map(|rules| RuleBook::new(self.home.clone(), rules))
+        };
+        let book = self
+            .book
+            .get_or_init(|| on_side_stack(lifted).map_err(|error| error.to_string()));
         book.as_ref().map_err(Error::invalid)
     }
 

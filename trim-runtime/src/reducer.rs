@@ -2,54 +2,16 @@
 
 use std::time::{Duration, Instant};
 
-use crate::code::Equation;
-use crate::error::{Error, ErrorKind};
 use crate::job::{Job, Options, Subject};
 use crate::limits::Cancel;
-use crate::matching::Priority;
 use crate::module::Module;
-use crate::parser::parse_text;
 use crate::strategy::{Rules, Step, Strategy, Stuck, Tactic};
-use crate::term::{Node, Term};
-
-/// Something to reduce: text, a [`Term`], a value of a generated sort type, or a reference to one of them.
-pub trait Input {
-    #[doc(hidden)]
-    fn to_node(&self, module: &Module) -> Result<Node, Error>;
-}
-
-impl Input for str {
-    fn to_node(&self, module: &Module) -> Result<Node, Error> {
-        parse_text(&module.home, self, crate::signature::SortId::UNIVERSAL)
-    }
-}
-
-impl Input for String {
-    fn to_node(&self, module: &Module) -> Result<Node, Error> {
-        self.as_str().to_node(module)
-    }
-}
-
-impl Input for Term {
-    fn to_node(&self, module: &Module) -> Result<Node, Error> {
-        if self.belongs_to(&module.home) {
-            return Ok(self.node.clone());
-        }
-        let message = format!(
-            "the term `{}` belongs to module {}, not to this {}",
-            self.excerpt(),
-            self.module_name(),
-            module.home.name()
-        );
-        Err(Error::new(ErrorKind::WrongModule, message))
-    }
-}
-
-impl<T: Input + ?Sized> Input for &T {
-    fn to_node(&self, module: &Module) -> Result<Node, Error> {
-        (**self).to_node(module)
-    }
-}
+use trim_code::automaton::Priority;
+use trim_code::rule::Equation;
+use trim_core::error::Error;
+#[cfg(doc)]
+use trim_core::error::ErrorKind;
+use trim_core::term::{Input, Term};
 
 /// The result of a reduction.
 #[derive(Clone, Debug)]
@@ -94,7 +56,11 @@ impl std::fmt::Debug for Reducer {
 impl Reducer {
     #[doc(hidden)]
     pub fn new(module: &'static Module) -> Self {
-        Self { module, options: Options::default(), timeout: None }
+        Self {
+            module,
+            options: Options::default(),
+            timeout: None,
+        }
     }
 
     /// Fails with [`ErrorKind::RewriteLimit`] if more rewrites are needed. There is no limit by default.
@@ -171,7 +137,10 @@ impl Reducer {
 
     /// Reduces a term step by step, and calls `observer` for each rewrite.
     pub fn trace(&self, term: impl Input, mut observer: impl FnMut(&Step)) -> Result<Run, Error> {
-        Ok(self.perform(&term, Some(&mut observer), false, false)?.0.run)
+        Ok(self
+            .perform(&term, Some(&mut observer), false, false)?
+            .0
+            .run)
     }
 
     /// Reduces a term step by step, and counts the uses of each equation.
@@ -191,18 +160,37 @@ impl Reducer {
         profile: bool,
         explain: bool,
     ) -> Result<(Profile, Vec<Stuck>), Error> {
-        let timed = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout)).map(|deadline| {
-            let mut options = self.options.clone();
-            options.limits.deadline = Some(options.limits.deadline.map_or(deadline, |fixed| fixed.min(deadline)));
-            options
-        });
-        let node = term.to_node(self.module)?;
+        let timed = self
+            .timeout
+            .and_then(|timeout| Instant::now().checked_add(timeout))
+            .map(|deadline| {
+                let mut options = self.options.clone();
+                options.limits.deadline = Some(
+                    options
+                        .limits
+                        .deadline
+                        .map_or(deadline, |fixed| fixed.min(deadline)),
+                );
+                options
+            });
+        let node = term.to_node(&self.module.home, self.options.limits.memory)?;
         let observer = observer.map(|observer| observer as _);
-        let job = Job { observer, profile, explain, ..Job::new(self.module, timed.as_ref().unwrap_or(&self.options)) };
+        let job = Job {
+            observer,
+            profile,
+            explain,
+            ..Job::new(self.module, timed.as_ref().unwrap_or(&self.options))
+        };
         job.run(Subject::Node(&node), |machine, outcome| {
             let term = Term::from_node(self.module.home.clone(), machine.export(outcome.term.r()));
             (
-                Profile { run: Run { term, rewrites: outcome.rewrites }, counts: outcome.counts.clone() },
+                Profile {
+                    run: Run {
+                        term,
+                        rewrites: outcome.rewrites,
+                    },
+                    counts: outcome.counts.clone(),
+                },
                 outcome.stuck.clone(),
             )
         })

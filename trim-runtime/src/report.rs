@@ -3,13 +3,13 @@
 use std::cell::RefCell;
 use std::{fmt, io};
 
-use crate::error::{Error, ErrorKind};
 use crate::job::{Job, Options, Outcome, Subject};
 use crate::limits::Cancel;
 use crate::machine::{Machine, MemoTable};
 use crate::module::Module;
 use crate::strategy::Step;
-use crate::term::{Node, PrintStyle, View, print};
+use trim_core::error::{Error, ErrorKind};
+use trim_core::term::{Node, PrintStyle, View, print};
 
 /// What to print besides the result.
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,13 +47,22 @@ impl fmt::Write for Output<'_> {
         if self.failure.is_none() {
             self.failure = match self.cancel {
                 // A result that shares subterms can take for ever to print.
-                Some(cancel) if cancel.is_cancelled() => {
-                    Some(Failure::Reduction(Error::new(ErrorKind::Cancelled, "the reduction was cancelled")))
-                }
-                _ => self.out.write_all(text.as_bytes()).err().map(Failure::Output),
+                Some(cancel) if cancel.is_cancelled() => Some(Failure::Reduction(Error::new(
+                    ErrorKind::Cancelled,
+                    "the reduction was cancelled",
+                ))),
+                _ => self
+                    .out
+                    .write_all(text.as_bytes())
+                    .err()
+                    .map(Failure::Output),
             };
         }
-        if self.failure.is_some() { Err(fmt::Error) } else { Ok(()) }
+        if self.failure.is_some() {
+            Err(fmt::Error)
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -73,12 +82,27 @@ pub struct Report<'a> {
 
 impl Report<'_> {
     /// Reduces `subject` and prints the `rewrites:` and `result` lines. Returns the rewrites, and the result if kept.
-    pub fn write(&self, subject: Subject<'_>, out: &mut dyn io::Write) -> Result<(u64, Option<Node>), Failure> {
+    pub fn write(
+        &self,
+        subject: Subject<'_>,
+        out: &mut dyn io::Write,
+    ) -> Result<(u64, Option<Node>), Failure> {
         use fmt::Write;
         let (display, mut options) = (self.display, std::borrow::Cow::Borrowed(self.options));
         // A trace that nobody reads any more must end the reduction.
-        let stop = display.trace.then(|| options.to_mut().limits.cancel.get_or_insert_default().clone());
-        let output = RefCell::new(Output { out, cancel: self.options.limits.cancel.as_ref(), failure: None });
+        let stop = display.trace.then(|| {
+            options
+                .to_mut()
+                .limits
+                .cancel
+                .get_or_insert_default()
+                .clone()
+        });
+        let output = RefCell::new(Output {
+            out,
+            cancel: self.options.limits.cancel.as_ref(),
+            failure: None,
+        });
         let mut observer = |step: &Step| {
             if writeln!(output.borrow_mut(), "{step}").is_err() {
                 stop.iter().for_each(Cancel::cancel);
@@ -86,41 +110,80 @@ impl Report<'_> {
         };
         let job = Job {
             memo: self.memo,
-            observer: if display.trace { Some(&mut observer) } else { None },
+            observer: if display.trace {
+                Some(&mut observer)
+            } else {
+                None
+            },
             profile: display.profile,
             explain: display.why,
             ..Job::new(self.module, &options)
         };
         let result = job.run(subject, |machine, outcome| {
             let _kept_in_output = self.lines(machine, outcome, &mut *output.borrow_mut());
-            (outcome.rewrites, self.keep.then(|| machine.export(outcome.term.r())))
+            (
+                outcome.rewrites,
+                self.keep.then(|| machine.export(outcome.term.r())),
+            )
         });
-        output.into_inner().failure.map_or(result.map_err(Failure::Reduction), Err)
+        output
+            .into_inner()
+            .failure
+            .map_or(result.map_err(Failure::Reduction), Err)
     }
 
-    fn lines<'h>(&self, machine: &Machine<'h>, outcome: &Outcome<'h>, out: &mut dyn fmt::Write) -> fmt::Result {
+    fn lines<'h>(
+        &self,
+        machine: &Machine<'h>,
+        outcome: &Outcome<'h>,
+        out: &mut dyn fmt::Write,
+    ) -> fmt::Result {
         let (signature, term) = (&*self.module.home, outcome.term.r());
-        let style = PrintStyle { all_parentheses: self.display.parentheses, hide_retracts: false };
+        let style = PrintStyle {
+            all_parentheses: self.display.parentheses,
+            hide_retracts: false,
+        };
         if !self.display.no_stats {
             writeln!(out, "rewrites: {}", outcome.rewrites)?;
         }
         if signature.drifts() {
             let node = machine.export(term);
-            write!(out, "result {}: ", signature.sort_name(node.sort(signature)))?;
+            write!(
+                out,
+                "result {}: ",
+                signature.sort_name(node.sort(signature))
+            )?;
             print(signature, &node, style, out)?;
         } else {
-            write!(out, "result {}: ", signature.sort_name(machine.sort_of(term)))?;
+            write!(
+                out,
+                "result {}: ",
+                signature.sort_name(machine.sort_of(term))
+            )?;
             print(signature, machine.see(term), style, out)?;
         }
         out.write_char('\n')?;
-        outcome.counts.iter().try_for_each(|(equation, count)| writeln!(out, "{count:>10}  {equation}"))?;
-        outcome.stuck.iter().try_for_each(|stuck| writeln!(out, "{stuck}"))
+        outcome
+            .counts
+            .iter()
+            .try_for_each(|(equation, count)| writeln!(out, "{count:>10}  {equation}"))?;
+        outcome
+            .stuck
+            .iter()
+            .try_for_each(|stuck| writeln!(out, "{stuck}"))
     }
 }
 
 /// The first line of a reduction: `reduce in M : T`.
 pub fn heading(verb: &str, module: &Module, term: &Node) -> String {
-    let text = crate::term::to_text(&module.home, term, PrintStyle { all_parentheses: false, hide_retracts: true });
+    let text = trim_core::term::to_text(
+        &module.home,
+        term,
+        PrintStyle {
+            all_parentheses: false,
+            hide_retracts: true,
+        },
+    );
     format!("{verb} in {} : {text}\n", module.home.name())
 }
 

@@ -6,11 +6,11 @@ use std::process::ExitCode;
 use crate::compiled::Compiled;
 use crate::job::{Options, Subject};
 use crate::machine::MemoTable;
-use crate::matching::Priority;
-use crate::parser::parse_text;
 use crate::report::{Display, Failure, Report, heading};
 use crate::strategy::Strategy;
-use crate::term::{ByteReader, ByteWriter, Node, excerpt};
+use trim_code::automaton::Priority;
+use trim_core::parser::parse_text;
+use trim_core::term::{ByteReader, ByteWriter, Node, excerpt};
 
 const PRINT: u64 = 0;
 const REDUCE: u64 = 1;
@@ -58,10 +58,31 @@ impl Script {
 
     /// Adds a reduction.
     pub fn reduce(&mut self, reduction: &Reduction<'_>) {
-        let (Display { trace, profile, why, no_stats, parentheses }, options) = (reduction.display, reduction.options);
-        let flags = [trace, profile, why, no_stats, parentheses, options.priority == Priority::MostSpecific];
-        let flags = flags.iter().rfold(0, |all, &flag| all << 1 | u64::from(flag));
-        let strategy = Strategy::ALL.iter().position(|&strategy| strategy == options.strategy).unwrap_or(0);
+        let (
+            Display {
+                trace,
+                profile,
+                why,
+                no_stats,
+                parentheses,
+            },
+            options,
+        ) = (reduction.display, reduction.options);
+        let flags = [
+            trace,
+            profile,
+            why,
+            no_stats,
+            parentheses,
+            options.priority == Priority::MostSpecific,
+        ];
+        let flags = flags
+            .iter()
+            .rfold(0, |all, &flag| all << 1 | u64::from(flag));
+        let strategy = Strategy::ALL
+            .iter()
+            .position(|&strategy| strategy == options.strategy)
+            .unwrap_or(0);
         let limits = &options.limits;
         for number in [
             REDUCE,
@@ -76,7 +97,8 @@ impl Script {
         }
         self.0.bytes(reduction.place.as_bytes());
         self.0.bytes(&ByteWriter::term(reduction.term));
-        self.0.bytes(&reduction.expected.map(ByteWriter::term).unwrap_or_default());
+        self.0
+            .bytes(&reduction.expected.map(ByteWriter::term).unwrap_or_default());
     }
 
     /// The data for [`main`].
@@ -86,10 +108,19 @@ impl Script {
 }
 
 /// The complaint of a `test reduction` whose result is not the expected one.
-pub fn test_failure(signature: &crate::signature::Signature, result: &Node, expected: &Node) -> Option<String> {
+pub fn test_failure(
+    signature: &trim_core::signature::Signature,
+    result: &Node,
+    expected: &Node,
+) -> Option<String> {
     let excerpt = |node| excerpt(signature, node);
-    (result != expected)
-        .then(|| format!("the test expects `{}`, but the result is `{}`", excerpt(expected), excerpt(result)))
+    (result != expected).then(|| {
+        format!(
+            "the test expects `{}`, but the result is `{}`",
+            excerpt(expected),
+            excerpt(result)
+        )
+    })
 }
 
 struct Runner<'a> {
@@ -104,20 +135,34 @@ struct Runner<'a> {
 pub fn main(modules: &[&'static Compiled], script: &[u8], has_reductions: bool) -> ExitCode {
     let memos = modules.iter().map(|_| MemoTable::default()).collect();
     let out = crate::report::standard_output();
-    let mut runner = Runner { modules, memos, max_rewrites: None, out, failed: false };
+    let mut runner = Runner {
+        modules,
+        memos,
+        max_rewrites: None,
+        out,
+        failed: false,
+    };
     let (mut module, mut terms) = (modules.len().saturating_sub(1), Vec::new());
-    let mut args = std::env::args_os().skip(1).map(|arg| arg.to_string_lossy().into_owned());
+    let mut args = std::env::args_os()
+        .skip(1)
+        .map(|arg| arg.to_string_lossy().into_owned());
     while let Some(arg) = args.next() {
         let understood = match arg.as_str() {
-            "--max-rewrites" => {
-                args.next().and_then(|count| count.parse().ok()).map(|count| runner.max_rewrites = Some(count))
-            }
+            "--max-rewrites" => args
+                .next()
+                .and_then(|count| count.parse().ok())
+                .map(|count| runner.max_rewrites = Some(count)),
             "--module" => args
                 .next()
-                .and_then(|name| modules.iter().rposition(|known| known.module().home.name() == name))
+                .and_then(|name| {
+                    modules
+                        .iter()
+                        .rposition(|known| known.module().home.name() == name)
+                })
                 .map(|index| module = index),
             "--help" | "-h" => {
-                return writeln!(io::stdout(), "{USAGE}").map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
+                return writeln!(io::stdout(), "{USAGE}")
+                    .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
             }
             flag if flag.starts_with("--") || modules.is_empty() => None,
             _ => {
@@ -130,7 +175,11 @@ pub fn main(modules: &[&'static Compiled], script: &[u8], has_reductions: bool) 
             return ExitCode::from(2);
         }
     }
-    let mut outcome = if terms.is_empty() { runner.perform(ByteReader(script)) } else { Ok(()) };
+    let mut outcome = if terms.is_empty() {
+        runner.perform(ByteReader(script))
+    } else {
+        Ok(())
+    };
     if terms.is_empty() && !has_reductions && !modules.is_empty() {
         terms.push("-".into());
     }
@@ -163,20 +212,32 @@ impl Runner<'_> {
                     Some(Ok(()))
                 }
             };
-            outcome.unwrap_or_else(|| Err(io::Error::other("the program's commands are damaged")))?;
+            outcome
+                .unwrap_or_else(|| Err(io::Error::other("the program's commands are damaged")))?;
         }
         Ok(())
     }
 
     fn perform_reduction(&mut self, script: &mut ByteReader<'_>) -> Option<io::Result<()>> {
         let (module, flags) = (script.number()? as usize, script.number()?);
-        let [trace, profile, why, no_stats, parentheses, specific] = std::array::from_fn(|bit| flags >> bit & 1 == 1);
-        let priority = if specific { Priority::MostSpecific } else { Priority::Textual };
-        let mut options =
-            Options { strategy: *Strategy::ALL.get(script.number()? as usize)?, priority, ..Options::default() };
+        let [trace, profile, why, no_stats, parentheses, specific] =
+            std::array::from_fn(|bit| flags >> bit & 1 == 1);
+        let priority = if specific {
+            Priority::MostSpecific
+        } else {
+            Priority::Textual
+        };
+        let mut options = Options {
+            strategy: *Strategy::ALL.get(script.number()? as usize)?,
+            priority,
+            ..Options::default()
+        };
         let limits = &mut options.limits;
-        (limits.rewrites, limits.memory, limits.stack) =
-            (script.number()?, script.number()? as usize, script.number()? as usize);
+        (limits.rewrites, limits.memory, limits.stack) = (
+            script.number()?,
+            script.number()? as usize,
+            script.number()? as usize,
+        );
         let (place, term, expected) = (script.text()?, script.bytes()?, script.bytes()?);
         if script.0.is_empty() {
             self.memos.iter().for_each(MemoTable::close);
@@ -186,7 +247,13 @@ impl Runner<'_> {
             Subject::Bytes(term),
             expected,
             options,
-            Display { trace, profile, why, no_stats, parentheses },
+            Display {
+                trace,
+                profile,
+                why,
+                no_stats,
+                parentheses,
+            },
             place,
         ))
     }
@@ -202,15 +269,26 @@ impl Runner<'_> {
     ) -> io::Result<()> {
         let module = self.modules[index].module();
         options.limits.rewrites = self.max_rewrites.unwrap_or(options.limits.rewrites);
-        let report =
-            Report { module, options: &options, display, memo: Some(&self.memos[index]), keep: !expected.is_empty() };
+        let report = Report {
+            module,
+            options: &options,
+            display,
+            memo: Some(&self.memos[index]),
+            keep: !expected.is_empty(),
+        };
         let complaint = match report.write(term, &mut self.out) {
             Ok((rewrites, result)) => {
                 // What took long to compute should not wait in the buffer.
                 if rewrites > 1 << 24 {
                     self.out.flush()?;
                 }
-                result.and_then(|result| test_failure(&module.home, &result, &ByteReader(expected).node(&module.home)))
+                result.and_then(|result| {
+                    test_failure(
+                        &module.home,
+                        &result,
+                        &ByteReader(expected).node(&module.home),
+                    )
+                })
             }
             Err(Failure::Reduction(error)) => Some(error.to_string()),
             Err(Failure::Output(error)) => return Err(error),
@@ -227,10 +305,22 @@ impl Runner<'_> {
     fn reduce_text(&mut self, index: usize, text: &str, place: &str) -> io::Result<()> {
         let module = self.modules[index].module();
         let text = text.trim_end();
-        match parse_text(&module.home, text.strip_suffix(" .").unwrap_or(text), crate::signature::SortId::UNIVERSAL) {
+        match parse_text(
+            &module.home,
+            text.strip_suffix(" .").unwrap_or(text),
+            trim_core::signature::SortId::UNIVERSAL,
+        ) {
             Ok(term) => {
-                self.out.write_all(heading("reduce", module, &term).as_bytes())?;
-                self.reduce(index, Subject::Node(&term), &[], Options::default(), Display::default(), place)?;
+                self.out
+                    .write_all(heading("reduce", module, &term).as_bytes())?;
+                self.reduce(
+                    index,
+                    Subject::Node(&term),
+                    &[],
+                    Options::default(),
+                    Display::default(),
+                    place,
+                )?;
                 self.out.flush()
             }
             Err(error) => self.complain(place, &error.to_string()),

@@ -11,7 +11,9 @@ macro_rules! __module_api {
         ///
         /// # Errors
         /// If the text has no parse, the term is of another module, or a default limit is reached.
-        pub fn reduce(term: impl $crate::Input) -> ::core::result::Result<$crate::Term, $crate::Error> {
+        pub fn reduce(
+            term: impl $crate::Input,
+        ) -> ::core::result::Result<$crate::Term, $crate::Error> {
             __MODULE.reducer().reduce(term).map(|run| run.term)
         }
 
@@ -19,7 +21,9 @@ macro_rules! __module_api {
         ///
         /// # Errors
         /// If the text has no parse or more than one, or the term is of another module.
-        pub fn parse(text: impl $crate::Input) -> ::core::result::Result<$crate::Term, $crate::Error> {
+        pub fn parse(
+            text: impl $crate::Input,
+        ) -> ::core::result::Result<$crate::Term, $crate::Error> {
             __MODULE.term(&text)
         }
 
@@ -114,8 +118,8 @@ macro_rules! __sort_type {
         }
 
         impl $crate::Input for $name {
-            fn to_node(&self, module: &$crate::module::Module) -> ::core::result::Result<$crate::term::Node, $crate::Error> {
-                $crate::Input::to_node(&self.term, module)
+            fn to_node(&self, signature: &$crate::signature::Signature, max_bytes: ::core::primitive::usize) -> ::core::result::Result<$crate::term::Node, $crate::Error> {
+                $crate::Input::to_node(&self.term, signature, max_bytes)
             }
         }
 
@@ -233,7 +237,9 @@ macro_rules! __foreign {
         impl $name {
             /// The term that holds `value`.
             pub fn new(value: impl ::core::convert::Into<$type>) -> Self {
-                Self { term: __MODULE.foreign(::core::convert::Into::<$type>::into(value), $sort) }
+                Self {
+                    term: __MODULE.foreign(::core::convert::Into::<$type>::into(value), $sort),
+                }
             }
 
             /// The value that the term holds, unless it is stuck or still to be reduced.
@@ -269,7 +275,8 @@ macro_rules! __serde {
             fn deserialize<__D: $crate::serde::Deserializer<'de>>(
                 deserializer: __D,
             ) -> ::core::result::Result<Self, __D::Error> {
-                let stored = <$crate::StoredTerm as $crate::serde::Deserialize>::deserialize(deserializer)?;
+                let stored =
+                    <$crate::StoredTerm as $crate::serde::Deserialize>::deserialize(deserializer)?;
                 __MODULE
                     .term_of_sort(&stored, $sort)
                     .map(|term| Self { term })

@@ -7,12 +7,19 @@ fn spec() -> String {
 }
 
 fn wide(text: &str, width: usize, big_endian: bool) -> Vec<u8> {
-    let units: Vec<u32> =
-        if width == 2 { text.encode_utf16().map(u32::from).collect() } else { text.chars().map(u32::from).collect() };
+    let units: Vec<u32> = if width == 2 {
+        text.encode_utf16().map(u32::from).collect()
+    } else {
+        text.chars().map(u32::from).collect()
+    };
     units
         .into_iter()
         .flat_map(|unit| {
-            if big_endian { unit.to_be_bytes()[4 - width..].to_vec() } else { unit.to_le_bytes()[..width].to_vec() }
+            if big_endian {
+                unit.to_be_bytes()[4 - width..].to_vec()
+            } else {
+                unit.to_le_bytes()[..width].to_vec()
+            }
         })
         .collect()
 }
@@ -39,25 +46,44 @@ fn encodings_line_ends_and_blanks_change_nothing() {
         latin1(&spec()),
     ];
     for (index, bytes) in variants.into_iter().enumerate() {
-        assert_eq!(Folder::with(bytes).trim("run spec.obj").succeeds().results(), ["Nat: s(s(0))"], "variant {index}");
+        assert_eq!(
+            Folder::with(bytes)
+                .trim("run spec.obj")
+                .succeeds()
+                .results(),
+            ["Nat: s(s(0))"],
+            "variant {index}"
+        );
     }
 }
 
 #[test]
 fn lines_are_counted_whatever_ends_them() {
     for end in ["\r\n", "\r"] {
-        Folder::with((spec() + "red t .\n").replace('\n', end)).trim("run spec.obj").fails_with("spec.obj:13:5");
+        Folder::with((spec() + "red t .\n").replace('\n', end))
+            .trim("run spec.obj")
+            .fails_with("spec.obj:13:5");
     }
 }
 
 #[test]
 fn unicode_names_and_spaces_in_paths() {
     let folder = Folder::new();
-    folder.write("my specs/zähl er.obj", spec().replace('+', "⊕").replace("Nat", "ℕ"));
+    folder.write(
+        "my specs/zähl er.obj",
+        spec().replace('+', "⊕").replace("Nat", "ℕ"),
+    );
     folder.write("my specs/top file.obj", "in zähl er\n");
     for flags in [&[][..], &["--native"]] {
         assert_eq!(
-            Ran::of(folder.command("run").arg("my specs/top file.obj").args(flags)).succeeds().results(),
+            Ran::of(
+                folder
+                    .command("run")
+                    .arg("my specs/top file.obj")
+                    .args(flags)
+            )
+            .succeeds()
+            .results(),
             ["ℕ: s(s(0))"]
         );
     }
@@ -65,6 +91,10 @@ fn unicode_names_and_spaces_in_paths() {
 
 #[test]
 fn a_legacy_encoding_in_a_name_and_a_binary_file_are_refused() {
-    Folder::with(latin1(&spec().replace('+', "×"))).trim("run spec.obj").fails_with("not UTF-8");
-    Folder::with(b"\x7fELF\x02\x01\x01\0\0\0\x03\x04").trim("run spec.obj").fails_with("not a text file");
+    Folder::with(latin1(&spec().replace('+', "×")))
+        .trim("run spec.obj")
+        .fails_with("not UTF-8");
+    Folder::with(b"\x7fELF\x02\x01\x01\0\0\0\x03\x04")
+        .trim("run spec.obj")
+        .fails_with("not a text file");
 }

@@ -16,7 +16,11 @@ fn capped(folder: &Folder, args: &str) -> Ran {
         .args(plain.get_args());
     Ran::of(
         shell
-            .envs(plain.get_envs().filter_map(|(name, value)| Some((name, value?))))
+            .envs(
+                plain
+                    .get_envs()
+                    .filter_map(|(name, value)| Some((name, value?))),
+            )
             .current_dir(folder.path(""))
             .stdin(Stdio::null()),
     )
@@ -32,23 +36,46 @@ fn a_deep_equation() {
     let equation = |depth| {
         PEANO.replace(
             "endo",
-            &format!("op c : -> Nat . eq c = {}0{} . endo red c .", "s(".repeat(depth), ")".repeat(depth)),
+            &format!(
+                "op c : -> Nat . eq c = {}0{} . endo red c .",
+                "s(".repeat(depth),
+                ")".repeat(depth)
+            ),
         )
     };
-    assert_eq!(capped(&Folder::with(equation(9_000)), "run spec.obj").succeeds().results()[0].len(), 27_006);
+    assert_eq!(
+        capped(&Folder::with(equation(9_000)), "run spec.obj")
+            .succeeds()
+            .results()[0]
+            .len(),
+        27_006
+    );
     refuses(equation(100_000), "at most 10000 deep");
 }
 
 #[test]
 fn a_deep_module_expression() {
-    refuses(format!("select {}NAT{} .", "(".repeat(100_000), ")".repeat(100_000)), "more than 64 deep");
-    refuses(format!("select {}NAT{} .", "2TUPLE[NAT, ".repeat(100), "]".repeat(100)), "more than 64 deep");
+    refuses(
+        format!("select {}NAT{} .", "(".repeat(100_000), ")".repeat(100_000)),
+        "more than 64 deep",
+    );
+    refuses(
+        format!(
+            "select {}NAT{} .",
+            "2TUPLE[NAT, ".repeat(100),
+            "]".repeat(100)
+        ),
+        "more than 64 deep",
+    );
 }
 
 #[test]
 fn instances_that_double() {
     let step = |n: usize| {
-        format!("obj M{}[X :: TRIV] is sort S . pr M{n}[2TUPLE[X, X]] . pr M{n}[2TUPLE[X, NAT]] . endo\n", n + 1)
+        format!(
+            "obj M{}[X :: TRIV] is sort S . pr M{n}[2TUPLE[X, X]] . pr M{n}[2TUPLE[X, NAT]] . endo\n",
+            n + 1
+        )
     };
     refuses(
         "obj M0[X :: TRIV] is sort S . endo\n".to_owned() + &(0..40).map(step).collect::<String>(),
@@ -78,7 +105,10 @@ fn a_chain_of_files() {
 
 #[test]
 fn a_very_ambiguous_term() {
-    refuses(format!("{PEANO} red {}0 .", "0 + ".repeat(5000)), "too many possible parses");
+    refuses(
+        format!("{PEANO} red {}0 .", "0 + ".repeat(5000)),
+        "too many possible parses",
+    );
 }
 
 #[test]
@@ -90,25 +120,42 @@ fn long_terms_are_not_ambiguous() {
         "1 ; ".repeat(50_000),
         "1 + ".repeat(50_000)
     );
-    assert_eq!(capped(&Folder::with(spec), "run spec.obj").succeeds().results()[2], "NzNat: 50001");
+    assert_eq!(
+        capped(&Folder::with(spec), "run spec.obj")
+            .succeeds()
+            .results()[2],
+        "NzNat: 50001"
+    );
 }
 
 /// Each equation sees just the operators before it, and a mistake is explained with all of those.
 #[test]
 fn thousands_of_operators_between_equations() {
-    let step = |n: usize| format!("op f{} : S -> S . let c{n} = a . eq f{0}(X) = f{n}(X) ; c{n} .\n", n + 1);
+    let step = |n: usize| {
+        format!(
+            "op f{} : S -> S . let c{n} = a . eq f{0}(X) = f{n}(X) ; c{n} .\n",
+            n + 1
+        )
+    };
     let steps: String = (0..1500).map(step).collect();
     let head = "obj M is sort S . ops a apple : -> S . op _;_ : S S -> S [assoc] . op f0 : S -> S . var X : S .";
     let spec = |last: &str| format!("{head}\n{steps}{last} endo red f2(apple) .");
-    assert_eq!(capped(&Folder::with(spec("")), "run spec.obj").succeeds().results(), ["S: f0(apple) ; a ; a"]);
+    assert_eq!(
+        capped(&Folder::with(spec("")), "run spec.obj")
+            .succeeds()
+            .results(),
+        ["S: f0(apple) ; a ; a"]
+    );
     refuses(spec("eq f0(X) = appel ."), "did you mean `apple`");
-    refuses(spec("eq f0(X) = late . op late : -> S ."), "unknown token `late`");
+    refuses(
+        spec("eq f0(X) = late . op late : -> S ."),
+        "unknown token `late`",
+    );
 }
 
 #[test]
 fn a_huge_product() {
-    let spec =
-        "obj P is pr NAT . op power : Nat -> Nat . var N : Nat . eq power(N) = power(N * N) . endo red power(2) .";
+    let spec = "obj P is pr NAT . op power : Nat -> Nat . var N : Nat . eq power(N) = power(N * N) . endo red power(2) .";
     capped(&Folder::with(spec), "run spec.obj").fails_with("more than 2^26 bits");
 }
 
@@ -120,14 +167,24 @@ fn an_automaton_that_would_explode_is_split() {
         format!(
             "eq f({}) = {n} .\n",
             (0..2 * count)
-                .map(|place| if place % count == n { "a".into() } else { format!("X{place}") })
+                .map(|place| if place % count == n {
+                    "a".into()
+                } else {
+                    format!("X{place}")
+                })
                 .collect::<Vec<_>>()
                 .join(", ")
         )
     };
     let variables: String = (0..2 * count).map(|place| format!("X{place} ")).collect();
     let term = (0..2 * count)
-        .map(|place| if place % count == 17 || place == 3 { "a" } else { "g(b)" })
+        .map(|place| {
+            if place % count == 17 || place == 3 {
+                "a"
+            } else {
+                "g(b)"
+            }
+        })
         .collect::<Vec<_>>()
         .join(", ");
     let spec = format!(
@@ -136,9 +193,20 @@ fn an_automaton_that_would_explode_is_split() {
         (0..count).map(rule).collect::<String>()
     );
     let folder = Folder::with(spec);
-    assert!(capped(&folder, "emit spec.obj --stage automaton").succeeds().out.contains("too large for a table"));
+    assert!(
+        capped(&folder, "emit spec.obj --stage automaton")
+            .succeeds()
+            .out
+            .contains("too large for a table")
+    );
     for flags in ["--native", "--strategy adaptive"] {
-        assert_eq!(folder.trim(&format!("run spec.obj {flags}")).succeeds().results(), ["NzNat: 17"]);
+        assert_eq!(
+            folder
+                .trim(&format!("run spec.obj {flags}"))
+                .succeeds()
+                .results(),
+            ["NzNat: 17"]
+        );
     }
 }
 
@@ -150,7 +218,11 @@ fn runaway_reductions_are_errors_that_name_the_operator() {
     let folder = Folder::with(RUNAWAY);
     let ran = capped(&folder, "run spec.obj --max-stack 8 --max-memory 8")
         .fails_with("stack limit of 8 MiB while reducing `deep`");
-    assert_eq!(ran.fails_with("memory limit of 8 MiB was reached while reducing `wide`").results(), ["S: a"]);
+    assert_eq!(
+        ran.fails_with("memory limit of 8 MiB was reached while reducing `wide`")
+            .results(),
+        ["S: a"]
+    );
 }
 
 #[cfg(unix)]
@@ -158,9 +230,15 @@ fn runaway_reductions_are_errors_that_name_the_operator() {
 fn with_default_settings_too_even_where_the_system_has_less_memory() {
     let folder = Folder::with(RUNAWAY);
     folder.trim("build spec.obj -o runaway").succeeds();
-    let ran = Ran::of(Command::new("sh").args(["-c", "ulimit -v 800000; exec \"$0\""]).arg(folder.path("runaway")));
+    let ran = Ran::of(
+        Command::new("sh")
+            .args(["-c", "ulimit -v 800000; exec \"$0\""])
+            .arg(folder.path("runaway")),
+    );
     assert_eq!(
-        ran.fails_with("while reducing `deep`").fails_with("no more memory while reducing `wide`").results(),
+        ran.fails_with("while reducing `deep`")
+            .fails_with("no more memory while reducing `wide`")
+            .results(),
         ["S: a"]
     );
 }
@@ -185,8 +263,20 @@ fn a_closed_pipe_ends_the_command_quietly() {
             .stderr(Stdio::piped())
             .spawn()
             .unwrap();
-        child.stdout.take().unwrap().read_exact(&mut [0; 1000]).unwrap();
+        child
+            .stdout
+            .take()
+            .unwrap()
+            .read_exact(&mut [0; 1000])
+            .unwrap();
         let output = child.wait_with_output().unwrap();
-        assert_eq!((output.status.code(), String::from_utf8_lossy(&output.stderr).as_ref()), (Some(0), ""), "{flags}");
+        assert_eq!(
+            (
+                output.status.code(),
+                String::from_utf8_lossy(&output.stderr).as_ref()
+            ),
+            (Some(0), ""),
+            "{flags}"
+        );
     }
 }

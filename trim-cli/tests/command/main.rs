@@ -25,14 +25,25 @@ struct Ran {
 impl Ran {
     fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        let [out, err] = [output.stdout, output.stderr]
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         assert!(!err.contains("panicked"), "{err}");
-        Self { status: output.status.code().unwrap_or_else(|| panic!("killed by a signal: {err}")), out, err }
+        Self {
+            status: output
+                .status
+                .code()
+                .unwrap_or_else(|| panic!("killed by a signal: {err}")),
+            out,
+            err,
+        }
     }
 
     /// The `result` lines without that word.
     fn results(&self) -> Vec<&str> {
-        self.out.lines().filter_map(|line| line.strip_prefix("result ")).collect()
+        self.out
+            .lines()
+            .filter_map(|line| line.strip_prefix("result "))
+            .collect()
     }
 
     #[track_caller]
@@ -56,7 +67,12 @@ impl Ran {
 /// The command, with a cache that the tests share and the user's is safe from.
 fn trim() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_trim"));
-    command.env("TRIM_CACHE_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache")).stdin(Stdio::null());
+    command
+        .env(
+            "TRIM_CACHE_DIR",
+            Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"),
+        )
+        .stdin(Stdio::null());
     command
 }
 
@@ -86,7 +102,9 @@ impl Folder {
 
     fn command(&self, args: &str) -> Command {
         let mut command = trim();
-        command.args(args.split_whitespace()).current_dir(self.0.path());
+        command
+            .args(args.split_whitespace())
+            .current_dir(self.0.path());
         command
     }
 

@@ -14,11 +14,21 @@ fn the_examples_print_what_the_manual_says() {
     let mut checked = 0;
     for page in pages.filter(|page| page.extension().is_some_and(|extension| extension == "md")) {
         let text = std::fs::read_to_string(&page).unwrap();
-        let blocks: Vec<(&str, &str)> =
-            text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')).collect();
-        for (index, (_, spec)) in blocks.iter().enumerate().filter(|(_, block)| block.0 == "obj") {
+        let blocks: Vec<(&str, &str)> = text
+            .split("```")
+            .skip(1)
+            .step_by(2)
+            .filter_map(|block| block.split_once('\n'))
+            .collect();
+        for (index, (_, spec)) in blocks
+            .iter()
+            .enumerate()
+            .filter(|(_, block)| block.0 == "obj")
+        {
             match (run(spec), blocks.get(index + 1)) {
-                (ran, Some(("output", expected))) => assert_eq!(&(ran.out + &ran.err), expected, "{}", page.display()),
+                (ran, Some(("output", expected))) => {
+                    assert_eq!(&(ran.out + &ran.err), expected, "{}", page.display())
+                }
                 (ran, _) => drop(ran.succeeds()),
             }
             checked += 1;

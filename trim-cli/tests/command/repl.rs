@@ -11,8 +11,14 @@ impl Terminal {
         let folder = Folder::new();
         folder.write("peano.obj", format!("set include BOOL off .\n{PEANO}"));
         let mut command = folder.command("");
-        command.env("TERM", "xterm").env("NO_COLOR", "1").stdin(std::process::Stdio::inherit());
-        let mut terminal = Self(spawn_with_options(command, Options::new().timeout_ms(Some(600_000))).unwrap(), folder);
+        command
+            .env("TERM", "xterm")
+            .env("NO_COLOR", "1")
+            .stdin(std::process::Stdio::inherit());
+        let mut terminal = Self(
+            spawn_with_options(command, Options::new().timeout_ms(Some(600_000))).unwrap(),
+            folder,
+        );
         terminal.see("OBJ> ");
         terminal
     }
@@ -41,16 +47,39 @@ fn the_dialogue_of_the_paper() {
     let mut terminal = Terminal::start();
     assert!(terminal.1.path("peano.obj").exists());
     terminal.ask("in peano", &[]);
-    terminal.ask("show PEANO .", &["obj PEANO is", "op _+_ : Nat Nat -> Nat .", "eq M + s(N) = s(M + N) .", "endo"]);
+    terminal.ask(
+        "show PEANO .",
+        &[
+            "obj PEANO is",
+            "op _+_ : Nat Nat -> Nat .",
+            "eq M + s(N) = s(M + N) .",
+            "endo",
+        ],
+    );
     terminal.ask("*** use the interpreter", &[]);
     terminal.ask("open PEANO .", &[]);
-    terminal.ask("reduce s(0) + s(0) .", &["reduce in PEANO : s(0) + s(0)", "rewrites: 2", "result Nat: s(s(0))"]);
+    terminal.ask(
+        "reduce s(0) + s(0) .",
+        &[
+            "reduce in PEANO : s(0) + s(0)",
+            "rewrites: 2",
+            "result Nat: s(s(0))",
+        ],
+    );
     terminal.ask("close", &[]);
-    terminal.ask("compile verbose noopt PEANO .", &["compiled PEANO: 2 rules"]);
+    terminal.ask(
+        "compile verbose noopt PEANO .",
+        &["compiled PEANO: 2 rules"],
+    );
     terminal.ask("open PEANO .", &[]);
     terminal.ask(
         "run verbose s(0) + s(0) .",
-        &["run PEANO: s(0) + s(0)", "rewrites per second", "rewrites: 2", "result Nat: s(s(0))"],
+        &[
+            "run PEANO: s(0) + s(0)",
+            "rewrites per second",
+            "rewrites: 2",
+            "result Nat: s(s(0))",
+        ],
     );
     terminal.ask("close", &[]);
     terminal.ask("compile keep .", &["kept the listing"]);
@@ -74,7 +103,10 @@ fn multi_line_input_completion_and_history() {
 #[test]
 fn a_long_reduction_shows_progress_and_ctrl_c_keeps_the_modules() {
     let mut terminal = Terminal::start();
-    terminal.ask("obj SPIN is sort S . ops a b c : -> S . eq a = b . eq b = a . endo", &[]);
+    terminal.ask(
+        "obj SPIN is sort S . ops a b c : -> S . eq a = b . eq b = a . endo",
+        &[],
+    );
     terminal.press("red a .\r");
     terminal.see("Ctrl-C stops");
     terminal.press("\x03");

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
-use trim_runtime::signature::{MAX_OPERATORS, MAX_SORTS, OpId};
+use trim_core::signature::{MAX_OPERATORS, MAX_SORTS, OpId};
 
 use super::morphism::Morphism;
 use super::symbols::*;
@@ -34,30 +34,62 @@ pub struct Draft {
 impl Draft {
     /// The module as it stands.
     pub fn snapshot(&self) -> Module {
-        let mut module = Module { unit: Default::default(), ..self.module.clone() };
+        let mut module = Module {
+            unit: Default::default(),
+            ..self.module.clone()
+        };
         module.equations.extend(self.own_equations.iter().cloned());
-        module.principal =
-            module.principal.or_else(|| module.parameters.iter().find_map(|parameter| parameter.copy.principal));
+        module.principal = module.principal.or_else(|| {
+            module
+                .parameters
+                .iter()
+                .find_map(|parameter| parameter.copy.principal)
+        });
         module
     }
 }
 
 impl Database {
-    fn new_home(&mut self, name: &str, definition: Span, is_parameter: bool, parameters: &[Parameter]) -> HomeKey {
+    fn new_home(
+        &mut self,
+        name: &str,
+        definition: Span,
+        is_parameter: bool,
+        parameters: &[Parameter],
+    ) -> HomeKey {
         let (mut sorts, mut operators) = (Vec::new(), Vec::new());
         for Parameter { home, copy, .. } in parameters {
-            sorts.extend(copy.sorts.iter().filter(|&&sort| self.symbols[sort].home == *home));
-            let own = copy.operators.iter().filter(|&&op| self.symbols[op].home == *home);
+            sorts.extend(
+                copy.sorts
+                    .iter()
+                    .filter(|&&sort| self.symbols[sort].home == *home),
+            );
+            let own = copy
+                .operators
+                .iter()
+                .filter(|&&op| self.symbols[op].home == *home);
             operators.extend(own.map(|&op| Tree::of_operator(op, self.symbols[op].args.len())));
         }
-        Home { name: name.into(), definition, is_parameter, is_prelude: self.in_prelude, sorts, operators }
-            .intern(&mut self.symbols)
+        Home {
+            name: name.into(),
+            definition,
+            is_parameter,
+            is_prelude: self.in_prelude,
+            sorts,
+            operators,
+        }
+        .intern(&mut self.symbols)
     }
 
     /// A draft that adds to `module`, for `open`.
     pub fn reopen(&mut self, module: &Module, span: Span) -> Draft {
-        let home = module.home.unwrap_or_else(|| self.new_home(&module.name, span, false, &[]));
-        let module = Module { home: Some(home), ..module.clone() };
+        let home = module
+            .home
+            .unwrap_or_else(|| self.new_home(&module.name, span, false, &[]));
+        let module = Module {
+            home: Some(home),
+            ..module.clone()
+        };
         Draft {
             inherited: module.variables.clone(),
             module,
@@ -81,44 +113,81 @@ impl Database {
                 module.is_broken = true;
             }
         }
-        module.home = Some(self.new_home(&syntax.name.text, syntax.name.span, false, &module.parameters));
+        module.home = Some(self.new_home(
+            &syntax.name.text,
+            syntax.name.span,
+            false,
+            &module.parameters,
+        ));
         let mut draft = self.reopen(&module, syntax.name.span);
-        syntax.items.iter().for_each(|(item, span)| self.declare(&mut draft, item, *span));
+        syntax
+            .items
+            .iter()
+            .for_each(|(item, span)| self.declare(&mut draft, item, *span));
         draft.snapshot()
     }
 
-    fn add_parameter(&mut self, module: &mut Module, name: &Word, theory: &ModuleExpr) -> Checked<()> {
-        if module.parameters.iter().any(|parameter| parameter.name == name.text) {
-            return Diagnostic::error(name.span, format!("there are two parameters called {}", name.text)).fail();
+    fn add_parameter(
+        &mut self,
+        module: &mut Module,
+        name: &Word,
+        theory: &ModuleExpr,
+    ) -> Checked<()> {
+        if module
+            .parameters
+            .iter()
+            .any(|parameter| parameter.name == name.text)
+        {
+            return Diagnostic::error(
+                name.span,
+                format!("there are two parameters called {}", name.text),
+            )
+            .fail();
         }
         let source = self.evaluate_ground(theory, Some(module))?;
         let home = self.new_home(&name.text, name.span, true, &[]);
         let copy = self.translate(Morphism::for_parameter(home), &source, theory.span)?;
         module.absorb(&copy);
-        module.parameters.push(Parameter { name: name.text.clone(), home, copy: Rc::new(copy) });
+        module.parameters.push(Parameter {
+            name: name.text.clone(),
+            home,
+            copy: Rc::new(copy),
+        });
         Ok(())
     }
 
     /// Adds one declaration, or reports why not.
     pub fn declare(&mut self, draft: &mut Draft, item: &Item, span: Span) {
         let declared = self.try_declare(draft, item, span);
-        if !matches!(item, Item::Equation(_) | Item::Variables(..) | Item::VariablesOf(_)) {
+        if !matches!(
+            item,
+            Item::Equation(_) | Item::Variables(..) | Item::VariablesOf(_)
+        ) {
             (draft.scope, draft.narrow_parses) = (None, 0);
         }
         if self.report(declared).is_none() {
             draft.module.is_broken = true;
             draft.module.lost.extend(match item {
-                Item::Import(_) | Item::Define(..) | Item::VariablesOf(_) | Item::Subsorts(_) => vec!["*".into()],
-                Item::Operators(forms, ..) => forms.iter().flat_map(|(form, _)| form.0.clone()).collect(),
+                Item::Import(_) | Item::Define(..) | Item::VariablesOf(_) | Item::Subsorts(_) => {
+                    vec!["*".into()]
+                }
+                Item::Operators(forms, ..) => {
+                    forms.iter().flat_map(|(form, _)| form.0.clone()).collect()
+                }
                 Item::Let(form, ..) => form.0.clone(),
                 Item::Sorts(names, _) | Item::Variables(names, _) => {
                     names.iter().map(|name| name.text.clone()).collect()
                 }
-                Item::Broken(tokens) if tokens[0].starts_with(['o', 'v', 'l']) || tokens[0].starts_with("sort") => {
+                Item::Broken(tokens)
+                    if tokens[0].starts_with(['o', 'v', 'l']) || tokens[0].starts_with("sort") =>
+                {
                     tokens.clone()
                 }
                 Item::Broken(tokens)
-                    if matches!(tokens[0].get(..2), Some("pr" | "ex" | "in" | "us" | "df" | "de" | "su")) =>
+                    if matches!(
+                        tokens[0].get(..2),
+                        Some("pr" | "ex" | "in" | "us" | "df" | "de" | "su")
+                    ) =>
                 {
                     vec!["*".into()]
                 }
@@ -136,28 +205,40 @@ impl Database {
             Item::Define(name, expr) => {
                 let imported = self.evaluate_ground(expr, Some(&draft.module))?;
                 let Some(principal) = imported.principal else {
-                    return Diagnostic::error(expr.span, "this module has no principal sort").fail();
+                    return Diagnostic::error(expr.span, "this module has no principal sort")
+                        .fail();
                 };
                 let mut morphism = Morphism::default();
                 morphism.sort_names.insert(principal, name.text.clone());
                 let renamed = self.translate(morphism, &imported, expr.span)?;
                 self.import(draft, &renamed, span)?;
             }
-            Item::Sorts(names, attributes) => {
-                names.iter().try_for_each(|name| self.declare_sort(draft, name, attributes))?
-            }
+            Item::Sorts(names, attributes) => names
+                .iter()
+                .try_for_each(|name| self.declare_sort(draft, name, attributes))?,
             Item::Subsorts(groups) => {
-                for (lower, upper) in groups
-                    .windows(2)
-                    .flat_map(|pair| pair[0].iter().flat_map(|lower| pair[1].iter().map(move |upper| (lower, upper))))
-                {
-                    let pair = (self.sort(&draft.module, lower)?, self.sort(&draft.module, upper)?);
-                    self.add_subsort(&mut draft.module, pair, lower.word.span.through(upper.word.span))?;
+                for (lower, upper) in groups.windows(2).flat_map(|pair| {
+                    pair[0]
+                        .iter()
+                        .flat_map(|lower| pair[1].iter().map(move |upper| (lower, upper)))
+                }) {
+                    let pair = (
+                        self.sort(&draft.module, lower)?,
+                        self.sort(&draft.module, upper)?,
+                    );
+                    self.add_subsort(
+                        &mut draft.module,
+                        pair,
+                        lower.word.span.through(upper.word.span),
+                    )?;
                 }
             }
             Item::Principal(sort) => draft.module.principal = Some(self.sort(&draft.module, sort)?),
             Item::Operators(forms, args, result, attributes) => {
-                let args = args.iter().map(|sort| self.sort(&draft.module, sort)).collect::<Checked<Vec<_>>>()?;
+                let args = args
+                    .iter()
+                    .map(|sort| self.sort(&draft.module, sort))
+                    .collect::<Checked<Vec<_>>>()?;
                 let result = self.sort(&draft.module, result)?;
                 for (form, span) in forms {
                     self.declare_operator(draft, form, *span, &args, result, attributes)?;
@@ -165,18 +246,35 @@ impl Database {
             }
             Item::Variables(names, sort) => {
                 let sort = self.sort(&draft.module, sort)?;
-                draft.module.variables.extend(names.iter().map(|name| (name.text.clone(), sort)));
+                draft
+                    .module
+                    .variables
+                    .extend(names.iter().map(|name| (name.text.clone(), sort)));
             }
             Item::VariablesOf(expr) => {
-                let source = expr.as_ref().map(|expr| self.evaluate(expr, Some(&draft.module))).transpose()?;
-                let variables = source.as_ref().map_or(&draft.inherited, |source| &source.variables).clone();
-                if let Some((name, _)) = variables.iter().find(|(_, sort)| !draft.module.sorts.contains(sort)) {
-                    return Diagnostic::error(span, format!("the sort of variable {name} is not in this module"))
-                        .fail();
+                let source = expr
+                    .as_ref()
+                    .map(|expr| self.evaluate(expr, Some(&draft.module)))
+                    .transpose()?;
+                let variables = source
+                    .as_ref()
+                    .map_or(&draft.inherited, |source| &source.variables)
+                    .clone();
+                if let Some((name, _)) = variables
+                    .iter()
+                    .find(|(_, sort)| !draft.module.sorts.contains(sort))
+                {
+                    return Diagnostic::error(
+                        span,
+                        format!("the sort of variable {name} is not in this module"),
+                    )
+                    .fail();
                 }
                 draft.module.variables.extend(variables);
             }
-            Item::Let(form, sort, equation) => self.declare_constant(draft, form, sort.as_ref(), equation)?,
+            Item::Let(form, sort, equation) => {
+                self.declare_constant(draft, form, sort.as_ref(), equation)?
+            }
             Item::Equation(equation) => self.declare_equation(draft, equation)?,
             Item::Broken(_) => return Err(None),
         }
@@ -186,21 +284,36 @@ impl Database {
     fn import(&mut self, draft: &mut Draft, imported: &Module, span: Span) -> Checked<()> {
         let mut module = draft.module.clone();
         self.combine(&mut module, imported, span)?;
-        module.principal =
-            module.principal.or(imported.principal.filter(|&sort| !self.symbols[self.symbols[sort].home].is_parameter));
-        module.imports.push(self.sources.text(span).split_whitespace().collect::<Vec<_>>().join(" "));
+        module.principal = module.principal.or(imported
+            .principal
+            .filter(|&sort| !self.symbols[self.symbols[sort].home].is_parameter));
+        module.imports.push(
+            self.sources
+                .text(span)
+                .split_whitespace()
+                .collect::<Vec<_>>()
+                .join(" "),
+        );
         draft.module = module;
         Ok(())
     }
 
     /// Adds `other` to `module`, unless that makes a cycle of sorts or too large a module.
     pub(super) fn combine(&self, module: &mut Module, other: &Module, span: Span) -> Checked<()> {
-        other.subsorts.iter().try_for_each(|&pair| self.add_subsort(module, pair, span))?;
+        other
+            .subsorts
+            .iter()
+            .try_for_each(|&pair| self.add_subsort(module, pair, span))?;
         module.absorb(other);
         check_size(module, 0, span)
     }
 
-    fn add_subsort(&self, module: &mut Module, (lower, upper): (SortKey, SortKey), span: Span) -> Checked<()> {
+    fn add_subsort(
+        &self,
+        module: &mut Module,
+        (lower, upper): (SortKey, SortKey),
+        span: Span,
+    ) -> Checked<()> {
         if module.subsorts.contains(&(lower, upper)) {
             return Ok(());
         }
@@ -208,8 +321,11 @@ impl Database {
         while let Some(sort) = pending.pop() {
             if sort == lower {
                 let (lower, upper) = (&self.symbols[lower].name, &self.symbols[upper].name);
-                return Diagnostic::error(span, format!("subsort cycle: {upper} is already at or below {lower}"))
-                    .fail();
+                return Diagnostic::error(
+                    span,
+                    format!("subsort cycle: {upper} is already at or below {lower}"),
+                )
+                .fail();
             }
             pending.extend(
                 module
@@ -227,18 +343,24 @@ impl Database {
     pub(super) fn sorts_named(&self, module: &Module, name: &str) -> Vec<SortKey> {
         let is_named = |&&key: &&SortKey| {
             let sort = &self.symbols[key];
-            name.strip_prefix(&sort.name)
-                .is_some_and(|rest| rest.is_empty() || rest.strip_prefix('.') == Some(&self.symbols[sort.home].name))
+            name.strip_prefix(&sort.name).is_some_and(|rest| {
+                rest.is_empty() || rest.strip_prefix('.') == Some(&self.symbols[sort.home].name)
+            })
         };
         let found: Vec<SortKey> = module.sorts.iter().filter(is_named).copied().collect();
-        found.iter().find(|&&key| Some(self.symbols[key].home) == module.home).map_or(found.clone(), |&own| vec![own])
+        found
+            .iter()
+            .find(|&&key| Some(self.symbols[key].home) == module.home)
+            .map_or(found.clone(), |&own| vec![own])
     }
 
     /// The one sort of `module` that a mention means.
     pub(super) fn sort(&mut self, module: &Module, mention: &SortName) -> Checked<SortKey> {
         let Word { text: name, span } = &mention.word;
         let mut found = match &mention.module {
-            Some(expr) => self.evaluate(expr, Some(module)).map(|within| self.sorts_named(&within, name))?,
+            Some(expr) => self
+                .evaluate(expr, Some(module))
+                .map(|within| self.sorts_named(&within, name))?,
             None => self.sorts_named(module, name),
         };
         found.retain(|sort| module.sorts.contains(sort));
@@ -258,15 +380,22 @@ impl Database {
                     ("Bool", "BOOL"),
                 ];
                 match builtin.iter().find(|(sort, _)| sort == name) {
-                    Some((_, import)) => {
-                        error.help(format!("declare it, or import the built-in one: `protecting {import} .`"))
-                    }
-                    None => error.suggest(name, module.sorts.iter().map(|&sort| self.symbols[sort].name.as_str())),
+                    Some((_, import)) => error.help(format!(
+                        "declare it, or import the built-in one: `protecting {import} .`"
+                    )),
+                    None => error.suggest(
+                        name,
+                        module
+                            .sorts
+                            .iter()
+                            .map(|&sort| self.symbols[sort].name.as_str()),
+                    ),
                 }
                 .fail()
             }
             [first, ..] => {
-                let error = Diagnostic::error(*span, format!("the sort name `{name}` is ambiguous"));
+                let error =
+                    Diagnostic::error(*span, format!("the sort name `{name}` is ambiguous"));
                 let home = &self.symbols[self.symbols[first].home].name;
                 error
                     .help(format!("say which one, as in `{name}.{home}` or `{name}.(MODULE[ARGUMENT])`, or rename one"))
@@ -282,22 +411,30 @@ impl Database {
     ) -> Checked<Option<usize>> {
         let Some(path) = path else { return Ok(None) };
         crate::rust::check_path(path, signature.is_none())?;
-        self.symbols.rust.push(RustItem { path: path.text.clone(), span: path.span, signature });
+        self.symbols.rust.push(RustItem {
+            path: path.text.clone(),
+            span: path.span,
+            signature,
+        });
         Ok(Some(self.symbols.rust.len() - 1))
     }
 
-    fn declare_sort(&mut self, draft: &mut Draft, name: &Word, attributes: &Attributes) -> Checked<()> {
-        if draft
-            .module
-            .sorts
-            .iter()
-            .any(|&sort| self.symbols[sort].home == draft.home && self.symbols[sort].name == name.text)
-        {
+    fn declare_sort(
+        &mut self,
+        draft: &mut Draft,
+        name: &Word,
+        attributes: &Attributes,
+    ) -> Checked<()> {
+        if draft.module.sorts.iter().any(|&sort| {
+            self.symbols[sort].home == draft.home && self.symbols[sort].name == name.text
+        }) {
             return Ok(());
         }
         check_size(&draft.module, 1, name.span)?;
-        let (rust, rust_name) =
-            (self.rust_item(attributes.rust.as_ref(), None)?, crate::rust::check_name(attributes.name.as_ref())?);
+        let (rust, rust_name) = (
+            self.rust_item(attributes.rust.as_ref(), None)?,
+            crate::rust::check_name(attributes.name.as_ref())?,
+        );
         let sort = SortDecl {
             name: name.text.clone(),
             home: draft.home,
@@ -316,15 +453,23 @@ impl Database {
 pub(super) fn check_size(module: &Module, more: usize, span: Span) -> Checked<()> {
     let limits = [
         (module.sorts.len() + 1, MAX_SORTS, "sorts"),
-        (module.operators.len() + OpId::RESERVED + 1, MAX_OPERATORS, "operators"),
+        (
+            module.operators.len() + OpId::RESERVED + 1,
+            MAX_OPERATORS,
+            "operators",
+        ),
         (module.equations.len(), MAX_EQUATIONS, "equations"),
     ];
-    match limits.iter().find(|(count, limit, _)| count + more > *limit) {
+    match limits
+        .iter()
+        .find(|(count, limit, _)| count + more > *limit)
+    {
         Some(_) if module.has_lost("*") => Err(None),
-        Some((_, limit, what)) => {
-            Diagnostic::error(span, format!("a module may have at most {limit} {what}, the built-in ones included"))
-                .fail()
-        }
+        Some((_, limit, what)) => Diagnostic::error(
+            span,
+            format!("a module may have at most {limit} {what}, the built-in ones included"),
+        )
+        .fail(),
         None => Ok(()),
     }
 }

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use trim_runtime::code::{Equation, MAX_RULE_DEPTH};
-use trim_runtime::parser::{Atom, Candidate, Input, ParseError, Readings, StepKind};
-use trim_runtime::signature::{Form, OpId, Role, SortId};
+use trim_code::rule::{Equation, MAX_RULE_DEPTH};
+use trim_core::parser::{Atom, Candidate, Input, ParseError, Readings, StepKind};
+use trim_core::signature::{Form, OpId, Role, SortId};
 
 use super::symbols::*;
 use super::{Database, Draft, Module, Scope};
@@ -15,24 +15,47 @@ impl Database {
     /// The parser's input for a phrase.
     pub fn input<'a>(
         &'a self,
-        signature: &'a trim_runtime::signature::Signature,
+        signature: &'a trim_core::signature::Signature,
         variables: &'a [(String, SortId)],
         phrase: &'a Phrase,
     ) -> Input<'a> {
-        Input { signature, text: &self.sources.file(phrase.span.file).text, tokens: &phrase.tokens, variables }
+        Input {
+            signature,
+            text: &self.sources.file(phrase.span.file).text,
+            tokens: &phrase.tokens,
+            variables,
+        }
     }
 
     /// A parse error as a diagnostic; none if the phrase uses a name that an earlier mistake lost.
-    pub fn parse_failure(&self, module: &Module, phrase: &Phrase, error: ParseError) -> Option<Box<Diagnostic>> {
+    pub fn parse_failure(
+        &self,
+        module: &Module,
+        phrase: &Phrase,
+        error: ParseError,
+    ) -> Option<Box<Diagnostic>> {
         let text = &self.sources.file(phrase.span.file).text;
-        let is_lost = |token: &trim_runtime::lexer::Token| {
+        let is_lost = |token: &trim_core::lexer::Token| {
             !matches!(token.text(text), "(" | ")" | ",") && module.has_lost(token.text(text))
         };
         let is_reported = !module.lost.is_empty() && phrase.tokens.iter().any(is_lost)
-            || self.sources.text(phrase.span).contains(char::REPLACEMENT_CHARACTER);
-        let ParseError { tokens, message, notes, help } = error;
-        (!is_reported)
-            .then(|| Box::new(Diagnostic { notes, help, ..Diagnostic::error(phrase.span_of(tokens), message) }))
+            || self
+                .sources
+                .text(phrase.span)
+                .contains(char::REPLACEMENT_CHARACTER);
+        let ParseError {
+            tokens,
+            message,
+            notes,
+            help,
+        } = error;
+        (!is_reported).then(|| {
+            Box::new(Diagnostic {
+                notes,
+                help,
+                ..Diagnostic::error(phrase.span_of(tokens), message)
+            })
+        })
     }
 
     /// The best reading of a phrase whose sort is `wanted`, if it has one, and its sort.
@@ -45,9 +68,16 @@ impl Database {
         wanted: impl Fn(SortId) -> bool,
     ) -> Checked<(Tree, SortId)> {
         let input = self.input(&scope.signature, variables, phrase);
-        let readings = input.parse(wanted).map_err(|error| self.parse_failure(module, phrase, error))?;
-        let best = readings.best().map_err(|error| self.parse_failure(module, phrase, error))?;
-        Ok((self.tree(scope, module, phrase, &readings, best)?, best.sort))
+        let readings = input
+            .parse(wanted)
+            .map_err(|error| self.parse_failure(module, phrase, error))?;
+        let best = readings
+            .best()
+            .map_err(|error| self.parse_failure(module, phrase, error))?;
+        Ok((
+            self.tree(scope, module, phrase, &readings, best)?,
+            best.sort,
+        ))
     }
 
     fn tree(
@@ -70,8 +100,17 @@ impl Database {
                     stack.split_off(stack.len() - args),
                 ),
                 StepKind::Retract(from) => {
-                    let Some((inner, depth)) = stack.pop() else { return };
-                    (Tree::Retract(scope.sort_key(from), scope.sort_key(step.sort), Box::new(inner)), depth + 1)
+                    let Some((inner, depth)) = stack.pop() else {
+                        return;
+                    };
+                    (
+                        Tree::Retract(
+                            scope.sort_key(from),
+                            scope.sort_key(step.sort),
+                            Box::new(inner),
+                        ),
+                        depth + 1,
+                    )
                 }
             };
             too_deep = (depth > MAX_RULE_DEPTH).then_some(step.token);
@@ -97,13 +136,26 @@ impl Database {
         syntax: &EquationSyntax,
     ) -> Checked<(Tree, Tree)> {
         let (signature, EquationSyntax { lhs, rhs, .. }) = (&scope.signature, syntax);
-        let (left_input, right_input) = (self.input(signature, variables, lhs), self.input(signature, variables, rhs));
-        let left = left_input.parse(|_| true).map_err(|error| self.parse_failure(module, lhs, error))?;
-        let is_related = |sort| left.candidates.iter().any(|candidate| signature.order.connected(candidate.sort, sort));
-        let right = right_input
-            .parse(is_related)
-            .map_err(|error| self.stray_condition(syntax).or_else(|| self.parse_failure(module, rhs, error)))?;
-        let pairs = left.candidates.iter().flat_map(|l| right.candidates.iter().map(move |r| (*l, *r)));
+        let (left_input, right_input) = (
+            self.input(signature, variables, lhs),
+            self.input(signature, variables, rhs),
+        );
+        let left = left_input
+            .parse(|_| true)
+            .map_err(|error| self.parse_failure(module, lhs, error))?;
+        let is_related = |sort| {
+            left.candidates
+                .iter()
+                .any(|candidate| signature.order.connected(candidate.sort, sort))
+        };
+        let right = right_input.parse(is_related).map_err(|error| {
+            self.stray_condition(syntax)
+                .or_else(|| self.parse_failure(module, rhs, error))
+        })?;
+        let pairs = left
+            .candidates
+            .iter()
+            .flat_map(|l| right.candidates.iter().map(move |r| (*l, *r)));
         let mut pairs: Vec<_> = pairs
             .filter(|(l, r)| signature.order.connected(l.sort, r.sort))
             .map(|(l, r)| (l.cost + right.cost_in(r, l.sort), l, r))
@@ -112,7 +164,8 @@ impl Database {
         match pairs[..] {
             [] if module.has_lost("*") => Err(None),
             [] => {
-                let [left, right] = [&left, &right].map(|side| signature.sort_name(side.candidates[0].sort));
+                let [left, right] =
+                    [&left, &right].map(|side| signature.sort_name(side.candidates[0].sort));
                 Diagnostic::error(
                     rhs.span,
                     format!("the right side has sort {right}, which is unrelated to the left side's sort {left}"),
@@ -123,19 +176,34 @@ impl Database {
                 true => self.parse_failure(module, rhs, right.ambiguity(r1, r2)),
                 false => self.parse_failure(module, lhs, left.ambiguity(l1, l2)),
             }),
-            [(_, l, r), ..] => {
-                Ok((self.tree(scope, module, lhs, &left, l)?, self.tree(scope, module, rhs, &right, r)?))
-            }
+            [(_, l, r), ..] => Ok((
+                self.tree(scope, module, lhs, &left, l)?,
+                self.tree(scope, module, rhs, &right, r)?,
+            )),
         }
     }
 
     fn stray_condition(&self, syntax: &EquationSyntax) -> Option<Box<Diagnostic>> {
         let text = &self.sources.file(syntax.span.file).text;
-        let count = |word: &str| syntax.rhs.tokens.iter().filter(|token| token.text(text) == word).count();
-        let at = syntax.rhs.tokens.iter().rposition(|token| token.text(text) == "if")?;
-        let error =
-            Diagnostic::error(syntax.rhs.span_of(at..at + 1), "an equation with a condition needs `cq`, not `eq`");
-        (syntax.condition.is_none() && at > 0 && count("if") > count("then")).then(|| Box::new(error))
+        let count = |word: &str| {
+            syntax
+                .rhs
+                .tokens
+                .iter()
+                .filter(|token| token.text(text) == word)
+                .count()
+        };
+        let at = syntax
+            .rhs
+            .tokens
+            .iter()
+            .rposition(|token| token.text(text) == "if")?;
+        let error = Diagnostic::error(
+            syntax.rhs.span_of(at..at + 1),
+            "an equation with a condition needs `cq`, not `eq`",
+        );
+        (syntax.condition.is_none() && at > 0 && count("if") > count("then"))
+            .then(|| Box::new(error))
     }
 
     /// Parses the terms of an equation. A mistake is explained with all the operators at hand.
@@ -146,23 +214,45 @@ impl Database {
         parse: impl Fn(&Scope, &Module) -> T,
         is_ok: impl FnOnce(&T) -> bool,
     ) -> T {
-        let phrases = [&syntax.lhs, &syntax.rhs].into_iter().chain(&syntax.condition);
-        let words = phrases
-            .flat_map(|phrase| phrase.tokens.iter().map(|token| token.text(&self.sources.file(phrase.span.file).text)));
-        let narrow = draft.narrow_scope(&self.symbols, words).map(|scope| parse(&scope, &draft.module));
-        narrow.filter(is_ok).unwrap_or_else(|| parse(&draft.scope(&self.symbols), &draft.module))
+        let phrases = [&syntax.lhs, &syntax.rhs]
+            .into_iter()
+            .chain(&syntax.condition);
+        let words = phrases.flat_map(|phrase| {
+            phrase
+                .tokens
+                .iter()
+                .map(|token| token.text(&self.sources.file(phrase.span.file).text))
+        });
+        let narrow = draft
+            .narrow_scope(&self.symbols, words)
+            .map(|scope| parse(&scope, &draft.module));
+        narrow
+            .filter(is_ok)
+            .unwrap_or_else(|| parse(&draft.scope(&self.symbols), &draft.module))
     }
 
-    pub(super) fn declare_equation(&mut self, draft: &mut Draft, syntax: &EquationSyntax) -> Checked<()> {
+    pub(super) fn declare_equation(
+        &mut self,
+        draft: &mut Draft,
+        syntax: &EquationSyntax,
+    ) -> Checked<()> {
         let (sides, condition) = self.in_scope(
             draft,
             syntax,
             |scope, module| {
-                let variables: Vec<_> =
-                    module.variables.iter().map(|(name, sort)| (name.clone(), scope.sort_id(*sort))).collect();
-                let condition =
-                    syntax.condition.as_ref().map(|phrase| self.parse_condition(scope, module, &variables, phrase));
-                (self.parse_sides(scope, module, &variables, syntax), condition.transpose())
+                let variables: Vec<_> = module
+                    .variables
+                    .iter()
+                    .map(|(name, sort)| (name.clone(), scope.sort_id(*sort)))
+                    .collect();
+                let condition = syntax
+                    .condition
+                    .as_ref()
+                    .map(|phrase| self.parse_condition(scope, module, &variables, phrase));
+                (
+                    self.parse_sides(scope, module, &variables, syntax),
+                    condition.transpose(),
+                )
             },
             |(sides, condition)| sides.is_ok() && condition.is_ok(),
         );
@@ -183,12 +273,16 @@ impl Database {
                 .help("import it: `protecting BOOL .`")
                 .fail();
         };
-        let (condition, sort) =
-            self.parse_tree(scope, module, variables, phrase, |sort| scope.signature.order.connected(sort, bool))?;
+        let (condition, sort) = self.parse_tree(scope, module, variables, phrase, |sort| {
+            scope.signature.order.connected(sort, bool)
+        })?;
         if !scope.signature.order.connected(sort, bool) {
             return Diagnostic::error(
                 phrase.span,
-                format!("the condition has sort {}, not Bool", scope.signature.sort_name(sort)),
+                format!(
+                    "the condition has sort {}, not Bool",
+                    scope.signature.sort_name(sort)
+                ),
             )
             .fail();
         }
@@ -202,10 +296,18 @@ impl Database {
         sort: Option<&SortName>,
         syntax: &EquationSyntax,
     ) -> Checked<()> {
-        let declared = sort.map(|sort| self.sort(&draft.module, sort)).transpose()?;
+        let declared = sort
+            .map(|sort| self.sort(&draft.module, sort))
+            .transpose()?;
         let parse = |scope: &Scope, module: &Module| {
-            let fits =
-                |sort| declared.is_none_or(|declared| scope.signature.order.connected(sort, scope.sort_id(declared)));
+            let fits = |sort| {
+                declared.is_none_or(|declared| {
+                    scope
+                        .signature
+                        .order
+                        .connected(sort, scope.sort_id(declared))
+                })
+            };
             let (value, found) = self.parse_tree(scope, module, &[], &syntax.rhs, fits)?;
             if !fits(found) || found == SortId::UNIVERSAL && declared.is_none() {
                 let name = scope.signature.sort_name(found);
@@ -215,8 +317,21 @@ impl Database {
             Ok((value, declared.unwrap_or(scope.sort_key(found))))
         };
         let (value, sort) = self.in_scope(draft, syntax, parse, Result::is_ok)?;
-        let constant = self.declare_operator(draft, form, syntax.lhs.span, &[], sort, &Attributes::default())?;
-        self.add_equation(draft, syntax, Tree::Apply(constant, Vec::new()), value, None)
+        let constant = self.declare_operator(
+            draft,
+            form,
+            syntax.lhs.span,
+            &[],
+            sort,
+            &Attributes::default(),
+        )?;
+        self.add_equation(
+            draft,
+            syntax,
+            Tree::Apply(constant, Vec::new()),
+            value,
+            None,
+        )
     }
 
     fn add_equation(
@@ -228,17 +343,33 @@ impl Database {
         condition: Option<Tree>,
     ) -> Checked<()> {
         let mut used = OrderedSet::default();
-        let mut renumber = |tree: &Tree| tree.substitute(&mut |variable| Tree::Var(used.insert_full(variable).0));
-        let (lhs, rhs, condition) = (renumber(&lhs), renumber(&rhs), condition.as_ref().map(&mut renumber));
-        let (file, line) = (self.sources.file(syntax.span.file).name.clone(), self.sources.position(syntax.span).0);
+        let mut renumber =
+            |tree: &Tree| tree.substitute(&mut |variable| Tree::Var(used.insert_full(variable).0));
+        let (lhs, rhs, condition) = (
+            renumber(&lhs),
+            renumber(&rhs),
+            condition.as_ref().map(&mut renumber),
+        );
+        let (file, line) = (
+            self.sources.file(syntax.span.file).name.clone(),
+            self.sources.position(syntax.span).0,
+        );
         let equation = EquationDecl {
-            variables: used.iter().map(|&variable| draft.module.variables[variable].clone()).collect(),
+            variables: used
+                .iter()
+                .map(|&variable| draft.module.variables[variable].clone())
+                .collect(),
             lhs,
             rhs,
             condition,
             loose: draft.module.is_theory,
             home: draft.home,
-            source: Rc::new(Equation::new(syntax.labels.clone(), file, line as u32, syntax.text.clone())),
+            source: Rc::new(Equation::new(
+                syntax.labels.clone(),
+                file,
+                line as u32,
+                syntax.text.clone(),
+            )),
             span: syntax.span,
         };
         if !equation.loose
@@ -248,8 +379,10 @@ impl Database {
             if syntax.labels.is_empty() {
                 return fault.fail();
             }
-            self.diagnostics
-                .push(Diagnostic { is_error: false, ..fault.note("so this equation is only used by `apply`") });
+            self.diagnostics.push(Diagnostic {
+                is_error: false,
+                ..fault.note("so this equation is only used by `apply`")
+            });
         }
         if let (Tree::Apply(f, left), Tree::Apply(g, right)) = (&equation.lhs, &equation.rhs)
             && (f, left.len()) == (g, 2)
@@ -259,10 +392,14 @@ impl Database {
             && syntax.labels.is_empty()
             && syntax.condition.is_none()
         {
-            let warning = Diagnostic::warning(syntax.span, "commutativity as an equation rewrites for ever");
-            self.diagnostics.push(
-                warning.help(format!("remove it, and declare `{}` with the attribute `[comm]`", self.symbols[*f].form)),
+            let warning = Diagnostic::warning(
+                syntax.span,
+                "commutativity as an equation rewrites for ever",
             );
+            self.diagnostics.push(warning.help(format!(
+                "remove it, and declare `{}` with the attribute `[comm]`",
+                self.symbols[*f].form
+            )));
         }
         draft.own_equations.push(Rc::new(equation));
         Ok(())
@@ -276,7 +413,10 @@ impl Database {
             Tree::Retract(..) => "a retract, which cannot be rewritten",
             Tree::Apply(op, args)
                 if args.is_empty()
-                    && matches!(self.symbols[*op].builtin.map(|builtin| builtin.word()), Some("true" | "false")) =>
+                    && matches!(
+                        self.symbols[*op].builtin.map(|builtin| builtin.word()),
+                        Some("true" | "false")
+                    ) =>
             {
                 "a truth value, which cannot be rewritten"
             }
@@ -287,15 +427,24 @@ impl Database {
                 } else {
                     ("condition", syntax.condition.as_ref()?)
                 };
-                let (name, text) = (&equation.variables[variable].0, &self.sources.file(phrase.span.file).text);
-                let at = phrase.tokens.iter().position(|token| token.text(text) == name)?;
+                let (name, text) = (
+                    &equation.variables[variable].0,
+                    &self.sources.file(phrase.span.file).text,
+                );
+                let at = phrase
+                    .tokens
+                    .iter()
+                    .position(|token| token.text(text) == name)?;
                 return Some(Diagnostic::error(
                     phrase.span_of(at..at + 1),
                     format!("variable `{name}` of the {part} is not in the left side"),
                 ));
             }
         };
-        Some(Diagnostic::error(syntax.lhs.span, format!("the left side is {what}")))
+        Some(Diagnostic::error(
+            syntax.lhs.span,
+            format!("the left side is {what}"),
+        ))
     }
 }
 
@@ -308,25 +457,38 @@ fn nest(op: OpKey, assoc: bool, mut args: Vec<(Tree, usize)>) -> (Tree, usize) {
         args = vec![nest(op, assoc, args), nest(op, assoc, right)];
     }
     let depth = 1 + args.iter().map(|(_, depth)| *depth).max().unwrap_or(0);
-    (Tree::Apply(op, args.into_iter().map(|(tree, _)| tree).collect()), depth)
+    (
+        Tree::Apply(op, args.into_iter().map(|(tree, _)| tree).collect()),
+        depth,
+    )
 }
 
 impl Scope {
     /// A term of this signature as a term of the module; `None` if it has variables or is too deep.
-    pub fn tree_of(&self, node: &trim_runtime::term::Node, depth: usize) -> Option<Tree> {
-        use trim_runtime::literal::Literal;
-        use trim_runtime::term::Node;
+    pub fn tree_of(&self, node: &trim_core::term::Node, depth: usize) -> Option<Tree> {
+        use trim_core::literal::Literal;
+        use trim_core::term::Node;
         let Some((op, args)) = node.unfold(&self.signature) else {
-            let Node::Literal(literal) = node else { return None };
-            return (!matches!(literal, Literal::Variable(_))).then(|| Tree::Literal(literal.clone()));
+            let Node::Literal(literal) = node else {
+                return None;
+            };
+            return (!matches!(literal, Literal::Variable(_)))
+                .then(|| Tree::Literal(literal.clone()));
         };
         let below = |arg| self.tree_of(arg, depth + 1);
         (depth < MAX_RULE_DEPTH).then_some(())?;
         if let (OpId::RETRACT, [inner, Node::Literal(Literal::Int(sorts))]) = (op, &args[..]) {
-            let (from, to) = trim_runtime::signature::split_retract_sorts(*sorts);
-            return Some(Tree::Retract(self.sort_key(from), self.sort_key(to), Box::new(below(inner)?)));
+            let (from, to) = trim_core::signature::split_retract_sorts(*sorts);
+            return Some(Tree::Retract(
+                self.sort_key(from),
+                self.sort_key(to),
+                Box::new(below(inner)?),
+            ));
         }
-        let args = args.iter().map(|arg| Some((below(arg)?, 0))).collect::<Option<_>>()?;
+        let args = args
+            .iter()
+            .map(|arg| Some((below(arg)?, 0)))
+            .collect::<Option<_>>()?;
         Some(nest(self.ranks[op.index()][0], self.signature.op(op).assoc, args).0)
     }
 }
@@ -341,7 +503,10 @@ impl Database {
         value: Tree,
         text: &str,
     ) -> Checked<()> {
-        let phrase = Phrase { tokens: vec![name.span.range], span: name.span };
+        let phrase = Phrase {
+            tokens: vec![name.span.range],
+            span: name.span,
+        };
         let text = format!("let {} = {text} .", name.text);
         let syntax = EquationSyntax {
             labels: Vec::new(),
@@ -351,9 +516,21 @@ impl Database {
             span: name.span,
             text,
         };
-        let constant =
-            self.declare_operator(draft, &Form(vec![name.text.clone()]), name.span, &[], sort, &Attributes::default())?;
+        let constant = self.declare_operator(
+            draft,
+            &Form(vec![name.text.clone()]),
+            name.span,
+            &[],
+            sort,
+            &Attributes::default(),
+        )?;
         draft.scope = None;
-        self.add_equation(draft, &syntax, Tree::Apply(constant, Vec::new()), value, None)
+        self.add_equation(
+            draft,
+            &syntax,
+            Tree::Apply(constant, Vec::new()),
+            value,
+            None,
+        )
     }
 }

@@ -77,7 +77,8 @@ pub struct Module {
 impl Module {
     /// An empty module.
     pub fn new(name: &str, is_theory: bool, span: Span) -> Self {
-        let (parameters, sorts, subsorts, operators, equations, variables, imports, lost, unit) = Default::default();
+        let (parameters, sorts, subsorts, operators, equations, variables, imports, lost, unit) =
+            Default::default();
         let (name, home, principal, is_broken) = (name.into(), None, None, false);
         Self {
             name,
@@ -105,7 +106,12 @@ impl Module {
         self.operators.extend(&other.operators);
         self.equations.extend(other.equations.iter().cloned());
         self.is_broken |= other.is_broken;
-        let new: Vec<String> = other.lost.iter().filter(|name| !self.lost.contains(name)).cloned().collect();
+        let new: Vec<String> = other
+            .lost
+            .iter()
+            .filter(|name| !self.lost.contains(name))
+            .cloned()
+            .collect();
         self.lost.extend(new);
     }
 
@@ -145,16 +151,34 @@ impl Default for Database {
         reader.is_prelude = true;
         let statements = std::iter::from_fn(|| reader.statement());
         let prelude: Vec<_> = statements
-            .filter_map(
-                |(statement, _)| if let Statement::Module(module) = statement { Some(Rc::new(module)) } else { None },
-            )
+            .filter_map(|(statement, _)| {
+                if let Statement::Module(module) = statement {
+                    Some(Rc::new(module))
+                } else {
+                    None
+                }
+            })
             .collect();
         let mut symbols = Symbols::default();
         let (definition, sorts, operators) = (prelude[0].name.span, Vec::new(), Vec::new());
-        let home = Home { name: String::new(), definition, is_parameter: false, is_prelude: true, sorts, operators }
-            .intern(&mut symbols);
-        SortDecl { name: "Universal".into(), home, loose: false, role: None, rust: None, rust_name: None }
-            .intern(&mut symbols);
+        let home = Home {
+            name: String::new(),
+            definition,
+            is_parameter: false,
+            is_prelude: true,
+            sorts,
+            operators,
+        }
+        .intern(&mut symbols);
+        SortDecl {
+            name: "Universal".into(),
+            home,
+            loose: false,
+            role: None,
+            rust: None,
+            rust_name: None,
+        }
+        .intern(&mut symbols);
         let (modules, views, lost, prelude_modules) = Default::default();
         Self {
             sources,
@@ -179,7 +203,11 @@ impl Database {
 
     fn prelude_module(&mut self, name: &str) -> Option<Rc<Module>> {
         if !self.prelude_modules.contains_key(name) {
-            let syntax = self.prelude.iter().find(|module| module.name.text == name)?.clone();
+            let syntax = self
+                .prelude
+                .iter()
+                .find(|module| module.name.text == name)?
+                .clone();
             let was_in_prelude = std::mem::replace(&mut self.in_prelude, true);
             let module = Rc::new(self.elaborate(&syntax));
             self.in_prelude = was_in_prelude;
@@ -190,12 +218,18 @@ impl Database {
 
     /// The module that `name` means now.
     pub fn module(&mut self, name: &str) -> Option<Rc<Module>> {
-        self.modules.get(name).filter(|_| !self.in_prelude).cloned().or_else(|| self.prelude_module(name))
+        self.modules
+            .get(name)
+            .filter(|_| !self.in_prelude)
+            .cloned()
+            .or_else(|| self.prelude_module(name))
     }
 
     /// Gives a module a name, with a warning if it had another meaning.
     pub fn bind(&mut self, name: &str, span: Span, module: Rc<Module>) {
-        if self.modules.insert(name.into(), module).is_some() || self.prelude_names().any(|known| known == name) {
+        if self.modules.insert(name.into(), module).is_some()
+            || self.prelude_names().any(|known| known == name)
+        {
             self.diagnostics.push(
                 Diagnostic::warning(span, format!("module {name} is redefined"))
                     .note("earlier importers keep the old one"),
@@ -212,6 +246,8 @@ impl Database {
 
     /// Records the mistake of a failed step.
     pub fn report<T>(&mut self, checked: Checked<T>) -> Option<T> {
-        checked.map_err(|mistake| self.diagnostics.extend(mistake.map(|mistake| *mistake))).ok()
+        checked
+            .map_err(|mistake| self.diagnostics.extend(mistake.map(|mistake| *mistake)))
+            .ok()
     }
 }

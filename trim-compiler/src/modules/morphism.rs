@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use trim_runtime::code::MAX_RULE_DEPTH;
-use trim_runtime::signature::Form;
+use trim_code::rule::MAX_RULE_DEPTH;
+use trim_core::signature::Form;
 
 use super::symbols::*;
 use super::{Module, Parameter};
@@ -34,22 +34,34 @@ fn depth(tree: &Tree) -> usize {
 
 impl Morphism {
     /// Copies a theory for the parameter `home`, without the theory's equations.
-    pub fn for_parameter(home: HomeKey) -> Self {
-        Self { parameter: Some(home), ..Self::default() }
+    pub(super) fn for_parameter(home: HomeKey) -> Self {
+        Self {
+            parameter: Some(home),
+            ..Self::default()
+        }
     }
 
     fn home(&mut self, symbols: &mut Symbols, key: HomeKey, loose: bool) -> HomeKey {
-        if let Some(&known) = self.parameter.as_ref().filter(|_| loose).or(self.homes.get(&key)) {
+        if let Some(&known) = self
+            .parameter
+            .as_ref()
+            .filter(|_| loose)
+            .or(self.homes.get(&key))
+        {
             return known;
         }
         let mut home = symbols[key].clone();
-        home.sorts.iter_mut().for_each(|sort| *sort = self.sort(symbols, *sort));
-        home.operators.iter_mut().for_each(|image| *image = self.tree(symbols, image));
+        home.sorts
+            .iter_mut()
+            .for_each(|sort| *sort = self.sort(symbols, *sort));
+        home.operators
+            .iter_mut()
+            .for_each(|image| *image = self.tree(symbols, image));
         let new = home.intern(symbols);
         *self.homes.entry(key).or_insert(new)
     }
 
-    pub fn sort(&mut self, symbols: &mut Symbols, key: SortKey) -> SortKey {
+    pub(super) fn sort(&mut self, symbols: &mut Symbols, key: SortKey) -> SortKey {
         if let Some(&known) = self.sorts.get(&key) {
             return known;
         }
@@ -63,15 +75,20 @@ impl Morphism {
         *self.sorts.entry(key).or_insert(new)
     }
 
-    pub fn image(&mut self, symbols: &mut Symbols, key: OpKey) -> Tree {
+    pub(super) fn image(&mut self, symbols: &mut Symbols, key: OpKey) -> Tree {
         if let Some(known) = self.operators.get(&key) {
             return known.clone();
         }
         let mut op = symbols[key].clone();
         op.home = self.home(symbols, op.home, op.loose);
         op.loose &= self.parameter.is_none();
-        op.args.iter_mut().chain([&mut op.result]).for_each(|sort| *sort = self.sort(symbols, *sort));
-        op.identity.iter_mut().for_each(|(term, _)| *term = self.tree(symbols, term));
+        op.args
+            .iter_mut()
+            .chain([&mut op.result])
+            .for_each(|sort| *sort = self.sort(symbols, *sort));
+        op.identity
+            .iter_mut()
+            .for_each(|(term, _)| *term = self.tree(symbols, term));
         if let Some(form) = self.forms.get(&key) {
             if form.places() != op.form.places() {
                 (op.precedence, op.gather) = (None, Vec::new());
@@ -79,16 +96,27 @@ impl Morphism {
             (op.form, op.rust_name) = (form.clone(), None);
         }
         let arity = op.args.len();
-        self.operators.entry(key).or_insert(Tree::of_operator(op.intern(symbols), arity)).clone()
+        self.operators
+            .entry(key)
+            .or_insert(Tree::of_operator(op.intern(symbols), arity))
+            .clone()
     }
 
     fn tree(&mut self, symbols: &mut Symbols, tree: &Tree) -> Tree {
         match tree {
             Tree::Apply(op, args) => {
                 let args: Vec<Tree> = args.iter().map(|arg| self.tree(symbols, arg)).collect();
-                let (image, mut args) = (self.image(symbols, *op), args.into_iter().map(Some).collect::<Vec<_>>());
+                let (image, mut args) = (
+                    self.image(symbols, *op),
+                    args.into_iter().map(Some).collect::<Vec<_>>(),
+                );
                 let mut uses: Vec<usize> = (0..args.len())
-                    .map(|place| image.parts().filter(|part| **part == Tree::Var(place)).count())
+                    .map(|place| {
+                        image
+                            .parts()
+                            .filter(|part| **part == Tree::Var(place))
+                            .count()
+                    })
                     .collect();
                 self.growth += image.parts().count().saturating_sub(args.len() + 1);
                 if self.growth > MAX_GROWTH {
@@ -99,24 +127,34 @@ impl Morphism {
                     let arg = match uses[place] {
                         0 => args[place].take(),
                         _ if self.growth > MAX_GROWTH => None,
-                        _ => args[place].clone().inspect(|copy| self.growth += copy.parts().count()),
+                        _ => args[place]
+                            .clone()
+                            .inspect(|copy| self.growth += copy.parts().count()),
                     };
                     arg.unwrap_or(Tree::Var(place))
                 })
             }
-            Tree::Retract(from, to, inner) => {
-                Tree::Retract(self.sort(symbols, *from), self.sort(symbols, *to), Box::new(self.tree(symbols, inner)))
-            }
+            Tree::Retract(from, to, inner) => Tree::Retract(
+                self.sort(symbols, *from),
+                self.sort(symbols, *to),
+                Box::new(self.tree(symbols, inner)),
+            ),
             leaf => leaf.clone(),
         }
     }
 
     /// The translated module; `None` if its equations grow beyond the limits.
-    pub fn module(&mut self, symbols: &mut Symbols, module: &Module) -> Option<Module> {
+    pub(super) fn module(&mut self, symbols: &mut Symbols, module: &Module) -> Option<Module> {
         let mut new = Module::new(&module.name, module.is_theory, module.span);
-        new.sorts = module.sorts.iter().map(|&sort| self.sort(symbols, sort)).collect();
-        let subsorts =
-            module.subsorts.iter().map(|&(lower, upper)| (self.sort(symbols, lower), self.sort(symbols, upper)));
+        new.sorts = module
+            .sorts
+            .iter()
+            .map(|&sort| self.sort(symbols, sort))
+            .collect();
+        let subsorts = module
+            .subsorts
+            .iter()
+            .map(|&(lower, upper)| (self.sort(symbols, lower), self.sort(symbols, upper)));
         new.subsorts = subsorts.filter(|(lower, upper)| lower != upper).collect();
         for &op in &module.operators {
             if !self.replaced.contains(&op)
@@ -126,7 +164,11 @@ impl Morphism {
             }
         }
         let is_dropped = self.parameter.is_some();
-        for equation in module.equations.iter().filter(|equation| !(equation.loose && is_dropped)) {
+        for equation in module
+            .equations
+            .iter()
+            .filter(|equation| !(equation.loose && is_dropped))
+        {
             let equation = EquationDecl {
                 variables: equation
                     .variables
@@ -135,16 +177,27 @@ impl Morphism {
                     .collect(),
                 lhs: self.tree(symbols, &equation.lhs),
                 rhs: self.tree(symbols, &equation.rhs),
-                condition: equation.condition.as_ref().map(|condition| self.tree(symbols, condition)),
+                condition: equation
+                    .condition
+                    .as_ref()
+                    .map(|condition| self.tree(symbols, condition)),
                 home: self.home(symbols, equation.home, false),
                 source: equation.source.clone(),
                 ..**equation
             };
-            let deepest = [&equation.lhs, &equation.rhs].into_iter().chain(&equation.condition).map(depth).max();
+            let deepest = [&equation.lhs, &equation.rhs]
+                .into_iter()
+                .chain(&equation.condition)
+                .map(depth)
+                .max();
             (self.growth <= MAX_GROWTH && deepest <= Some(MAX_RULE_DEPTH)).then_some(())?;
             new.equations.insert(Rc::new(equation));
         }
-        new.variables = module.variables.iter().map(|(name, sort)| (name.clone(), self.sort(symbols, *sort))).collect();
+        new.variables = module
+            .variables
+            .iter()
+            .map(|(name, sort)| (name.clone(), self.sort(symbols, *sort)))
+            .collect();
         new.principal = module.principal.map(|sort| self.sort(symbols, sort));
         new.home = module.home.map(|home| self.home(symbols, home, false));
         new.lost.clone_from(&module.lost);
@@ -153,7 +206,10 @@ impl Morphism {
         let is_renaming = !self.sort_names.is_empty() || !self.forms.is_empty();
         for parameter in module.parameters.iter().filter(|_| is_renaming) {
             let copy = Rc::new(self.module(symbols, &parameter.copy)?);
-            new.parameters.push(Parameter { copy, ..parameter.clone() });
+            new.parameters.push(Parameter {
+                copy,
+                ..parameter.clone()
+            });
         }
         Some(new)
     }

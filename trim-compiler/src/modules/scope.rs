@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use trim_runtime::code::Expr;
-use trim_runtime::literal::Literal;
-use trim_runtime::signature::*;
+use trim_core::literal::Literal;
+use trim_core::signature::Expr;
+use trim_core::signature::*;
 
 use super::symbols::*;
 use super::{Draft, Module};
@@ -32,7 +32,9 @@ pub struct Scope {
 impl Draft {
     /// The signature of the declarations so far.
     pub fn scope(&mut self, symbols: &Symbols) -> Rc<Scope> {
-        self.scope.get_or_insert_with(|| Rc::new(Scope::new(symbols, &self.module))).clone()
+        self.scope
+            .get_or_insert_with(|| Rc::new(Scope::new(symbols, &self.module)))
+            .clone()
     }
 
     /// A signature of just the operators that have one of `words`, if that is much quicker to make. Without it,
@@ -44,13 +46,22 @@ impl Draft {
     ) -> Option<Scope> {
         self.narrow_parses += 1;
         let module = Some(&self.module).filter(|module| {
-            self.scope.is_none() && self.narrow_parses * OPERATORS_PER_NARROW_PARSE < module.operators.len()
+            self.scope.is_none()
+                && self.narrow_parses * OPERATORS_PER_NARROW_PARSE < module.operators.len()
         })?;
         // A name may be qualified, as in `nil.List`.
-        let with_stems = |word: &'a str| word.match_indices('.').map(|(at, _)| &word[..at]).chain([word]);
+        let with_stems = |word: &'a str| {
+            word.match_indices('.')
+                .map(|(at, _)| &word[..at])
+                .chain([word])
+        };
         let words: FxHashSet<&str> = words.flat_map(with_stems).collect();
         let may_occur = |key: &&OpKey| {
-            let mut own = symbols[**key].form.0.iter().filter(|token| !matches!(token.as_str(), "_" | "(" | ")" | ","));
+            let mut own = symbols[**key]
+                .form
+                .0
+                .iter()
+                .filter(|token| !matches!(token.as_str(), "_" | "(" | ")" | ","));
             own.clone().next().is_none() || own.any(|token| words.contains(token.as_str()))
         };
         let narrow = Module {
@@ -84,20 +95,40 @@ impl Scope {
             sort_ids: FxHashMap::default(),
             op_ids: FxHashMap::default(),
         };
-        module.sorts.iter().for_each(|&sort| scope.add_sort(symbols, &mut declared, sort));
+        module
+            .sorts
+            .iter()
+            .for_each(|&sort| scope.add_sort(symbols, &mut declared, sort));
         qualify_namesakes(&mut declared.sorts);
-        declared.subsorts =
-            module.subsorts.iter().map(|&(lower, upper)| (scope.sort_id(lower), scope.sort_id(upper))).collect();
+        declared.subsorts = module
+            .subsorts
+            .iter()
+            .map(|&(lower, upper)| (scope.sort_id(lower), scope.sort_id(upper)))
+            .collect();
         scope.add_operators(symbols, &mut declared, module);
         let mut variables: indexmap::IndexMap<&str, SortId> = indexmap::IndexMap::new();
-        variables.extend(module.variables.iter().map(|(name, sort)| (name.as_str(), scope.sort_id(*sort))));
-        declared.variables = variables.into_iter().map(|(name, sort)| (name.into(), sort)).collect();
-        Self { signature: Signature::new(declared), ..scope }
+        variables.extend(
+            module
+                .variables
+                .iter()
+                .map(|(name, sort)| (name.as_str(), scope.sort_id(*sort))),
+        );
+        declared.variables = variables
+            .into_iter()
+            .map(|(name, sort)| (name.into(), sort))
+            .collect();
+        Self {
+            signature: Signature::new(declared),
+            ..scope
+        }
     }
 
     /// The number of a sort.
     pub fn sort_id(&self, sort: SortKey) -> SortId {
-        self.sort_ids.get(&sort).copied().unwrap_or(SortId::UNIVERSAL)
+        self.sort_ids
+            .get(&sort)
+            .copied()
+            .unwrap_or(SortId::UNIVERSAL)
     }
 
     /// The declaration of a sort.
@@ -115,7 +146,10 @@ impl Scope {
         match tree {
             Tree::Var(variable) => Expr::Var(*variable),
             Tree::Literal(literal) => Expr::Literal(literal.clone()),
-            Tree::Apply(op, args) => Expr::Apply(self.op_id(*op), args.iter().map(|arg| self.expr(arg)).collect()),
+            Tree::Apply(op, args) => Expr::Apply(
+                self.op_id(*op),
+                args.iter().map(|arg| self.expr(arg)).collect(),
+            ),
             Tree::Retract(from, to, inner) => {
                 let sorts = Literal::Int(retract_sorts(self.sort_id(*from), self.sort_id(*to)));
                 Expr::Apply(OpId::RETRACT, vec![self.expr(inner), Expr::Literal(sorts)])
@@ -126,7 +160,10 @@ impl Scope {
     /// A literal has one sort, so renamed copies of a built-in sort are that sort under other names.
     fn add_sort(&mut self, symbols: &Symbols, declared: &mut Declarations, key: SortKey) {
         let sort = &symbols[key];
-        let same = declared.sorts.iter().position(|known| known.role.is_some() && known.role == sort.role);
+        let same = declared
+            .sorts
+            .iter()
+            .position(|known| known.role.is_some() && known.role == sort.role);
         let index = same.unwrap_or_else(|| {
             declared.sorts.push(Sort {
                 name: sort.name.clone(),
@@ -138,8 +175,12 @@ impl Scope {
             declared.sorts.len() - 1
         });
         let entry = &mut declared.sorts[index];
-        entry.aliases.push(format!("{}.{}", sort.name, symbols[sort.home].name));
-        entry.aliases.extend((entry.name != sort.name).then(|| sort.name.clone()));
+        entry
+            .aliases
+            .push(format!("{}.{}", sort.name, symbols[sort.home].name));
+        entry
+            .aliases
+            .extend((entry.name != sort.name).then(|| sort.name.clone()));
         self.sort_ids.insert(key, SortId(index as u16));
     }
 
@@ -150,7 +191,10 @@ impl Scope {
             let op = &symbols[key];
             let group = groups
                 .entry((&op.form, op.args.len()))
-                .or_insert_with(|| Namesakes { members: Vec::new(), families: Vec::new() });
+                .or_insert_with(|| Namesakes {
+                    members: Vec::new(),
+                    families: Vec::new(),
+                });
             group.families.push(group.members.len());
             group.members.push(key);
         }
@@ -175,23 +219,40 @@ impl Scope {
         let heads: FxHashSet<&OpKey> = module
             .equations
             .iter()
-            .filter_map(|equation| if let Tree::Apply(op, _) = &equation.lhs { Some(op) } else { None })
+            .filter_map(|equation| {
+                if let Tree::Apply(op, _) = &equation.lhs {
+                    Some(op)
+                } else {
+                    None
+                }
+            })
             .collect();
         families.sort_by_key(|family| match &symbols[family[0]] {
-            op if op.args.is_empty() => {
-                (0, order.kind(self.sort_id(op.result)), family.iter().any(|key| heads.contains(key)))
-            }
+            op if op.args.is_empty() => (
+                0,
+                order.kind(self.sort_id(op.result)),
+                family.iter().any(|key| heads.contains(key)),
+            ),
             _ => (1, SortId::UNIVERSAL, false),
         });
-        families.iter().for_each(|family| self.add_family(symbols, declared, family));
+        families
+            .iter()
+            .for_each(|family| self.add_family(symbols, declared, family));
         for family in &families {
-            let identity =
-                family.iter().filter_map(|&key| symbols[key].identity.as_ref()).max_by_key(|(_, matches)| *matches);
+            let identity = family
+                .iter()
+                .filter_map(|&key| symbols[key].identity.as_ref())
+                .max_by_key(|(_, matches)| *matches);
             declared.operators[self.op_id(family[0]).index()].identity =
-                identity.map(|(term, matches)| Identity { term: self.expr(term), matches: *matches });
+                identity.map(|(term, matches)| Identity {
+                    term: self.expr(term),
+                    matches: *matches,
+                });
         }
-        for (higher, lower) in
-            split.into_iter().map(|(higher, lower)| (self.op_id(higher), self.op_id(lower))).collect::<Vec<_>>()
+        for (higher, lower) in split
+            .into_iter()
+            .map(|(higher, lower)| (self.op_id(higher), self.op_id(lower)))
+            .collect::<Vec<_>>()
         {
             if higher != lower && !self.lowerings.contains(&(higher, lower)) {
                 declared.operators[higher.index()].yields = true;
@@ -208,13 +269,21 @@ impl Scope {
         split: &mut Vec<(OpKey, OpKey)>,
     ) {
         let count = group.members.len();
-        for (low, high) in
-            (0..count).flat_map(|low| (0..count).map(move |high| (low, high))).filter(|(low, high)| low != high)
+        for (low, high) in (0..count)
+            .flat_map(|low| (0..count).map(move |high| (low, high)))
+            .filter(|(low, high)| low != high)
         {
             let (lower, higher) = (&symbols[group.members[low]], &symbols[group.members[high]]);
-            let places = || lower.args.iter().zip(&higher.args).map(|(&a, &b)| (self.sort_id(a), self.sort_id(b)));
+            let places = || {
+                lower
+                    .args
+                    .iter()
+                    .zip(&higher.args)
+                    .map(|(&a, &b)| (self.sort_id(a), self.sort_id(b)))
+            };
             let (a, b) = (self.sort_id(lower.result), self.sort_id(higher.result));
-            let is_below = places().all(|(a, b)| order.leq(a, b) && (a == b || b != SortId::UNIVERSAL))
+            let is_below = places()
+                .all(|(a, b)| order.leq(a, b) && (a == b || b != SortId::UNIVERSAL))
                 && order.kind(a) == order.kind(b);
             let is_same_rank = places().all(|(a, b)| a == b) && a == b;
             // Two instances of one module have rival operators, even where the ranks coincide.
@@ -226,15 +295,24 @@ impl Scope {
                 split.push((group.members[high], group.members[low]));
                 continue;
             }
-            let (first, second) =
-                (group.families[low].min(group.families[high]), group.families[low].max(group.families[high]));
-            group.families.iter_mut().filter(|family| **family == second).for_each(|family| *family = first);
+            let (first, second) = (
+                group.families[low].min(group.families[high]),
+                group.families[low].max(group.families[high]),
+            );
+            group
+                .families
+                .iter_mut()
+                .filter(|family| **family == second)
+                .for_each(|family| *family = first);
         }
     }
 
     fn add_family(&mut self, symbols: &Symbols, declared: &mut Declarations, family: &[OpKey]) {
         let members = || family.iter().map(|&key| &symbols[key]);
-        let (form, assoc) = (symbols[family[0]].form.clone(), members().any(|op| op.assoc));
+        let (form, assoc) = (
+            symbols[family[0]].form.clone(),
+            members().any(|op| op.assoc),
+        );
         let mut operator = Operator {
             assoc,
             comm: members().any(|op| op.comm),
@@ -247,13 +325,20 @@ impl Scope {
                 .map(|item| (self.hooks.push(item), self.hooks.len() as u16 - 1).1),
             ..Operator::default()
         };
-        operator.yields =
-            operator.builtin.is_none() && matches!(form.to_string().as_str(), "if_then_else_fi" | "_==_" | "_=/=_");
+        operator.yields = operator.builtin.is_none()
+            && matches!(
+                form.to_string().as_str(),
+                "if_then_else_fi" | "_==_" | "_=/=_"
+            );
         let rank = |op: &OpDecl| Rank {
             args: op.args.iter().map(|&sort| self.sort_id(sort)).collect(),
             result: self.sort_id(op.result),
             precedence: op.precedence.unwrap_or_else(|| form.default_precedence()),
-            gather: if op.gather.is_empty() && assoc { vec![Gather::Lower, Gather::Equal] } else { op.gather.clone() },
+            gather: if op.gather.is_empty() && assoc {
+                vec![Gather::Lower, Gather::Equal]
+            } else {
+                op.gather.clone()
+            },
             origin: symbols[op.home].name.clone(),
             computed: operator.builtin.is_some() && symbols[op.home].is_prelude,
         };
@@ -281,13 +366,24 @@ impl Scope {
 /// Gives sorts that share a name distinct printed names: `List.LIST`, then `List.LIST#2`.
 fn qualify_namesakes(sorts: &mut [Sort]) {
     let mut uses: FxHashMap<String, usize> = FxHashMap::default();
-    sorts.iter().for_each(|sort| *uses.entry(sort.name.clone()).or_default() += 1);
+    sorts
+        .iter()
+        .for_each(|sort| *uses.entry(sort.name.clone()).or_default() += 1);
     for sort in &mut sorts[1..] {
         if uses[&sort.name] > 1 {
             let qualified = sort.aliases[0].clone();
-            let count = *uses.entry(qualified.clone()).and_modify(|count| *count += 1).or_insert(1);
-            let plain =
-                std::mem::replace(&mut sort.name, if count > 1 { format!("{qualified}#{count}") } else { qualified });
+            let count = *uses
+                .entry(qualified.clone())
+                .and_modify(|count| *count += 1)
+                .or_insert(1);
+            let plain = std::mem::replace(
+                &mut sort.name,
+                if count > 1 {
+                    format!("{qualified}#{count}")
+                } else {
+                    qualified
+                },
+            );
             sort.aliases.push(plain);
         }
     }

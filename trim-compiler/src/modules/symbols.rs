@@ -7,9 +7,9 @@ use std::hash::Hash;
 use std::rc::Rc;
 
 use rustc_hash::FxBuildHasher;
-use trim_runtime::code::Equation;
-use trim_runtime::literal::Literal;
-use trim_runtime::signature::{Builtin, Form, Gather, Role};
+use trim_code::rule::Equation;
+use trim_core::literal::Literal;
+use trim_core::signature::{Builtin, Form, Gather, Role};
 
 use crate::source::Span;
 
@@ -108,7 +108,10 @@ pub struct SortDecl {
 
 /// One declaration of an operator.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[expect(missing_docs, reason = "each field is the part of the declaration of that name")]
+#[expect(
+    missing_docs,
+    reason = "each field is the part of the declaration of that name"
+)]
 pub struct OpDecl {
     pub form: Form,
     pub args: Vec<SortKey>,
@@ -174,7 +177,11 @@ impl Tree {
     /// This term and all its subterms.
     pub fn parts(&self) -> impl Iterator<Item = &Tree> {
         let mut pending = vec![self];
-        std::iter::from_fn(move || pending.pop().inspect(|next| pending.extend(next.children())))
+        std::iter::from_fn(move || {
+            pending
+                .pop()
+                .inspect(|next| pending.extend(next.children()))
+        })
     }
 
     /// Whether the variable occurs.
@@ -186,8 +193,12 @@ impl Tree {
     pub fn substitute(&self, value: &mut impl FnMut(usize) -> Tree) -> Tree {
         match self {
             Self::Var(variable) => value(*variable),
-            Self::Apply(op, args) => Self::Apply(*op, args.iter().map(|arg| arg.substitute(value)).collect()),
-            Self::Retract(from, to, inner) => Self::Retract(*from, *to, Box::new(inner.substitute(value))),
+            Self::Apply(op, args) => {
+                Self::Apply(*op, args.iter().map(|arg| arg.substitute(value)).collect())
+            }
+            Self::Retract(from, to, inner) => {
+                Self::Retract(*from, *to, Box::new(inner.substitute(value)))
+            }
             Self::Literal(_) => self.clone(),
         }
     }

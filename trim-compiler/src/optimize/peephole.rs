@@ -3,8 +3,9 @@
 //! They rely on one property of translated code: a conditional jump always follows its own test, so no jump
 //! target reads the result of an earlier one.
 
-use trim_runtime::code::Instruction::{self, *};
-use trim_runtime::code::{self, Mode, Program};
+use trim_code::instruction;
+use trim_code::instruction::Instruction::{self, *};
+use trim_code::instruction::{Mode, Program};
 
 /// A rewrite of TRIM code that keeps its results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +45,9 @@ impl PeepholeRule {
             Self::Retarget => retarget(program),
             Self::UnusedLabel => drop_unused_labels(program),
             Self::RedundantTest => slide(program, |code| match &code[..] {
-                [before @ .., Is(mode), JumpTrue(_)] if rules_out(before, *mode) => replace_last(code, 2, None),
+                [before @ .., Is(mode), JumpTrue(_)] if rules_out(before, *mode) => {
+                    replace_last(code, 2, None)
+                }
                 _ => false,
             }),
             Self::DirectTest => slide(program, |code| match code[..] {
@@ -54,7 +57,9 @@ impl PeepholeRule {
                 _ => false,
             }),
             Self::CertainTest => slide(program, |code| match code[..] {
-                [.., Apply(_), Is(Mode::Reduced), JumpTrue(label)] => replace_last(code, 2, Some(Jump(label))),
+                [.., Apply(_), Is(Mode::Reduced), JumpTrue(label)] => {
+                    replace_last(code, 2, Some(Jump(label)))
+                }
                 _ => false,
             }),
             Self::SkipRuleBase => skip_rule_bases(program),
@@ -72,7 +77,11 @@ fn slide(program: &mut Program, rewrite: impl Fn(&mut Vec<Instruction>) -> bool)
     fired
 }
 
-fn replace_last(code: &mut Vec<Instruction>, count: usize, replacement: Option<Instruction>) -> bool {
+fn replace_last(
+    code: &mut Vec<Instruction>,
+    count: usize,
+    replacement: Option<Instruction>,
+) -> bool {
     code.truncate(code.len() - count);
     code.extend(replacement);
     true
@@ -82,10 +91,16 @@ fn replace_last(code: &mut Vec<Instruction>, count: usize, replacement: Option<I
 fn rules_out(code: &[Instruction], mode: Mode) -> bool {
     match (code, mode) {
         (
-            [.., Restore | KillOp | PushFrame | Get(_) | Build(..) | BuildLiteral(_) | BuildRetract(..) | Share(_)],
+            [
+                ..,
+                Restore | KillOp | PushFrame | Get(_) | Build(..) | BuildLiteral(_)
+                | BuildRetract(..) | Share(_),
+            ],
             Mode::Failure,
         ) => true,
-        ([.., Is(Mode::Failure), JumpTrue(_)], Mode::Failure) | ([.., PopFrame], Mode::Reduced) => true,
+        ([.., Is(Mode::Failure), JumpTrue(_)], Mode::Failure) | ([.., PopFrame], Mode::Reduced) => {
+            true
+        }
         ([.., test, JumpFalse(_)], Mode::Failure) => test.is_match_test(),
         _ => false,
     }
@@ -104,30 +119,41 @@ fn state_when_taken(code: &[Instruction]) -> Option<Mode> {
 /// Jumps are taken from the end, so that a chain of them is resolved in one pass.
 fn retarget(program: &mut Program) -> bool {
     let positions = program.label_positions();
-    let mut past: std::collections::BTreeMap<usize, code::Label> = Default::default();
+    let mut past: std::collections::BTreeMap<usize, instruction::Label> = Default::default();
     let mut fired = false;
     for index in (0..program.code.len()).rev() {
-        let (Some(state), &(JumpTrue(label) | JumpFalse(label) | Jump(label))) =
-            (state_when_taken(&program.code[..=index]), &program.code[index])
-        else {
+        let (Some(state), &(JumpTrue(label) | JumpFalse(label) | Jump(label))) = (
+            state_when_taken(&program.code[..=index]),
+            &program.code[index],
+        ) else {
             continue;
         };
-        let Some(&target) = positions.get(label.0 as usize) else { continue };
+        let Some(&target) = positions.get(label.0 as usize) else {
+            continue;
+        };
         let new = match program.code[target..] {
             [Is(mode), JumpTrue(next), ..] if mode == state => next,
             [Is(Mode::Failure | Mode::Reduced), JumpTrue(_), ..] => {
-                let fresh = code::Label((positions.len() + past.len()) as u32);
+                let fresh = instruction::Label((positions.len() + past.len()) as u32);
                 *past.entry(target + 2).or_insert(fresh)
             }
             _ => continue,
         };
-        program.code[index].targets_mut().for_each(|label| *label = new);
+        program.code[index]
+            .targets_mut()
+            .for_each(|label| *label = new);
         fired |= new != label;
     }
     if !past.is_empty() {
         let old = std::mem::take(&mut program.code).into_iter().enumerate();
         program.code = old
-            .flat_map(|(index, instruction)| past.get(&index).copied().map(Label).into_iter().chain([instruction]))
+            .flat_map(|(index, instruction)| {
+                past.get(&index)
+                    .copied()
+                    .map(Label)
+                    .into_iter()
+                    .chain([instruction])
+            })
             .collect();
     }
     fired
@@ -137,7 +163,8 @@ fn skip_rule_bases(program: &mut Program) -> bool {
     let (positions, mut fired) = (program.label_positions(), false);
     for index in (0..program.code.len()).rev() {
         if let [Restore, Match(op), JumpFalse(label), ..] = program.code[index..]
-            && let [Restore, Match(same), JumpFalse(next), ..] = program.code[positions[label.0 as usize]..]
+            && let [Restore, Match(same), JumpFalse(next), ..] =
+                program.code[positions[label.0 as usize]..]
             && (op == same && next != label)
         {
             (program.code[index + 2], fired) = (JumpFalse(next), true);
@@ -149,7 +176,12 @@ fn skip_rule_bases(program: &mut Program) -> bool {
 /// Of several labels in one place, the first serves for all.
 fn drop_unused_labels(program: &mut Program) -> bool {
     let count = program.label_positions().len();
-    let (mut first_here, mut used) = ((0..count as u32).map(code::Label).collect::<Vec<_>>(), vec![false; count]);
+    let (mut first_here, mut used) = (
+        (0..count as u32)
+            .map(instruction::Label)
+            .collect::<Vec<_>>(),
+        vec![false; count],
+    );
     for pair in program.code.windows(2) {
         if let [Label(first), Label(second)] = pair {
             first_here[second.0 as usize] = first_here[first.0 as usize];
@@ -160,21 +192,28 @@ fn drop_unused_labels(program: &mut Program) -> bool {
         used[label.0 as usize] = true;
     }
     slide(program, |code| {
-        code.pop_if(|last| matches!(last, Label(label) if !used[label.0 as usize] && *label != code::Label::BEGIN))
+        code.pop_if(|last| matches!(last, Label(label) if !used[label.0 as usize] && *label != instruction::Label::BEGIN))
             .is_some()
     })
 }
 
 /// Numbers the labels in the order in which they stand.
 pub(super) fn renumber_labels(program: &mut Program) {
-    let mut numbers = vec![code::Label::BEGIN; program.label_positions().len()];
-    let labels = program
+    let mut numbers = vec![instruction::Label::BEGIN; program.label_positions().len()];
+    let labels = program.code.iter_mut().filter_map(|instruction| {
+        if let Label(label) = instruction {
+            Some(label)
+        } else {
+            None
+        }
+    });
+    for (number, label) in (0..).zip(labels) {
+        numbers[label.0 as usize] = instruction::Label(number);
+        *label = instruction::Label(number);
+    }
+    program
         .code
         .iter_mut()
-        .filter_map(|instruction| if let Label(label) = instruction { Some(label) } else { None });
-    for (number, label) in (0..).zip(labels) {
-        numbers[label.0 as usize] = code::Label(number);
-        *label = code::Label(number);
-    }
-    program.code.iter_mut().flat_map(Instruction::targets_mut).for_each(|label| *label = numbers[label.0 as usize]);
+        .flat_map(Instruction::targets_mut)
+        .for_each(|label| *label = numbers[label.0 as usize]);
 }

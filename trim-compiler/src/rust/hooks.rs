@@ -35,15 +35,24 @@ fn from_inside(path: &str) -> String {
 impl Linkage {
     /// The name in `__rust` of an item.
     pub fn name(database: &Database, item: usize) -> String {
-        let RustItem { path, span, signature } = &database.symbols.rust[item];
-        let place = (&database.sources.file(span.file).name, database.sources.position(*span).0);
+        let RustItem {
+            path,
+            span,
+            signature,
+        } = &database.symbols.rust[item];
+        let place = (
+            &database.sources.file(span.file).name,
+            database.sources.position(*span).0,
+        );
         format!(
             "{}_{}",
             if signature.is_some() { "call" } else { "Type" },
             digest((
                 path,
                 place,
-                signature.as_ref().map(|types| types.iter().map(Option::is_some).collect::<Vec<_>>())
+                signature
+                    .as_ref()
+                    .map(|types| types.iter().map(Option::is_some).collect::<Vec<_>>())
             ))
         )
     }
@@ -57,12 +66,18 @@ impl Linkage {
         code.open("pub mod __rust {");
         code.line("use super::super::*;");
         let mut written = rustc_hash::FxHashSet::default();
-        for (index, item) in
-            database.symbols.rust.iter().enumerate().filter(|(index, _)| written.insert(Self::name(database, *index)))
+        for (index, item) in database
+            .symbols
+            .rust
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| written.insert(Self::name(database, *index)))
         {
             let (name, path) = (Self::name(database, index), from_inside(&item.path));
             match (self.imports.get(&item.span.file), &item.signature) {
-                (Some(module), _) => code.line(format!("pub use {}::__rust::{name};", from_inside(module))),
+                (Some(module), _) => {
+                    code.line(format!("pub use {}::__rust::{name};", from_inside(module)))
+                }
                 (None, None) => code.line(format!("pub type {name} = {path};")),
                 (None, Some(types)) => write_function(database, runtime, &name, &path, types, code),
             }
@@ -84,20 +99,29 @@ fn write_function(
     code.open(format!("pub fn {name}(__signature: &{runtime}::signature::Signature, __sort: ::core::primitive::u16, __args: &[{runtime}::Term]) -> {runtime}::compiled::HookOutcome {{"));
     for (place, arg) in args.iter().enumerate() {
         let value = match arg {
-            Some(item) => format!("__args[{place}].downcast_ref::<{}>()", Linkage::name(database, *item)),
+            Some(item) => format!(
+                "__args[{place}].downcast_ref::<{}>()",
+                Linkage::name(database, *item)
+            ),
             None => format!("{runtime}::term::FromTerm::from_term(&__args[{place}])"),
         };
         code.line(format!("let ::core::option::Option::Some(__arg{place}) = {value} else {{ return ::core::result::Result::Ok(::core::option::Option::None) }};"));
     }
     code.line(format!(
         "let __result = {path}({});",
-        (0..args.len()).map(|place| format!("__arg{place}")).collect::<Vec<_>>().join(", ")
+        (0..args.len())
+            .map(|place| format!("__arg{place}"))
+            .collect::<Vec<_>>()
+            .join(", ")
     ));
     code.line(match result {
         Some(item) => {
-            format!("{runtime}::compiled::foreign_result::<{}, _>(__result, __sort)", Linkage::name(database, *item))
+            format!(
+                "{runtime}::compiled::foreign_result::<{}, _>(__result, __sort)",
+                Linkage::name(database, *item)
+            )
         }
-        None => format!("{runtime}::compiled::HookTerm::into_term(__result, __signature)"),
+        None => format!("{runtime}::term::HookTerm::into_term(__result, __signature)"),
     });
     code.close("}");
 }

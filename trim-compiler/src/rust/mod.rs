@@ -2,7 +2,6 @@
 
 mod api;
 mod hooks;
-pub mod names;
 mod term;
 pub mod text;
 
@@ -14,7 +13,8 @@ pub use term::term_expression;
 
 use self::text::{Code, string};
 use crate::diagnostic::{Checked, Diagnostic};
-use crate::native::native_code;
+use crate::lower::native_code;
+use crate::names;
 use crate::syntax::Word;
 use crate::unit::Unit;
 
@@ -25,11 +25,16 @@ pub const ALLOW_LINTS: &str = "#[allow(non_snake_case, non_camel_case_types, non
 
 /// Checks the text of a `rust` attribute: a path, or for a sort a type. Nothing else can reach the generated code.
 pub(crate) fn check_path(path: &Word, is_type: bool) -> Checked<()> {
-    let is_allowed = |c: char| c.is_alphanumeric() || "_:<>, ".contains(c) || is_type && "()[];&'".contains(c);
+    let is_allowed =
+        |c: char| c.is_alphanumeric() || "_:<>, ".contains(c) || is_type && "()[];&'".contains(c);
     if path.text.is_empty() || !path.text.chars().all(is_allowed) {
         return Diagnostic::error(
             path.span,
-            if is_type { "expected a Rust type" } else { "expected the path of a Rust function" },
+            if is_type {
+                "expected a Rust type"
+            } else {
+                "expected the path of a Rust function"
+            },
         )
         .fail();
     }
@@ -39,9 +44,11 @@ pub(crate) fn check_path(path: &Word, is_type: bool) -> Checked<()> {
 /// Checks the text of a `name` attribute.
 pub(crate) fn check_name(name: Option<&Word>) -> Checked<Option<String>> {
     match name {
-        Some(name) if !names::is_identifier(&name.text) => {
-            Diagnostic::error(name.span, "expected a Rust name: ASCII letters, digits and `_`, and no keyword").fail()
-        }
+        Some(name) if !names::is_identifier(&name.text) => Diagnostic::error(
+            name.span,
+            "expected a Rust name: ASCII letters, digits and `_`, and no keyword",
+        )
+        .fail(),
         _ => Ok(name.map(|name| name.text.clone())),
     }
 }
@@ -57,10 +64,24 @@ pub fn compiled_module(
 ) -> Result<(), Error> {
     code.line("#[doc(hidden)]");
     code.line(format!("pub static __MODULE: {runtime}::native::Compiled = {runtime}::native::Compiled::new(__LISTING, __native::ENTRIES, &[{}]);", hooks.join(", ")));
-    code.line(format!("const __LISTING: &str = {};", string(&unit.listing())));
-    let native = if is_sound { native_code(unit)? } else { "pub(super) static ENTRIES: &[(u16, Entry)] = &[];".into() };
+    code.line(format!(
+        "const __LISTING: &str = {};",
+        string(&unit.listing())
+    ));
+    let native = if is_sound {
+        native_code(unit)?
+    } else {
+        "pub(super) static ENTRIES: &[(u16, Entry)] = &[];".into()
+    };
     code.open("mod __native {");
-    code.line(format!("use {}{runtime}::native::*;", if runtime.starts_with("::") { "" } else { "super::" }));
+    code.line(format!(
+        "use {}{runtime}::native::*;",
+        if runtime.starts_with("::") {
+            ""
+        } else {
+            "super::"
+        }
+    ));
     code.lines(&native);
     code.close("}");
     Ok(())
@@ -78,7 +99,9 @@ pub fn executable(units: &[&Unit], has_reductions: bool) -> Result<String, Error
         compiled_module(unit, "::trim_runtime", &[], true, &mut code)?;
         code.close("}");
     }
-    let modules: Vec<String> = (0..units.len()).map(|index| format!("&module_{index}::__MODULE")).collect();
+    let modules: Vec<String> = (0..units.len())
+        .map(|index| format!("&module_{index}::__MODULE"))
+        .collect();
     code.line("");
     code.open("fn main() -> std::process::ExitCode {");
     code.line(format!(

@@ -1,7 +1,7 @@
 //! The expansion of `term!`: a term that is parsed at build time, with Rust values spliced in.
 
-use trim_runtime::parser::{ANY_SORT, Atom, StepKind};
-use trim_runtime::signature::SortId;
+use trim_core::parser::{ANY_SORT, Atom, StepKind};
+use trim_core::signature::SortId;
 
 use super::api::Api;
 use super::text::string;
@@ -20,7 +20,10 @@ pub fn term_expression(
     splices: &[String],
 ) -> Checked<String> {
     let (signature, scope) = (unit.signature(), unit.scope.as_ref().ok_or(None)?);
-    let (api, declared) = (Api::new(database, scope, signature, ""), signature.declared.variables.len());
+    let (api, declared) = (
+        Api::new(database, scope, signature, ""),
+        signature.declared.variables.len(),
+    );
     let variables: Vec<_> = signature
         .declared
         .variables
@@ -28,7 +31,11 @@ pub fn term_expression(
         .cloned()
         .chain(splices.iter().map(|name| (name.clone(), ANY_SORT)))
         .collect();
-    let (input, mut statements, mut stack) = (database.input(signature, &variables, phrase), String::new(), Vec::new());
+    let (input, mut statements, mut stack) = (
+        database.input(signature, &variables, phrase),
+        String::new(),
+        Vec::new(),
+    );
     let failure = |error| database.parse_failure(module, phrase, error);
     let readings = input.parse(|_| true).map_err(failure)?;
     let best = readings.best().map_err(failure)?;
@@ -67,5 +74,9 @@ pub fn term_expression(
         count += 1;
     });
     listed.map_err(failure)?;
-    Ok(format!("{statements}<__m::{} as __m::AnySort>::__wrap(__t{})", api.type_of(best.sort), count - 1))
+    Ok(format!(
+        "{statements}<__m::{} as __m::AnySort>::__wrap(__t{})",
+        api.type_of(best.sort),
+        count - 1
+    ))
 }

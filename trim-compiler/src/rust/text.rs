@@ -14,7 +14,8 @@ impl Code {
     /// Adds a line.
     pub fn line(&mut self, line: impl AsRef<str>) {
         if !line.as_ref().is_empty() {
-            self.text.extend(std::iter::repeat_n("    ", self.depth.min(MAX_INDENT)));
+            self.text
+                .extend(std::iter::repeat_n("    ", self.depth.min(MAX_INDENT)));
         }
         self.text.push_str(line.as_ref());
         self.text.push('\n');
@@ -61,25 +62,36 @@ pub fn string(text: &str) -> String {
 /// A line comment. Characters that could end it, or make it read as code, are escaped.
 pub fn comment(text: &str) -> String {
     let is_plain = |c: char| matches!(c, '"' | '\'' | '\\') || c.escape_debug().len() == 1;
-    text.chars().take(300).fold("// ".to_owned(), |mut line, c| {
-        if is_plain(c) {
-            line.push(c)
-        } else {
-            line.extend(c.escape_debug())
-        }
-        line
-    })
+    text.chars()
+        .take(300)
+        .fold("// ".to_owned(), |mut line, c| {
+            if is_plain(c) {
+                line.push(c)
+            } else {
+                line.extend(c.escape_debug())
+            }
+            line
+        })
 }
 
 /// More backquotes than `text` has in a row, and at least `least`.
 fn fence(text: &str, least: usize) -> String {
-    "`".repeat(text.split(|c| c != '`').map(str::len).max().map_or(least, |longest| least.max(longest + 1)))
+    "`".repeat(
+        text.split(|c| c != '`')
+            .map(str::len)
+            .max()
+            .map_or(least, |longest| least.max(longest + 1)),
+    )
 }
 
 /// Markdown that shows `text` as code within a line.
 pub fn inline_code(text: &str) -> String {
     let fence = fence(text, 1);
-    if text.contains('`') { format!("{fence} {text} {fence}") } else { format!("`{text}`") }
+    if text.contains('`') {
+        format!("{fence} {text} {fence}")
+    } else {
+        format!("`{text}`")
+    }
 }
 
 /// Markdown that shows `text` as a block.

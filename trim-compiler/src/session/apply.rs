@@ -2,12 +2,13 @@
 
 use std::rc::Rc;
 
-use trim_runtime::code::{Expr, MAX_RULE_DEPTH, Rule};
-use trim_runtime::literal::Literal;
+use trim_code::rule::{MAX_RULE_DEPTH, Rule};
+use trim_core::literal::Literal;
+use trim_core::signature::Expr;
+use trim_core::signature::{OpId, Signature, retract_sorts};
+use trim_core::term::{Args, Node, NodeBuilder, Piece, PrintStyle, View, flatten, to_text};
 use trim_runtime::module::Module as Runnable;
-use trim_runtime::signature::{OpId, Signature, retract_sorts};
 use trim_runtime::strategy::matches;
-use trim_runtime::term::{Args, Node, NodeBuilder, Piece, PrintStyle, View, flatten, to_text};
 
 use super::Session;
 use crate::diagnostic::{Checked, Diagnostic};
@@ -26,20 +27,33 @@ pub(super) fn transfer(from: &Unit, to: &Unit, term: &Node) -> Option<Node> {
     let (mut builder, mut is_sound) = (NodeBuilder::new(to.signature()), true);
     flatten(term, |piece| {
         let mut op = |op: OpId| {
-            let moved = old.ranks[op.index()].first().map_or(op, |&key| new.op_id(key));
+            let moved = old.ranks[op.index()]
+                .first()
+                .map_or(op, |&key| new.op_id(key));
             is_sound &= moved != OpId::NONE;
             moved
         };
         match piece {
             Piece::Leaf(Node::Tower(step, height)) => {
-                let (base, step) = (op(from.signature().layout(step).tower_base.unwrap_or(step)), op(step));
+                let (base, step) = (
+                    op(from.signature().layout(step).tower_base.unwrap_or(step)),
+                    op(step),
+                );
                 is_sound &= height <= MAX_RULE_DEPTH as u64;
                 builder.push(Piece::Leaf(Node::Constant(base)));
-                (0..height).take_while(|_| is_sound).for_each(|_| builder.push(Piece::Apply(step, 1)));
+                (0..height)
+                    .take_while(|_| is_sound)
+                    .for_each(|_| builder.push(Piece::Apply(step, 1)));
             }
-            Piece::Leaf(Node::Constant(constant)) => builder.push(Piece::Leaf(Node::Constant(op(constant)))),
-            Piece::Apply(old, count) => builder
-                .push(Piece::Apply(Some(op(old)).filter(|&new| new != OpId::NONE).unwrap_or(OpId::RETRACT), count)),
+            Piece::Leaf(Node::Constant(constant)) => {
+                builder.push(Piece::Leaf(Node::Constant(op(constant))))
+            }
+            Piece::Apply(old, count) => builder.push(Piece::Apply(
+                Some(op(old))
+                    .filter(|&new| new != OpId::NONE)
+                    .unwrap_or(OpId::RETRACT),
+                count,
+            )),
             other => builder.push(other),
         }
     });
@@ -59,7 +73,10 @@ fn instantiate(signature: &Signature, expr: &Expr, values: &[Option<Node>]) -> O
     match expr {
         Expr::Var(variable) => values[*variable].clone(),
         Expr::Apply(op, args) => {
-            let mut args: Args = args.iter().filter_map(|arg| instantiate(signature, arg, values)).collect();
+            let mut args: Args = args
+                .iter()
+                .filter_map(|arg| instantiate(signature, arg, values))
+                .collect();
             Some(if args.len() == 1 && signature.op(*op).assoc {
                 args.remove(0)
             } else {
@@ -97,7 +114,9 @@ impl Session {
                 .map(|args| args[0].clone())),
         };
         let Some(new) = within_selection(signature, &term, selectors, span, &mut act)? else {
-            self.database.diagnostics.push(Diagnostic::warning(span, "the rule does not apply there"));
+            self.database
+                .diagnostics
+                .push(Diagnostic::warning(span, "the rule does not apply there"));
             return Ok(());
         };
         let (word, shown) = shown.map_or(("result", new.clone()), |part| ("term", part));
@@ -111,28 +130,51 @@ impl Session {
     }
 
     /// The equations that `MODULE.NUMBER` or `MODULE.LABEL` names; without a module, among those of `module`.
-    pub(super) fn equation_named(&mut self, module: &Rc<Module>, name: &Word) -> Checked<Rc<EquationDecl>> {
-        let (owner, label) =
-            name.text.trim_start_matches('-').rsplit_once('.').unwrap_or(("", name.text.trim_start_matches('-')));
-        let source =
-            if owner.is_empty() || owner == module.name { Some(module.clone()) } else { self.database.module(owner) };
+    pub(super) fn equation_named(
+        &mut self,
+        module: &Rc<Module>,
+        name: &Word,
+    ) -> Checked<Rc<EquationDecl>> {
+        let (owner, label) = name
+            .text
+            .trim_start_matches('-')
+            .rsplit_once('.')
+            .unwrap_or(("", name.text.trim_start_matches('-')));
+        let source = if owner.is_empty() || owner == module.name {
+            Some(module.clone())
+        } else {
+            self.database.module(owner)
+        };
         let Some(source) = source else {
             return Diagnostic::error(name.span, format!("unknown module `{owner}`")).fail();
         };
-        let mut own = source.equations.iter().filter(|equation| Some(equation.home) == source.home);
+        let mut own = source
+            .equations
+            .iter()
+            .filter(|equation| Some(equation.home) == source.home);
         let found = match label.parse::<usize>() {
             Ok(number) => own.nth(number.wrapping_sub(1)),
-            Err(_) => {
-                source.equations.iter().rfind(|equation| equation.source.labels.iter().any(|known| known == label))
-            }
+            Err(_) => source
+                .equations
+                .iter()
+                .rfind(|equation| equation.source.labels.iter().any(|known| known == label)),
         };
-        let labels = module.equations.iter().flat_map(|equation| &equation.source.labels).map(String::as_str);
-        let found = found.filter(|equation| module.equations.contains(*equation)).cloned();
+        let labels = module
+            .equations
+            .iter()
+            .flat_map(|equation| &equation.source.labels)
+            .map(String::as_str);
+        let found = found
+            .filter(|equation| module.equations.contains(*equation))
+            .cloned();
         found.map_or_else(
             || {
-                Diagnostic::error(name.span, format!("module {} has no rule `{label}`", source.name))
-                    .suggest(label, labels)
-                    .fail()
+                Diagnostic::error(
+                    name.span,
+                    format!("module {} has no rule `{label}`", source.name),
+                )
+                .suggest(label, labels)
+                .fail()
             },
             Ok,
         )
@@ -145,18 +187,39 @@ impl Session {
         name: &Word,
         bindings: &[(Word, Phrase)],
     ) -> Checked<HandRule<'a>> {
-        let (equation, scope, signature) =
-            (self.equation_named(module, name)?, unit.scope.as_ref().ok_or(None)?, unit.signature());
+        let (equation, scope, signature) = (
+            self.equation_named(module, name)?,
+            unit.scope.as_ref().ok_or(None)?,
+            unit.signature(),
+        );
         let (lhs, rhs) = (scope.expr(&equation.lhs), scope.expr(&equation.rhs));
-        let (lhs, rhs) = if name.text.starts_with('-') { (rhs, lhs) } else { (lhs, rhs) };
-        let rule = extend(signature, tidy(signature, plain_rule(scope, &equation, lhs, rhs)));
+        let (lhs, rhs) = if name.text.starts_with('-') {
+            (rhs, lhs)
+        } else {
+            (lhs, rhs)
+        };
+        let rule = extend(
+            signature,
+            tidy(signature, plain_rule(scope, &equation, lhs, rhs)),
+        );
         let mut given = vec![None; rule.variables.len()];
         for (variable, phrase) in bindings {
-            let Some(index) = rule.variables.iter().position(|known| known.name == variable.text) else {
-                return Diagnostic::error(variable.span, format!("the rule has no variable `{}`", variable.text))
-                    .fail();
+            let Some(index) = rule
+                .variables
+                .iter()
+                .position(|known| known.name == variable.text)
+            else {
+                return Diagnostic::error(
+                    variable.span,
+                    format!("the rule has no variable `{}`", variable.text),
+                )
+                .fail();
             };
-            let fits = |sort| rule.variables[index].sort.is_some_and(|upper| signature.leq(sort, upper));
+            let fits = |sort| {
+                rule.variables[index]
+                    .sort
+                    .is_some_and(|upper| signature.leq(sort, upper))
+            };
             let (value, _) = self.parse(module, signature, phrase, fits)?;
             if !fits(value.sort(signature)) {
                 return Diagnostic::error(
@@ -167,18 +230,33 @@ impl Session {
             }
             given[index] = Some(value);
         }
-        let is_open =
-            |index: &usize| given[*index].is_none() && !left_side(&rule).variables().any(|bound| bound == *index);
-        if let Some(open) = (0..given.len()).find(is_open).map(|index| &rule.variables[index].name) {
-            return Diagnostic::error(name.span, format!("matching gives no value to variable `{open}`"))
-                .help(format!("add `with {open} = TERM`"))
-                .fail();
+        let is_open = |index: &usize| {
+            given[*index].is_none() && !left_side(&rule).variables().any(|bound| bound == *index)
+        };
+        if let Some(open) = (0..given.len())
+            .find(is_open)
+            .map(|index| &rule.variables[index].name)
+        {
+            return Diagnostic::error(
+                name.span,
+                format!("matching gives no value to variable `{open}`"),
+            )
+            .help(format!("add `with {open} = TERM`"))
+            .fail();
         }
         let matcher = Runnable::of_rules(
             unit.runnable.home.clone(),
-            (rule.op != OpId::NONE).then(|| rule.clone()).into_iter().collect(),
+            (rule.op != OpId::NONE)
+                .then(|| rule.clone())
+                .into_iter()
+                .collect(),
         );
-        Ok(HandRule { unit, rule, matcher, given })
+        Ok(HandRule {
+            unit,
+            rule,
+            matcher,
+            given,
+        })
     }
 
     /// Rewrites the top of `term`, or with `within` its first subterm in prefix order that matches.
@@ -193,13 +271,23 @@ impl Session {
         let (rule, signature) = (&hand.rule, hand.unit.signature());
         *steps += 1;
         if *steps > MAX_RULE_DEPTH {
-            return Diagnostic::error(span, format!("`within` looks at no more than {MAX_RULE_DEPTH} subterms")).fail();
+            return Diagnostic::error(
+                span,
+                format!("`within` looks at no more than {MAX_RULE_DEPTH} subterms"),
+            )
+            .fail();
         }
         let found = match (rule.op, &rule.args[..]) {
             (OpId::NONE, [Expr::Var(variable)])
-                if rule.variables[*variable].sort.is_some_and(|sort| signature.leq(term.sort(signature), sort)) =>
+                if rule.variables[*variable]
+                    .sort
+                    .is_some_and(|sort| signature.leq(term.sort(signature), sort)) =>
             {
-                vec![(0..rule.variables.len()).map(|index| (index == *variable).then(|| term.clone())).collect()]
+                vec![
+                    (0..rule.variables.len())
+                        .map(|index| (index == *variable).then(|| term.clone()))
+                        .collect(),
+                ]
             }
             (OpId::NONE, [literal]) => (Node::from_ground(signature, literal) == *term)
                 .then(|| vec![None; rule.variables.len()])
@@ -210,22 +298,29 @@ impl Session {
         };
         for mut values in found {
             let is_bound = |index: usize| left_side(rule).variables().any(|bound| bound == index);
-            if (0..values.len())
-                .any(|index| is_bound(index) && hand.given[index].is_some() && hand.given[index] != values[index])
-            {
+            if (0..values.len()).any(|index| {
+                is_bound(index) && hand.given[index].is_some() && hand.given[index] != values[index]
+            }) {
                 continue;
             }
             (0..values.len())
                 .filter(|&index| !is_bound(index))
                 .for_each(|index| values[index].clone_from(&hand.given[index]));
-            let condition = rule.condition.as_ref().and_then(|condition| instantiate(signature, condition, &values));
+            let condition = rule
+                .condition
+                .as_ref()
+                .and_then(|condition| instantiate(signature, condition, &values));
             if condition.map_or(Ok(true), |condition| {
-                self.reduce_now(hand.unit, &condition, span).map(|value| value == Node::Constant(OpId::TRUE))
+                self.reduce_now(hand.unit, &condition, span)
+                    .map(|value| value == Node::Constant(OpId::TRUE))
             })? {
-                return Ok(instantiate(signature, &rule.rhs, &values).map(|new| in_place_of(signature, term, new)));
+                return Ok(instantiate(signature, &rule.rhs, &values)
+                    .map(|new| in_place_of(signature, term, new)));
             }
         }
-        let Some((op, mut args)) = term.unfold(signature).filter(|_| within) else { return Ok(None) };
+        let Some((op, mut args)) = term.unfold(signature).filter(|_| within) else {
+            return Ok(None);
+        };
         for place in 0..if op == OpId::RETRACT { 1 } else { args.len() } {
             if let Some(new) = self.rewrite_by_hand(hand, &args[place], true, steps, span)? {
                 args[place] = new;
@@ -242,7 +337,11 @@ fn in_place_of(signature: &Signature, old: &Node, new: Node) -> Node {
     if signature.leq(is, was) {
         new
     } else {
-        Node::apply(signature, OpId::RETRACT, [new, Node::Literal(Literal::Int(retract_sorts(is, was)))].into())
+        Node::apply(
+            signature,
+            OpId::RETRACT,
+            [new, Node::Literal(Literal::Int(retract_sorts(is, was)))].into(),
+        )
     }
 }
 
@@ -259,28 +358,48 @@ fn within_selection(
         [Selector::Path(path), rest @ ..] if path.is_empty() => {
             return within_selection(signature, term, rest, span, act);
         }
-        [Selector::Path(path), rest @ ..] => {
-            (&path[..1], std::iter::once(Selector::Path(path[1..].to_vec())).chain(rest.iter().cloned()).collect())
-        }
+        [Selector::Path(path), rest @ ..] => (
+            &path[..1],
+            std::iter::once(Selector::Path(path[1..].to_vec()))
+                .chain(rest.iter().cloned())
+                .collect(),
+        ),
         [Selector::Items(items), rest @ ..] => (items, rest.to_vec()),
     };
     let is_sound = |(op, args): &(OpId, Args)| {
-        let (operator, count) = (signature.op(*op), if *op == OpId::RETRACT { 1 } else { args.len() });
-        let is_run = places
-            .windows(2)
-            .all(|pair| operator.assoc && (pair[0] + 1 == pair[1] || operator.comm && pair[0] < pair[1]));
+        let (operator, count) = (
+            signature.op(*op),
+            if *op == OpId::RETRACT { 1 } else { args.len() },
+        );
+        let is_run = places.windows(2).all(|pair| {
+            operator.assoc && (pair[0] + 1 == pair[1] || operator.comm && pair[0] < pair[1])
+        });
         is_run && places.last().is_some_and(|&last| last < count)
     };
     let Some((op, args)) = term.unfold(signature).filter(is_sound) else {
         return Diagnostic::error(span, "the term has no such part").fail();
     };
     let mut chosen: Args = places.iter().map(|&place| args[place].clone()).collect();
-    let part = if chosen.len() == 1 { chosen.remove(0) } else { Node::apply(signature, op, chosen) };
-    Ok(within_selection(signature, &part, &rest, span, act)?.map(|new| {
-        let kept = |(place, arg): (usize, Node)| {
-            if place == places[0] { Some(new.clone()) } else { (!places.contains(&place)).then_some(arg) }
-        };
-        let mut args: Args = args.into_iter().enumerate().filter_map(kept).collect();
-        if args.len() == 1 && signature.op(op).assoc { args.remove(0) } else { Node::apply(signature, op, args) }
-    }))
+    let part = if chosen.len() == 1 {
+        chosen.remove(0)
+    } else {
+        Node::apply(signature, op, chosen)
+    };
+    Ok(
+        within_selection(signature, &part, &rest, span, act)?.map(|new| {
+            let kept = |(place, arg): (usize, Node)| {
+                if place == places[0] {
+                    Some(new.clone())
+                } else {
+                    (!places.contains(&place)).then_some(arg)
+                }
+            };
+            let mut args: Args = args.into_iter().enumerate().filter_map(kept).collect();
+            if args.len() == 1 && signature.op(op).assoc {
+                args.remove(0)
+            } else {
+                Node::apply(signature, op, args)
+            }
+        }),
+    )
 }

@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
+use trim_core::parser::{Atom, StepKind};
+use trim_core::signature::{Signature, SortId};
+use trim_core::term::{Node, PrintStyle, View, excerpt, to_text};
 use trim_runtime::job::{Job, Subject};
-use trim_runtime::parser::{Atom, StepKind};
 use trim_runtime::report::Display;
-use trim_runtime::signature::{Signature, SortId};
-use trim_runtime::term::{Node, PrintStyle, View, excerpt, to_text};
 
 use super::{Event, Opened, Reduction, Session};
 use crate::analysis;
@@ -55,7 +55,11 @@ const IDLE_SETTINGS: &[&str] = &[
 ];
 
 fn spelt(words: &[Word]) -> String {
-    words.iter().map(|word| word.text.as_str()).collect::<Vec<_>>().join(" ")
+    words
+        .iter()
+        .map(|word| word.text.as_str())
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 impl Session {
@@ -68,11 +72,16 @@ impl Session {
                 self.announce(module);
             }
             Statement::View(name, syntax) => {
-                self.database.lost.extend(name.iter().map(|name| name.text.clone()));
-                let view = Rc::new(
-                    self.database.define_view(&syntax, name.as_ref().map_or(syntax.target.span, |name| name.span))?,
-                );
-                self.database.views.extend(name.map(|name| (name.text, view)));
+                self.database
+                    .lost
+                    .extend(name.iter().map(|name| name.text.clone()));
+                let view = Rc::new(self.database.define_view(
+                    &syntax,
+                    name.as_ref().map_or(syntax.target.span, |name| name.span),
+                )?);
+                self.database
+                    .views
+                    .extend(name.map(|name| (name.text, view)));
                 self.record(span, None);
             }
             Statement::Item(item) => {
@@ -89,17 +98,25 @@ impl Session {
                     *text += &format!("\n{}", self.database.sources.text(span));
                 }
             }
-            Statement::Term(action, module, phrase) => self.term_command(action, module.as_ref(), &phrase, span)?,
+            Statement::Term(action, module, phrase) => {
+                self.term_command(action, module.as_ref(), &phrase, span)?
+            }
             Statement::Loop(module) => drop(self.select(module.as_ref(), span)?),
             Statement::Select(module) => drop(self.select(Some(&module), span)?),
             Statement::Open(module, retained) => {
                 self.leave_open_module(span);
                 let original = self.select(module.as_ref(), span)?;
                 let retained = retained.then(|| format!("openr {} .", original.name));
-                self.opened =
-                    Some(Opened { draft: self.database.reopen(&original, span), snapshot: None, original, retained });
+                self.opened = Some(Opened {
+                    draft: self.database.reopen(&original, span),
+                    snapshot: None,
+                    original,
+                    retained,
+                });
             }
-            Statement::Close if self.opened.is_none() => return Diagnostic::error(span, "no module is open").fail(),
+            Statement::Close if self.opened.is_none() => {
+                return Diagnostic::error(span, "no module is open").fail();
+            }
             Statement::Close => self.close(span),
             Statement::Input(name) => self.include(&name)?,
             Statement::EndOfFile => self.end_file(),
@@ -119,12 +136,15 @@ impl Session {
                         .fail();
                 }
             },
-            Statement::Apply(action, within, selectors) => self.apply(&action, within, &selectors, span)?,
+            Statement::Apply(action, within, selectors) => {
+                self.apply(&action, within, &selectors, span)?
+            }
             Statement::CallThat(name) => self.call_that(&name)?,
             Statement::Compile(options, module) => {
                 let module = self.module_for(module.as_ref(), span)?;
                 let choices = Choices {
-                    unoptimized: self.choices.unoptimized || options.iter().any(|option| option == "noopt"),
+                    unoptimized: self.choices.unoptimized
+                        || options.iter().any(|option| option == "noopt"),
                     ..self.choices
                 };
                 self.events.push_back(Event::Compile(
@@ -143,13 +163,21 @@ impl Session {
     fn announce(&mut self, module: Rc<Module>) {
         if !module.is_broken
             && !module.is_theory
-            && module.equations.iter().any(|equation| Some(equation.home) == module.home)
+            && module
+                .equations
+                .iter()
+                .any(|equation| Some(equation.home) == module.home)
         {
             let unit = self.unit(&module);
-            self.database.diagnostics.extend(analysis::warnings(&module, &unit));
             self.database
                 .diagnostics
-                .extend(self.coverage.then(|| analysis::uncovered(&module, &unit)).into_iter().flatten());
+                .extend(analysis::warnings(&module, &unit));
+            self.database.diagnostics.extend(
+                self.coverage
+                    .then(|| analysis::uncovered(&module, &unit))
+                    .into_iter()
+                    .flatten(),
+            );
         }
         self.current = Some(module.clone());
         self.events.push_back(Event::Defined(module));
@@ -157,25 +185,38 @@ impl Session {
 
     fn leave_open_module(&mut self, span: Span) {
         if let Some(opened) = &self.opened {
-            let warning =
-                Diagnostic::warning(span, format!("module {} is still open, and is closed here", opened.original.name));
+            let warning = Diagnostic::warning(
+                span,
+                format!(
+                    "module {} is still open, and is closed here",
+                    opened.original.name
+                ),
+            );
             self.database.diagnostics.push(warning);
             self.close(span);
         }
     }
 
     fn close(&mut self, span: Span) {
-        let (Some(module), Some(opened)) = (self.current_module(), self.opened.take()) else { return };
+        let (Some(module), Some(opened)) = (self.current_module(), self.opened.take()) else {
+            return;
+        };
         self.current = Some(opened.original);
         if let Some(text) = opened.retained {
             self.record(span, Some(&(text + "\nclose")));
-            self.database.modules.insert(module.name.clone(), module.clone());
+            self.database
+                .modules
+                .insert(module.name.clone(), module.clone());
             self.announce(module);
         }
     }
 
     /// The module that a command names, or else the current one.
-    pub(super) fn module_for(&mut self, expr: Option<&ModuleExpr>, span: Span) -> Checked<Rc<Module>> {
+    pub(super) fn module_for(
+        &mut self,
+        expr: Option<&ModuleExpr>,
+        span: Span,
+    ) -> Checked<Rc<Module>> {
         match (expr, self.current_module()) {
             (Some(expr), _) => self.database.evaluate(expr, None),
             (None, Some(current)) => Ok(current),
@@ -203,7 +244,11 @@ impl Session {
         phrase: &Phrase,
         wanted: impl Fn(SortId) -> bool,
     ) -> Checked<(Node, Option<Span>)> {
-        let (input, mut variable) = (self.database.input(signature, &signature.declared.variables, phrase), None);
+        let (input, mut variable) = (
+            self.database
+                .input(signature, &signature.declared.variables, phrase),
+            None,
+        );
         let parsed = input.parse(wanted).and_then(|readings| {
             readings.node_with(readings.best()?, |step| {
                 if matches!(step.kind, StepKind::Atom(Atom::Variable(_))) {
@@ -211,7 +256,10 @@ impl Session {
                 }
             })
         });
-        Ok((parsed.map_err(|error| self.database.parse_failure(module, phrase, error))?, variable))
+        Ok((
+            parsed.map_err(|error| self.database.parse_failure(module, phrase, error))?,
+            variable,
+        ))
     }
 
     fn term_command(
@@ -235,7 +283,14 @@ impl Session {
         };
         match action {
             TermAction::Parse => {
-                let text = to_text(signature, &term, PrintStyle { all_parentheses: true, hide_retracts: false });
+                let text = to_text(
+                    signature,
+                    &term,
+                    PrintStyle {
+                        all_parentheses: true,
+                        hide_retracts: false,
+                    },
+                );
                 self.print(format!("parse {}: {text}\n", signature.sort_name(sort)));
                 return Ok(());
             }
@@ -244,20 +299,33 @@ impl Session {
                 return Ok(());
             }
             TermAction::Reduce => {}
-            TermAction::Why => reduction.display = Display { why: true, ..self.display },
+            TermAction::Why => {
+                reduction.display = Display {
+                    why: true,
+                    ..self.display
+                }
+            }
             TermAction::Run(options) => reduction.run = Some(options),
             TermAction::Test(expected) => {
-                reduction.expected =
-                    Some(self.parse(&module, signature, &expected, |other| signature.order.connected(sort, other))?.0)
+                reduction.expected = Some(
+                    self.parse(&module, signature, &expected, |other| {
+                        signature.order.connected(sort, other)
+                    })?
+                    .0,
+                )
             }
         }
-        self.database
-            .diagnostics
-            .extend(variable.map(|span| Diagnostic::warning(span, "this variable acts as a constant")));
+        self.database.diagnostics.extend(
+            variable.map(|span| Diagnostic::warning(span, "this variable acts as a constant")),
+        );
         if self.clears_memo {
             self.clear_memo();
         }
-        if self.used.last().is_none_or(|last| last.as_ptr() != Rc::as_ptr(&unit)) {
+        if self
+            .used
+            .last()
+            .is_none_or(|last| last.as_ptr() != Rc::as_ptr(&unit))
+        {
             self.used.push(Rc::downgrade(&unit));
         }
         self.that = Some((module, term, true));
@@ -266,13 +334,17 @@ impl Session {
     }
 
     fn clear_memo(&mut self) {
-        self.used.drain(..).filter_map(|unit| unit.upgrade()).for_each(|unit| unit.memo.clear());
+        self.used
+            .drain(..)
+            .filter_map(|unit| unit.upgrade())
+            .for_each(|unit| unit.memo.clear());
         self.events.push_back(Event::ClearMemo);
     }
 
     fn set(&mut self, words: &[Word], span: Span) -> Checked<()> {
-        let Some((value @ ("on" | "off"), name)) =
-            words.split_last().map(|(value, name)| (value.text.as_str(), spelt(name)))
+        let Some((value @ ("on" | "off"), name)) = words
+            .split_last()
+            .map(|(value, name)| (value.text.as_str(), spelt(name)))
         else {
             return Diagnostic::error(span, "a setting ends in `on` or `off`").fail();
         };
@@ -286,8 +358,17 @@ impl Session {
             "clear memo" => self.clears_memo = on,
             idle if IDLE_SETTINGS.contains(&idle) => {}
             _ => {
-                let known = ["trace", "profile", "stats", "print with parens", "include BOOL", "clear memo"];
-                return Diagnostic::error(span, format!("unknown setting `{name}`")).suggest(&name, known).fail();
+                let known = [
+                    "trace",
+                    "profile",
+                    "stats",
+                    "print with parens",
+                    "include BOOL",
+                    "clear memo",
+                ];
+                return Diagnostic::error(span, format!("unknown setting `{name}`"))
+                    .suggest(&name, known)
+                    .fail();
             }
         }
         Ok(())
@@ -295,24 +376,34 @@ impl Session {
 
     pub(super) fn reduce_now(&self, unit: &Unit, term: &Node, span: Span) -> Checked<Node> {
         let reduced = Job::new(&unit.runnable, &self.options)
-            .run(Subject::Node(term), |machine, outcome| machine.export(outcome.term.r()));
+            .run(Subject::Node(term), |machine, outcome| {
+                machine.export(outcome.term.r())
+            });
         reduced.or_else(|error| Diagnostic::error(span, error.to_string()).fail())
     }
 
     /// The last term and its module. The result of a `red` is computed again, since reductions keep nothing.
     pub(super) fn that(&mut self, span: Span) -> Checked<(Rc<Module>, Node)> {
         let Some((module, mut term, is_pending)) = self.that.clone() else {
-            return Diagnostic::error(span, "there is no term yet").help("give one with `start` or `red`").fail();
+            return Diagnostic::error(span, "there is no term yet")
+                .help("give one with `start` or `red`")
+                .fail();
         };
         let unit = self.unit(&module);
         if is_pending {
             term = self.reduce_now(&unit, &term, span)?;
         }
         // Declarations since then have given the open module another signature.
-        let current = self.current_module().filter(|current| current.home == module.home).unwrap_or(module.clone());
+        let current = self
+            .current_module()
+            .filter(|current| current.home == module.home)
+            .unwrap_or(module.clone());
         if !Rc::ptr_eq(&current, &module) {
             term = super::apply::transfer(&unit, &self.unit(&current), &term).ok_or_else(|| {
-                Box::new(Diagnostic::error(span, "the last term is not a term of the current module"))
+                Box::new(Diagnostic::error(
+                    span,
+                    "the last term is not a term of the current module",
+                ))
             })?;
         }
         self.that = Some((current.clone(), term.clone(), false));
@@ -322,20 +413,30 @@ impl Session {
     fn call_that(&mut self, name: &Word) -> Checked<()> {
         let (module, term) = self.that(name.span)?;
         let unit = self.unit(&module);
-        let value = unit
-            .scope
-            .as_ref()
-            .and_then(|scope| Some((scope.sort_key(term.sort(unit.signature())), scope.tree_of(&term, 0)?)));
+        let value = unit.scope.as_ref().and_then(|scope| {
+            Some((
+                scope.sort_key(term.sort(unit.signature())),
+                scope.tree_of(&term, 0)?,
+            ))
+        });
         match (&mut self.opened, value) {
             (Some(opened), Some((sort, value))) if opened.draft.module.home == module.home => {
                 opened.snapshot = None;
-                self.database.name_term(&mut opened.draft, name, sort, value, &excerpt(unit.signature(), &term))
+                self.database.name_term(
+                    &mut opened.draft,
+                    name,
+                    sort,
+                    value,
+                    &excerpt(unit.signature(), &term),
+                )
             }
-            (_, None) => {
-                Diagnostic::error(name.span, "the last term has variables or is too large, so it cannot be named")
-                    .fail()
-            }
-            _ => Diagnostic::error(name.span, "`call-that` needs the term's module to be open").fail(),
+            (_, None) => Diagnostic::error(
+                name.span,
+                "the last term has variables or is too large, so it cannot be named",
+            )
+            .fail(),
+            _ => Diagnostic::error(name.span, "`call-that` needs the term's module to be open")
+                .fail(),
         }
     }
 }

@@ -10,9 +10,9 @@ mod show;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use trim_core::term::Node;
 use trim_runtime::job::Options;
 use trim_runtime::report::Display;
-use trim_runtime::term::Node;
 
 pub use input::{Definition, is_complete};
 
@@ -116,7 +116,9 @@ impl Session {
             let mut found = std::mem::take(&mut self.database.diagnostics);
             found.sort_by_key(|diagnostic| std::cmp::Reverse(diagnostic.span.range.start));
             found.dedup();
-            found.into_iter().for_each(|diagnostic| self.events.push_front(Event::Diagnostic(diagnostic)));
+            found
+                .into_iter()
+                .for_each(|diagnostic| self.events.push_front(Event::Diagnostic(diagnostic)));
         }
         self.events.pop_front()
     }
@@ -132,7 +134,12 @@ impl Session {
     /// The module that a command without `in` works in.
     pub fn current_module(&mut self) -> Option<Rc<Module>> {
         match &mut self.opened {
-            Some(opened) => Some(opened.snapshot.get_or_insert_with(|| Rc::new(opened.draft.snapshot())).clone()),
+            Some(opened) => Some(
+                opened
+                    .snapshot
+                    .get_or_insert_with(|| Rc::new(opened.draft.snapshot()))
+                    .clone(),
+            ),
             None => self.current.clone(),
         }
     }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use trim_runtime::term::{Node, PrintStyle, View, to_text};
+use trim_core::term::{Node, PrintStyle, View, to_text};
 
 use super::Session;
 use crate::analysis;
@@ -35,67 +35,133 @@ impl Writer<'_> {
     }
 
     fn sorts(&self) -> Vec<String> {
-        let is_shown = |sort: crate::modules::SortKey| self.shows(self.session.database.symbols[sort].home);
+        let is_shown =
+            |sort: crate::modules::SortKey| self.shows(self.session.database.symbols[sort].home);
         let sorts = self
             .module
             .sorts
             .iter()
             .filter(|&&sort| is_shown(sort))
             .map(|&sort| format!("sort {} .", self.sort_name(sort)));
-        let subsorts = self.module.subsorts.iter().filter(|&&(lower, upper)| is_shown(lower) || is_shown(upper));
+        let subsorts = self
+            .module
+            .subsorts
+            .iter()
+            .filter(|&&(lower, upper)| is_shown(lower) || is_shown(upper));
         sorts
-            .chain(
-                subsorts
-                    .map(|&(lower, upper)| format!("subsort {} < {} .", self.sort_name(lower), self.sort_name(upper))),
-            )
+            .chain(subsorts.map(|&(lower, upper)| {
+                format!(
+                    "subsort {} < {} .",
+                    self.sort_name(lower),
+                    self.sort_name(upper)
+                )
+            }))
             .collect()
     }
 
     fn operator(&self, op: &OpDecl) -> String {
-        let flags = [(op.assoc, "assoc"), (op.comm, "comm"), (op.idem, "idem"), (op.memo, "memo")];
-        let mut attributes: Vec<String> = flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1.into()).collect();
+        let flags = [
+            (op.assoc, "assoc"),
+            (op.comm, "comm"),
+            (op.idem, "idem"),
+            (op.memo, "memo"),
+        ];
+        let mut attributes: Vec<String> = flags
+            .into_iter()
+            .filter(|flag| flag.0)
+            .map(|flag| flag.1.into())
+            .collect();
         attributes.extend(op.identity.as_ref().map(|(term, matches)| {
             let text = to_text(
                 &self.scope.signature,
                 &Node::from_ground(&self.scope.signature, &self.scope.expr(term)),
                 PrintStyle::default(),
             );
-            let is_one_token = trim_runtime::lexer::tokenize(&text).len() == 1;
+            let is_one_token = trim_core::lexer::tokenize(&text).len() == 1;
             format!(
                 "{} {}",
                 if *matches { "id:" } else { "idr:" },
-                if is_one_token { text } else { format!("({text})") }
+                if is_one_token {
+                    text
+                } else {
+                    format!("({text})")
+                }
             )
         }));
         attributes.extend(op.precedence.map(|precedence| format!("prec {precedence}")));
         attributes.extend((!op.gather.is_empty()).then(|| {
-            format!("gather ({})", op.gather.iter().map(|gather| gather.word()).collect::<Vec<_>>().join(" "))
+            format!(
+                "gather ({})",
+                op.gather
+                    .iter()
+                    .map(|gather| gather.word())
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            )
+        }));
+        attributes.extend(op.strategy.as_ref().map(|steps| {
+            format!(
+                "strat ({})",
+                steps
+                    .iter()
+                    .map(i16::to_string)
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            )
         }));
         attributes.extend(
-            op.strategy
-                .as_ref()
-                .map(|steps| format!("strat ({})", steps.iter().map(i16::to_string).collect::<Vec<_>>().join(" "))),
+            op.rust
+                .map(|item| format!("rust({})", self.session.database.symbols.rust[item].path)),
         );
-        attributes.extend(op.rust.map(|item| format!("rust({})", self.session.database.symbols.rust[item].path)));
-        let args: String = op.args.iter().map(|&sort| format!("{} ", self.sort_name(sort))).collect();
-        let attributes = if attributes.is_empty() { String::new() } else { format!(" [{}]", attributes.join(" ")) };
-        let form =
-            if op.form.0.iter().any(|token| token == ":") { format!("({})", op.form) } else { op.form.to_string() };
-        format!("op {form} : {args}-> {}{attributes} .", self.sort_name(op.result))
+        let args: String = op
+            .args
+            .iter()
+            .map(|&sort| format!("{} ", self.sort_name(sort)))
+            .collect();
+        let attributes = if attributes.is_empty() {
+            String::new()
+        } else {
+            format!(" [{}]", attributes.join(" "))
+        };
+        let form = if op.form.0.iter().any(|token| token == ":") {
+            format!("({})", op.form)
+        } else {
+            op.form.to_string()
+        };
+        format!(
+            "op {form} : {args}-> {}{attributes} .",
+            self.sort_name(op.result)
+        )
     }
 
     fn operators(&self) -> Vec<String> {
-        let declared = self.module.operators.iter().map(|&op| &self.session.database.symbols[op]);
-        declared.filter(|op| self.shows(op.home)).map(|op| self.operator(op)).collect()
+        let declared = self
+            .module
+            .operators
+            .iter()
+            .map(|&op| &self.session.database.symbols[op]);
+        declared
+            .filter(|op| self.shows(op.home))
+            .map(|op| self.operator(op))
+            .collect()
     }
 
     fn variables(&self) -> Vec<String> {
-        self.module.variables.iter().map(|(name, sort)| format!("var {name} : {} .", self.sort_name(*sort))).collect()
+        self.module
+            .variables
+            .iter()
+            .map(|(name, sort)| format!("var {name} : {} .", self.sort_name(*sort)))
+            .collect()
     }
 
     /// The equation as it stands in this module, after any renaming.
     fn equation(&self, equation: &EquationDecl) -> String {
-        let rule = plain_rule(&self.scope, equation, self.scope.expr(&equation.lhs), self.scope.expr(&equation.rhs));
+        let rule = plain_rule(
+            &self.scope,
+            equation,
+            self.scope.expr(&equation.lhs),
+            self.scope.expr(&equation.rhs),
+        );
         let show = |expr| analysis::show(&self.scope.signature, &rule, expr);
         let labels = if rule.equation.labels.is_empty() {
             String::new()
@@ -105,7 +171,9 @@ impl Writer<'_> {
         let (keyword, condition) = rule
             .condition
             .as_ref()
-            .map_or(("eq", String::new()), |condition| ("cq", format!(" if {}", show(condition))));
+            .map_or(("eq", String::new()), |condition| {
+                ("cq", format!(" if {}", show(condition)))
+            });
         format!(
             "{labels}{keyword} {} = {}{condition} .",
             analysis::show(&self.scope.signature, &rule, &left_side(&rule)),
@@ -129,10 +197,29 @@ impl Writer<'_> {
             .iter()
             .map(|parameter| format!("{} :: {}", parameter.name, parameter.copy.name))
             .collect();
-        let parameters = if parameters.is_empty() { String::new() } else { format!("[{}]", parameters.join(", ")) };
-        let imports = if self.all { Vec::new() } else { module.imports.clone() };
-        let body = [imports, self.sorts(), self.operators(), self.variables(), self.equations()].concat();
-        let (keyword, end) = if module.is_theory { ("th", "endth") } else { ("obj", "endo") };
+        let parameters = if parameters.is_empty() {
+            String::new()
+        } else {
+            format!("[{}]", parameters.join(", "))
+        };
+        let imports = if self.all {
+            Vec::new()
+        } else {
+            module.imports.clone()
+        };
+        let body = [
+            imports,
+            self.sorts(),
+            self.operators(),
+            self.variables(),
+            self.equations(),
+        ]
+        .concat();
+        let (keyword, end) = if module.is_theory {
+            ("th", "endth")
+        } else {
+            ("obj", "endo")
+        };
         format!(
             "{keyword} {}{parameters} is\n{}{end}\n",
             module.name,
@@ -143,17 +230,31 @@ impl Writer<'_> {
 
 impl Session {
     fn writer<'a>(&'a self, module: &'a Module, all: bool) -> Writer<'a> {
-        Writer { session: self, module, scope: Scope::new(&self.database.symbols, module), all }
+        Writer {
+            session: self,
+            module,
+            scope: Scope::new(&self.database.symbols, module),
+            all,
+        }
     }
 
-    pub(super) fn show(&mut self, words: &[Word], expr: Option<&ModuleExpr>, span: Span) -> Checked<()> {
+    pub(super) fn show(
+        &mut self,
+        words: &[Word],
+        expr: Option<&ModuleExpr>,
+        span: Span,
+    ) -> Checked<()> {
         let all = words.first().is_some_and(|word| word.text == "all");
-        let words = &words[usize::from(all || words.first().is_some_and(|word| word.text == "abbrev"))..];
+        let words =
+            &words[usize::from(all || words.first().is_some_and(|word| word.text == "abbrev"))..];
         let on = |value: bool| if value { "on" } else { "off" };
         let text = match words.first().map_or("", |word| word.text.as_str()) {
-            "modules" => {
-                lines(self.database.prelude_names().map(String::from).chain(self.database.modules.keys().cloned()))
-            }
+            "modules" => lines(
+                self.database
+                    .prelude_names()
+                    .map(String::from)
+                    .chain(self.database.modules.keys().cloned()),
+            ),
             "views" => lines(self.database.views.keys().cloned()),
             "time" | "pending" | "memo" => String::new(),
             "?" => return self.perform(crate::syntax::Statement::Help, span),
@@ -168,7 +269,10 @@ impl Session {
                 lines(
                     modes
                         .into_iter()
-                        .chain([("include BOOL", database.includes_bool), ("clear memo", self.clears_memo)])
+                        .chain([
+                            ("include BOOL", database.includes_bool),
+                            ("clear memo", self.clears_memo),
+                        ])
                         .map(|(name, value)| format!("{name} {}", on(value))),
                 )
             }
@@ -190,7 +294,13 @@ impl Session {
         Ok(())
     }
 
-    fn show_part(&mut self, module: &Rc<Module>, words: &[Word], all: bool, span: Span) -> Checked<String> {
+    fn show_part(
+        &mut self,
+        module: &Rc<Module>,
+        words: &[Word],
+        all: bool,
+        span: Span,
+    ) -> Checked<String> {
         let what = words.first().map_or("", |word| word.text.as_str());
         if what == "rule" {
             let Some(name) = words.get(1) else {
@@ -201,31 +311,53 @@ impl Session {
         } else if what == "coverage" {
             let warnings = analysis::uncovered(module, &self.unit(module));
             return Ok(lines(
-                warnings
-                    .iter()
-                    .map(Diagnostic::text)
-                    .chain(warnings.is_empty().then(|| "every constructor case is matched".into())),
+                warnings.iter().map(Diagnostic::text).chain(
+                    warnings
+                        .is_empty()
+                        .then(|| "every constructor case is matched".into()),
+                ),
             ));
         }
         let writer = self.writer(module, all || matches!(what, "sort" | "op"));
-        let named: String = words.iter().skip(1).map(|word| word.text.as_str()).collect();
+        let named: String = words
+            .iter()
+            .skip(1)
+            .map(|word| word.text.as_str())
+            .collect();
         Ok(match what {
             "sorts" => lines(writer.sorts()),
-            "sort" => lines(writer.sorts().into_iter().filter(|line| line.split(' ').any(|word| word == named))),
-            "psort" | "principal-sort" => lines(module.principal.map(|sort| writer.sort_name(sort).into())),
+            "sort" => lines(
+                writer
+                    .sorts()
+                    .into_iter()
+                    .filter(|line| line.split(' ').any(|word| word == named)),
+            ),
+            "psort" | "principal-sort" => {
+                lines(module.principal.map(|sort| writer.sort_name(sort).into()))
+            }
             "ops" => lines(writer.operators()),
             "op" => lines(
-                writer.operators().into_iter().filter(|line| line.replace(' ', "").starts_with(&format!("op{named}:"))),
+                writer
+                    .operators()
+                    .into_iter()
+                    .filter(|line| line.replace(' ', "").starts_with(&format!("op{named}:"))),
             ),
             "sign" => lines([writer.sorts(), writer.operators()].concat()),
             "vars" => lines(writer.variables()),
             "eqs" => lines(writer.equations()),
-            "rules" => {
-                lines(writer.equations().into_iter().zip(1..).map(|(line, number)| format!("{number:>3} {line}")))
-            }
+            "rules" => lines(
+                writer
+                    .equations()
+                    .into_iter()
+                    .zip(1..)
+                    .map(|(line, number)| format!("{number:>3} {line}")),
+            ),
             "name" => lines([module.name.clone()]),
             "params" => lines(
-                module.parameters.iter().map(|parameter| format!("{} :: {}", parameter.name, parameter.copy.name)),
+                module
+                    .parameters
+                    .iter()
+                    .map(|parameter| format!("{} :: {}", parameter.name, parameter.copy.name)),
             ),
             "subs" => lines(module.imports.clone()),
             _ => writer.whole(),

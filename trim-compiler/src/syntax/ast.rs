@@ -1,7 +1,7 @@
 //! The statements of an OBJ3 file.
 
-use trim_runtime::lexer::Token;
-use trim_runtime::signature::{Builtin, Form, Gather, Role};
+use trim_core::lexer::Token;
+use trim_core::signature::{Builtin, Form, Gather, Role};
 
 use crate::source::Span;
 
@@ -26,8 +26,17 @@ pub struct Phrase {
 impl Phrase {
     /// The span of some of the tokens; of the last one, if the range is past the end.
     pub fn span_of(&self, range: std::ops::Range<usize>) -> Span {
-        let at = |index: usize| self.tokens.get(index).or(self.tokens.last()).copied().unwrap_or(self.span.range);
-        Span { range: at(range.start).through(at(range.end.saturating_sub(1).max(range.start))), ..self.span }
+        let at = |index: usize| {
+            self.tokens
+                .get(index)
+                .or(self.tokens.last())
+                .copied()
+                .unwrap_or(self.span.range)
+        };
+        Span {
+            range: at(range.start).through(at(range.end.saturating_sub(1).max(range.start))),
+            ..self.span
+        }
     }
 }
 
@@ -209,7 +218,10 @@ pub enum ApplyAction {
 
 /// A statement at the top of a file.
 #[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "there is one statement at a time")]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "there is one statement at a time"
+)]
 pub enum Statement {
     /// `obj`, `th` or `make`.
     Module(ModuleSyntax),

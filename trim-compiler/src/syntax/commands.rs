@@ -1,6 +1,6 @@
 //! The statements at the top of a file.
 
-use trim_runtime::lexer::Token;
+use trim_core::lexer::Token;
 
 use super::items::lisp_escape;
 use super::reader::{END_KEYWORDS, ITEM_KEYWORDS};
@@ -43,7 +43,10 @@ impl Reader {
         loop {
             let first = self.peek_at(true);
             if !self.echoes.is_empty() {
-                return Some((Statement::Echo(std::mem::take(&mut self.echoes).join("\n")), self.span(self.last)));
+                return Some((
+                    Statement::Echo(std::mem::take(&mut self.echoes).join("\n")),
+                    self.span(self.last),
+                ));
             }
             let first = first?;
             match self.command(first) {
@@ -75,16 +78,26 @@ impl Reader {
         let keyword = self.word_of(first);
         if self.vocabulary.in_loop {
             self.vocabulary.in_loop = !self.accept(&["."]);
-            return self.vocabulary.in_loop.then(|| self.term_command(TermAction::Reduce)).transpose();
+            return self
+                .vocabulary
+                .in_loop
+                .then(|| self.term_command(TermAction::Reduce))
+                .transpose();
         }
         if keyword.text == "[" || ITEM_KEYWORDS.contains(&keyword.text.as_str()) {
             return Ok(self.item(first)?.map(Statement::Item));
         }
         self.consume(first);
         Ok(Some(match keyword.text.as_str() {
-            "obj" | "object" | "th" | "theory" | "make" => Statement::Module(self.module(&keyword.text)?),
+            "obj" | "object" | "th" | "theory" | "make" => {
+                Statement::Module(self.module(&keyword.text)?)
+            }
             "view" => {
-                let name = if self.peek_is(&["from", "to"]) { None } else { Some(self.name("a view name")?) };
+                let name = if self.peek_is(&["from", "to"]) {
+                    None
+                } else {
+                    Some(self.name("a view name")?)
+                };
                 Statement::View(name, self.view()?)
             }
             "red" | "reduce" => self.term_command(TermAction::Reduce)?,
@@ -97,7 +110,11 @@ impl Reader {
             }
             "test" => self.test()?,
             "rl" | "red-loop" => {
-                let module = if self.accept(&["."]) { None } else { Some(self.module_expr()?) };
+                let module = if self.accept(&["."]) {
+                    None
+                } else {
+                    Some(self.module_expr()?)
+                };
                 if module.is_some() && self.peek().is_some_and(|token| !self.starts_line(token)) {
                     self.accept(&["."]);
                 }
@@ -111,18 +128,27 @@ impl Reader {
             "in" | "input" => Statement::Input(self.file_name()?),
             "ev" | "evq" => return lisp_escape(&keyword),
             "." => return Ok(None),
-            _ => self.command_with_period(&keyword).and_then(|statement| self.period().map(|()| statement))?,
+            _ => self
+                .command_with_period(&keyword)
+                .and_then(|statement| self.period().map(|()| statement))?,
         }))
     }
 
     fn command_with_period(&mut self, keyword: &Word) -> Checked<Statement> {
         Ok(match keyword.text.as_str() {
             "select" => Statement::Select(self.named_module_expr()?),
-            "open" | "openr" => Statement::Open(self.optional_module_expr()?, keyword.text == "openr"),
+            "open" | "openr" => {
+                Statement::Open(self.optional_module_expr()?, keyword.text == "openr")
+            }
             "set" => Statement::Set(self.words()?),
             "do" => Statement::Do(self.words()?),
-            "call-that" => Statement::CallThat(self.name("a name").inspect(|name| self.claim(&name.text))?),
-            "compile" => Statement::Compile(self.options(&["verbose", "noopt", "keep"]), self.optional_module_expr()?),
+            "call-that" => {
+                Statement::CallThat(self.name("a name").inspect(|name| self.claim(&name.text))?)
+            }
+            "compile" => Statement::Compile(
+                self.options(&["verbose", "noopt", "keep"]),
+                self.optional_module_expr()?,
+            ),
             "apply" if self.accept(&["?"]) => Statement::Help,
             "apply" => self.apply()?,
             "show" | "sh" => {
@@ -130,13 +156,19 @@ impl Reader {
                 while self.accept(SHOW_KEYWORDS) {
                     words.push(self.word_of(self.last));
                 }
-                if words.last().is_some_and(|word| matches!(word.text.as_str(), "rule" | "sort" | "op")) {
+                if words
+                    .last()
+                    .is_some_and(|word| matches!(word.text.as_str(), "rule" | "sort" | "op"))
+                {
                     words.extend(self.words()?);
                 }
                 Statement::Show(words, self.optional_module_expr()?)
             }
             end if END_KEYWORDS.contains(&end) => {
-                self.diagnostics.push(Diagnostic::error(keyword.span, format!("`{end}` ends nothing")));
+                self.diagnostics.push(Diagnostic::error(
+                    keyword.span,
+                    format!("`{end}` ends nothing"),
+                ));
                 return Err(None);
             }
             _ => return self.unknown_keyword(keyword, None),
@@ -144,7 +176,12 @@ impl Reader {
     }
 
     fn words(&mut self) -> Checked<Vec<Word>> {
-        Ok(self.phrase(&[])?.tokens.into_iter().map(|token| self.word_of(token)).collect())
+        Ok(self
+            .phrase(&[])?
+            .tokens
+            .into_iter()
+            .map(|token| self.word_of(token))
+            .collect())
     }
 
     fn options(&mut self, known: &[&str]) -> Vec<String> {
@@ -156,30 +193,43 @@ impl Reader {
         let (text, line_end) = (self.text.clone(), self.line_end(self.position));
         let line = text[self.position..line_end].trim_start();
         let start = line_end - line.len();
-        let quoted =
-            line.strip_prefix('"').and_then(|rest| rest.split_once('"')).map(|(name, _)| (name, name.len() + 2));
+        let quoted = line
+            .strip_prefix('"')
+            .and_then(|rest| rest.split_once('"'))
+            .map(|(name, _)| (name, name.len() + 2));
         let (name, length) = quoted.unwrap_or_else(|| {
-            let name =
-                [" ***", " ---"].iter().fold(line, |line, mark| line.split(mark).next().unwrap_or(line)).trim_end();
+            let name = [" ***", " ---"]
+                .iter()
+                .fold(line, |line, mark| line.split(mark).next().unwrap_or(line))
+                .trim_end();
             (name.strip_suffix(" .").unwrap_or(name), name.len())
         });
         if name.is_empty() {
-            return Diagnostic::error(self.span(self.last), "expected a file name on this line").fail();
+            return Diagnostic::error(self.span(self.last), "expected a file name on this line")
+                .fail();
         }
-        let token = self.consume(Token { start: start as u32, end: (start + length) as u32 });
-        Ok(Word { text: name.into(), span: self.span(token) })
+        let token = self.consume(Token {
+            start: start as u32,
+            end: (start + length) as u32,
+        });
+        Ok(Word {
+            text: name.into(),
+            span: self.span(token),
+        })
     }
 
     fn module_prefix(&mut self) -> Checked<Option<super::ModuleExpr>> {
         if self.vocabulary.in_loop || !self.accept(&["in"]) {
             return Ok(None);
         }
-        self.named_module_expr().and_then(|module| self.expect(":").map(|()| Some(module)))
+        self.named_module_expr()
+            .and_then(|module| self.expect(":").map(|()| Some(module)))
     }
 
     fn term_command(&mut self, action: TermAction) -> Checked<Statement> {
         let (module, term) = (self.module_prefix()?, self.phrase(&[])?);
-        self.period().map(|()| Statement::Term(action, module, term))
+        self.period()
+            .map(|()| Statement::Term(action, module, term))
     }
 
     fn test(&mut self) -> Checked<Statement> {
@@ -189,7 +239,8 @@ impl Reader {
         let (module, term) = (self.module_prefix()?, self.phrase(&["expect:"])?);
         self.expect("expect:")?;
         let expected = self.phrase(&[])?;
-        self.period().map(|()| Statement::Term(TermAction::Test(expected), module, term))
+        self.period()
+            .map(|()| Statement::Term(TermAction::Test(expected), module, term))
     }
 
     fn apply(&mut self) -> Checked<Statement> {
@@ -200,7 +251,11 @@ impl Reader {
             "retr" => ApplyAction::RemoveRetract,
             _ => {
                 let mut bindings = Vec::new();
-                while self.accept(if bindings.is_empty() { &["with"] } else { &[","] }) {
+                while self.accept(if bindings.is_empty() {
+                    &["with"]
+                } else {
+                    &[","]
+                }) {
                     let variable = self.name("a variable")?;
                     self.expect("=")?;
                     bindings.push((variable, self.phrase(&[",", "at", "within"])?));
@@ -223,19 +278,33 @@ impl Reader {
         if self.accept(&["term", "that", "top"]) {
             return Ok(Selector::Path(Vec::new()));
         } else if !self.accept(&["(", "[", "{"]) {
-            return self.unexpected("`term`, a position such as `(2 1)`, a segment `[2 .. 3]` or a subset `{1, 3}`");
+            return self.unexpected(
+                "`term`, a position such as `(2 1)`, a segment `[2 .. 3]` or a subset `{1, 3}`",
+            );
         }
         let (is_path, mut numbers) = (self.str(self.last) == "(", Vec::new());
         while !self.accept(&[")", "]", "}"]) {
             let is_range = self.accept(&[".."]);
             self.accept(&[","]);
-            let Some(number @ 1..) = self.peek().and_then(|token| self.str(token).parse::<u16>().ok()) else {
+            let Some(number @ 1..) = self
+                .peek()
+                .and_then(|token| self.str(token).parse::<u16>().ok())
+            else {
                 return self.unexpected("a number from 1");
             };
             self.advance();
             let number = usize::from(number) - 1;
-            numbers.extend(numbers.last().filter(|_| is_range).map_or(number, |last| last + 1)..=number);
+            numbers.extend(
+                numbers
+                    .last()
+                    .filter(|_| is_range)
+                    .map_or(number, |last| last + 1)..=number,
+            );
         }
-        Ok(if is_path { Selector::Path(numbers) } else { Selector::Items(numbers) })
+        Ok(if is_path {
+            Selector::Path(numbers)
+        } else {
+            Selector::Items(numbers)
+        })
     }
 }

@@ -1,6 +1,6 @@
 //! Module expressions, renamings and views.
 
-use trim_runtime::lexer::Token;
+use trim_core::lexer::Token;
 
 use super::{Mapping, ModuleExpr, ModuleExprKind, Reader, ViewSyntax};
 use crate::diagnostic::{Checked, Diagnostic};
@@ -10,11 +10,18 @@ const MAX_NESTING: usize = 64;
 
 impl Reader {
     fn expr(&self, first: Token, kind: ModuleExprKind) -> ModuleExpr {
-        ModuleExpr { kind: Box::new(kind), span: self.since(first) }
+        ModuleExpr {
+            kind: Box::new(kind),
+            span: self.since(first),
+        }
     }
 
     pub(super) fn optional_module_expr(&mut self) -> Checked<Option<ModuleExpr>> {
-        if self.at_end() { Ok(None) } else { self.module_expr().map(Some) }
+        if self.at_end() {
+            Ok(None)
+        } else {
+            self.module_expr().map(Some)
+        }
     }
 
     fn deeper(&mut self) -> Checked<()> {
@@ -37,7 +44,11 @@ impl Reader {
             parts.push(self.summand()?);
             self.depth = depth;
         }
-        Ok(if parts.len() == 1 { parts.remove(0) } else { self.expr(first, ModuleExprKind::Sum(parts)) })
+        Ok(if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            self.expr(first, ModuleExprKind::Sum(parts))
+        })
     }
 
     /// A module expression that may give itself a name: `NAME is MEXP`.
@@ -54,7 +65,8 @@ impl Reader {
     fn summand(&mut self) -> Checked<ModuleExpr> {
         let first = self.peek().unwrap_or(self.last);
         let mut module = if self.accept(&["("]) {
-            self.module_expr().and_then(|inner| self.expect(")").map(|()| inner))?
+            self.module_expr()
+                .and_then(|inner| self.expect(")").map(|()| inner))?
         } else {
             let name = self.name("a module name")?;
             self.expr(first, ModuleExprKind::Name(name))
@@ -64,7 +76,10 @@ impl Reader {
                 ModuleExprKind::Instance(module, self.separated("]", Self::argument)?)
             } else if self.accept(&["*"]) {
                 self.expect("(")?;
-                ModuleExprKind::Renaming(module, self.separated(")", |reader| reader.mapping(&[",", ")"]))?)
+                ModuleExprKind::Renaming(
+                    module,
+                    self.separated(")", |reader| reader.mapping(&[",", ")"]))?,
+                )
             } else {
                 return Ok(module);
             };
@@ -73,7 +88,11 @@ impl Reader {
         }
     }
 
-    fn separated<T>(&mut self, closing: &str, read: impl Fn(&mut Self) -> Checked<T>) -> Checked<Vec<T>> {
+    fn separated<T>(
+        &mut self,
+        closing: &str,
+        read: impl Fn(&mut Self) -> Checked<T>,
+    ) -> Checked<Vec<T>> {
         let mut items = vec![read(self)?];
         while self.accept(&[","]) {
             items.push(read(self)?);
@@ -88,9 +107,14 @@ impl Reader {
             return Ok(self.expr(first, ModuleExprKind::View(view)));
         }
         if self.accept(&["("]) {
-            let tokens = self.phrase(&[")"]).map(|phrase| phrase.tokens).unwrap_or_default();
+            let tokens = self
+                .phrase(&[")"])
+                .map(|phrase| phrase.tokens)
+                .unwrap_or_default();
             if self.accept(&[")"])
-                && self.peek().is_some_and(|token| self.str(token).len() > 1 && self.str(token).starts_with('.'))
+                && self.peek().is_some_and(|token| {
+                    self.str(token).len() > 1 && self.str(token).starts_with('.')
+                })
             {
                 let mut module = self.name("a module name")?;
                 module.text.remove(0);
@@ -109,12 +133,22 @@ impl Reader {
             self.expect("to")?;
             return Ok(Mapping::Sort(from, self.sort_name()?));
         } else if stops.is_empty() && self.accept(&["var", "vars"]) {
-            return self.variables().map(|(names, sort)| Mapping::Variables(names, sort));
+            return self
+                .variables()
+                .map(|(names, sort)| Mapping::Variables(names, sort));
         } else if !self.accept(&["op"]) {
-            return self.unexpected(if stops.is_empty() { "`sort`, `op`, `var` or `endv`" } else { "`sort` or `op`" });
+            return self.unexpected(if stops.is_empty() {
+                "`sort`, `op`, `var` or `endv`"
+            } else {
+                "`sort` or `op`"
+            });
         }
         let from = self.form_or_term(&["to", ":"])?;
-        let rank = if self.accept(&[":"]) { Some(self.rank()?) } else { None };
+        let rank = if self.accept(&[":"]) {
+            Some(self.rank()?)
+        } else {
+            None
+        };
         self.expect("to")?;
         let to = self.form_or_term(stops)?;
         self.form(&to.tokens);
@@ -124,18 +158,26 @@ impl Reader {
     /// Like a phrase, but a stop or a period that touches `_`, as in `_._`, belongs to the form.
     fn form_or_term(&mut self, stops: &[&str]) -> Checked<super::Phrase> {
         let (before, mut tokens) = (self.last, self.phrase(stops)?.tokens);
-        while let Some(next) =
-            self.peek().filter(|next| self.str(*next) != ")" && self.text[next.end as usize..].starts_with('_'))
-        {
+        while let Some(next) = self.peek().filter(|next| {
+            self.str(*next) != ")" && self.text[next.end as usize..].starts_with('_')
+        }) {
             tokens.push(self.consume(next));
             tokens.extend(self.phrase(stops)?.tokens);
         }
-        if tokens.is_empty() { self.unexpected("an operator") } else { Ok(self.phrase_of(tokens, before)) }
+        if tokens.is_empty() {
+            self.unexpected("an operator")
+        } else {
+            Ok(self.phrase_of(tokens, before))
+        }
     }
 
     /// A view, from its `from` or `to` on.
     pub(super) fn view(&mut self) -> Checked<ViewSyntax> {
-        let source = if self.accept(&["from"]) { Some(self.module_expr()?) } else { None };
+        let source = if self.accept(&["from"]) {
+            Some(self.module_expr()?)
+        } else {
+            None
+        };
         self.expect("to")?;
         let (target, mut mappings) = (self.module_expr()?, Vec::new());
         self.expect("is")?;
@@ -143,6 +185,10 @@ impl Reader {
             mappings.push(self.mapping(&[])?);
             self.period()?;
         }
-        Ok(ViewSyntax { source, target, mappings })
+        Ok(ViewSyntax {
+            source,
+            target,
+            mappings,
+        })
     }
 }

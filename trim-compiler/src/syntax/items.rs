@@ -1,19 +1,25 @@
 //! Modules and their declarations.
 
-use trim_runtime::lexer::{Token, next_token};
-use trim_runtime::signature::{Builtin, Form, Gather, MAX_PRECEDENCE, Role};
+use trim_core::lexer::{Token, next_token};
+use trim_core::signature::{Builtin, Form, Gather, MAX_PRECEDENCE, Role};
 
 use super::reader::{COMMAND_KEYWORDS, END_KEYWORDS, ITEM_KEYWORDS};
 use super::{Attributes, EquationSyntax, Item, ModuleSyntax, Phrase, Reader, SortName, Word};
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::source::Span;
 
-const ATTRIBUTES: &[&str] =
-    &["assoc", "comm", "idem", "memo", "id:", "idr:", "prec", "gather", "strat", "rust", "name"];
+const ATTRIBUTES: &[&str] = &[
+    "assoc", "comm", "idem", "memo", "id:", "idr:", "prec", "gather", "strat", "rust", "name",
+];
 
 pub(super) fn lisp_escape<T>(keyword: &Word) -> Checked<T> {
-    let error =
-        Diagnostic::error(keyword.span, format!("`{}` is an escape to Lisp, which TRIM does not have", keyword.text));
+    let error = Diagnostic::error(
+        keyword.span,
+        format!(
+            "`{}` is an escape to Lisp, which TRIM does not have",
+            keyword.text
+        ),
+    );
     error.help("back an operator with a Rust function, `op f : A -> B [rust(path)] .`, or a sort with a type, `sort S [rust(Type)] .`").fail()
 }
 
@@ -28,7 +34,10 @@ impl Reader {
             items: Vec::new(),
             is_broken: false,
         };
-        if let Err(mistake) = self.parameters(&mut module.parameters).and_then(|()| self.expect("is")) {
+        if let Err(mistake) = self
+            .parameters(&mut module.parameters)
+            .and_then(|()| self.expect("is"))
+        {
             self.diagnostics.extend(mistake.map(|mistake| *mistake));
             while !self.accept(&["is"]) && !self.at_boundary() && !self.peek_is(ITEM_KEYWORDS) {
                 self.advance();
@@ -41,7 +50,9 @@ impl Reader {
         } else {
             self.body(&mut module);
         }
-        module.is_broken = self.diagnostics[before..].iter().any(|diagnostic| diagnostic.is_error);
+        module.is_broken = self.diagnostics[before..]
+            .iter()
+            .any(|diagnostic| diagnostic.is_error);
         Ok(module)
     }
 
@@ -69,24 +80,32 @@ impl Reader {
         let end = if module.is_theory { "endth" } else { "endo" };
         loop {
             let next = self.peek_at(true);
-            let Some(first) =
-                next.filter(|&token| !COMMAND_KEYWORDS.contains(&self.str(token)) || self.str(token).starts_with("ev"))
-            else {
+            let Some(first) = next.filter(|&token| {
+                !COMMAND_KEYWORDS.contains(&self.str(token)) || self.str(token).starts_with("ev")
+            }) else {
                 self.ran_out |= next.is_none();
-                let (span, found) = next.map_or((module.name.span, "the end of the text".into()), |token| {
-                    (self.span(token), format!("`{}`", self.str(token)))
-                });
+                let (span, found) = next
+                    .map_or((module.name.span, "the end of the text".into()), |token| {
+                        (self.span(token), format!("`{}`", self.str(token)))
+                    });
                 let error = Diagnostic::error(
                     span,
-                    format!("missing `{end}`: module {} is still open at {found}", module.name.text),
+                    format!(
+                        "missing `{end}`: module {} is still open at {found}",
+                        module.name.text
+                    ),
                 );
                 return self.diagnostics.push(error);
             };
             if self.accept(END_KEYWORDS) {
                 return;
             }
-            let item = self.item(first).unwrap_or_else(|mistake| Some(Item::Broken(self.recover(first, mistake))));
-            module.items.extend(item.map(|item| (item, self.since(first))));
+            let item = self
+                .item(first)
+                .unwrap_or_else(|mistake| Some(Item::Broken(self.recover(first, mistake))));
+            module
+                .items
+                .extend(item.map(|item| (item, self.since(first))));
         }
     }
 
@@ -125,16 +144,23 @@ impl Reader {
             "subsort" | "subsorts" => self.subsorts()?,
             "psort" | "principal-sort" => Item::Principal(self.sort_name()?),
             "op" | "ops" | "op-as" => self.operators(&keyword)?,
-            "var" | "vars" => self.variables().map(|(names, sort)| Item::Variables(names, sort))?,
+            "var" | "vars" => self
+                .variables()
+                .map(|(names, sort)| Item::Variables(names, sort))?,
             "vars-of" => Item::VariablesOf(self.optional_module_expr()?),
             "let" => self.definition(labels)?,
             "eq" | "cq" | "ceq" => Item::Equation(self.equation(labels, keyword.text != "eq")?),
             "as" => {
-                self.diagnostics.push(Diagnostic::warning(keyword.span, "sort constraints are ignored, as in OBJ3"));
+                self.diagnostics.push(Diagnostic::warning(
+                    keyword.span,
+                    "sort constraints are ignored, as in OBJ3",
+                ));
                 return self.phrase(&[]).and_then(|_| self.period()).map(|()| None);
             }
             "bsort" | "bq" | "beq" | "cbq" | "cbeq" | "ev" | "evq" => return lisp_escape(&keyword),
-            other => return self.unknown_keyword(&keyword, other.starts_with("eq").then_some("eq")),
+            other => {
+                return self.unknown_keyword(&keyword, other.starts_with("eq").then_some("eq"));
+            }
         };
         self.period().map(|()| Some(item))
     }
@@ -142,18 +168,34 @@ impl Reader {
     pub(super) fn unknown_keyword<T>(&mut self, word: &Word, likely: Option<&str>) -> Checked<T> {
         let error = Diagnostic::error(
             word.span,
-            format!("unknown keyword `{}`", word.text.chars().take(60).collect::<String>()),
+            format!(
+                "unknown keyword `{}`",
+                word.text.chars().take(60).collect::<String>()
+            ),
         );
         if word.text.starts_with("//") || word.text.starts_with(['#', '%']) {
-            self.diagnostics.push(error.help("a comment starts with `***` or `---`"));
+            self.diagnostics
+                .push(error.help("a comment starts with `***` or `---`"));
             self.position = self.line_end(self.position);
-            self.last = Token { start: self.position as u32, end: self.position as u32 };
+            self.last = Token {
+                start: self.position as u32,
+                end: self.position as u32,
+            };
             return Err(None);
         }
         match (likely, word.text.as_str()) {
             (Some(keyword), _) => error.help(format!("did you mean `{keyword}`?")),
-            (_, "fmod" | "mod" | "endfm") => error.help("this is Maude; an OBJ3 module is `obj NAME is .. endo`"),
-            _ => error.suggest(&word.text, ITEM_KEYWORDS.iter().chain(COMMAND_KEYWORDS).chain(END_KEYWORDS).copied()),
+            (_, "fmod" | "mod" | "endfm") => {
+                error.help("this is Maude; an OBJ3 module is `obj NAME is .. endo`")
+            }
+            _ => error.suggest(
+                &word.text,
+                ITEM_KEYWORDS
+                    .iter()
+                    .chain(COMMAND_KEYWORDS)
+                    .chain(END_KEYWORDS)
+                    .copied(),
+            ),
         }
         .fail()
     }
@@ -175,8 +217,9 @@ impl Reader {
     }
 
     fn expect_colon(&mut self) -> Checked<()> {
-        self.expect(":")
-            .map_err(|error| error.map(|error| Box::new(error.help("`:` and `->` need a space on each side"))))
+        self.expect(":").map_err(|error| {
+            error.map(|error| Box::new(error.help("`:` and `->` need a space on each side")))
+        })
     }
 
     pub(super) fn sort_name(&mut self) -> Checked<SortName> {
@@ -199,7 +242,10 @@ impl Reader {
                 return self.unexpected("`<`");
             }
             let sort = self.sort_name()?;
-            groups.last_mut().into_iter().for_each(|group| group.push(sort.clone()));
+            groups
+                .last_mut()
+                .into_iter()
+                .for_each(|group| group.push(sort.clone()));
         }
         Ok(Item::Subsorts(groups))
     }
@@ -235,7 +281,9 @@ impl Reader {
             }
             let ends_line = self.peek().is_some_and(|token| {
                 self.str(token) == "."
-                    && self.text[token.end as usize..self.line_end(token.end as usize)].trim().is_empty()
+                    && self.text[token.end as usize..self.line_end(token.end as usize)]
+                        .trim()
+                        .is_empty()
             });
             if depth == 0 && !tokens.is_empty() && self.peek_is(&[":"])
                 || ends_line
@@ -245,7 +293,8 @@ impl Reader {
                 return self.expect_colon().map(|()| tokens);
             }
             let token = self.advance().ok_or(None)?;
-            depth = (depth + usize::from(self.str(token) == "(")).saturating_sub(usize::from(self.str(token) == ")"));
+            depth = (depth + usize::from(self.str(token) == "("))
+                .saturating_sub(usize::from(self.str(token) == ")"));
             tokens.push(token);
         }
     }
@@ -254,11 +303,20 @@ impl Reader {
         let tokens = self.form_tokens()?;
         let (mut forms, mut start, mut depth) = (Vec::new(), 0, 0usize);
         for (index, &token) in tokens.iter().enumerate() {
-            depth = (depth + usize::from(self.str(token) == "(")).saturating_sub(usize::from(self.str(token) == ")"));
+            depth = (depth + usize::from(self.str(token) == "("))
+                .saturating_sub(usize::from(self.str(token) == ")"));
             // Among several, a form ends at a space or at its closing parenthesis.
-            let is_over = |next: &Token| depth == 0 && (next.start > token.end || self.str(tokens[start]) == "(");
-            if tokens.get(index + 1).is_none_or(|next| keyword.text == "ops" && is_over(next)) {
-                forms.push((self.form(&tokens[start..=index]), self.span(tokens[start].through(token))));
+            let is_over = |next: &Token| {
+                depth == 0 && (next.start > token.end || self.str(tokens[start]) == "(")
+            };
+            if tokens
+                .get(index + 1)
+                .is_none_or(|next| keyword.text == "ops" && is_over(next))
+            {
+                forms.push((
+                    self.form(&tokens[start..=index]),
+                    self.span(tokens[start].through(token)),
+                ));
                 start = index + 1;
             }
         }
@@ -266,7 +324,10 @@ impl Reader {
         if keyword.text != "op-as" {
             return Ok(Item::Operators(forms, args, result, self.attributes()?));
         }
-        self.diagnostics.push(Diagnostic::warning(keyword.span, "`op-as` is read as a plain `op`, as in OBJ3"));
+        self.diagnostics.push(Diagnostic::warning(
+            keyword.span,
+            "`op-as` is read as a plain `op`, as in OBJ3",
+        ));
         let constraint = self.phrase(&[])?;
         let bracket = constraint
             .tokens
@@ -280,7 +341,9 @@ impl Reader {
     fn list<T>(&mut self, what: &str, read: impl Fn(&str) -> Option<T>) -> Checked<(Vec<T>, Span)> {
         let (mut items, first) = (Vec::new(), self.last);
         while !self.accept(&[")"]) {
-            let Some(item) = self.peek().and_then(|token| read(self.str(token))) else { return self.unexpected(what) };
+            let Some(item) = self.peek().and_then(|token| read(self.str(token))) else {
+                return self.unexpected(what);
+            };
             self.advance();
             items.push(item);
         }
@@ -292,7 +355,10 @@ impl Reader {
         self.expect("(")?;
         let phrase = self.phrase(&[")"])?;
         self.expect(")")?;
-        Ok(Word { text: self.one_line(&phrase.tokens), span: phrase.span })
+        Ok(Word {
+            text: self.one_line(&phrase.tokens),
+            span: phrase.span,
+        })
     }
 
     fn attributes(&mut self) -> Checked<Attributes> {
@@ -316,30 +382,50 @@ impl Reader {
             "memo" => attributes.memo = true,
             "rust" => attributes.rust = Some(self.rust_text()?),
             "name" => attributes.name = Some(self.rust_text()?),
-            "builtin" if self.is_prelude => attributes.builtin = Builtin::from_word(&self.rust_text()?.text),
+            "builtin" if self.is_prelude => {
+                attributes.builtin = Builtin::from_word(&self.rust_text()?.text)
+            }
             "role" if self.is_prelude => attributes.role = Role::from_word(&self.rust_text()?.text),
             "id:" | "identity:" | "idr:" | "identity-rules:" => {
                 let term = if self.accept(&["("]) {
-                    self.phrase(&[")"]).and_then(|term| self.expect(")").map(|()| term))?
+                    self.phrase(&[")"])
+                        .and_then(|term| self.expect(")").map(|()| term))?
                 } else {
                     let name = self.name("the identity")?;
-                    Phrase { tokens: vec![name.span.range], span: name.span }
+                    Phrase {
+                        tokens: vec![name.span.range],
+                        span: name.span,
+                    }
                 };
-                attributes.identity = Some((term, matches!(word.text.as_str(), "id:" | "identity:")));
+                attributes.identity =
+                    Some((term, matches!(word.text.as_str(), "id:" | "identity:")));
             }
             "gather" | "gathering" => {
-                attributes.gather =
-                    Some(self.expect("(").and_then(|()| self.list("`e`, `E`, `&` or `)`", Gather::from_word))?)
+                attributes.gather = Some(
+                    self.expect("(")
+                        .and_then(|()| self.list("`e`, `E`, `&` or `)`", Gather::from_word))?,
+                )
             }
             "strat" | "strategy" | "(" => {
                 if word.text != "(" {
                     self.expect("(")?;
                 }
-                attributes.strategy = Some(self.list("an argument number or `)`", |text| text.parse().ok())?);
+                attributes.strategy =
+                    Some(self.list("an argument number or `)`", |text| text.parse().ok())?);
             }
-            text if matches!(text, "prec" | "precedence") || text.starts_with(|c: char| c.is_ascii_digit()) => {
-                let number = if text.starts_with('p') { self.name("a precedence")? } else { word };
-                let Some(precedence) = number.text.parse().ok().filter(|&precedence| precedence <= MAX_PRECEDENCE)
+            text if matches!(text, "prec" | "precedence")
+                || text.starts_with(|c: char| c.is_ascii_digit()) =>
+            {
+                let number = if text.starts_with('p') {
+                    self.name("a precedence")?
+                } else {
+                    word
+                };
+                let Some(precedence) = number
+                    .text
+                    .parse()
+                    .ok()
+                    .filter(|&precedence| precedence <= MAX_PRECEDENCE)
                 else {
                     return Diagnostic::error(
                         number.span,
@@ -372,10 +458,19 @@ impl Reader {
     fn equation(&mut self, labels: Vec<String>, conditional: bool) -> Checked<EquationSyntax> {
         let (keyword, Phrase { tokens, .. }) = (self.last, self.phrase(&[])?);
         let span = self.since(keyword);
-        let Some(&equals) = self.outer(&tokens, &["="]).first().or(self.outer(&tokens, &["=>"]).first()) else {
-            return Diagnostic::error(span, "this equation has no `=`").help("`=` needs a space on each side").fail();
+        let Some(&equals) = self
+            .outer(&tokens, &["="])
+            .first()
+            .or(self.outer(&tokens, &["=>"]).first())
+        else {
+            return Diagnostic::error(span, "this equation has no `=`")
+                .help("`=` needs a space on each side")
+                .fail();
         };
-        let (lhs, mut rhs) = (self.phrase_of(tokens[..equals].to_vec(), keyword), tokens[equals + 1..].to_vec());
+        let (lhs, mut rhs) = (
+            self.phrase_of(tokens[..equals].to_vec(), keyword),
+            tokens[equals + 1..].to_vec(),
+        );
         let mut condition = None;
         if conditional {
             // The condition starts at the first `if` that no `fi` closes.
@@ -396,7 +491,14 @@ impl Reader {
             rhs.pop();
         }
         let text = format!("{} {} .", self.str(keyword), self.one_line(&tokens));
-        Ok(EquationSyntax { labels, lhs, rhs: self.phrase_of(rhs, tokens[equals]), condition, span, text })
+        Ok(EquationSyntax {
+            labels,
+            lhs,
+            rhs: self.phrase_of(rhs, tokens[equals]),
+            condition,
+            span,
+            text,
+        })
     }
 
     fn definition(&mut self, labels: Vec<String>) -> Checked<Item> {
@@ -405,11 +507,26 @@ impl Reader {
             return self.unexpected("a name");
         }
         let form = self.form(&lhs.tokens);
-        let sort = if self.accept(&[":"]) { Some(self.sort_name()?) } else { None };
+        let sort = if self.accept(&[":"]) {
+            Some(self.sort_name()?)
+        } else {
+            None
+        };
         self.expect("=")?;
         let rhs = self.phrase(&[])?;
         let text = format!("let {form} = {} .", self.one_line(&rhs.tokens));
-        Ok(Item::Let(form, sort, EquationSyntax { labels, lhs, rhs, condition: None, span: self.since(keyword), text }))
+        Ok(Item::Let(
+            form,
+            sort,
+            EquationSyntax {
+                labels,
+                lhs,
+                rhs,
+                condition: None,
+                span: self.since(keyword),
+                text,
+            },
+        ))
     }
 }
 

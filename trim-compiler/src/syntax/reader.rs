@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
-use trim_runtime::lexer::{Token, next_token};
+use trim_core::lexer::{Token, next_token};
 
 use super::{Phrase, Word};
 use crate::diagnostic::{Checked, Diagnostic};
@@ -82,7 +82,9 @@ pub const COMMAND_KEYWORDS: &[&str] = &[
     "evq",
 ];
 
-pub(super) const END_KEYWORDS: &[&str] = &["endo", "jbo", "endth", "ht", "endm", "endv", "weiv", "endview"];
+pub(super) const END_KEYWORDS: &[&str] = &[
+    "endo", "jbo", "endth", "ht", "endm", "endv", "weiv", "endview",
+];
 
 /// What the reader remembers from one file or input line to the next.
 #[derive(Clone, Default)]
@@ -113,7 +115,9 @@ pub struct Reader {
 }
 
 fn is_keyword(text: &str) -> bool {
-    [ITEM_KEYWORDS, COMMAND_KEYWORDS, END_KEYWORDS].iter().any(|keywords| keywords.contains(&text))
+    [ITEM_KEYWORDS, COMMAND_KEYWORDS, END_KEYWORDS]
+        .iter()
+        .any(|keywords| keywords.contains(&text))
 }
 
 fn is_comment_mark(text: &str) -> bool {
@@ -139,7 +143,10 @@ impl Reader {
     }
 
     pub(super) fn span(&self, range: Token) -> Span {
-        Span { file: self.file, range }
+        Span {
+            file: self.file,
+            range,
+        }
     }
 
     /// From `first` through the last token read.
@@ -152,7 +159,10 @@ impl Reader {
     }
 
     pub(super) fn word_of(&self, token: Token) -> Word {
-        Word { text: self.str(token).into(), span: self.span(token) }
+        Word {
+            text: self.str(token).into(),
+            span: self.span(token),
+        }
     }
 
     /// Lets a name stand in terms even if it looks like a keyword or a comment.
@@ -163,7 +173,9 @@ impl Reader {
     }
 
     pub(super) fn line_end(&self, from: usize) -> usize {
-        self.text[from..].find('\n').map_or(self.text.len(), |offset| from + offset)
+        self.text[from..]
+            .find('\n')
+            .map_or(self.text.len(), |offset| from + offset)
     }
 
     fn skip_comment(&mut self, mark: Token) {
@@ -171,7 +183,8 @@ impl Reader {
         let (line_end, is_whole) = (self.line_end(after), mark.end - mark.start == 3);
         self.position = line_end;
         if mark.text(&text)[3..].starts_with('>') {
-            self.echoes.push(text[mark.start as usize..line_end].trim_end().into());
+            self.echoes
+                .push(text[mark.start as usize..line_end].trim_end().into());
         } else if is_whole && text[after..line_end].trim_start().starts_with('(') {
             let mut depth = 0usize;
             let closing = text[after..].find(|c| {
@@ -194,7 +207,8 @@ impl Reader {
         loop {
             let token = next_token(&self.text, self.position)?;
             let text = self.str(token);
-            if !is_comment_mark(text) || !statement_start && self.vocabulary.claimed.contains(text) {
+            if !is_comment_mark(text) || !statement_start && self.vocabulary.claimed.contains(text)
+            {
                 return Some(token);
             }
             self.skip_comment(token);
@@ -206,7 +220,8 @@ impl Reader {
     }
 
     pub(super) fn peek_is(&mut self, wanted: &[&str]) -> bool {
-        self.peek().is_some_and(|token| wanted.contains(&self.str(token)))
+        self.peek()
+            .is_some_and(|token| wanted.contains(&self.str(token)))
     }
 
     /// The token after the next, comments included.
@@ -221,25 +236,36 @@ impl Reader {
     }
 
     pub(super) fn accept(&mut self, wanted: &[&str]) -> bool {
-        self.peek().filter(|&token| wanted.contains(&self.str(token))).map(|token| self.consume(token)).is_some()
+        self.peek()
+            .filter(|&token| wanted.contains(&self.str(token)))
+            .map(|token| self.consume(token))
+            .is_some()
     }
 
     /// The error for a next token that is not `expected`. One on a later line is blamed on the line that lacks it.
     pub(super) fn unexpected<T>(&mut self, expected: &str) -> Checked<T> {
         match self.peek() {
-            Some(token) if !self.starts_line(token) => {
-                Diagnostic::error(self.span(token), format!("expected {expected}, found `{}`", self.str(token)))
-            }
+            Some(token) if !self.starts_line(token) => Diagnostic::error(
+                self.span(token),
+                format!("expected {expected}, found `{}`", self.str(token)),
+            ),
             next => {
                 self.ran_out |= next.is_none();
-                Diagnostic::error(self.span(self.last), format!("expected {expected} after `{}`", self.str(self.last)))
+                Diagnostic::error(
+                    self.span(self.last),
+                    format!("expected {expected} after `{}`", self.str(self.last)),
+                )
             }
         }
         .fail()
     }
 
     pub(super) fn expect(&mut self, wanted: &str) -> Checked<()> {
-        if self.accept(&[wanted]) { Ok(()) } else { self.unexpected(&format!("`{wanted}`")) }
+        if self.accept(&[wanted]) {
+            Ok(())
+        } else {
+            self.unexpected(&format!("`{wanted}`"))
+        }
     }
 
     pub(super) fn starts_line(&self, token: Token) -> bool {
@@ -248,10 +274,12 @@ impl Reader {
 
     /// Whether the next token surely begins another statement, so that the present one lacks its period.
     pub(super) fn at_boundary(&mut self) -> bool {
-        let Some(token) = self.peek() else { return true };
+        let Some(token) = self.peek() else {
+            return true;
+        };
         let (text, last) = (self.str(token), self.str(self.last));
-        let is_set_off =
-            self.starts_line(token) && text.len() > 1 && text != "in" || last.len() > 1 && last.ends_with('.');
+        let is_set_off = self.starts_line(token) && text.len() > 1 && text != "in"
+            || last.len() > 1 && last.ends_with('.');
         is_keyword(text)
             && (is_set_off || END_KEYWORDS.contains(&text) && text.starts_with("end"))
             && !self.vocabulary.claimed.contains(text)
@@ -268,12 +296,24 @@ impl Reader {
         self.consume(token);
         let text = self.str(token);
         if text.contains(char::REPLACEMENT_CHARACTER) {
-            let error = Diagnostic::error(self.span(token), "this name has a byte that is not UTF-8");
-            self.diagnostics.push(error.help("save the file as UTF-8; other encodings are only harmless in comments"));
+            let error =
+                Diagnostic::error(self.span(token), "this name has a byte that is not UTF-8");
+            self.diagnostics.push(
+                error.help("save the file as UTF-8; other encodings are only harmless in comments"),
+            );
         } else if text.len() > 1 && text.ends_with('.') && self.at_boundary() {
-            let name = Token { end: token.end - 1, ..token };
-            let error = Diagnostic::error(self.span(token), "a space is missing before the final period");
-            self.diagnostics.push(error.help(format!("a period is a token of its own: write `{} .`", self.str(name))));
+            let name = Token {
+                end: token.end - 1,
+                ..token
+            };
+            let error = Diagnostic::error(
+                self.span(token),
+                "a space is missing before the final period",
+            );
+            self.diagnostics.push(error.help(format!(
+                "a period is a token of its own: write `{} .`",
+                self.str(name)
+            )));
             return Some(self.consume(name));
         }
         Some(token)
@@ -288,7 +328,9 @@ impl Reader {
         let word = self.word_of(token);
         if self.text[token.end as usize..].starts_with('_') {
             let error = Diagnostic::error(word.span, format!("{what} cannot have `_` in it"));
-            return error.help("`_` marks an argument; join words with `-` instead").fail();
+            return error
+                .help("`_` marks an argument; join words with `-` instead")
+                .fail();
         }
         Ok(word)
     }
@@ -301,8 +343,12 @@ impl Reader {
             return self.unexpected("`.`");
         }
         self.ran_out |= self.peek().is_none();
-        let error = Diagnostic::error(self.span(self.last), "missing period at the end of this declaration or command");
-        self.diagnostics.push(error.help(format!("write ` .` after `{}`", self.str(self.last))));
+        let error = Diagnostic::error(
+            self.span(self.last),
+            "missing period at the end of this declaration or command",
+        );
+        self.diagnostics
+            .push(error.help(format!("write ` .` after `{}`", self.str(self.last))));
         Ok(())
     }
 
@@ -333,21 +379,38 @@ impl Reader {
     }
 
     pub(super) fn phrase_of(&self, tokens: Vec<Token>, before: Token) -> Phrase {
-        let range = tokens.first().zip(tokens.last()).map_or(before, |(first, last)| first.through(*last));
-        Phrase { tokens, span: self.span(range) }
+        let range = tokens
+            .first()
+            .zip(tokens.last())
+            .map_or(before, |(first, last)| first.through(*last));
+        Phrase {
+            tokens,
+            span: self.span(range),
+        }
     }
 
     /// Tokens as one line, with a space wherever there was any gap.
     pub(super) fn one_line(&self, tokens: &[Token]) -> String {
         let mut line = String::new();
         for (index, &token) in tokens.iter().enumerate() {
-            line.extend([if index > 0 && tokens[index - 1].end < token.start { " " } else { "" }, self.str(token)]);
+            line.extend([
+                if index > 0 && tokens[index - 1].end < token.start {
+                    " "
+                } else {
+                    ""
+                },
+                self.str(token),
+            ]);
         }
         line
     }
 
     /// Records a mistake and skips the rest of its statement. Returns the statement's tokens.
-    pub(super) fn recover(&mut self, first: Token, mistake: Option<Box<Diagnostic>>) -> Vec<String> {
+    pub(super) fn recover(
+        &mut self,
+        first: Token,
+        mistake: Option<Box<Diagnostic>>,
+    ) -> Vec<String> {
         self.diagnostics.extend(mistake.map(|mistake| *mistake));
         self.depth = 0;
         if self.position <= first.start as usize {
@@ -357,6 +420,9 @@ impl Reader {
             self.peek().map(|token| self.consume(token));
         }
         let text = &self.text[first.start as usize..self.position];
-        trim_runtime::lexer::tokenize(text).into_iter().map(|token| token.text(text).into()).collect()
+        trim_core::lexer::tokenize(text)
+            .into_iter()
+            .map(|token| token.text(text).into())
+            .collect()
     }
 }

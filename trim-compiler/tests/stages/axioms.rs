@@ -33,14 +33,22 @@ impl Tree {
         match self {
             Self::Leaf(name) => (*name).into(),
             Self::Wrap(inner) => format!("g({})", inner.text()),
-            Self::Join(items) => items.iter().map(Self::text).reduce(|a, b| format!("f({a}, {b})")).unwrap(),
+            Self::Join(items) => items
+                .iter()
+                .map(Self::text)
+                .reduce(|a, b| format!("f({a}, {b})"))
+                .unwrap(),
         }
     }
 
     /// The canonical form of the instance under `values`.
     fn normal(&self, axioms: Axioms, values: &[(&str, &Tree)]) -> Self {
         match self {
-            Self::Leaf(name) => values.iter().find(|value| value.0 == *name).map_or(self, |value| value.1).clone(),
+            Self::Leaf(name) => values
+                .iter()
+                .find(|value| value.0 == *name)
+                .map_or(self, |value| value.1)
+                .clone(),
             Self::Wrap(inner) => Self::Wrap(Box::new(inner.normal(axioms, values))),
             Self::Join(parts) => {
                 let flat = |part: &Self| match part.normal(axioms, values) {
@@ -52,7 +60,11 @@ impl Tree {
                 if axioms.comm {
                     items.sort();
                 }
-                if items.len() < 2 { items.pop().unwrap_or(Self::Leaf("e")) } else { Self::Join(items) }
+                if items.len() < 2 {
+                    items.pop().unwrap_or(Self::Leaf("e"))
+                } else {
+                    Self::Join(items)
+                }
             }
         }
     }
@@ -65,21 +77,29 @@ impl Tree {
             Self::Wrap(inner) => inner.parts(axioms, found),
             Self::Join(items) => {
                 items.iter().for_each(|item| item.parts(axioms, found));
-                let chosen =
-                    |mask: u32| (0..items.len()).filter(move |at| mask >> at & 1 == 1).map(|at| items[at].clone());
-                found.extend((1..1 << items.len()).map(|mask| Self::Join(chosen(mask).collect()).normal(axioms, &[])));
+                let chosen = |mask: u32| {
+                    (0..items.len())
+                        .filter(move |at| mask >> at & 1 == 1)
+                        .map(|at| items[at].clone())
+                };
+                found.extend(
+                    (1..1 << items.len())
+                        .map(|mask| Self::Join(chosen(mask).collect()).normal(axioms, &[])),
+                );
             }
         }
     }
 }
 
 fn trees(leaves: &'static [&'static str]) -> impl Strategy<Value = Tree> {
-    select(leaves).prop_map(Tree::Leaf).prop_recursive(2, 4, 2, |inner| {
-        prop_oneof![
-            1 => inner.clone().prop_map(|tree| Tree::Wrap(Box::new(tree))),
-            5 => (inner.clone(), inner).prop_map(|(a, b)| Tree::Join(vec![a, b])),
-        ]
-    })
+    select(leaves)
+        .prop_map(Tree::Leaf)
+        .prop_recursive(2, 4, 2, |inner| {
+            prop_oneof![
+                1 => inner.clone().prop_map(|tree| Tree::Wrap(Box::new(tree))),
+                5 => (inner.clone(), inner).prop_map(|(a, b)| Tree::Join(vec![a, b])),
+            ]
+        })
 }
 
 proptest! {

@@ -1,11 +1,12 @@
 //! TRIM code: the peephole rules, and listings.
 
+use trim_code::instruction::Program;
+use trim_code::listing::read_listings;
 use trim_compiler::optimize::PeepholeRule;
 use trim_compiler::translate::translate;
 use trim_compiler::unit::Unit;
-use trim_runtime::code::{Program, read_listings};
+use trim_core::signature::Signature;
 use trim_runtime::job::Options;
-use trim_runtime::signature::Signature;
 
 use crate::{compile, reduce};
 
@@ -49,8 +50,14 @@ fn fires_and_keeps_results(wanted: PeepholeRule) {
         assert_eq!(rule.apply(&mut program), program != before);
         rule == wanted && program != before
     };
-    assert!(PeepholeRule::ALL.iter().cycle().take(100).any(fires), "{wanted:?} never fired");
-    assert_results(&Unit::of_program(Signature::new(unit.signature().declared.clone()), program));
+    assert!(
+        PeepholeRule::ALL.iter().cycle().take(100).any(fires),
+        "{wanted:?} never fired"
+    );
+    assert_results(&Unit::of_program(
+        Signature::new(unit.signature().declared.clone()),
+        program,
+    ));
 }
 
 macro_rules! peephole_tests {
@@ -71,9 +78,18 @@ peephole_tests!(
 
 /// The instructions of a listing, without their labels.
 fn instructions(listing: String) -> Vec<String> {
-    let is_label = |word: &&str| word.strip_prefix('L').is_some_and(|number| number.parse::<u32>().is_ok());
+    let is_label = |word: &&str| {
+        word.strip_prefix('L')
+            .is_some_and(|number| number.parse::<u32>().is_ok())
+    };
     let lines = listing.lines().filter(|line| line.ends_with(';'));
-    lines.map(|line| line.split_whitespace().filter(|word| !is_label(word)).collect()).collect()
+    lines
+        .map(|line| {
+            line.split_whitespace()
+                .filter(|word| !is_label(word))
+                .collect()
+        })
+        .collect()
 }
 
 fn load(listing: &str) -> Unit {
@@ -84,7 +100,10 @@ fn load(listing: &str) -> Unit {
 #[test]
 fn a_listing_reads_back_and_runs() {
     let listing = compile(SPEC).listing();
-    assert_eq!(instructions(load(&listing).listing()), instructions(listing.clone()));
+    assert_eq!(
+        instructions(load(&listing).listing()),
+        instructions(listing.clone())
+    );
     assert_results(&load(&listing));
 }
 
@@ -104,7 +123,10 @@ L12 : RESTORE ; RETURN ;
 
 #[test]
 fn the_listing_of_the_paper_runs() {
-    assert_eq!(reduce(&load(PAPER), &Options::default(), "plus(s(0), s(0))").unwrap(), ("s(s(0))".into(), 2));
+    assert_eq!(
+        reduce(&load(PAPER), &Options::default(), "plus(s(0), s(0))").unwrap(),
+        ("s(s(0))".into(), 2)
+    );
 }
 
 #[test]
@@ -114,7 +136,10 @@ fn peano_compiles_to_the_instructions_of_the_paper() {
          obj PEANO is sort Nat . op plus : Nat Nat -> Nat . op s : Nat -> Nat . op 0 : -> Nat . vars M N : Nat .
            eq plus(M, 0) => M . eq plus(M, s(N)) => s(plus(M, N)) . endo",
     );
-    assert_eq!(instructions(ours.listing()), instructions(load(PAPER).listing()));
+    assert_eq!(
+        instructions(ours.listing()),
+        instructions(load(PAPER).listing())
+    );
     assert_eq!(instructions(ours.listing()).len(), 39);
 }
 

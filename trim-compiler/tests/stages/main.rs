@@ -10,10 +10,10 @@ use std::rc::Rc;
 use proptest::test_runner::{Config, RngSeed};
 use trim_compiler::session::{Event, Session};
 use trim_compiler::unit::Unit;
+use trim_core::parser::parse_text;
+use trim_core::signature::SortId;
+use trim_core::term::Node;
 use trim_runtime::job::{Job, Options, Subject};
-use trim_runtime::parser::parse_text;
-use trim_runtime::signature::SortId;
-use trim_runtime::term::Node;
 use trim_runtime::{Error, Term};
 
 /// The last module of a specification that has no error.
@@ -21,7 +21,10 @@ fn compile(spec: &str) -> Rc<Unit> {
     let mut session = Session::default();
     session.read_text("spec.obj", spec, 1);
     while let Some(event) = session.next_event() {
-        assert!(!matches!(&event, Event::Diagnostic(found) if found.is_error), "a mistake in {spec}");
+        assert!(
+            !matches!(&event, Event::Diagnostic(found) if found.is_error),
+            "a mistake in {spec}"
+        );
     }
     let module = session.current_module().unwrap();
     session.unit(&module)
@@ -38,10 +41,18 @@ fn show(unit: &Unit, node: Node) -> String {
 /// The result and the number of rewrites.
 fn reduce(unit: &Unit, options: &Options, text: &str) -> Result<(String, u64), Error> {
     Job::new(&unit.runnable, options).run(Subject::Node(&parse(unit, text)), |machine, outcome| {
-        (show(unit, machine.export(outcome.term.r())), outcome.rewrites)
+        (
+            show(unit, machine.export(outcome.term.r())),
+            outcome.rewrites,
+        )
     })
 }
 
 fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1995), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1995),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }

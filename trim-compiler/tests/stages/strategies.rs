@@ -15,18 +15,36 @@ fn terms(leaves: &'static [&'static str], functions: usize) -> BoxedStrategy<Str
             _ => format!("f{}({a}, {b})", top - 2),
         })
     };
-    proptest::sample::select(leaves).prop_map(String::from).prop_recursive(2, 5, 2, grow).boxed()
+    proptest::sample::select(leaves)
+        .prop_map(String::from)
+        .prop_recursive(2, 5, 2, grow)
+        .boxed()
 }
 
 /// Each function looks at one argument, recurses on a part of it, and otherwise calls only earlier functions. So the
 /// system terminates, and no two left sides overlap.
 fn function(index: usize) -> impl Strategy<Value = String> {
-    let sides = [terms(&["z", "Y"], index), terms(&["X", "Y", "SELF"], index), terms(&["X", "W", "Y", "SELF"], index)];
+    let sides = [
+        terms(&["z", "Y"], index),
+        terms(&["X", "Y", "SELF"], index),
+        terms(&["X", "W", "Y", "SELF"], index),
+    ];
     (any::<bool>(), sides).prop_map(move |(first, sides)| {
-        let call = |on: &str| if first { format!("f{index}({on}, Y)") } else { format!("f{index}(Y, {on})") };
-        let equation =
-            |(on, side): (&str, String)| format!("eq {} = {} .\n", call(on), side.replace("SELF", &call("X")));
-        ["z", "s(X)", "pair(X, W)"].into_iter().zip(sides).map(equation).collect()
+        let call = |on: &str| {
+            if first {
+                format!("f{index}({on}, Y)")
+            } else {
+                format!("f{index}(Y, {on})")
+            }
+        };
+        let equation = |(on, side): (&str, String)| {
+            format!("eq {} = {} .\n", call(on), side.replace("SELF", &call("X")))
+        };
+        ["z", "s(X)", "pair(X, W)"]
+            .into_iter()
+            .zip(sides)
+            .map(equation)
+            .collect()
     })
 }
 
@@ -43,7 +61,10 @@ fn system() -> impl Strategy<Value = String> {
 }
 
 fn under(strategy: Order, max_rewrites: u64) -> Options {
-    let mut options = Options { strategy, ..Options::default() };
+    let mut options = Options {
+        strategy,
+        ..Options::default()
+    };
     options.limits.rewrites = max_rewrites;
     options
 }

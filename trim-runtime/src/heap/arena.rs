@@ -33,7 +33,10 @@ impl Arena {
             NonNull::new(unsafe { alloc(layout) })
         });
         let memory = memory.unwrap_or_else(|| handle_alloc_error(layout));
-        assert!((memory.addr().get() + layout.size()) as u64 <= MAX_ADDRESS, "TRIM needs addresses of at most 48 bits");
+        assert!(
+            (memory.addr().get() + layout.size()) as u64 <= MAX_ADDRESS,
+            "TRIM needs addresses of at most 48 bits"
+        );
         memory.as_ptr().expose_provenance();
         self.bytes += layout.size();
         memory
@@ -48,7 +51,11 @@ impl Arena {
             self.singles.insert(memory, layout);
             return memory;
         }
-        if self.chunks.last().is_none_or(|(_, layout)| self.used_of_last + size > layout.size()) {
+        if self
+            .chunks
+            .last()
+            .is_none_or(|(_, layout)| self.used_of_last + size > layout.size())
+        {
             self.grow();
         }
         let (chunk, _) = self.chunks[self.chunks.len() - 1];
@@ -61,7 +68,10 @@ impl Arena {
         let (size, align) = match self.bytes {
             0 => (FIRST_CHUNK, 64),
             small if small < HUGE_PAGE / 4 || self.refused => (small.min(HUGE_PAGE / 4), 64),
-            large => ((large / 8).next_multiple_of(HUGE_PAGE).min(4 * HUGE_PAGE), HUGE_PAGE),
+            large => (
+                (large / 8).next_multiple_of(HUGE_PAGE).min(4 * HUGE_PAGE),
+                HUGE_PAGE,
+            ),
         };
         if self.bytes > 8 * HUGE_PAGE && self.reserve.capacity() == 0 && !self.refused {
             self.refused = self.reserve.try_reserve_exact(32 * HUGE_PAGE).is_err();

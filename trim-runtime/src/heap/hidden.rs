@@ -6,8 +6,8 @@ use std::marker::PhantomData;
 
 use super::word::{Header, header_of};
 use super::{Heap, Ref, Val, cell_tag, claim};
-use crate::literal::Literal;
-use crate::signature::{OpId, SortId};
+use trim_core::literal::Literal;
+use trim_core::signature::{OpId, SortId};
 
 const CONTENT: u8 = 3;
 const MARKS: u8 = !(CONTENT | super::CHILDLESS);
@@ -21,19 +21,19 @@ const BOXED: u8 = 3;
 pub(crate) struct Marks(u8);
 
 impl Marks {
-    pub const NORMAL: Self = Self(4);
-    pub const HEAD_NORMAL: Self = Self(8);
-    pub const CANONICAL: Self = Self(16);
+    pub(crate) const NORMAL: Self = Self(4);
+    pub(crate) const HEAD_NORMAL: Self = Self(8);
+    pub(crate) const CANONICAL: Self = Self(16);
     /// No two items of this collection are equal.
-    pub const TWINLESS: Self = Self(32);
+    pub(crate) const TWINLESS: Self = Self(32);
     /// No two items of this collection have the same operator and first argument.
-    pub const KEYS_DIFFER: Self = Self(128);
+    pub(crate) const KEYS_DIFFER: Self = Self(128);
 
-    pub fn has(self, mark: Self) -> bool {
+    pub(crate) fn has(self, mark: Self) -> bool {
         self.0 & mark.0 != 0
     }
 
-    pub fn with(self, mark: Self) -> Self {
+    pub(crate) fn with(self, mark: Self) -> Self {
         Self(self.0 | mark.0)
     }
 }
@@ -47,7 +47,11 @@ pub(super) struct Boxes<T> {
 
 impl<T> Default for Boxes<T> {
     fn default() -> Self {
-        Self { slots: Vec::new(), vacant: Vec::new(), bytes: 0 }
+        Self {
+            slots: Vec::new(),
+            vacant: Vec::new(),
+            bytes: 0,
+        }
     }
 }
 
@@ -57,7 +61,9 @@ impl<'h> Ref<'_, 'h> {
     fn hidden(self) -> Option<(u8, u64)> {
         let header = self.header().filter(|header| header.len == 0)?;
         // SAFETY: a live cell of length 0 has one word after its header.
-        Some((header.flags & CONTENT, unsafe { header_of(self.0).add(1).cast::<u64>().read() }))
+        Some((header.flags & CONTENT, unsafe {
+            header_of(self.0).add(1).cast::<u64>().read()
+        }))
     }
 
     /// Whether this is a thunk, evaluated or not.
@@ -75,7 +81,11 @@ impl<'h> Ref<'_, 'h> {
     /// The value of a float.
     #[inline]
     pub(crate) fn as_float(self) -> Option<f64> {
-        if self.is_cell_of(OpId::FLOAT) { self.hidden().map(|(_, bits)| f64::from_bits(bits)) } else { None }
+        if self.is_cell_of(OpId::FLOAT) {
+            self.hidden().map(|(_, bits)| f64::from_bits(bits))
+        } else {
+            None
+        }
     }
 
     pub(crate) fn marks(self) -> Marks {
@@ -85,14 +95,26 @@ impl<'h> Ref<'_, 'h> {
     pub(crate) fn mark(self, mark: Marks) {
         if let Some(header) = self.header() {
             // SAFETY: the cell is live, and the other flags stay.
-            unsafe { Header { flags: header.flags | mark.0 & MARKS, ..header }.store(header_of(self.0)) };
+            unsafe {
+                Header {
+                    flags: header.flags | mark.0 & MARKS,
+                    ..header
+                }
+                .store(header_of(self.0))
+            };
         }
     }
 
     pub(crate) fn set_cached_sort(self, sort: SortId) {
         if let Some(header) = self.header() {
             // SAFETY: the cell is live.
-            unsafe { Header { sort: sort.0, ..header }.store(header_of(self.0)) };
+            unsafe {
+                Header {
+                    sort: sort.0,
+                    ..header
+                }
+                .store(header_of(self.0))
+            };
         }
     }
 }
@@ -132,7 +154,9 @@ impl<'h> Heap<'h> {
     /// Makes a thunk stand for the normal form `value`, and returns what it stood for.
     #[inline]
     pub(crate) fn swap_thunk(&mut self, thunk: Ref<'_, 'h>, value: Val<'h>) -> Val<'h> {
-        let Some((PENDING | EVALUATED, old)) = thunk.hidden() else { return value };
+        let Some((PENDING | EVALUATED, old)) = thunk.hidden() else {
+            return value;
+        };
         let cell = header_of(thunk.0);
         // SAFETY: the cell is live and owned `old`. Only `peek` lends that word, and `&mut self` ends such loans.
         unsafe {
@@ -157,7 +181,9 @@ impl<'h> Heap<'h> {
     }
 
     pub(crate) fn unbox(&self, term: Ref<'_, 'h>) -> Option<&Literal> {
-        let (BOXED, slot) = term.hidden()? else { return None };
+        let (BOXED, slot) = term.hidden()? else {
+            return None;
+        };
         self.boxes.slots[slot as usize].as_ref()
     }
 
@@ -167,9 +193,12 @@ impl<'h> Heap<'h> {
     /// `cell` is such a cell.
     pub(super) unsafe fn destroy_hidden(&mut self, cell: *mut Header) -> usize {
         // SAFETY: the cell has a header and one word.
-        let (content, word) = unsafe { ((*cell).flags & CONTENT, cell.add(1).cast::<u64>().read()) };
+        let (content, word) =
+            unsafe { ((*cell).flags & CONTENT, cell.add(1).cast::<u64>().read()) };
         if content == BOXED {
-            self.boxes.bytes -= self.boxes.slots[word as usize].take().map_or(0, |literal| literal.weight());
+            self.boxes.bytes -= self.boxes.slots[word as usize]
+                .take()
+                .map_or(0, |literal| literal.weight());
             self.boxes.vacant.push(word as usize);
         }
         usize::from(matches!(content, PENDING | EVALUATED))

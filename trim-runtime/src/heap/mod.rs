@@ -17,10 +17,10 @@ pub(crate) use hidden::Marks;
 pub use side_stack::on_side_stack;
 pub(crate) use side_stack::{SideStack, stack_pointer};
 use word::{CELL, Header, PAYLOAD_SHIFT, change_count, header_of, is_cell, misuse};
-pub use word::{MAX_HEIGHT, Ref, Val, cell_tag, constant_tag, int_word, rarely, tower_word};
+pub use word::{Ref, Val, cell_tag, constant_tag, int_word, rarely, tower_word};
 
-use crate::literal::Literal;
-use crate::signature::SortId;
+use trim_core::literal::Literal;
+use trim_core::signature::SortId;
 
 /// Invariant in `'h`, and neither `Send` nor `Sync`.
 type Brand<'h> = PhantomData<*mut &'h ()>;
@@ -57,8 +57,18 @@ pub struct Spare<'h, const N: usize>(*mut Header, Brand<'h>);
 #[inline(always)]
 unsafe fn claim<'h>(cell: *mut Header, tag: u16, len: u8, flags: u8, sort: SortId) -> Val<'h> {
     // SAFETY: the caller owns the cell.
-    unsafe { cell.write(Header { count: 1, len, flags, sort: sort.0 }) };
-    Val((cell.addr() as u64) << PAYLOAD_SHIFT | u64::from(tag & !3) | CELL, PhantomData)
+    unsafe {
+        cell.write(Header {
+            count: 1,
+            len,
+            flags,
+            sort: sort.0,
+        })
+    };
+    Val(
+        (cell.addr() as u64) << PAYLOAD_SHIFT | u64::from(tag & !3) | CELL,
+        PhantomData,
+    )
 }
 
 impl<'h, const N: usize> Spare<'h, N> {
@@ -70,7 +80,15 @@ impl<'h, const N: usize> Spare<'h, N> {
             words |= args[index].0;
             index += 1;
         }
-        self.fill_flagged(tag, if N >= WIDE && !is_cell(words) { CHILDLESS } else { 0 }, args)
+        self.fill_flagged(
+            tag,
+            if N >= WIDE && !is_cell(words) {
+                CHILDLESS
+            } else {
+                0
+            },
+            args,
+        )
     }
 
     #[inline(always)]
@@ -84,7 +102,13 @@ impl<'h, const N: usize> Spare<'h, N> {
 
     /// Puts a new term into `hole` and returns its argument `next`, the hole to fill next.
     #[inline(always)]
-    pub fn link<'a>(self, hole: &'a mut Val<'h>, tag: u16, args: [Val<'h>; N], next: usize) -> &'a mut Val<'h> {
+    pub fn link<'a>(
+        self,
+        hole: &'a mut Val<'h>,
+        tag: u16,
+        args: [Val<'h>; N],
+        next: usize,
+    ) -> &'a mut Val<'h> {
         assert!(next < N);
         let cell = self.0;
         *hole = self.fill_flagged(tag, 0, args);
@@ -95,7 +119,11 @@ impl<'h, const N: usize> Spare<'h, N> {
 
 impl Arena {
     /// Runs `body` with a fresh heap, and frees every term afterwards. `context` is lent for the same time.
-    pub fn scope<C, R>(&mut self, context: &C, body: impl for<'h> FnOnce(Heap<'h>, &'h C) -> R) -> R {
+    pub fn scope<C, R>(
+        &mut self,
+        context: &C,
+        body: impl for<'h> FnOnce(Heap<'h>, &'h C) -> R,
+    ) -> R {
         self.clear(1);
         let heap = Heap {
             free: [ptr::null_mut(); 256],
@@ -131,9 +159,17 @@ impl<'h> Heap<'h> {
     fn refill(&mut self, size: u8) -> *mut Header {
         let words = usize::from(size) + 1;
         // Small reductions should not pay for long lists.
-        let count = if cfg!(feature = "checked-heap") { 1 } else { (self.carved_cells / 2).clamp(2, 1024 / words) };
+        let count = if cfg!(feature = "checked-heap") {
+            1
+        } else {
+            (self.carved_cells / 2).clamp(2, 1024 / words)
+        };
         let before = self.arena.bytes;
-        let first = self.arena.carve(count * words * 8).as_ptr().cast::<Header>();
+        let first = self
+            .arena
+            .carve(count * words * 8)
+            .as_ptr()
+            .cast::<Header>();
         self.carved_cells += count;
         for index in (1..count).rev() {
             // SAFETY: the cell lies within the fresh memory.
@@ -163,7 +199,8 @@ impl<'h> Heap<'h> {
                 self.carved_cells -= 1;
                 return self.arena.free_single(NonNull::new_unchecked(cell).cast());
             }
-            cell.cast::<*mut Header>().write(self.free[usize::from(size)]);
+            cell.cast::<*mut Header>()
+                .write(self.free[usize::from(size)]);
         }
         self.free[usize::from(size)] = cell;
     }
@@ -184,12 +221,16 @@ impl<'h> Heap<'h> {
         len: usize,
         mut fields: impl Iterator<Item = Val<'h>>,
     ) -> Val<'h> {
-        let Ok(size @ 1..) = u8::try_from(len) else { misuse() };
+        let Ok(size @ 1..) = u8::try_from(len) else {
+            misuse()
+        };
         let cell = self.allocate(size);
         // SAFETY: the cell has room for `len` fields, and all are written before it becomes a term.
         unsafe {
             for index in 1..=len {
-                cell.add(index).cast::<Val<'h>>().write(fields.next().unwrap_or(Val::NONE));
+                cell.add(index)
+                    .cast::<Val<'h>>()
+                    .write(fields.next().unwrap_or(Val::NONE));
             }
             claim(cell, tag, size, 0, sort)
         }
@@ -257,7 +298,9 @@ impl<'h> Heap<'h> {
                 self.recycle(cell, header.len.max(1));
             }
             if next.is_null() {
-                let Some(waiting) = self.dying.pop() else { return };
+                let Some(waiting) = self.dying.pop() else {
+                    return;
+                };
                 next = waiting;
             }
             cell = next;
@@ -268,7 +311,13 @@ impl<'h> Heap<'h> {
     #[inline(always)]
     fn dismantle<const N: usize>(&mut self, term: Val<'h>) -> (Option<Spare<'h, N>>, [Val<'h>; N]) {
         const { assert!(0 < N && N < 256) };
-        let Some(header) = term.r().header().filter(|header| usize::from(header.len) == N) else { misuse() };
+        let Some(header) = term
+            .r()
+            .header()
+            .filter(|header| usize::from(header.len) == N)
+        else {
+            misuse()
+        };
         let cell = header_of(term.0);
         // SAFETY: the cell has `N` fields. Their references move out of an unshared cell, and are
         // duplicated for a shared one, which stays alive through its other owners.
@@ -317,16 +366,24 @@ impl<'h> Heap<'h> {
     #[inline]
     pub(crate) fn drain(&mut self, term: Val<'h>, mut sink: impl FnMut(Val<'h>)) {
         match term.r().header() {
-            Some(Header { count: 1, len: len @ 1.., .. }) => {
+            Some(Header {
+                count: 1,
+                len: len @ 1..,
+                ..
+            }) => {
                 let cell = header_of(term.0);
                 // SAFETY: the cell has no other owner, so its fields move out and it can be reused.
                 unsafe {
-                    (1..=len.into()).for_each(|index| sink(cell.add(index).cast::<Val<'h>>().read()));
+                    (1..=len.into())
+                        .for_each(|index| sink(cell.add(index).cast::<Val<'h>>().read()));
                     self.recycle(cell, len);
                 }
             }
             _ => {
-                term.r().fields().iter().for_each(|field| sink(field.r().dup()));
+                term.r()
+                    .fields()
+                    .iter()
+                    .for_each(|field| sink(field.r().dup()));
                 self.release(term);
             }
         }
@@ -335,14 +392,21 @@ impl<'h> Heap<'h> {
     /// The fields of a cell for writing, after copying the cell if it is shared.
     #[inline(always)]
     pub(crate) fn fields_mut<'a>(&mut self, term: &'a mut Val<'h>) -> &'a mut [Val<'h>] {
-        let Some(header @ Header { len: 1.., .. }) = term.r().header() else { misuse() };
+        let Some(header @ Header { len: 1.., .. }) = term.r().header() else {
+            misuse()
+        };
         if header.count > 1 {
             *term = self.unshare(term.take());
         }
         let cell = header_of(term.0);
         // SAFETY: `term` is the only owner, and stays borrowed as long as the result.
         unsafe {
-            Header { count: 1, flags: 0, ..header }.store(cell);
+            Header {
+                count: 1,
+                flags: 0,
+                ..header
+            }
+            .store(cell);
             std::slice::from_raw_parts_mut(cell.add(1).cast(), header.len.into())
         }
     }
@@ -351,8 +415,12 @@ impl<'h> Heap<'h> {
     #[inline(never)]
     fn unshare(&mut self, term: Val<'h>) -> Val<'h> {
         let fields = term.r().fields();
-        let copy =
-            self.cell(term.r().tag(), term.r().cached_sort(), fields.len(), fields.iter().map(|field| field.r().dup()));
+        let copy = self.cell(
+            term.r().tag(),
+            term.r().cached_sort(),
+            fields.len(),
+            fields.iter().map(|field| field.r().dup()),
+        );
         self.release(term);
         copy
     }
@@ -365,10 +433,17 @@ impl<'h> Heap<'h> {
         removed: std::ops::Range<usize>,
         inserted: Option<Val<'h>>,
     ) -> Val<'h> {
-        let Some(header @ Header { len: 1.., .. }) = term.r().header() else { misuse() };
-        let (before, after) = (&term.r().fields()[..removed.start], &term.r().fields()[removed.end..]);
+        let Some(header @ Header { len: 1.., .. }) = term.r().header() else {
+            misuse()
+        };
+        let (before, after) = (
+            &term.r().fields()[..removed.start],
+            &term.r().fields()[removed.end..],
+        );
         let gap = usize::from(inserted.is_some());
-        let Ok(size @ 1..) = u8::try_from(before.len() + gap + after.len()) else { misuse() };
+        let Ok(size @ 1..) = u8::try_from(before.len() + gap + after.len()) else {
+            misuse()
+        };
         assert!(removed.start <= removed.end);
         let cell = self.allocate(size);
         // SAFETY: the new cell has room for the three parts, which do not overlap. Their references move out of an
@@ -381,7 +456,9 @@ impl<'h> Heap<'h> {
                 fields.add(before.len()).write(inserted);
             }
             if header.count == 1 {
-                removed.for_each(|index| self.release(header_of(term.0).add(1 + index).cast::<Val<'h>>().read()));
+                removed.for_each(|index| {
+                    self.release(header_of(term.0).add(1 + index).cast::<Val<'h>>().read())
+                });
                 self.recycle(header_of(term.0), header.len);
             } else {
                 before.iter().chain(after).for_each(|field| {
@@ -401,8 +478,12 @@ impl<'h> Heap<'h> {
     /// The number of cells in use. This walks the free lists.
     pub(crate) fn live_cells(&self) -> usize {
         // SAFETY: a cell on a free list starts with the link to the next.
-        let next = |cell: &NonNull<Header>| NonNull::new(unsafe { cell.cast::<*mut Header>().read() });
-        let free = self.free.iter().map(|&first| std::iter::successors(NonNull::new(first), next).count());
+        let next =
+            |cell: &NonNull<Header>| NonNull::new(unsafe { cell.cast::<*mut Header>().read() });
+        let free = self
+            .free
+            .iter()
+            .map(|&first| std::iter::successors(NonNull::new(first), next).count());
         self.carved_cells - free.sum::<usize>()
     }
 }

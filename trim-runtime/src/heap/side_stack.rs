@@ -4,7 +4,7 @@
 
 use corosensei::stack::{DefaultStack, Stack};
 
-use crate::error::{Error, ErrorKind};
+use trim_core::error::{Error, ErrorKind};
 
 /// Room below the limit for the runtime, for Rust hooks and for frames between two checks.
 const MARGIN: usize = 4 << 20;
@@ -18,24 +18,35 @@ pub(crate) struct SideStack {
 }
 
 impl SideStack {
-    pub fn new(wanted: usize) -> Result<Self, Error> {
+    pub(crate) fn new(wanted: usize) -> Result<Self, Error> {
         let mut size = wanted.min(1 << 40);
         loop {
             match DefaultStack::new(size + MARGIN) {
-                Ok(stack) => return Ok(Self { stack, wanted, size }),
+                Ok(stack) => {
+                    return Ok(Self {
+                        stack,
+                        wanted,
+                        size,
+                    });
+                }
                 // Leave address space for the heap, too.
                 Err(_) if size > MARGIN => size /= 4,
-                Err(cause) => return Err(Error::new(ErrorKind::MemoryLimit, format!("cannot map a stack: {cause}"))),
+                Err(cause) => {
+                    return Err(Error::new(
+                        ErrorKind::MemoryLimit,
+                        format!("cannot map a stack: {cause}"),
+                    ));
+                }
             }
         }
     }
 
     /// The address at which the stack starts, to grow downwards.
-    pub fn top(&self) -> usize {
+    pub(crate) fn top(&self) -> usize {
         self.stack.base().get()
     }
 
-    pub fn run<R>(&mut self, body: impl FnOnce() -> R) -> R {
+    pub(crate) fn run<R>(&mut self, body: impl FnOnce() -> R) -> R {
         corosensei::on_stack(&mut self.stack, body)
     }
 }

@@ -13,14 +13,12 @@
 use std::marker::PhantomData;
 
 use super::Brand;
-use crate::signature::{OpId, SortId};
+use trim_core::signature::{OpId, SortId};
 
 pub(super) const INT: u64 = 1;
 pub(super) const CELL: u64 = 2;
 pub(super) const PAYLOAD_SHIFT: u32 = 16;
 pub(super) const MAX_ADDRESS: u64 = u64::MAX >> PAYLOAD_SHIFT;
-/// The greatest height of a tower.
-pub const MAX_HEIGHT: u64 = MAX_ADDRESS >> 1;
 const PACKED: u64 = 1 << 63;
 /// Added to a packed number, so that payloads are in the order of their numbers and have their top bit set.
 const PACKED_BIAS: i64 = 3 << 46;
@@ -60,9 +58,21 @@ impl Header {
 /// `cell` is live, and its count neither overflows nor reaches zero.
 #[inline(always)]
 pub(super) unsafe fn change_count(cell: *mut Header, change: i64) {
-    const ONE: u64 = Header { count: 1, len: 0, flags: 0, sort: 0 }.bits();
+    const ONE: u64 = Header {
+        count: 1,
+        len: 0,
+        flags: 0,
+        sort: 0,
+    }
+    .bits();
     // SAFETY: the cell is live, and no carry leaves the count.
-    unsafe { cell.cast::<u64>().write(cell.cast::<u64>().read().wrapping_add(ONE.wrapping_mul(change as u64))) }
+    unsafe {
+        cell.cast::<u64>().write(
+            cell.cast::<u64>()
+                .read()
+                .wrapping_add(ONE.wrapping_mul(change as u64)),
+        )
+    }
 }
 
 /// An owned term inside a reduction. Dropping one leaks its cells until the reduction ends.
@@ -220,7 +230,11 @@ impl<'a, 'h> Ref<'a, 'h> {
     /// The value of `true` or `false`.
     #[inline(always)]
     pub fn as_bool(self) -> Option<bool> {
-        if self.is_true() { Some(true) } else { (self.0 == Val::bool(false).0).then_some(false) }
+        if self.is_true() {
+            Some(true)
+        } else {
+            (self.0 == Val::bool(false).0).then_some(false)
+        }
     }
 
     /// The value of a small integer.
@@ -254,14 +268,20 @@ impl<'a, 'h> Ref<'a, 'h> {
     /// The height of a tower over the constant with tag `base`; 0 for any other term.
     #[inline(always)]
     pub fn height(self, base: u16) -> u64 {
-        if self.tag() == base { self.payload() } else { 0 }
+        if self.tag() == base {
+            self.payload()
+        } else {
+            0
+        }
     }
 
     /// The argument of a tower's constructor, whose cells have tag `step`, if that is on top.
     #[inline(always)]
     pub fn below(self, base: u16, step: u16) -> Option<Self> {
         if self.tag() == base & !3 {
-            self.0.checked_sub(1 << PAYLOAD_SHIFT).map(|word| Self(word, PhantomData))
+            self.0
+                .checked_sub(1 << PAYLOAD_SHIFT)
+                .map(|word| Self(word, PhantomData))
         } else if self.tag() == step {
             rarely();
             Some(self.args::<1>()[0])
@@ -311,7 +331,9 @@ impl<'a, 'h> Ref<'a, 'h> {
     /// The arguments of a cell that has `N`.
     #[inline(always)]
     pub fn args<const N: usize>(self) -> [Self; N] {
-        let Ok(fields) = <&[Val<'h>; N]>::try_from(self.fields()) else { misuse() };
+        let Ok(fields) = <&[Val<'h>; N]>::try_from(self.fields()) else {
+            misuse()
+        };
         let mut args = [Self(0, PhantomData); N];
         let mut index = 0;
         while index < N {

@@ -6,9 +6,9 @@
 use std::time::Instant;
 
 use super::Machine;
-use crate::error::{Error, ErrorKind};
 use crate::heap::stack_pointer;
-use crate::signature::OpId;
+use trim_core::error::{Error, ErrorKind};
+use trim_core::signature::OpId;
 
 /// The rewrites between two looks at the clock and the cancel switch.
 const SLICE: u64 = 1 << 15;
@@ -33,21 +33,34 @@ pub(super) struct Budget {
 }
 
 impl Budget {
-    pub fn new(stack_top: usize, stack_size: usize) -> Self {
+    pub(super) fn new(stack_top: usize, stack_size: usize) -> Self {
         let floor = stack_top - stack_size.min(SHALLOW);
-        Self { floor, stack_top, stack_size, went_deep: false, granted: 0, failures: 0, halted: false, failure: None }
+        Self {
+            floor,
+            stack_top,
+            stack_size,
+            went_deep: false,
+            granted: 0,
+            failures: 0,
+            halted: false,
+            failure: None,
+        }
     }
 }
 
 fn size(bytes: usize) -> String {
-    if bytes >= 1 << 20 { format!("{} MiB", bytes >> 20) } else { format!("{bytes} bytes") }
+    if bytes >= 1 << 20 {
+        format!("{} MiB", bytes >> 20)
+    } else {
+        format!("{bytes} bytes")
+    }
 }
 
 impl Machine<'_> {
     /// Counts rewrites.
     #[inline(always)]
     pub fn count(&mut self, rewrites: u64) {
-        self.heap.fuel = self.heap.fuel.wrapping_sub(rewrites as i64);
+        self.store.heap.fuel = self.store.heap.fuel.wrapping_sub(rewrites as i64);
     }
 
     /// Counts the rewrites that native code has tallied in a register, which is much quicker than one by one.
@@ -59,25 +72,31 @@ impl Machine<'_> {
 
     /// The rewrites so far.
     pub fn rewrites(&self) -> u64 {
-        self.budget.granted.saturating_add_signed(self.heap.fuel.wrapping_add(self.heap.fuel_drained).wrapping_neg())
+        self.budget.granted.saturating_add_signed(
+            self.store
+                .heap
+                .fuel
+                .wrapping_add(self.store.heap.fuel_drained)
+                .wrapping_neg(),
+        )
     }
 
     /// Whether a loop in the equations of `op` must give up.
     #[inline(always)]
     pub fn spent(&mut self, op: u16) -> bool {
-        self.heap.fuel < 0 && self.poll(OpId(op), 0)
+        self.store.heap.fuel < 0 && self.poll(OpId(op), 0)
     }
 
     /// [`spent`](Self::spent) for a loop that owes its result this many constructors.
     #[inline(always)]
     pub fn spent_owing(&mut self, op: u16, owed: u64) -> bool {
-        self.heap.fuel < 0 && self.poll_owing(OpId(op), owed)
+        self.store.heap.fuel < 0 && self.poll_owing(OpId(op), owed)
     }
 
     /// Whether a recursive call of `op` must give up.
     #[inline(always)]
     pub fn exhausted(&mut self, op: u16) -> bool {
-        (self.heap.fuel < 0 || stack_pointer() < self.budget.floor) && self.poll(OpId(op), 0)
+        (self.store.heap.fuel < 0 || stack_pointer() < self.budget.floor) && self.poll(OpId(op), 0)
     }
 
     /// Whether a search must give up, after an attempt that failed.
@@ -103,7 +122,11 @@ impl Machine<'_> {
             self.halt_in(op, kind, &cause);
         }
         let slice = SLICE.min(self.setting.limits.rewrites.saturating_sub(rewrites));
-        (self.heap.fuel, self.heap.fuel_drained) = if self.budget.halted { (-1, 1) } else { (slice as i64, 0) };
+        (self.store.heap.fuel, self.store.heap.fuel_drained) = if self.budget.halted {
+            (-1, 1)
+        } else {
+            (slice as i64, 0)
+        };
         self.budget.granted = rewrites.saturating_add(if self.budget.halted { 0 } else { slice });
         self.budget.halted
     }
@@ -116,22 +139,37 @@ impl Machine<'_> {
         if let Some(cancel) = &limits.cancel {
             cancel.report(rewrites);
         }
-        Some(match self.heap.bytes() {
-            _ if rewrites > limits.rewrites => {
-                (ErrorKind::RewriteLimit, format!("the limit of {} rewrites was reached", limits.rewrites))
-            }
+        Some(match self.store.heap.bytes() {
+            _ if rewrites > limits.rewrites => (
+                ErrorKind::RewriteLimit,
+                format!("the limit of {} rewrites was reached", limits.rewrites),
+            ),
             _ if stack_pointer() < budget.floor || explicit_stack > budget.stack_size => (
                 ErrorKind::DepthLimit,
-                format!("the recursion went too deep for the stack limit of {}", size(budget.stack_size)),
+                format!(
+                    "the recursion went too deep for the stack limit of {}",
+                    size(budget.stack_size)
+                ),
             ),
-            None => (ErrorKind::MemoryLimit, "the system has no more memory".into()),
-            Some(bytes) if bytes > limits.memory => {
-                (ErrorKind::MemoryLimit, format!("the memory limit of {} was reached", size(limits.memory)))
-            }
-            _ if limits.cancel.as_ref().is_some_and(|cancel| cancel.is_cancelled()) => {
+            None => (
+                ErrorKind::MemoryLimit,
+                "the system has no more memory".into(),
+            ),
+            Some(bytes) if bytes > limits.memory => (
+                ErrorKind::MemoryLimit,
+                format!("the memory limit of {} was reached", size(limits.memory)),
+            ),
+            _ if limits
+                .cancel
+                .as_ref()
+                .is_some_and(|cancel| cancel.is_cancelled()) =>
+            {
                 (ErrorKind::Cancelled, "the reduction was cancelled".into())
             }
-            _ if limits.deadline.is_some_and(|deadline| Instant::now() >= deadline) => {
+            _ if limits
+                .deadline
+                .is_some_and(|deadline| Instant::now() >= deadline) =>
+            {
                 (ErrorKind::Deadline, "the deadline passed".into())
             }
             _ => return None,
@@ -142,7 +180,11 @@ impl Machine<'_> {
     #[cold]
     pub(crate) fn halt_in(&mut self, op: OpId, kind: ErrorKind, cause: &str) {
         let form = &self.signature.op(op).form;
-        let place = if form.0.is_empty() { String::new() } else { format!(" while reducing `{form}`") };
+        let place = if form.0.is_empty() {
+            String::new()
+        } else {
+            format!(" while reducing `{form}`")
+        };
         self.halt(Error::new(kind, format!("{cause}{place}")));
     }
 
@@ -152,7 +194,7 @@ impl Machine<'_> {
         if !std::mem::replace(&mut self.budget.halted, true) {
             self.budget.failure = Some(error);
         }
-        self.heap.drain_fuel();
+        self.store.heap.drain_fuel();
     }
 
     pub(crate) fn is_halted(&self) -> bool {

@@ -3,11 +3,12 @@
 use smallvec::SmallVec;
 
 use super::Machine;
-use crate::code::Expr;
-use crate::error::ErrorKind;
-use crate::heap::{MAX_HEIGHT, Ref, Val, cell_tag, constant_tag, int_word, rarely, tower_word};
-use crate::literal::Literal;
-use crate::signature::{OpId, SortId, retract_sorts, split_retract_sorts};
+use crate::heap::{Ref, Val, cell_tag, constant_tag, int_word, rarely, tower_word};
+use trim_core::error::ErrorKind;
+use trim_core::literal::Literal;
+use trim_core::signature::Expr;
+use trim_core::signature::{OpId, SortId, retract_sorts, split_retract_sorts};
+use trim_core::term::MAX_HEIGHT;
 
 impl<'h> Machine<'h> {
     /// The term `op(args)`, leaving `args` empty. An associative `op` takes any number of arguments.
@@ -15,9 +16,12 @@ impl<'h> Machine<'h> {
     pub fn build(&mut self, op: OpId, args: &mut [Val<'h>]) -> Val<'h> {
         match (self.signature.layout(op), args) {
             (_, []) => Val::constant(constant_tag(op.0)),
-            (layout, args) if layout.plain => {
-                self.cell(cell_tag(op.0), SortId::UNIVERSAL, args.len(), args.iter_mut().map(Val::take))
-            }
+            (layout, args) if layout.plain => self.cell(
+                cell_tag(op.0),
+                SortId::UNIVERSAL,
+                args.len(),
+                args.iter_mut().map(Val::take),
+            ),
             (_, args) => self.build_special(op, args),
         }
     }
@@ -37,7 +41,12 @@ impl<'h> Machine<'h> {
         if let Some(other) = self.apply_axioms(op, args) {
             return other;
         }
-        let term = self.cell(cell_tag(op.0), SortId::UNIVERSAL, args.len(), args.iter_mut().map(Val::take));
+        let term = self.cell(
+            cell_tag(op.0),
+            SortId::UNIVERSAL,
+            args.len(),
+            args.iter_mut().map(Val::take),
+        );
         self.sorted(term)
     }
 
@@ -46,7 +55,10 @@ impl<'h> Machine<'h> {
         let (left, right) = match args {
             [] => return Val::NONE,
             [only] => return self.as_collection(op, only.take()),
-            [left, right] => (self.as_collection(op, left.take()), self.as_collection(op, right.take())),
+            [left, right] => (
+                self.as_collection(op, left.take()),
+                self.as_collection(op, right.take()),
+            ),
             _ => {
                 let (left, right) = args.split_at_mut(args.len() / 2);
                 (self.join_all(op, left), self.join_all(op, right))
@@ -75,27 +87,24 @@ impl<'h> Machine<'h> {
     pub fn sorted(&mut self, term: Val<'h>) -> Val<'h> {
         let (op, args) = (term.r().op(), term.r().fields());
         if op == OpId::RETRACT {
-            term.r().set_cached_sort(split_retract_sorts(args[1].r().as_int().unwrap_or(0)).1);
+            term.r()
+                .set_cached_sort(split_retract_sorts(args[1].r().as_int().unwrap_or(0)).1);
         } else if self.signature.layout(op).fixed_sort.is_none() {
-            let sorts: SmallVec<[SortId; 8]> = args.iter().map(|arg| self.sort_of(arg.r())).collect();
+            let sorts: SmallVec<[SortId; 8]> =
+                args.iter().map(|arg| self.sort_of(arg.r())).collect();
             term.r().set_cached_sort(self.least_sort(op, &sorts));
         }
         term
     }
 
-    pub(super) fn least_sort(&mut self, op: OpId, args: &[SortId]) -> SortId {
-        let signature = self.signature;
-        if args.len() > 3 {
-            return signature.least_sort(op, args);
-        }
-        let key = args.iter().fold(0, |key, sort| key << 16 | u64::from(sort.0)) << 16 | u64::from(op.0);
-        *self.least_sorts.entry(key).or_insert_with(|| signature.least_sort(op, args))
-    }
-
     /// The second argument of a retract from sort `from` to the sort of the redex `op(args)`.
     pub fn redex_sort(&mut self, from: u16, op: u16, args: &[Ref<'_, 'h>]) -> Val<'h> {
         let sorts: SmallVec<[SortId; 8]> = args.iter().map(|&arg| self.sort_of(arg)).collect();
-        let sort = if self.signature.op(OpId(op)).assoc { sorts[0] } else { self.least_sort(OpId(op), &sorts) };
+        let sort = if self.signature.op(OpId(op)).assoc {
+            sorts[0]
+        } else {
+            self.least_sort(OpId(op), &sorts)
+        };
         Val::int(retract_sorts(SortId(from), sort))
     }
 
@@ -121,7 +130,9 @@ impl<'h> Machine<'h> {
     #[inline(always)]
     pub fn raise_by(&mut self, below: Val<'h>, levels: u64, base: u16, step: u16) -> Val<'h> {
         match (below.r().word() as i64).checked_add(tower_word(0, levels) as i64) {
-            Some(word) if below.r().tag() == base && levels <= MAX_HEIGHT => Val::immediate(word as u64),
+            Some(word) if below.r().tag() == base && levels <= MAX_HEIGHT => {
+                Val::immediate(word as u64)
+            }
             _ => {
                 rarely();
                 self.raise_in_cells(below, levels, base, step)
@@ -132,7 +143,11 @@ impl<'h> Machine<'h> {
     #[inline(never)]
     fn raise_in_cells(&mut self, mut term: Val<'h>, levels: u64, base: u16, step: u16) -> Val<'h> {
         if term.r().tag() == base {
-            self.halt_in(OpId(step >> 2), ErrorKind::MemoryLimit, "a term is more than 2^47 constructors deep");
+            self.halt_in(
+                OpId(step >> 2),
+                ErrorKind::MemoryLimit,
+                "a term is more than 2^47 constructors deep",
+            );
         }
         for _ in 0..levels {
             if self.spent(step >> 2) {
@@ -146,7 +161,13 @@ impl<'h> Machine<'h> {
     /// Whether `term` is the identity of `op`.
     #[inline]
     pub(crate) fn is_identity(&self, op: OpId, term: Ref<'_, 'h>) -> bool {
-        match self.signature.op(op).identity.as_ref().map(|identity| &identity.term) {
+        match self
+            .signature
+            .op(op)
+            .identity
+            .as_ref()
+            .map(|identity| &identity.term)
+        {
             None => false,
             Some(Expr::Apply(constant, args)) if args.is_empty() => {
                 term.word() == tower_word(constant_tag(constant.0), 0)
@@ -160,7 +181,7 @@ impl<'h> Machine<'h> {
         match ground {
             Expr::Apply(op, _) if self.top(term) != Some(*op) => false,
             Expr::Literal(literal) => self.literal_of(term).as_ref() == Some(literal),
-            _ => self.export(term) == crate::term::Node::from_ground(self.signature, ground),
+            _ => self.export(term) == trim_core::term::Node::from_ground(self.signature, ground),
         }
     }
 
@@ -176,7 +197,8 @@ impl<'h> Machine<'h> {
     fn build_ground(&mut self, ground: &Expr) -> Val<'h> {
         match ground {
             Expr::Apply(op, args) => {
-                let mut args: SmallVec<[Val<'h>; 4]> = args.iter().map(|arg| self.build_ground(arg)).collect();
+                let mut args: SmallVec<[Val<'h>; 4]> =
+                    args.iter().map(|arg| self.build_ground(arg)).collect();
                 self.build(*op, &mut args)
             }
             Expr::Literal(literal) => self.literal(literal),
@@ -192,7 +214,11 @@ impl<'h> Machine<'h> {
         let is_normal = operator.is_constructor() && !args.iter().enumerate().any(waits);
         let term = self.build(op, args);
         // If an identity was dropped, the other argument is left as it was given.
-        if is_normal || operator.identity.is_some() && !term.r().is_cell_of(op) { term } else { self.thunk(term) }
+        if is_normal || operator.identity.is_some() && !term.r().is_cell_of(op) {
+            term
+        } else {
+            self.thunk(term)
+        }
     }
 
     /// Consumes a term and pushes its arguments on the scratch stack. Returns their number.
@@ -201,7 +227,8 @@ impl<'h> Machine<'h> {
         if term.r().is_cell() {
             self.spill(term);
         } else if term.r().payload() > 0 {
-            self.scratch.push(Self::argument(term.r(), 0).dup());
+            self.scratch
+                .push(crate::store::Store::argument(term.r(), 0).dup());
         }
         self.scratch.len() - base
     }

@@ -4,10 +4,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::Machine;
 use super::rope::{item, len};
-use crate::error::{Error, ErrorKind};
 use crate::heap::{Ref, Val, constant_tag};
-use crate::signature::{Builtin, OpId, Role, split_retract_sorts};
-use crate::term::{Term, View};
+use trim_core::error::{Error, ErrorKind};
+use trim_core::signature::{Builtin, OpId, Role, split_retract_sorts};
+use trim_core::term::{Term, View};
 
 /// The arguments of an associative operator, put together.
 pub enum Collected<'h> {
@@ -46,13 +46,18 @@ impl<'h> Machine<'h> {
             }
             (Some(Builtin::Equal), [a, b]) => Val::bool(self.equal(a.r(), b.r())),
             (Some(Builtin::Unequal), [a, b]) => Val::bool(!self.equal(a.r(), b.r())),
-            (Some(Builtin::Successor), [unknown]) if self.may_be_negative(op, unknown.r()) => {
-                self.unevaluated(self.signature.builtin(Builtin::Add)?, &mut [Val::int(1), unknown.take()])
-            }
+            (Some(Builtin::Successor), [unknown]) if self.may_be_negative(op, unknown.r()) => self
+                .unevaluated(
+                    self.signature.builtin(Builtin::Add)?,
+                    &mut [Val::int(1), unknown.take()],
+                ),
             (Some(Builtin::Implies), [premise, conclusion])
                 if self.is_bool(premise.r()) && self.is_bool(conclusion.r()) =>
             {
-                let (not, or) = (self.signature.builtin(Builtin::Not)?, self.signature.builtin(Builtin::Or)?);
+                let (not, or) = (
+                    self.signature.builtin(Builtin::Not)?,
+                    self.signature.builtin(Builtin::Or)?,
+                );
                 let negation = self.unevaluated(not, &mut [premise.take()]);
                 self.unevaluated(or, &mut [negation, conclusion.take()])
             }
@@ -66,12 +71,18 @@ impl<'h> Machine<'h> {
 
     /// Built-in laws hold for truth values, but not for a supersort on which the user has overloaded an operator.
     fn is_bool(&self, term: Ref<'_, 'h>) -> bool {
-        self.signature.role(Role::Bool).is_some_and(|bool| self.has_sort(term, bool.0))
+        self.signature
+            .role(Role::Bool)
+            .is_some_and(|bool| self.has_sort(term, bool.0))
     }
 
     /// Whether `successor` is applied to an unknown integer. On a natural it stays, to keep its sort.
     fn may_be_negative(&self, successor: OpId, term: Ref<'_, 'h>) -> bool {
-        let rank = |sort| self.signature.lowest_rank(successor, &[sort]).filter(|rank| rank.computed);
+        let rank = |sort| {
+            self.signature
+                .lowest_rank(successor, &[sort])
+                .filter(|rank| rank.computed)
+        };
         self.top(term).is_some()
             && self
                 .signature
@@ -82,7 +93,11 @@ impl<'h> Machine<'h> {
 
     /// A term that is still to be evaluated, in the form that the running engine expects.
     pub(crate) fn unevaluated(&mut self, op: OpId, args: &mut [Val<'h>]) -> Val<'h> {
-        if self.stepwise { self.build(op, args) } else { self.suspend(op, args) }
+        if self.stepwise {
+            self.build(op, args)
+        } else {
+            self.suspend(op, args)
+        }
     }
 
     /// Flattens the arguments of an associative operator, and combines the literals among them.
@@ -113,16 +128,22 @@ impl<'h> Machine<'h> {
         let start = match builtin {
             Some(Builtin::And | Builtin::Or) => {
                 let absorbing = Val::bool(builtin == Some(Builtin::Or));
-                if self.position(op, collection.r(), absorbing.r()).is_none() || !self.is_bool(collection.r()) {
+                if self.position(op, collection.r(), absorbing.r()).is_none()
+                    || !self.is_bool(collection.r())
+                {
                     return false;
                 }
                 self.release(std::mem::replace(collection, absorbing));
                 self.count(1);
                 return true;
             }
-            Some(Builtin::Xor) => {
-                self.position(op, collection.r(), Val::constant(constant_tag(OpId::TRUE.0)).r()).unwrap_or(count)
-            }
+            Some(Builtin::Xor) => self
+                .position(
+                    op,
+                    collection.r(),
+                    Val::constant(constant_tag(OpId::TRUE.0)).r(),
+                )
+                .unwrap_or(count),
             _ => count - 2,
         };
         if start + 2 > count {
@@ -145,10 +166,15 @@ impl<'h> Machine<'h> {
         if self.poll(op, 0) {
             return None;
         }
-        let args: Vec<Term> =
-            args.iter().map(|arg| Term::from_node(module.home.clone(), self.export(arg.r()))).collect();
+        let args: Vec<Term> = args
+            .iter()
+            .map(|arg| Term::from_node(module.home.clone(), self.export(arg.r())))
+            .collect();
         let failure = |cause: &str| {
-            Error::new(ErrorKind::Hook, format!("the Rust function of `{}` {cause}", signature.op(op).form))
+            Error::new(
+                ErrorKind::Hook,
+                format!("the Rust function of `{}` {cause}", signature.op(op).form),
+            )
         };
         let error = match catch_unwind(AssertUnwindSafe(|| {
             function(&module.home, signature.op(op).ranks[0].result.0, &args)
@@ -167,7 +193,10 @@ impl<'h> Machine<'h> {
                 ))
             }
             Ok(Err(cause)) => failure(&format!("failed: {cause}")).caused_by(cause),
-            Err(panic) => failure(&format!("panicked: {}", crate::error::panic_message(&*panic))),
+            Err(panic) => failure(&format!(
+                "panicked: {}",
+                trim_core::error::panic_message(&*panic)
+            )),
         };
         self.halt(error);
         None

@@ -9,7 +9,7 @@ use super::Machine;
 use super::rope::{self, len};
 use super::shortcuts::{is_twinless, mark_twinless};
 use crate::heap::{Ref, Val, cell_tag};
-use crate::signature::{OpId, SortId};
+use trim_core::signature::{OpId, SortId};
 
 impl<'h> Machine<'h> {
     fn piece_to_collection(&mut self, piece: Val<'h>) -> Val<'h> {
@@ -22,7 +22,11 @@ impl<'h> Machine<'h> {
 
     /// The collection of the top `count` terms of the scratch stack, which are in order.
     pub(crate) fn collection_from_scratch(&mut self, op: OpId, count: usize) -> Val<'h> {
-        if count == 1 { self.scratch.pop().unwrap_or(Val::NONE) } else { self.piece_from_scratch(op, count) }
+        if count == 1 {
+            self.scratch.pop().unwrap_or(Val::NONE)
+        } else {
+            self.piece_from_scratch(op, count)
+        }
     }
 
     /// The collection of copies of some items, which are in order and fit in a leaf.
@@ -38,7 +42,12 @@ impl<'h> Machine<'h> {
         if items.len() < 2 {
             return items.next().map_or(Val::NONE, Ref::dup);
         }
-        let leaf = self.heap.cell(cell_tag(op.0), SortId::UNIVERSAL, items.len(), items.map(Ref::dup));
+        let leaf = self.store.heap.cell(
+            cell_tag(op.0),
+            SortId::UNIVERSAL,
+            items.len(),
+            items.map(Ref::dup),
+        );
         self.resort(op, leaf)
     }
 
@@ -77,7 +86,11 @@ impl<'h> Machine<'h> {
             (_, 0, _) => left,
             (1, 1, comm) => {
                 let order = comm.then(|| self.order(left.r(), right.r()));
-                let items = if order.is_some_and(Ordering::is_gt) { [right, left] } else { [left, right] };
+                let items = if order.is_some_and(Ordering::is_gt) {
+                    [right, left]
+                } else {
+                    [left, right]
+                };
                 let pair = self.spare().fill(cell_tag(op.0), items);
                 mark_twinless(op, pair.r(), order.is_some_and(Ordering::is_ne));
                 self.resort(op, pair)
@@ -87,7 +100,10 @@ impl<'h> Machine<'h> {
             (_, _, false) => self.concat(op, left, right),
             (1, _, true) => self.insert(op, right, left),
             (_, 1, true) => self.insert(op, left, right),
-            _ if m + n <= rope::LEAF && !rope::is_branch(left.r()) && !rope::is_branch(right.r()) => {
+            _ if m + n <= rope::LEAF
+                && !rope::is_branch(left.r())
+                && !rope::is_branch(right.r()) =>
+            {
                 self.merge_leaves(op, left, right)
             }
             _ if m < n => self.merge(op, right, left),
@@ -111,10 +127,21 @@ impl<'h> Machine<'h> {
             let order = self.order(x.r(), y.r());
             twinless &= order.is_ne();
             merged[i + j] = if order.is_le() { x.r() } else { y.r() };
-            (i, j) = (i + usize::from(order.is_le()), j + usize::from(order.is_gt()));
+            (i, j) = (
+                i + usize::from(order.is_le()),
+                j + usize::from(order.is_gt()),
+            );
         }
-        let (merged, rest) = (&merged[..i + j], if i < xs.len() { &xs[i..] } else { &ys[j..] });
-        let item = |index: usize| merged.get(index).copied().unwrap_or_else(|| rest[index - merged.len()].r());
+        let (merged, rest) = (
+            &merged[..i + j],
+            if i < xs.len() { &xs[i..] } else { &ys[j..] },
+        );
+        let item = |index: usize| {
+            merged
+                .get(index)
+                .copied()
+                .unwrap_or_else(|| rest[index - merged.len()].r())
+        };
         let leaf = self.short_collection(op, (0..xs.len() + ys.len()).map(item));
         self.release(left);
         self.release(right);
@@ -131,14 +158,25 @@ impl<'h> Machine<'h> {
             self.release(small);
             return large;
         }
-        if m + n > rope::LEAF && self.order(rope::at(large.r(), m - 1), rope::at(small.r(), 0)).is_le() {
+        if m + n > rope::LEAF
+            && self
+                .order(rope::at(large.r(), m - 1), rope::at(small.r(), 0))
+                .is_le()
+        {
             return self.concat(op, large, small);
         }
         if (m + n) * 8 > self.setting.limits.memory / 4 {
-            self.halt_in(op, crate::ErrorKind::MemoryLimit, "a term has too many arguments for the memory limit");
+            self.halt_in(
+                op,
+                crate::ErrorKind::MemoryLimit,
+                "a term has too many arguments for the memory limit",
+            );
             return large;
         }
-        let (base, mut twinless) = (self.scratch.len(), is_twinless(op, large.r()) && is_twinless(op, small.r()));
+        let (base, mut twinless) = (
+            self.scratch.len(),
+            is_twinless(op, large.r()) && is_twinless(op, small.r()),
+        );
         self.spill(large);
         self.spill(small);
         let (mut i, mut j) = (base, base + m);
@@ -164,7 +202,11 @@ impl<'h> Machine<'h> {
     /// A collection without the items in `range`.
     pub(crate) fn remove(&mut self, op: OpId, collection: Val<'h>, range: Range<usize>) -> Val<'h> {
         if !collection.r().is_cell_of(op) {
-            return if range.is_empty() { collection } else { (self.release(collection), Val::NONE).1 };
+            return if range.is_empty() {
+                collection
+            } else {
+                (self.release(collection), Val::NONE).1
+            };
         }
         if let ([first, second], 1) = (collection.r().fields(), range.len()) {
             let other = if range.start == 0 { second } else { first }.r().dup();
@@ -180,8 +222,11 @@ impl<'h> Machine<'h> {
     /// The items of a collection in `range`.
     pub fn slice(&mut self, op: OpId, collection: Val<'h>, range: Range<usize>) -> Val<'h> {
         let total = len(op, collection.r());
-        if range.len() < total && (range.len() <= 2 || total <= rope::LEAF && collection.r().is_shared()) {
-            let part = self.short_collection(op, range.map(|index| rope::item(op, collection.r(), index)));
+        if range.len() < total
+            && (range.len() <= 2 || total <= rope::LEAF && collection.r().is_shared())
+        {
+            let part =
+                self.short_collection(op, range.map(|index| rope::item(op, collection.r(), index)));
             mark_twinless(op, part.r(), is_twinless(op, collection.r()));
             self.release(collection);
             return part;
@@ -205,8 +250,17 @@ impl<'h> Machine<'h> {
     }
 
     /// The position of an item in an ordered collection.
-    pub(crate) fn position(&self, op: OpId, collection: Ref<'_, 'h>, wanted: Ref<'_, 'h>) -> Option<usize> {
+    pub(crate) fn position(
+        &self,
+        op: OpId,
+        collection: Ref<'_, 'h>,
+        wanted: Ref<'_, 'h>,
+    ) -> Option<usize> {
         let index = Self::partition_point(op, collection, |item| self.order(item, wanted).is_lt());
-        (index < len(op, collection) && self.order(rope::item(op, collection, index), wanted).is_eq()).then_some(index)
+        (index < len(op, collection)
+            && self
+                .order(rope::item(op, collection, index), wanted)
+                .is_eq())
+        .then_some(index)
     }
 }

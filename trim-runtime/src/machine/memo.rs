@@ -8,8 +8,8 @@ use smallvec::SmallVec;
 
 use super::Machine;
 use crate::heap::{Ref, Val};
-use crate::signature::OpId;
-use crate::term::{Head, Node, View};
+use trim_core::signature::OpId;
+use trim_core::term::{Head, Node, View};
 
 /// Only this many symbols of a key are hashed, since a shared graph may unfold to a huge tree.
 const HASHED_SYMBOLS: usize = 4096;
@@ -63,15 +63,32 @@ impl<'h> Machine<'h> {
         if self.signature.layout(op).volatile || args.iter().any(|arg| arg.is_pending()) {
             return Err(Val::NONE);
         }
-        let key = self.build(op, &mut args.iter().map(|arg| self.peek(*arg).dup()).collect::<SmallVec<[_; 4]>>());
-        let mut entries = self.caches.memo.get(&self.digest(key.r())).into_iter().flatten();
+        let key = self.build(
+            op,
+            &mut args
+                .iter()
+                .map(|arg| self.peek(*arg).dup())
+                .collect::<SmallVec<[_; 4]>>(),
+        );
+        let mut entries = self
+            .caches
+            .memo
+            .get(&self.digest(key.r()))
+            .into_iter()
+            .flatten();
         if let Some((_, value)) = entries.find(|(known, _)| self.equal(known.r(), key.r())) {
             let value = value.r().dup();
             self.release(key);
             return Ok(value);
         }
-        let earlier = self.setting.memo.map(|table| table.entries.borrow()).filter(|table| !table.is_empty());
-        let Some(node) = earlier.and_then(|table| table.get(&self.export(key.r())).cloned()) else { return Err(key) };
+        let earlier = self
+            .setting
+            .memo
+            .map(|table| table.entries.borrow())
+            .filter(|table| !table.is_empty());
+        let Some(node) = earlier.and_then(|table| table.get(&self.export(key.r())).cloned()) else {
+            return Err(key);
+        };
         // It is a normal form, so it needs no thunks.
         let stepwise = std::mem::replace(&mut self.stepwise, true);
         let value = self.import(&node);
@@ -83,20 +100,36 @@ impl<'h> Machine<'h> {
     pub fn remember(&mut self, key: Val<'h>, value: Val<'h>) -> Val<'h> {
         if !key.r().is_none() {
             let digest = self.digest(key.r());
-            self.caches.memo.entry(digest).or_default().push((key, value.r().dup()));
+            self.caches
+                .memo
+                .entry(digest)
+                .or_default()
+                .push((key, value.r().dup()));
         }
         value
     }
 
     /// Adds what this reduction has remembered to the table that outlives it.
     pub(crate) fn save_memo(&mut self) {
-        let Some(table) = self.setting.memo.filter(|table| !table.is_closed.get() && !self.caches.memo.is_empty())
+        let Some(table) = self
+            .setting
+            .memo
+            .filter(|table| !table.is_closed.get() && !self.caches.memo.is_empty())
         else {
             return;
         };
-        let terms = self.caches.memo.values().flatten().flat_map(|(key, value)| [key, value]);
+        let terms = self
+            .caches
+            .memo
+            .values()
+            .flatten()
+            .flat_map(|(key, value)| [key, value]);
         let nodes = self.export_all(terms.map(Val::r));
-        table.entries.borrow_mut().extend(nodes.chunks_exact(2).map(|entry| (entry[0].clone(), entry[1].clone())));
+        table.entries.borrow_mut().extend(
+            nodes
+                .chunks_exact(2)
+                .map(|entry| (entry[0].clone(), entry[1].clone())),
+        );
     }
 
     /// The normal form of a constant, which `reduce` computes the first time.
@@ -120,8 +153,13 @@ impl<'h> Machine<'h> {
     /// The cells still in use once the caches are emptied: zero, if every term has been released.
     pub(crate) fn leaked_cells(&mut self) -> usize {
         let Caches { memo, constants } = std::mem::take(&mut self.caches);
-        let remembered = memo.into_values().flatten().flat_map(|(key, value)| [key, value]);
-        remembered.chain(constants).for_each(|term| self.release(term));
+        let remembered = memo
+            .into_values()
+            .flatten()
+            .flat_map(|(key, value)| [key, value]);
+        remembered
+            .chain(constants)
+            .for_each(|term| self.release(term));
         self.live_cells()
     }
 }

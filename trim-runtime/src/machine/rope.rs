@@ -7,110 +7,30 @@
 use std::ops::Range;
 
 use super::Machine;
-use crate::error::ErrorKind;
-use crate::heap::{Ref, Val, cell_tag, constant_tag, tower_word};
-use crate::signature::{OpId, SortId};
-
-pub(super) const LEAF: usize = 24;
-const MAX_LEN: usize = u32::MAX as usize;
-const LEFT: usize = 1;
-const RIGHT: usize = 2;
-const PIVOT: usize = 3;
-
-/// The number of items and the height of a piece.
-#[inline(always)]
-fn shape(piece: Ref<'_, '_>) -> (usize, usize) {
-    match piece.fields() {
-        [shape, ..] if shape.r().tag() == constant_tag(OpId::BRANCH.0) => {
-            ((shape.r().payload() >> 8) as usize, shape.r().payload() as usize & 0xff)
-        }
-        fields => (fields.len(), 0),
-    }
-}
-
-fn shape_word<'h>(width: usize, height: usize) -> Val<'h> {
-    Val::immediate(tower_word(constant_tag(OpId::BRANCH.0), (width as u64) << 8 | height as u64))
-}
-
-#[inline(always)]
-pub(super) fn is_branch(piece: Ref<'_, '_>) -> bool {
-    shape(piece).1 > 0
-}
-
-/// The number of arguments of any cell.
-#[inline(always)]
-pub(super) fn width(piece: Ref<'_, '_>) -> usize {
-    shape(piece).0
-}
-
-/// An argument of any cell.
-#[inline(always)]
-pub(super) fn at<'a, 'h>(mut piece: Ref<'a, 'h>, mut index: usize) -> Ref<'a, 'h> {
-    while is_branch(piece) {
-        let [_, left, right, _] = piece.args();
-        piece = if index < width(left) { left } else { (index -= width(left), right).1 };
-    }
-    piece.fields()[index].r()
-}
-
-/// The number of items in a term seen as a collection of `op`: none if there is no term, one if `op` is not on top.
-#[inline(always)]
-pub fn len(op: OpId, term: Ref<'_, '_>) -> usize {
-    if term.is_cell_of(op) { width(term) } else { usize::from(!term.is_none()) }
-}
-
-/// One of those items.
-#[inline(always)]
-pub fn item<'a, 'h>(op: OpId, term: Ref<'a, 'h>, index: usize) -> Ref<'a, 'h> {
-    if term.is_cell_of(op) { at(term, index) } else { term }
-}
-
-/// `slice::partition_point`, but sure to be inlined with its test.
-#[inline(always)]
-fn bisect<'h>(items: &[Val<'h>], before: impl Fn(Ref<'_, 'h>) -> bool) -> usize {
-    let (mut low, mut high) = (0, items.len());
-    while low < high {
-        let middle = (low + high) / 2;
-        (low, high) = if before(items[middle].r()) { (middle + 1, high) } else { (low, middle) };
-    }
-    low
-}
-
-/// All of those items.
-pub(crate) fn items<'a, 'h>(op: OpId, term: Ref<'a, 'h>) -> impl Iterator<Item = Ref<'a, 'h>> {
-    let (total, mut next, mut leaf): (_, _, &[Val<'h>]) = (len(op, term), 0, &[]);
-    std::iter::from_fn(move || {
-        if leaf.is_empty() {
-            if next == total {
-                return None;
-            }
-            if !term.is_cell_of(op) {
-                next = total;
-                return Some(term);
-            }
-            let (mut piece, mut index) = (term, next);
-            while is_branch(piece) {
-                let [_, left, right, _] = piece.args();
-                piece = if index < width(left) { left } else { (index -= width(left), right).1 };
-            }
-            leaf = piece.fields();
-            next += leaf.len();
-        }
-        leaf.split_off_first().map(Val::r)
-    })
-}
+use crate::heap::{Ref, Val, cell_tag};
+pub(crate) use crate::store::rope::*;
+use trim_core::error::ErrorKind;
+use trim_core::signature::{OpId, SortId};
 
 impl<'h> Machine<'h> {
     /// The number of leading items of an ordered collection for which `before` holds.
     #[inline(always)]
-    pub(crate) fn partition_point(op: OpId, term: Ref<'_, 'h>, before: impl Fn(Ref<'_, 'h>) -> bool) -> usize {
+    pub(crate) fn partition_point(
+        op: OpId,
+        term: Ref<'_, 'h>,
+        before: impl Fn(Ref<'_, 'h>) -> bool,
+    ) -> usize {
         if !term.is_cell_of(op) {
             return usize::from(!term.is_none() && before(term));
         }
         let (mut piece, mut skipped) = (term, 0);
         while is_branch(piece) {
             let [_, left, right, pivot] = piece.args();
-            piece = if before(pivot) { (skipped += width(left), right).1 } else { left };
+            piece = if before(pivot) {
+                (skipped += width(left), right).1
+            } else {
+                left
+            };
         }
         skipped + bisect(piece.fields(), before)
     }
@@ -126,10 +46,18 @@ impl<'h> Machine<'h> {
 
     fn resort_overloaded(&mut self, op: OpId, piece: Ref<'_, 'h>) {
         let branch = is_branch(piece);
-        let mut parts = if branch { &piece.fields()[LEFT..=RIGHT] } else { piece.fields() };
+        let mut parts = if branch {
+            &piece.fields()[LEFT..=RIGHT]
+        } else {
+            piece.fields()
+        };
         let (mut sort, mut stable) = (None, None);
         while let Some(part) = parts.split_off_last().map(Val::r) {
-            let own = if branch { part.cached_sort() } else { self.sort_of(part) };
+            let own = if branch {
+                part.cached_sort()
+            } else {
+                self.sort_of(part)
+            };
             if stable != Some(own) {
                 let joined = sort.map_or(own, |rest| self.least_sort(op, &[own, rest]));
                 stable = (sort == Some(joined)).then_some(own);
@@ -138,9 +66,16 @@ impl<'h> Machine<'h> {
             // More items of the same sort change nothing, and often their words show that they have it.
             let unlike = match part.as_int() {
                 _ if stable.is_none() => continue,
-                Some(1..) => parts.iter().rposition(|other| other.r().as_int().is_none_or(|small| small < 1)),
-                None if part.op() > OpId::RETRACT && part.is_cell() && self.signature.layout(part.op()).plain => {
-                    parts.iter().rposition(|other| other.r().tag() != part.tag())
+                Some(1..) => parts
+                    .iter()
+                    .rposition(|other| other.r().as_int().is_none_or(|small| small < 1)),
+                None if part.op() > OpId::RETRACT
+                    && part.is_cell()
+                    && self.signature.layout(part.op()).plain =>
+                {
+                    parts
+                        .iter()
+                        .rposition(|other| other.r().tag() != part.tag())
                 }
                 _ => continue,
             };
@@ -160,7 +95,10 @@ impl<'h> Machine<'h> {
             return Val::NONE;
         }
         let fields = self.scratch.drain(self.scratch.len() - count..);
-        let leaf = self.heap.cell(cell_tag(op.0), SortId::UNIVERSAL, count, fields);
+        let leaf = self
+            .store
+            .heap
+            .cell(cell_tag(op.0), SortId::UNIVERSAL, count, fields);
         self.resort(op, leaf)
     }
 
@@ -171,7 +109,7 @@ impl<'h> Machine<'h> {
             self.spill(left);
             self.spill(right);
         } else {
-            self.heap.drain(piece, |item| self.scratch.push(item));
+            self.store.heap.drain(piece, |item| self.scratch.push(item));
         }
     }
 
@@ -184,12 +122,22 @@ impl<'h> Machine<'h> {
     fn branch(&mut self, op: OpId, left: Val<'h>, right: Val<'h>) -> Val<'h> {
         let ((m, left_height), (n, right_height)) = (shape(left.r()), shape(right.r()));
         if m + n > MAX_LEN {
-            self.halt_in(op, ErrorKind::MemoryLimit, "a term has more than 2^32 arguments");
+            self.halt_in(
+                op,
+                ErrorKind::MemoryLimit,
+                "a term has more than 2^32 arguments",
+            );
             return left;
         }
-        let pivot = if self.signature.op(op).comm { at(right.r(), 0).dup() } else { Val::NONE };
+        let pivot = if self.signature.op(op).comm {
+            at(right.r(), 0).dup()
+        } else {
+            Val::NONE
+        };
         let shape = shape_word(m + n, left_height.max(right_height) + 1);
-        let branch = self.spare().fill(cell_tag(op.0), [shape, left, right, pivot]);
+        let branch = self
+            .spare()
+            .fill(cell_tag(op.0), [shape, left, right, pivot]);
         self.resort(op, branch)
     }
 
@@ -229,9 +177,13 @@ impl<'h> Machine<'h> {
             self.spill(right);
             self.piece_from_scratch(op, m + n)
         } else if left_height > right_height + 1 || left_height > 0 && n < LEAF / 2 {
-            self.change_side(op, left, RIGHT, |machine, side| machine.concat(op, side, right))
+            self.change_side(op, left, RIGHT, |machine, side| {
+                machine.concat(op, side, right)
+            })
         } else if right_height > left_height + 1 || right_height > 0 && m < LEAF / 2 {
-            self.change_side(op, right, LEFT, |machine, side| machine.concat(op, left, side))
+            self.change_side(op, right, LEFT, |machine, side| {
+                machine.concat(op, left, side)
+            })
         } else {
             self.branch(op, left, right)
         }
@@ -246,18 +198,28 @@ impl<'h> Machine<'h> {
         change: impl FnOnce(&mut Self, Val<'h>) -> Val<'h>,
     ) -> Val<'h> {
         let (total, height) = shape(branch.r());
-        let fields = self.heap.fields_mut(&mut branch);
-        let ((old_width, old_height), old_sort) = (shape(fields[side].r()), fields[side].r().cached_sort());
+        let fields = self.store.heap.fields_mut(&mut branch);
+        let ((old_width, old_height), old_sort) =
+            (shape(fields[side].r()), fields[side].r().cached_sort());
         fields[side] = change(self, fields[side].take());
         let (new_width, new_height) = shape(fields[side].r());
         let total = total - old_width + new_width;
         // As a rule only the width changes, and the other side need not be read.
         if new_height == old_height && new_width > 0 && (LEAF / 2..MAX_LEN).contains(&total) {
             fields[0] = shape_word(total, height);
-            return if fields[side].r().cached_sort() == old_sort { branch } else { self.resort(op, branch) };
+            return if fields[side].r().cached_sort() == old_sort {
+                branch
+            } else {
+                self.resort(op, branch)
+            };
         }
-        let ((m, left_height), (n, right_height)) = (shape(fields[LEFT].r()), shape(fields[RIGHT].r()));
-        if m > 0 && n > 0 && (LEAF / 2..MAX_LEN).contains(&(m + n)) && left_height.abs_diff(right_height) <= 1 {
+        let ((m, left_height), (n, right_height)) =
+            (shape(fields[LEFT].r()), shape(fields[RIGHT].r()));
+        if m > 0
+            && n > 0
+            && (LEAF / 2..MAX_LEN).contains(&(m + n))
+            && left_height.abs_diff(right_height) <= 1
+        {
             fields[0] = shape_word(m + n, left_height.max(right_height) + 1);
             return self.resort(op, branch);
         }
@@ -269,7 +231,13 @@ impl<'h> Machine<'h> {
         }
     }
 
-    fn insert_into_leaf(&mut self, op: OpId, leaf: Val<'h>, index: usize, item: Val<'h>) -> Val<'h> {
+    fn insert_into_leaf(
+        &mut self,
+        op: OpId,
+        leaf: Val<'h>,
+        index: usize,
+        item: Val<'h>,
+    ) -> Val<'h> {
         let leaf = self.splice(leaf, index..index, Some(item));
         if width(leaf.r()) <= LEAF {
             return self.resort(op, leaf);
@@ -279,13 +247,21 @@ impl<'h> Machine<'h> {
     }
 
     /// Adds an item to an ordered piece that is not empty. `is_new` is cleared if an equal item may be there.
-    pub(super) fn insert_ordered(&mut self, op: OpId, piece: Val<'h>, item: Val<'h>, is_new: &mut bool) -> Val<'h> {
+    pub(super) fn insert_ordered(
+        &mut self,
+        op: OpId,
+        piece: Val<'h>,
+        item: Val<'h>,
+        is_new: &mut bool,
+    ) -> Val<'h> {
         let fields = piece.r().fields();
         if is_branch(piece.r()) {
             let order = self.order(item.r(), fields[PIVOT].r());
             *is_new &= order.is_ne();
             let side = if order.is_lt() { LEFT } else { RIGHT };
-            return self.change_side(op, piece, side, |machine, side| machine.insert_ordered(op, side, item, is_new));
+            return self.change_side(op, piece, side, |machine, side| {
+                machine.insert_ordered(op, side, item, is_new)
+            });
         }
         let index = bisect(fields, |other| self.order(other, item.r()).is_le());
         *is_new = *is_new && (index == 0 || !self.ties(fields[index - 1].r(), item.r()));
@@ -293,10 +269,18 @@ impl<'h> Machine<'h> {
     }
 
     /// Adds an item before or after the items of a piece that is not empty.
-    pub(super) fn insert_at_end(&mut self, op: OpId, piece: Val<'h>, item: Val<'h>, front: bool) -> Val<'h> {
+    pub(super) fn insert_at_end(
+        &mut self,
+        op: OpId,
+        piece: Val<'h>,
+        item: Val<'h>,
+        front: bool,
+    ) -> Val<'h> {
         if is_branch(piece.r()) {
             let side = if front { LEFT } else { RIGHT };
-            return self.change_side(op, piece, side, |machine, side| machine.insert_at_end(op, side, item, front));
+            return self.change_side(op, piece, side, |machine, side| {
+                machine.insert_at_end(op, side, item, front)
+            });
         }
         let index = if front { 0 } else { width(piece.r()) };
         self.insert_into_leaf(op, piece, index, item)
@@ -316,11 +300,19 @@ impl<'h> Machine<'h> {
             return self.resort(op, leaf);
         }
         let middle = width(piece.r().fields()[LEFT].r());
-        let (before, after) =
-            (range.start..range.end.min(middle), range.start.saturating_sub(middle)..range.end.saturating_sub(middle));
+        let (before, after) = (
+            range.start..range.end.min(middle),
+            range.start.saturating_sub(middle)..range.end.saturating_sub(middle),
+        );
         if before.is_empty() || after.is_empty() {
-            let (side, range) = if before.is_empty() { (RIGHT, after) } else { (LEFT, before) };
-            return self.change_side(op, piece, side, |machine, side| machine.cut(op, side, range));
+            let (side, range) = if before.is_empty() {
+                (RIGHT, after)
+            } else {
+                (LEFT, before)
+            };
+            return self.change_side(op, piece, side, |machine, side| {
+                machine.cut(op, side, range)
+            });
         }
         let (left, right) = self.sides(piece);
         let (left, right) = (self.cut(op, left, before), self.cut(op, right, after));

@@ -1,8 +1,9 @@
 //! What native code asks about an ordered collection so that it need not search. No item may hold a thunk.
 
-use super::{Likeness, Machine, rope};
+use super::{Machine, rope};
 use crate::heap::{Marks, Ref, Val};
-use crate::signature::OpId;
+use trim_code::plan::Likeness;
+use trim_core::signature::OpId;
 
 /// The bit that stands for `op` in [`Machine::tops`]. Several operators share each.
 pub const fn top_bit(op: OpId) -> u64 {
@@ -30,17 +31,30 @@ impl<'h> Machine<'h> {
         if !collection.is_cell_of(OpId(op)) || rope::is_branch(collection) {
             return u64::MAX;
         }
-        collection.fields().iter().fold(0, |bits, item| bits | top_bit(item.r().op()))
+        collection
+            .fields()
+            .iter()
+            .fold(0, |bits, item| bits | top_bit(item.r().op()))
     }
 
     /// [`combine`](Self::combine), and at once `X op X = X` if that is the rule to apply. It is, unless an item has
     /// one of the `earlier` tops, which the rules before it need.
     #[inline(always)]
-    pub fn unite(&mut self, op: OpId, identity: u64, earlier: u64, left: Val<'h>, right: Val<'h>) -> Val<'h> {
-        let is_short_set = |term: Ref<'_, '_>| term.is_cell_of(op) && is_twinless(op, term) && !rope::is_branch(term);
+    pub fn unite(
+        &mut self,
+        op: OpId,
+        identity: u64,
+        earlier: u64,
+        left: Val<'h>,
+        right: Val<'h>,
+    ) -> Val<'h> {
+        let is_short_set = |term: Ref<'_, '_>| {
+            term.is_cell_of(op) && is_twinless(op, term) && !rope::is_branch(term)
+        };
         if is_short_set(left.r())
             && is_short_set(right.r())
-            && let Some(union) = self.union_of_leaves(op, earlier, left.r().fields(), right.r().fields())
+            && let Some(union) =
+                self.union_of_leaves(op, earlier, left.r().fields(), right.r().fields())
         {
             self.release(left);
             self.release(right);
@@ -49,18 +63,30 @@ impl<'h> Machine<'h> {
         self.combine(op, identity, left, right)
     }
 
-    fn union_of_leaves(&mut self, op: OpId, earlier: u64, xs: &[Val<'h>], ys: &[Val<'h>]) -> Option<Val<'h>> {
+    fn union_of_leaves(
+        &mut self,
+        op: OpId,
+        earlier: u64,
+        xs: &[Val<'h>],
+        ys: &[Val<'h>],
+    ) -> Option<Val<'h>> {
         let (mut union, mut written, mut i, mut j) = ([Ref::immediate(0); rope::LEAF], 0, 0, 0);
         while let (Some(x), Some(y)) = (xs.get(i), ys.get(j)) {
             let order = self.order(x.r(), y.r());
             *union.get_mut(written)? = std::hint::select_unpredictable(order.is_le(), x, y).r();
-            (written, i, j) = (written + 1, i + usize::from(order.is_le()), j + usize::from(order.is_ge()));
+            (written, i, j) = (
+                written + 1,
+                i + usize::from(order.is_le()),
+                j + usize::from(order.is_ge()),
+            );
         }
         for item in if i < xs.len() { &xs[i..] } else { &ys[j..] } {
             (*union.get_mut(written)?, written) = (item.r(), written + 1);
         }
         let mut tops = 0;
-        let items = union[..written].iter().map(|item| (tops |= top_bit(item.op()), *item).1);
+        let items = union[..written]
+            .iter()
+            .map(|item| (tops |= top_bit(item.op()), *item).1);
         let leaf = self.short_collection(op, items);
         if tops & earlier != 0 {
             self.release(leaf);
@@ -77,7 +103,9 @@ impl<'h> Machine<'h> {
     pub fn cancel_twins(&mut self, op: u16, collection: &mut Val<'h>, kept: usize) -> bool {
         match OpId(op) {
             op if is_twinless(op, collection.r()) => false,
-            op if rope::is_branch(collection.r()) => self.cancel_twins_in_tree(op, collection, kept),
+            op if rope::is_branch(collection.r()) => {
+                self.cancel_twins_in_tree(op, collection, kept)
+            }
             op => self.cancel_twins_in_leaf(op, collection, kept),
         }
     }
@@ -86,10 +114,16 @@ impl<'h> Machine<'h> {
         let (items, mut left) = (leaf.r().fields(), [Ref::immediate(0); rope::LEAF]);
         let (mut written, mut is_second, mut twins_remain) = (0, false, false);
         for (index, item) in items.iter().enumerate() {
-            let ties = items.get(index + 1).is_some_and(|next| self.ties(item.r(), next.r()));
+            let ties = items
+                .get(index + 1)
+                .is_some_and(|next| self.ties(item.r(), next.r()));
             let is_first = ties & !is_second;
             left[written] = item.r();
-            written += if is_first { kept } else { usize::from(!is_second) };
+            written += if is_first {
+                kept
+            } else {
+                usize::from(!is_second)
+            };
             twins_remain |= ties & is_second & (kept > 0);
             is_second = is_first;
         }
@@ -103,8 +137,13 @@ impl<'h> Machine<'h> {
     }
 
     fn cancel_twins_in_tree(&mut self, op: OpId, collection: &mut Val<'h>, kept: usize) -> bool {
-        let Some(first) = self.next_alike(op, collection.r(), Likeness::Equal, 0) else { return false };
-        if self.next_alike(op, collection.r(), Likeness::Equal, first + 1).is_none() {
+        let Some(first) = self.next_alike(op, collection.r(), Likeness::Equal, 0) else {
+            return false;
+        };
+        if self
+            .next_alike(op, collection.r(), Likeness::Equal, first + 1)
+            .is_none()
+        {
             *collection = self.remove(op, collection.take(), first + kept..first + 2);
             mark_twinless(op, collection.r(), true);
             return true;
@@ -116,7 +155,10 @@ impl<'h> Machine<'h> {
         while read < self.scratch.len() {
             let item = self.scratch[read].take();
             twins_remain |= follows_twins && self.ties(self.scratch[written - 1].r(), item.r());
-            let is_twin = self.scratch.get(read + 1).is_some_and(|next| self.ties(item.r(), next.r()));
+            let is_twin = self
+                .scratch
+                .get(read + 1)
+                .is_some_and(|next| self.ties(item.r(), next.r()));
             if is_twin {
                 let twin = self.scratch[read + 1].take();
                 self.release(twin);

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::heap::Ref;
 use crate::machine::{Machine, len};
-use crate::signature::OpId;
+use trim_core::signature::OpId;
 
 /// How many leading items of a sequence hold no match, and how many trailing ones.
 #[derive(Clone, Copy, Default)]
@@ -16,25 +16,43 @@ pub struct Clean {
 
 impl Clean {
     /// There is no match at all.
-    pub const ALL: Self = Self { front: usize::MAX, back: usize::MAX };
+    pub const ALL: Self = Self {
+        front: usize::MAX,
+        back: usize::MAX,
+    };
 
     /// The ends of a sequence that starts with the normal form `first` and ends with the normal form `last`.
     #[inline(always)]
     pub fn ends(op: OpId, first: Ref<'_, '_>, last: Ref<'_, '_>) -> Self {
-        let items = |term: Ref<'_, '_>| if term.is_cell_of(op) { len(op, term) } else { 0 };
-        Self { front: items(first), back: items(last) }
+        let items = |term: Ref<'_, '_>| {
+            if term.is_cell_of(op) {
+                len(op, term)
+            } else {
+                0
+            }
+        };
+        Self {
+            front: items(first),
+            back: items(last),
+        }
     }
 
     /// What stays of `total` items when `width` of them are rewritten from `start` on.
     #[inline(always)]
     pub fn around(total: usize, start: usize, width: usize) -> Self {
-        Self { front: start, back: total - start - width }
+        Self {
+            front: start,
+            back: total - start - width,
+        }
     }
 
     /// What is still clean if only `kept` has stayed.
     #[inline(always)]
     pub fn within(self, kept: Self) -> Self {
-        Self { front: self.front.min(kept.front), back: self.back.min(kept.back) }
+        Self {
+            front: self.front.min(kept.front),
+            back: self.back.min(kept.back),
+        }
     }
 
     /// Where a match of `width` may start among `total` items.

@@ -2,41 +2,21 @@
 //!
 //! A left side like `I * M + J * M` would try every pair of items. An index of hashes makes that one pass.
 
-use super::Filter;
 use crate::heap::Ref;
 use crate::machine::{Machine, items, len};
-use crate::signature::OpId;
+use trim_code::plan::{Filter, Join, Place};
+use trim_core::signature::OpId;
 
 /// In a shorter multiset, trying every item is quicker.
 const MIN_ITEMS: usize = 8;
 const HASHED_DEPTH: u32 = 3;
 const HASHED_FIELDS: usize = 32;
 
-/// Where an item holds the bound term.
-#[derive(Clone, Copy, Debug)]
-pub enum Place {
-    /// As this argument of a free operator.
-    Argument(usize),
-    /// As any argument of this operator.
-    AnyArgument(OpId),
-    /// As the arguments of this associative and commutative operator, less one at most.
-    AllButOne(OpId),
-}
-
 /// The positions of one multiset's items, by the hash of what they hold. It is made on the second lookup.
 #[derive(Default)]
 pub struct Index {
     lookups: usize,
     entries: Vec<(u64, usize)>,
-}
-
-/// The items that hold `key` at `place`.
-#[derive(Clone, Copy, Debug)]
-pub struct Join<T> {
-    /// Where they hold it.
-    pub place: Place,
-    /// The bound term.
-    pub key: T,
 }
 
 impl Index {
@@ -62,26 +42,40 @@ impl<'h> Machine<'h> {
             None if depth == 0 || term.fields().is_empty() => mix(0, term.tag().into()),
             None => items(term.op(), term)
                 .take(HASHED_FIELDS)
-                .fold(term.tag().into(), |hash, part| mix(hash, self.hash(part, depth - 1))),
+                .fold(term.tag().into(), |hash, part| {
+                    mix(hash, self.hash(part, depth - 1))
+                }),
         }
     }
 
     /// A sum, so that the hash of an item can be taken out of it.
     fn hash_of_items(&self, op: OpId, term: Ref<'_, 'h>) -> u64 {
         let parts = items(op, term).filter(|&part| !self.is_identity(op, part));
-        parts.fold(0, |sum, part| sum.wrapping_add(self.hash(part, HASHED_DEPTH)))
+        parts.fold(0, |sum, part| {
+            sum.wrapping_add(self.hash(part, HASHED_DEPTH))
+        })
     }
 
-    fn fill_index(&self, op: OpId, bag: Ref<'_, 'h>, place: Place, entries: &mut Vec<(u64, usize)>) {
+    fn fill_index(
+        &self,
+        op: OpId,
+        bag: Ref<'_, 'h>,
+        place: Place,
+        entries: &mut Vec<(u64, usize)>,
+    ) {
         for (position, item) in items(op, bag).enumerate() {
             let entry = |part| (self.hash(part, HASHED_DEPTH), position);
             match place {
-                Place::Argument(index) => entries.extend(item.fields().get(index).map(|part| entry(part.r()))),
+                Place::Argument(index) => {
+                    entries.extend(item.fields().get(index).map(|part| entry(part.r())))
+                }
                 Place::AnyArgument(top) => entries.extend(items(top, item).map(entry)),
                 Place::AllButOne(top) => {
                     let all = self.hash_of_items(top, item);
                     entries.push((all, position));
-                    entries.extend(items(top, item).map(|part| (all.wrapping_sub(entry(part).0), position)));
+                    entries.extend(
+                        items(top, item).map(|part| (all.wrapping_sub(entry(part).0), position)),
+                    );
                 }
             }
         }
@@ -109,9 +103,15 @@ impl<'h> Machine<'h> {
             Place::AllButOne(top) => self.hash_of_items(top, key),
             _ => self.hash(key, HASHED_DEPTH),
         };
-        let first = (hash, previous.map_or(0, |last| self.after_equals(op, bag, last)));
+        let first = (
+            hash,
+            previous.map_or(0, |last| self.after_equals(op, bag, last)),
+        );
         let candidates = &index.entries[index.entries.partition_point(|&entry| entry < first)..];
-        let mut positions = candidates.iter().take_while(|entry| entry.0 == hash).map(|entry| entry.1);
+        let mut positions = candidates
+            .iter()
+            .take_while(|entry| entry.0 == hash)
+            .map(|entry| entry.1);
         positions.find(|position| !taken.contains(position))
     }
 }

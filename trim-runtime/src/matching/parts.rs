@@ -4,10 +4,12 @@ use std::cmp::Ordering;
 use std::iter::Chain;
 use std::option::IntoIter;
 
-use super::Filter;
 use crate::heap::{Ref, Val};
-use crate::machine::{Likeness, Machine, item, len};
-use crate::signature::OpId;
+use crate::machine::{Machine, item, len};
+use crate::store::Store;
+use trim_code::plan::Filter;
+use trim_code::plan::Likeness;
+use trim_core::signature::OpId;
 
 /// Where to halve `total` items so that `least` come before and `reserve` after. Both are 0 or 1.
 #[inline(always)]
@@ -21,18 +23,32 @@ impl<'h> Machine<'h> {
         let operator = self.signature.op(op);
         operator.collapses() && {
             let sort = self.sort_of(term);
-            operator.ranks.iter().flat_map(|rank| &rank.args).any(|&place| self.signature.leq(sort, place))
+            operator
+                .ranks
+                .iter()
+                .flat_map(|rank| &rank.args)
+                .any(|&place| self.signature.leq(sort, place))
         }
     }
 
     /// A term that is no thunk as a collection of `op`, if a pattern of `op` can match it.
     #[inline(always)]
     pub fn enter<'a>(&self, op: OpId, term: Ref<'a, 'h>) -> Option<Ref<'a, 'h>> {
-        if term.is_cell_of(op) { Some(term) } else { self.enter_collapsed(op, term) }
+        if term.is_cell_of(op) {
+            Some(term)
+        } else {
+            self.enter_collapsed(op, term)
+        }
     }
 
     fn enter_collapsed<'a>(&self, op: OpId, term: Ref<'a, 'h>) -> Option<Ref<'a, 'h>> {
-        self.could_collapse(op, term).then(|| if self.is_identity(op, term) { Ref::immediate(0) } else { term })
+        self.could_collapse(op, term).then(|| {
+            if self.is_identity(op, term) {
+                Ref::immediate(0)
+            } else {
+                term
+            }
+        })
     }
 
     /// The arguments of a commutative operator as they are, and swapped unless they are equal. The type is spelt out
@@ -42,7 +58,10 @@ impl<'h> Machine<'h> {
         &self,
         pair: Option<[Ref<'a, 'h>; 2]>,
     ) -> Chain<IntoIter<[Ref<'a, 'h>; 2]>, IntoIter<[Ref<'a, 'h>; 2]>> {
-        pair.into_iter().chain(pair.filter(|[a, b]| !self.equal(*a, *b)).map(|[a, b]| [b, a]))
+        pair.into_iter().chain(
+            pair.filter(|[a, b]| !self.equal(*a, *b))
+                .map(|[a, b]| [b, a]),
+        )
     }
 
     /// The position of the next item of an ordered collection that passes the filter, is not `taken`, and differs
@@ -59,8 +78,12 @@ impl<'h> Machine<'h> {
         let first = previous.map(|last| self.after_equals(op, bag, last));
         match filter {
             Filter::Any => (first.unwrap_or(0)..len(op, bag)).find(|index| !taken.contains(index)),
-            Filter::Top(top) => self.find(op, bag, taken, first, |item| self.order_by_top(item, top)),
-            Filter::Equal(wanted) => self.find(op, bag, taken, first, |item| self.order(item, wanted)),
+            Filter::Top(top) => {
+                self.find(op, bag, taken, first, |item| self.order_by_top(item, top))
+            }
+            Filter::Equal(wanted) => {
+                self.find(op, bag, taken, first, |item| self.order(item, wanted))
+            }
             Filter::Paired(likeness, top) => self.find_paired(op, bag, likeness, top, first),
             Filter::Key(top, key)
                 if first.is_none()
@@ -77,7 +100,9 @@ impl<'h> Machine<'h> {
                 #[inline(always)]
                 |item| match self.peek(item) {
                     item if item.is_cell_of(top) => self.order(item.fields()[0].r(), key),
-                    item => self.order_by_top(item, top).then_with(|| self.order(Self::argument(item, 0), key)),
+                    item => self
+                        .order_by_top(item, top)
+                        .then_with(|| self.order(Store::argument(item, 0), key)),
                 },
             ),
         }
@@ -86,10 +111,16 @@ impl<'h> Machine<'h> {
     /// Finds a one-word key in a short collection without ordering anything. It may miss.
     #[inline(always)]
     fn spot_key(op: OpId, bag: Ref<'_, 'h>, top: OpId, key: Ref<'_, 'h>) -> Option<usize> {
-        let items = if bag.is_cell_of(op) && !key.is_cell() { bag.fields() } else { &[] };
+        let items = if bag.is_cell_of(op) && !key.is_cell() {
+            bag.fields()
+        } else {
+            &[]
+        };
         for (index, item) in items.iter().map(Val::r).enumerate() {
             match item.fields().first().map(Val::r) {
-                Some(own) if item.is_cell_of(top) && own.word() == key.word() => return Some(index),
+                Some(own) if item.is_cell_of(top) && own.word() == key.word() => {
+                    return Some(index);
+                }
                 Some(own) if !own.is_thunk() && !item.is_cell_of(op) => {}
                 _ => break,
             }
@@ -105,10 +136,17 @@ impl<'h> Machine<'h> {
         top: Option<OpId>,
         first: Option<usize>,
     ) -> Option<usize> {
-        let place = |index| top.map_or(Ordering::Equal, |top| self.order_by_top(item(op, bag, index), top));
-        let ends_run =
-            |&at: &usize| at < len(op, bag) && self.are_alike(likeness, item(op, bag, at - 1), item(op, bag, at));
-        let mut choice = first.filter(ends_run).or_else(|| self.next_alike(op, bag, likeness, first.unwrap_or(0)))?;
+        let place = |index| {
+            top.map_or(Ordering::Equal, |top| {
+                self.order_by_top(item(op, bag, index), top)
+            })
+        };
+        let ends_run = |&at: &usize| {
+            at < len(op, bag) && self.are_alike(likeness, item(op, bag, at - 1), item(op, bag, at))
+        };
+        let mut choice = first
+            .filter(ends_run)
+            .or_else(|| self.next_alike(op, bag, likeness, first.unwrap_or(0)))?;
         if let Some(top) = top.filter(|_| place(choice).is_lt()) {
             let start = Self::partition_point(op, bag, |item| self.order_by_top(item, top).is_lt());
             choice = self.next_alike(op, bag, likeness, start)?;
@@ -118,7 +156,8 @@ impl<'h> Machine<'h> {
 
     #[inline(always)]
     fn order_by_top(&self, item: Ref<'_, 'h>, wanted: OpId) -> Ordering {
-        self.top(self.peek(item)).map_or(Ordering::Greater, |top| top.cmp(&wanted))
+        self.top(self.peek(item))
+            .map_or(Ordering::Greater, |top| top.cmp(&wanted))
     }
 
     /// The position after the item at `index` and those equal to it.
@@ -140,7 +179,8 @@ impl<'h> Machine<'h> {
         first: Option<usize>,
         place: impl Fn(Ref<'_, 'h>) -> Ordering,
     ) -> Option<usize> {
-        let first = first.unwrap_or_else(|| Self::partition_point(op, bag, |item| place(item).is_lt()));
+        let first =
+            first.unwrap_or_else(|| Self::partition_point(op, bag, |item| place(item).is_lt()));
         let choice = (first..len(op, bag)).find(|index| !taken.contains(index))?;
         place(item(op, bag, choice)).is_eq().then_some(choice)
     }
@@ -150,12 +190,18 @@ impl<'h> Machine<'h> {
     pub fn without(&mut self, op: OpId, collection: Val<'h>, positions: &mut [usize]) -> Val<'h> {
         positions.sort_unstable();
         let runs = positions.chunk_by(|a, b| a + 1 == *b);
-        runs.rfold(collection, |rest, run| self.remove(op, rest, run[0]..run[0] + run.len()))
+        runs.rfold(collection, |rest, run| {
+            self.remove(op, rest, run[0]..run[0] + run.len())
+        })
     }
 
     /// Some items of an unevaluated term of `op`: a thunk, if they still make a term of `op`.
     #[inline]
     pub fn unevaluated_part(&mut self, op: OpId, part: Val<'h>) -> Val<'h> {
-        if part.r().is_cell_of(op) && !self.stepwise { self.thunk(part) } else { part }
+        if part.r().is_cell_of(op) && !self.stepwise {
+            self.thunk(part)
+        } else {
+            part
+        }
     }
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::heap::{Marks, Ref, Val};
 use crate::machine::Machine;
-use crate::signature::{OpId, Signature, SortId};
+use trim_core::signature::{OpId, Signature, SortId};
 
 #[derive(Default)]
 pub(super) struct Forwards<'h> {
@@ -34,7 +34,7 @@ impl<'h> Forwards<'h> {
     }
 
     /// Drops the entries whose old term is `dead`, and those that only they kept alive.
-    pub fn sweep(&mut self, machine: &mut Machine<'h>, dead: impl Fn(Ref<'_, 'h>) -> bool) {
+    pub(super) fn sweep(&mut self, machine: &mut Machine<'h>, dead: impl Fn(Ref<'_, 'h>) -> bool) {
         let mut pending: Vec<u64> = self.table.keys().copied().collect();
         while let Some(word) = pending.pop() {
             if self.table.get(&word).is_some_and(|(old, _)| dead(old.r()))
@@ -50,7 +50,11 @@ impl<'h> Forwards<'h> {
     /// Replaces a term by its latest version. Returns whether there is a later one.
     fn follow(&mut self, machine: &mut Machine<'h>, term: &mut Val<'h>) -> bool {
         let first = term.r().word();
-        while let Some((_, new)) = self.table.get(&term.r().word()).filter(|_| term.r().is_shared()) {
+        while let Some((_, new)) = self
+            .table
+            .get(&term.r().word())
+            .filter(|_| term.r().is_shared())
+        {
             machine.release(std::mem::replace(term, new.r().dup()));
         }
         if let Some((_, new)) = self.table.get_mut(&first) {
@@ -81,55 +85,81 @@ pub(super) struct Cursor<'h> {
 }
 
 impl<'h> Cursor<'h> {
-    pub fn new(machine: &mut Machine<'h>, forwards: &mut Forwards<'h>, mut focus: Val<'h>) -> Self {
+    pub(super) fn new(
+        machine: &mut Machine<'h>,
+        forwards: &mut Forwards<'h>,
+        mut focus: Val<'h>,
+    ) -> Self {
         forwards.follow(machine, &mut focus);
-        Self { focus, frames: Vec::new(), changes: 0 }
+        Self {
+            focus,
+            frames: Vec::new(),
+            changes: 0,
+        }
     }
 
-    pub fn depth(&self) -> usize {
+    pub(super) fn depth(&self) -> usize {
         self.frames.len()
     }
 
-    pub fn bytes(&self) -> usize {
+    pub(super) fn bytes(&self) -> usize {
         size_of_val(&self.frames[..])
     }
 
-    pub fn outermost_defined(&self) -> Option<usize> {
+    pub(super) fn outermost_defined(&self) -> Option<usize> {
         self.frames.last()?.outermost_defined
     }
 
     /// The position of the focus, as argument numbers from 1.
-    pub fn position(&self) -> Vec<usize> {
-        self.frames.iter().filter_map(|frame| Some(frame.place? + 1)).collect()
+    pub(super) fn position(&self) -> Vec<usize> {
+        self.frames
+            .iter()
+            .filter_map(|frame| Some(frame.place? + 1))
+            .collect()
     }
 
     /// Whether a term of sort `new` may replace the focus, of sort `old`: every term above must keep its sort.
-    pub fn fits(&self, signature: &Signature, old: SortId, new: SortId) -> bool {
+    pub(super) fn fits(&self, signature: &Signature, old: SortId, new: SortId) -> bool {
         let takes = |frame: &Frame<'h>| {
-            let place = frame.place.unwrap_or(0).min(signature.op(frame.op).arity() - 1);
-            signature
-                .op(frame.op)
-                .ranks
-                .iter()
-                .all(|rank| !signature.leq(old, rank.args[place]) || signature.leq(new, rank.args[place]))
+            let place = frame
+                .place
+                .unwrap_or(0)
+                .min(signature.op(frame.op).arity() - 1);
+            signature.op(frame.op).ranks.iter().all(|rank| {
+                !signature.leq(old, rank.args[place]) || signature.leq(new, rank.args[place])
+            })
         };
-        signature.leq(new, old) || signature.order.connected(old, new) && self.frames.last().is_none_or(takes)
+        signature.leq(new, old)
+            || signature.order.connected(old, new) && self.frames.last().is_none_or(takes)
     }
 
-    pub fn replace(&mut self, machine: &mut Machine<'h>, forwards: &mut Forwards<'h>, new: Val<'h>) {
+    pub(super) fn replace(
+        &mut self,
+        machine: &mut Machine<'h>,
+        forwards: &mut Forwards<'h>,
+        new: Val<'h>,
+    ) {
         let old = std::mem::replace(&mut self.focus, new);
         forwards.record(machine, old, self.focus.r());
         self.changes += 1;
     }
 
     /// Takes the focus, a term of `op`, apart. One of its arguments must be selected or it must be closed next.
-    pub fn open(&mut self, machine: &mut Machine<'h>, op: OpId) {
+    pub(super) fn open(&mut self, machine: &mut Machine<'h>, op: OpId) {
         let (term, depth) = (self.focus.take(), self.depth());
-        let (marks, original) = (term.r().marks(), if term.r().is_shared() { term.r().dup() } else { Val::NONE });
+        let (marks, original) = (
+            term.r().marks(),
+            if term.r().is_shared() {
+                term.r().dup()
+            } else {
+                Val::NONE
+            },
+        );
         let count = machine.spill_arguments(term);
         let args = machine.scratch.split_off(machine.scratch.len() - count);
         let outermost_defined =
-            self.outermost_defined().or((!machine.signature.op(op).is_constructor()).then_some(depth));
+            self.outermost_defined()
+                .or((!machine.signature.op(op).is_constructor()).then_some(depth));
         self.frames.push(Frame {
             op,
             original,
@@ -142,8 +172,15 @@ impl<'h> Cursor<'h> {
     }
 
     /// Moves to an argument of the open term. Returns whether it had been rewritten through another owner.
-    pub fn select(&mut self, machine: &mut Machine<'h>, forwards: &mut Forwards<'h>, place: usize) -> bool {
-        let Some(frame) = self.frames.last_mut() else { return false };
+    pub(super) fn select(
+        &mut self,
+        machine: &mut Machine<'h>,
+        forwards: &mut Forwards<'h>,
+        place: usize,
+    ) -> bool {
+        let Some(frame) = self.frames.last_mut() else {
+            return false;
+        };
         if let Some(previous) = frame.place.replace(place) {
             frame.args[previous] = self.focus.take();
         }
@@ -154,8 +191,10 @@ impl<'h> Cursor<'h> {
     }
 
     /// Puts the open term together again, as the focus. Returns whether it has changed.
-    pub fn close(&mut self, machine: &mut Machine<'h>, forwards: &mut Forwards<'h>) -> bool {
-        let Some(mut frame) = self.frames.pop() else { return false };
+    pub(super) fn close(&mut self, machine: &mut Machine<'h>, forwards: &mut Forwards<'h>) -> bool {
+        let Some(mut frame) = self.frames.pop() else {
+            return false;
+        };
         if let Some(place) = frame.place {
             frame.args[place] = self.focus.take();
         }
@@ -175,7 +214,11 @@ impl<'h> Cursor<'h> {
     }
 
     /// The whole term.
-    pub fn finish(mut self, machine: &mut Machine<'h>, forwards: &mut Forwards<'h>) -> Val<'h> {
+    pub(super) fn finish(
+        mut self,
+        machine: &mut Machine<'h>,
+        forwards: &mut Forwards<'h>,
+    ) -> Val<'h> {
         while self.depth() > 0 && !machine.is_halted() {
             self.close(machine, forwards);
         }

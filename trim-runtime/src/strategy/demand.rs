@@ -1,10 +1,11 @@
 //! Which subterms must be evaluated before the rules at the top can be decided.
 
 use super::step::{Allowed, Reading, Walker};
-use crate::code::{Check, Expr, Path};
 use crate::heap::{Marks, Ref};
-use crate::machine::Machine;
-use crate::signature::{Builtin, OpId};
+use crate::store::Store;
+use trim_code::rule::{Check, Path};
+use trim_core::signature::Expr;
+use trim_core::signature::{Builtin, OpId};
 
 /// Subterms to evaluate, and how far.
 pub(super) enum Demand {
@@ -20,13 +21,17 @@ impl<'h> Walker<'_, 'h> {
         path.iter().try_fold(term, |term, &place| {
             let op = self.machine.top(term)?;
             let layout = self.machine.signature.layout(op);
-            self.arguments(op, term).get(place).copied().filter(|_| layout.evaluates(place) || layout.on_demand(place))
+            self.arguments(op, term)
+                .get(place)
+                .copied()
+                .filter(|_| layout.evaluates(place) || layout.on_demand(place))
         })
     }
 
     /// Whether evaluation may change the top symbol of the subterm at `path`.
     pub(super) fn may_change(&self, term: Ref<'_, 'h>, path: &[usize]) -> bool {
-        self.reach(term, path).is_some_and(|subterm| !self.is_marked(subterm, Marks::HEAD_NORMAL))
+        self.reach(term, path)
+            .is_some_and(|subterm| !self.is_marked(subterm, Marks::HEAD_NORMAL))
     }
 
     /// The paths at which the free symbols of a rule differ from the term, outermost and leftmost first.
@@ -38,17 +43,24 @@ impl<'h> Walker<'_, 'h> {
         let (mut clashes, mut skipped) = (Vec::new(), None::<Path>);
         for (path, parent, pattern) in rule.positions() {
             let is_hidden = signature.op(parent).assoc || signature.op(parent).comm;
-            if skipped.as_ref().is_some_and(|prefix| path.starts_with(prefix)) {
+            if skipped
+                .as_ref()
+                .is_some_and(|prefix| path.starts_with(prefix))
+            {
                 continue;
             }
             if is_hidden || pattern.op().is_some_and(|op| signature.op(op).collapses()) {
                 skipped = Some(path);
                 continue;
             }
-            let subterm = path.iter().fold(term, |term, &place| Machine::argument(term, place));
+            let subterm = path
+                .iter()
+                .fold(term, |term, &place| Store::argument(term, place));
             let agrees = match pattern {
                 Expr::Apply(op, _) => self.machine.top(subterm) == Some(*op),
-                Expr::Literal(literal) => self.machine.literal_of(subterm).as_ref() == Some(literal),
+                Expr::Literal(literal) => {
+                    self.machine.literal_of(subterm).as_ref() == Some(literal)
+                }
                 _ => true,
             };
             if !agrees {
@@ -62,15 +74,26 @@ impl<'h> Walker<'_, 'h> {
     /// For each rule that may yet match, the first place where it does not: a strongly necessary set.
     pub(super) fn fail_set(&self, op: OpId, term: Ref<'_, 'h>, allowed: Allowed<'_>) -> Vec<Path> {
         let mut paths: Vec<Path> = Vec::new();
-        let rules = self.book.base(op).filter(|&rule| self.allows(allowed, &self.book.rules[rule]));
+        let rules = self
+            .book
+            .base(op)
+            .filter(|&rule| self.allows(allowed, &self.book.rules[rule]));
         let clashes: Vec<_> = rules.map(|rule| self.clashes(rule, term)).collect();
         let open: Vec<_> = clashes
             .iter()
-            .filter(|clashes| !clashes.is_empty() && clashes.iter().all(|(path, _)| self.may_change(term, path)))
+            .filter(|clashes| {
+                !clashes.is_empty() && clashes.iter().all(|(path, _)| self.may_change(term, path))
+            })
             .collect();
         // A place that every such rule needs is necessary by itself.
-        let is_common = |path: &Path| open.iter().all(|clashes| clashes.iter().any(|(other, _)| other == path));
-        if let Some((path, _)) = open.first().and_then(|first| first.iter().find(|(path, _)| is_common(path))) {
+        let is_common = |path: &Path| {
+            open.iter()
+                .all(|clashes| clashes.iter().any(|(other, _)| other == path))
+        };
+        if let Some((path, _)) = open
+            .first()
+            .and_then(|first| first.iter().find(|(path, _)| is_common(path)))
+        {
             return vec![path.clone()];
         }
         for (path, _) in open.iter().map(|clashes| &clashes[0]) {
@@ -84,12 +107,18 @@ impl<'h> Walker<'_, 'h> {
     /// What built-ins, sort tests, repeated variables and axioms need, for the rules up to the first that is sure.
     pub(super) fn residual_demand(&self, op: OpId, term: Ref<'_, 'h>) -> Demand {
         let operator = self.machine.signature.op(op);
-        let every_argument =
-            || self.open_places(op, term, Marks::NORMAL).into_iter().map(|place| vec![place]).collect();
+        let every_argument = || {
+            self.open_places(op, term, Marks::NORMAL)
+                .into_iter()
+                .map(|place| vec![place])
+                .collect()
+        };
         let mut paths: Vec<Path> = Vec::new();
         if operator.has_axioms()
             || operator.hook.is_some()
-            || operator.builtin.is_some_and(|builtin| builtin != Builtin::Implies)
+            || operator
+                .builtin
+                .is_some_and(|builtin| builtin != Builtin::Implies)
         {
             paths = every_argument();
         } else if let Reading::Candidates(rules) = self.read(op, term, false) {
@@ -101,20 +130,29 @@ impl<'h> Walker<'_, 'h> {
                 for check in checks {
                     match check {
                         Check::Sort(path, sort)
-                            if self.reach(term, path).is_some_and(|found| self.machine.has_sort(found, sort.0)) => {}
+                            if self
+                                .reach(term, path)
+                                .is_some_and(|found| self.machine.has_sort(found, sort.0)) => {}
                         Check::Sort(path, _) => paths.push(path.clone()),
                         Check::Same(first, second) => paths.extend([first.clone(), second.clone()]),
                     }
                 }
                 paths.retain(|path| {
-                    self.reach(term, path).is_some_and(|subterm| !self.is_marked(subterm, Marks::NORMAL))
+                    self.reach(term, path)
+                        .is_some_and(|subterm| !self.is_marked(subterm, Marks::NORMAL))
                 });
-                if !paths.is_empty() || checks.is_empty() && self.book.rules[rule].condition.is_none() {
+                if !paths.is_empty()
+                    || checks.is_empty() && self.book.rules[rule].condition.is_none()
+                {
                     break;
                 }
             }
         }
-        if paths.is_empty() { Demand::Nothing } else { Demand::NormalForms(paths) }
+        if paths.is_empty() {
+            Demand::Nothing
+        } else {
+            Demand::NormalForms(paths)
+        }
     }
 
     /// What the adaptive strategy evaluates next: the place at which the matching table is undecided.
@@ -122,19 +160,32 @@ impl<'h> Walker<'_, 'h> {
         let undecided = match self.read(op, term, true) {
             Reading::Undecided(path) => Some(path),
             Reading::Candidates(_) if self.book.table(op, self.priority).automaton.is_none() => {
-                self.fail_set(op, term, Allowed::Everything).into_iter().next()
+                self.fail_set(op, term, Allowed::Everything)
+                    .into_iter()
+                    .next()
             }
             Reading::Candidates(_) => None,
         };
-        undecided.map_or_else(|| self.residual_demand(op, term), |path| Demand::Heads(vec![path]))
+        undecided.map_or_else(
+            || self.residual_demand(op, term),
+            |path| Demand::Heads(vec![path]),
+        )
     }
 
     /// An unevaluated argument with a negative `strat` entry that the first rule that may match looks into.
     pub(super) fn declared_demand(&self, op: OpId, term: Ref<'_, 'h>) -> Option<Path> {
         let is_demanded = |path: &Path| {
-            let parent = self.reach(term, &path[..path.len() - 1]).and_then(|parent| self.machine.top(parent));
-            parent.is_some_and(|parent| self.machine.signature.layout(parent).on_demand(path[path.len() - 1]))
-                && self.reach(term, path).is_some_and(|subterm| !self.is_marked(subterm, Marks::NORMAL))
+            let parent = self
+                .reach(term, &path[..path.len() - 1])
+                .and_then(|parent| self.machine.top(parent));
+            parent.is_some_and(|parent| {
+                self.machine
+                    .signature
+                    .layout(parent)
+                    .on_demand(path[path.len() - 1])
+            }) && self
+                .reach(term, path)
+                .is_some_and(|subterm| !self.is_marked(subterm, Marks::NORMAL))
         };
         for rule in self.book.base(op) {
             match self.clashes(rule, term).into_iter().next() {

@@ -17,9 +17,9 @@ pub use step::matches;
 pub use stuck::{Mismatch, Stuck};
 pub use tactic::{Rules, Tactic};
 
-use crate::code::Equation;
-use crate::error::Error;
-use crate::term::Term;
+use trim_code::rule::Equation;
+use trim_core::error::Error;
+use trim_core::term::Term;
 
 /// The order in which redexes are rewritten. Every strategy leaves alone the arguments that a `strat` never evaluates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -78,10 +78,17 @@ impl std::str::FromStr for Strategy {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        Self::ALL.iter().copied().find(|strategy| strategy.name() == name).ok_or_else(|| {
-            let names: Vec<_> = Self::ALL.iter().map(|strategy| strategy.name()).collect();
-            Error::invalid(format!("unknown strategy `{name}`; the strategies are {}", names.join(", ")))
-        })
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|strategy| strategy.name() == name)
+            .ok_or_else(|| {
+                let names: Vec<_> = Self::ALL.iter().map(|strategy| strategy.name()).collect();
+                Error::invalid(format!(
+                    "unknown strategy `{name}`; the strategies are {}",
+                    names.join(", ")
+                ))
+            })
     }
 }
 
@@ -105,7 +112,11 @@ pub struct Step {
 
 fn position_name(position: &[usize]) -> String {
     let numbers: Vec<String> = position.iter().map(usize::to_string).collect();
-    if numbers.is_empty() { "the top".into() } else { numbers.join(".") }
+    if numbers.is_empty() {
+        "the top".into()
+    } else {
+        numbers.join(".")
+    }
 }
 
 impl fmt::Display for Step {

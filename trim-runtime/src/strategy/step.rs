@@ -5,15 +5,19 @@ use smallvec::SmallVec;
 use super::cursor::{Cursor, Forwards};
 use super::walk::Task;
 use super::{Rules, Step, Strategy};
-use crate::code::{Equation, Expr, Path, Rule};
-use crate::error::Error;
 use crate::heap::{Marks, Ref, Val};
 use crate::limits::Limits;
 use crate::machine::{Machine, Setting, items};
-use crate::matching::{Priority, RuleBook, Search, State, Symbol};
+use crate::matching::Search;
 use crate::module::Module;
-use crate::signature::{Builtin, OpId};
-use crate::term::{Node, Term};
+use crate::store::Store;
+use trim_code::automaton::{Priority, State, Symbol};
+use trim_code::book::RuleBook;
+use trim_code::rule::{Equation, Path, Rule};
+use trim_core::error::Error;
+use trim_core::signature::Expr;
+use trim_core::signature::{Builtin, OpId};
+use trim_core::term::{Node, Term};
 
 /// What a step may apply.
 #[derive(Clone, Copy)]
@@ -49,7 +53,7 @@ pub(crate) struct Walker<'a, 'h> {
 }
 
 impl<'a, 'h> Walker<'a, 'h> {
-    pub fn new(machine: &'a mut Machine<'h>) -> Result<Self, Error> {
+    pub(crate) fn new(machine: &'a mut Machine<'h>) -> Result<Self, Error> {
         let book = machine.setting.module.book()?;
         machine.stepwise = true;
         Ok(Self {
@@ -66,14 +70,20 @@ impl<'a, 'h> Walker<'a, 'h> {
         })
     }
 
-    pub fn rewrites(&self) -> u64 {
+    pub(crate) fn rewrites(&self) -> u64 {
         self.machine.rewrites()
     }
 
     /// The equations that have been applied, and how often; the most used first.
-    pub fn counts(&self) -> Vec<(Equation, u64)> {
+    pub(crate) fn counts(&self) -> Vec<(Equation, u64)> {
         let mut counts: Vec<(Equation, u64)> = Vec::new();
-        for (rule, &count) in self.book.rules.iter().zip(&self.counts).filter(|(_, count)| **count > 0) {
+        for (rule, &count) in self
+            .book
+            .rules
+            .iter()
+            .zip(&self.counts)
+            .filter(|(_, count)| **count > 0)
+        {
             match counts.iter_mut().find(|(known, _)| *known == rule.equation) {
                 Some((_, total)) => *total += count,
                 None => counts.push((rule.equation.clone(), count)),
@@ -104,7 +114,9 @@ impl<'a, 'h> Walker<'a, 'h> {
 
     pub(super) fn mark(&mut self, term: Ref<'_, 'h>, mark: Marks) {
         match self.machine.top(term) {
-            Some(op) if !term.is_cell() => self.constants[op.index()] = self.constants[op.index()].with(mark),
+            Some(op) if !term.is_cell() => {
+                self.constants[op.index()] = self.constants[op.index()].with(mark)
+            }
             _ => term.mark(mark),
         }
     }
@@ -113,14 +125,18 @@ impl<'a, 'h> Walker<'a, 'h> {
     pub(super) fn arguments<'t>(&self, op: OpId, term: Ref<'t, 'h>) -> SmallVec<[Ref<'t, 'h>; 4]> {
         match term.is_cell() {
             true => items(op, term).collect(),
-            false => (0..self.machine.signature.layout(op).arity).map(|place| Machine::argument(term, place)).collect(),
+            false => (0..self.machine.signature.layout(op).arity)
+                .map(|place| Store::argument(term, place))
+                .collect(),
         }
     }
 
     /// The places of a term of `op` that its strategy evaluates and that lack `mark`.
     pub(super) fn open_places(&self, op: OpId, term: Ref<'_, 'h>, mark: Marks) -> Vec<usize> {
         let (layout, args) = (self.machine.signature.layout(op), self.arguments(op, term));
-        (0..args.len()).filter(|&place| layout.evaluates(place) && !self.is_marked(args[place], mark)).collect()
+        (0..args.len())
+            .filter(|&place| layout.evaluates(place) && !self.is_marked(args[place], mark))
+            .collect()
     }
 
     /// Runs the matching table. With `lazily`, it stops at a subterm that should be evaluated first.
@@ -133,17 +149,28 @@ impl<'a, 'h> Walker<'a, 'h> {
         while let Some(current) = state {
             let (path, edges, otherwise) = match &automaton.states[current] {
                 State::Reduce { rules, .. } => {
-                    return Reading::Candidates(rules.iter().map(|&rule| table.rules[rule]).collect());
+                    return Reading::Candidates(
+                        rules.iter().map(|&rule| table.rules[rule]).collect(),
+                    );
                 }
-                State::Read { path, edges, otherwise } => (path, edges, otherwise),
+                State::Read {
+                    path,
+                    edges,
+                    otherwise,
+                } => (path, edges, otherwise),
             };
-            let subterm = path.iter().fold(term, |term, &place| Machine::argument(term, place));
+            let subterm = path
+                .iter()
+                .fold(term, |term, &place| Store::argument(term, place));
             let symbol = self
                 .machine
                 .top(subterm)
                 .map(Symbol::Op)
                 .or_else(|| self.machine.literal_of(subterm).map(Symbol::Literal));
-            state = edges.iter().find(|(edge, _)| Some(edge) == symbol.as_ref()).map(|(_, target)| *target);
+            state = edges
+                .iter()
+                .find(|(edge, _)| Some(edge) == symbol.as_ref())
+                .map(|(_, target)| *target);
             if lazily && state.is_none() && !edges.is_empty() && self.may_change(term, path) {
                 return Reading::Undecided(path.clone());
             }
@@ -157,7 +184,8 @@ impl<'a, 'h> Walker<'a, 'h> {
             Allowed::Everything => true,
             Allowed::Builtins => false,
             Allowed::Canonical => {
-                rule.equation.is_prelude() || self.canonical.is_some_and(|rules| rules.contains(rule))
+                rule.equation.is_prelude()
+                    || self.canonical.is_some_and(|rules| rules.contains(rule))
             }
             Allowed::Only(rules) => rules.contains(rule),
         }
@@ -166,11 +194,20 @@ impl<'a, 'h> Walker<'a, 'h> {
     /// Rewrites the focus once, if something that is `allowed` applies there.
     pub(super) fn rewrite_here(&mut self, cursor: &mut Cursor<'h>, allowed: Allowed<'_>) -> bool {
         let (signature, redex) = (self.machine.signature, cursor.focus.r());
-        let Some(op) = self.machine.top(redex) else { return false };
-        if signature.op(op).is_constructor() || !signature.layout(op).steps.contains(&0) || self.machine.spent(op.0) {
+        let Some(op) = self.machine.top(redex) else {
+            return false;
+        };
+        if signature.op(op).is_constructor()
+            || !signature.layout(op).steps.contains(&0)
+            || self.machine.spent(op.0)
+        {
             return false;
         }
-        let mut result = if let Allowed::Only(_) = allowed { None } else { self.compute(cursor, op) };
+        let mut result = if let Allowed::Only(_) = allowed {
+            None
+        } else {
+            self.compute(cursor, op)
+        };
         if result.is_none()
             && let Reading::Candidates(rules) = self.read(op, redex, false)
         {
@@ -180,13 +217,15 @@ impl<'a, 'h> Walker<'a, 'h> {
                 }
             }
         }
-        result.map(|result| cursor.replace(self.machine, &mut self.forwards, result)).is_some()
+        result
+            .map(|result| cursor.replace(self.machine, &mut self.forwards, result))
+            .is_some()
     }
 
     fn compute(&mut self, cursor: &Cursor<'h>, op: OpId) -> Option<Val<'h>> {
         let (operator, redex) = (self.machine.signature.op(op), cursor.focus.r());
-        let needs_normal_forms =
-            operator.hook.is_some() || matches!(operator.builtin, Some(Builtin::Equal | Builtin::Unequal));
+        let needs_normal_forms = operator.hook.is_some()
+            || matches!(operator.builtin, Some(Builtin::Equal | Builtin::Unequal));
         if operator.builtin.is_none() && operator.hook.is_none()
             || needs_normal_forms && !self.open_places(op, redex, Marks::NORMAL).is_empty()
         {
@@ -195,7 +234,9 @@ impl<'a, 'h> Walker<'a, 'h> {
         let mut args: SmallVec<[Val<'h>; 4]> = SmallVec::new();
         let result = if operator.assoc {
             args.push(redex.dup());
-            self.machine.fold_literals(op, &mut args[0]).then(|| self.machine.or_identity(op, args[0].take()))
+            self.machine
+                .fold_literals(op, &mut args[0])
+                .then(|| self.machine.or_identity(op, args[0].take()))
         } else {
             args.extend(self.arguments(op, redex).into_iter().map(Ref::dup));
             self.machine.compute(op, &mut args)
@@ -209,8 +250,11 @@ impl<'a, 'h> Walker<'a, 'h> {
 
     pub(super) fn start_search(&mut self, rule: usize, redex: Ref<'_, 'h>) -> Search<'h> {
         let op = self.book.rules[rule].op;
-        let args =
-            if self.machine.signature.op(op).assoc { SmallVec::from_elem(redex, 1) } else { self.arguments(op, redex) };
+        let args = if self.machine.signature.op(op).assoc {
+            SmallVec::from_elem(redex, 1)
+        } else {
+            self.arguments(op, redex)
+        };
         Search::start(self.machine, self.book.plan(rule), args.into_iter())
     }
 
@@ -219,8 +263,12 @@ impl<'a, 'h> Walker<'a, 'h> {
         let mut search = self.start_search(index, redex);
         let mut result = None;
         while result.is_none() && search.next(self.machine) {
-            let verdict =
-                rule.condition.as_ref().map_or(Val::bool(true), |condition| self.decide(condition, &search, redex));
+            let verdict = rule
+                .condition
+                .as_ref()
+                .map_or(Val::bool(true), |condition| {
+                    self.decide(condition, &search, redex)
+                });
             if verdict.r().is_true() {
                 let instance = self.instantiate(&rule.rhs, &search, redex);
                 self.machine.count(1);
@@ -235,7 +283,12 @@ impl<'a, 'h> Walker<'a, 'h> {
     }
 
     /// The normal form of a condition. This is the walker's only recursion, and the stack limit bounds it.
-    pub(super) fn decide(&mut self, condition: &Expr, search: &Search<'h>, redex: Ref<'_, 'h>) -> Val<'h> {
+    pub(super) fn decide(
+        &mut self,
+        condition: &Expr,
+        search: &Search<'h>,
+        redex: Ref<'_, 'h>,
+    ) -> Val<'h> {
         if self.machine.exhausted(redex.op().0) {
             return Val::NONE;
         }
@@ -247,10 +300,17 @@ impl<'a, 'h> Walker<'a, 'h> {
     }
 
     /// An instance of `expr`, in which equal subterms are one.
-    pub(super) fn instantiate(&mut self, expr: &Expr, search: &Search<'h>, redex: Ref<'_, 'h>) -> Val<'h> {
+    pub(super) fn instantiate(
+        &mut self,
+        expr: &Expr,
+        search: &Search<'h>,
+        redex: Ref<'_, 'h>,
+    ) -> Val<'h> {
         let mut built = Vec::new();
         let instance = self.instantiate_among(expr, search, redex, &mut built);
-        built.into_iter().for_each(|(_, term)| self.machine.release(term));
+        built
+            .into_iter()
+            .for_each(|(_, term)| self.machine.release(term));
         instance
     }
 
@@ -264,13 +324,18 @@ impl<'a, 'h> Walker<'a, 'h> {
         match expr {
             Expr::Var(variable) => search.get(self.machine, *variable),
             Expr::Literal(literal) => self.machine.literal(literal),
-            Expr::RedexSort(from) => Val::int(crate::signature::retract_sorts(*from, self.machine.sort_of(redex))),
+            Expr::RedexSort(from) => Val::int(trim_core::signature::retract_sorts(
+                *from,
+                self.machine.sort_of(redex),
+            )),
             Expr::Apply(op, args) => {
                 if let Some((_, known)) = built.iter().find(|(known, _)| *known == expr) {
                     return known.r().dup();
                 }
-                let mut args: SmallVec<[_; 4]> =
-                    args.iter().map(|arg| self.instantiate_among(arg, search, redex, built)).collect();
+                let mut args: SmallVec<[_; 4]> = args
+                    .iter()
+                    .map(|arg| self.instantiate_among(arg, search, redex, built))
+                    .collect();
                 let term = self.machine.build(*op, &mut args);
                 if self.machine.signature.op(*op).defined && built.len() < 64 {
                     built.push((expr, term.r().dup()));
@@ -281,16 +346,29 @@ impl<'a, 'h> Walker<'a, 'h> {
     }
 
     pub(super) fn term(&self, term: Ref<'_, 'h>) -> Term {
-        Term::from_node(self.machine.setting.module.home.clone(), self.machine.export(term))
+        Term::from_node(
+            self.machine.setting.module.home.clone(),
+            self.machine.export(term),
+        )
     }
 
-    pub(super) fn report(&mut self, cursor: &Cursor<'h>, applied: Option<(&Rule, &Search<'h>)>, result: Ref<'_, 'h>) {
+    pub(super) fn report(
+        &mut self,
+        cursor: &Cursor<'h>,
+        applied: Option<(&Rule, &Search<'h>)>,
+        result: Ref<'_, 'h>,
+    ) {
         if self.observer.is_none() || self.machine.poll(OpId::NONE, 0) {
             return;
         }
         let mut substitution = Vec::new();
         if let Some((rule, search)) = applied {
-            for (index, variable) in rule.variables.iter().enumerate().filter(|(_, variable)| variable.sort.is_some()) {
+            for (index, variable) in rule
+                .variables
+                .iter()
+                .enumerate()
+                .filter(|(_, variable)| variable.sort.is_some())
+            {
                 let value = search.get(self.machine, index);
                 substitution.push((variable.name.clone(), self.term(value.r())));
                 self.machine.release(value);
@@ -304,7 +382,9 @@ impl<'a, 'h> Walker<'a, 'h> {
             result: self.term(result),
             depth: self.condition_depth,
         };
-        self.observer.iter_mut().for_each(|observer| observer(&step));
+        self.observer
+            .iter_mut()
+            .for_each(|observer| observer(&step));
     }
 }
 
@@ -316,18 +396,31 @@ pub fn matches(
     subject: &Node,
     limit: usize,
 ) -> Result<Vec<Vec<Option<Node>>>, Error> {
-    Setting { module, signature: &module.home, limits, memo: None }.run(|machine| {
+    Setting {
+        module,
+        signature: &module.home,
+        limits,
+        memo: None,
+    }
+    .run(|machine| {
         let mut walker = Walker::new(machine)?;
-        let (rule, subject, mut found) = (&walker.book.rules[0], walker.machine.import(subject), Vec::new());
+        let (rule, subject, mut found) = (
+            &walker.book.rules[0],
+            walker.machine.import(subject),
+            Vec::new(),
+        );
         if walker.machine.top(subject.r()) == Some(rule.op) {
             let mut search = walker.start_search(0, subject.r());
             while found.len() < limit && search.next(walker.machine) {
-                let values: Vec<_> =
-                    (0..rule.variables.len()).map(|variable| search.get(walker.machine, variable)).collect();
+                let values: Vec<_> = (0..rule.variables.len())
+                    .map(|variable| search.get(walker.machine, variable))
+                    .collect();
                 found.push(
                     values
                         .iter()
-                        .map(|value| (!value.r().is_none()).then(|| walker.machine.export(value.r())))
+                        .map(|value| {
+                            (!value.r().is_none()).then(|| walker.machine.export(value.r()))
+                        })
                         .collect(),
                 );
             }

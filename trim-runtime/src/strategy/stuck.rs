@@ -4,11 +4,12 @@ use std::fmt;
 
 use super::position_name;
 use super::step::Walker;
-use crate::code::{Check, Equation, Expr};
 use crate::heap::Ref;
-use crate::machine::Machine;
-use crate::signature::OpId;
-use crate::term::Term;
+use crate::store::Store;
+use trim_code::rule::{Check, Equation};
+use trim_core::signature::Expr;
+use trim_core::signature::OpId;
+use trim_core::term::Term;
 
 /// The most stuck subterms that are explained.
 const MAX_EXPLAINED: usize = 16;
@@ -60,10 +61,23 @@ pub struct Stuck {
 impl fmt::Display for Mismatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Symbol { position, expected, found } => {
-                write!(f, "needs `{expected}` at argument {}, but finds `{}`", position_name(position), found.excerpt())
+            Self::Symbol {
+                position,
+                expected,
+                found,
+            } => {
+                write!(
+                    f,
+                    "needs `{expected}` at argument {}, but finds `{}`",
+                    position_name(position),
+                    found.excerpt()
+                )
             }
-            Self::Sort { position, expected, found } => {
+            Self::Sort {
+                position,
+                expected,
+                found,
+            } => {
                 write!(
                     f,
                     "needs sort {expected} at argument {}, but `{}` has sort {}",
@@ -73,11 +87,23 @@ impl fmt::Display for Mismatch {
                 )
             }
             Self::Different(a, b) => {
-                write!(f, "repeats a variable, but `{}` and `{}` differ", a.excerpt(), b.excerpt())
+                write!(
+                    f,
+                    "repeats a variable, but `{}` and `{}` differ",
+                    a.excerpt(),
+                    b.excerpt()
+                )
             }
             Self::Axioms => write!(f, "matches no grouping or order of the arguments"),
-            Self::Condition(value) => write!(f, "matches, but its condition reduces to `{}`", value.excerpt()),
-            Self::Strategy => write!(f, "matches, but the operator's strategy does not try it at this point"),
+            Self::Condition(value) => write!(
+                f,
+                "matches, but its condition reduces to `{}`",
+                value.excerpt()
+            ),
+            Self::Strategy => write!(
+                f,
+                "matches, but the operator's strategy does not try it at this point"
+            ),
         }
     }
 }
@@ -85,30 +111,52 @@ impl fmt::Display for Mismatch {
 impl fmt::Display for Stuck {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "stuck: {}", self.term.excerpt())?;
-        match (self.term.arguments().next(), self.term.node.unfold(&self.term.home)) {
-            (Some(inner), Some((OpId::RETRACT, _))) => {
-                write!(f, "\n  the term has sort {}, not {}", inner.sort(), self.term.sort())?
-            }
-            _ if self.reasons.is_empty() => write!(f, "\n  the built-in operation has no value on these arguments")?,
+        match (
+            self.term.arguments().next(),
+            self.term.node.unfold(&self.term.home),
+        ) {
+            (Some(inner), Some((OpId::RETRACT, _))) => write!(
+                f,
+                "\n  the term has sort {}, not {}",
+                inner.sort(),
+                self.term.sort()
+            )?,
+            _ if self.reasons.is_empty() => write!(
+                f,
+                "\n  the built-in operation has no value on these arguments"
+            )?,
             _ => {}
         }
-        self.reasons.iter().try_for_each(|(equation, mismatch)| write!(f, "\n  {equation}\n    {mismatch}"))
+        self.reasons
+            .iter()
+            .try_for_each(|(equation, mismatch)| write!(f, "\n  {equation}\n    {mismatch}"))
     }
 }
 
 impl<'h> Walker<'_, 'h> {
     /// The stuck subterms of a normal form, outermost first.
-    pub fn explain(&mut self, term: Ref<'_, 'h>) -> Vec<Stuck> {
-        let (mut found, mut pending, mut seen) = (Vec::new(), vec![term], rustc_hash::FxHashSet::default());
+    pub(crate) fn explain(&mut self, term: Ref<'_, 'h>) -> Vec<Stuck> {
+        let (mut found, mut pending, mut seen) =
+            (Vec::new(), vec![term], rustc_hash::FxHashSet::default());
         while let Some(term) = pending.pop().filter(|_| found.len() < MAX_EXPLAINED) {
-            let Some(op) = self.machine.top(term).filter(|_| seen.insert(term.word())) else { continue };
+            let Some(op) = self.machine.top(term).filter(|_| seen.insert(term.word())) else {
+                continue;
+            };
             if !self.machine.signature.op(op).is_constructor() {
                 let reasons = self
                     .book
                     .base(op)
-                    .map(|rule| (self.book.rules[rule].equation.clone(), self.mismatch(rule, term)))
+                    .map(|rule| {
+                        (
+                            self.book.rules[rule].equation.clone(),
+                            self.mismatch(rule, term),
+                        )
+                    })
                     .collect();
-                found.push(Stuck { term: self.term(term), reasons });
+                found.push(Stuck {
+                    term: self.term(term),
+                    reasons,
+                });
             }
             if term.is_cell() {
                 let (layout, args) = (self.machine.signature.layout(op), self.arguments(op, term));
@@ -126,14 +174,24 @@ impl<'h> Walker<'_, 'h> {
 
     fn mismatch(&mut self, rule: usize, term: Ref<'_, 'h>) -> Mismatch {
         let signature = self.machine.signature;
-        let at = |path: &[usize]| path.iter().fold(term, |term, &place| Machine::argument(term, place));
+        let at = |path: &[usize]| {
+            path.iter()
+                .fold(term, |term, &place| Store::argument(term, place))
+        };
         let numbered = |path: &[usize]| path.iter().map(|place| place + 1).collect();
         if let Some((path, pattern)) = self.clashes(rule, term).first() {
             let expected = match pattern {
                 Expr::Literal(literal) => literal.to_string(),
-                _ => signature.op(pattern.op().unwrap_or(OpId::NONE)).form.to_string(),
+                _ => signature
+                    .op(pattern.op().unwrap_or(OpId::NONE))
+                    .form
+                    .to_string(),
             };
-            return Mismatch::Symbol { position: numbered(path), expected, found: self.term(at(path)) };
+            return Mismatch::Symbol {
+                position: numbered(path),
+                expected,
+                found: self.term(at(path)),
+            };
         }
         for check in self.book.checks(rule).unwrap_or_default() {
             match check {
@@ -156,7 +214,11 @@ impl<'h> Walker<'_, 'h> {
             (true, None) => Mismatch::Strategy,
             (true, Some(condition)) => {
                 let verdict = self.decide(condition, &search, term);
-                if verdict.r().is_true() { Mismatch::Strategy } else { Mismatch::Condition(self.term(verdict.r())) }
+                if verdict.r().is_true() {
+                    Mismatch::Strategy
+                } else {
+                    Mismatch::Condition(self.term(verdict.r()))
+                }
             }
         };
         search.end(self.machine);

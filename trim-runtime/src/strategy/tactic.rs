@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::{Arc, Weak};
 
-use crate::code::Rule;
-use crate::error::Error;
-use crate::parser::closest;
-use crate::term::Term;
+use trim_code::rule::Rule;
+use trim_core::error::Error;
+use trim_core::parser::closest;
+use trim_core::term::Term;
 
 /// A set of equations, named by their labels: `"simplify"`, `["a", "b"]` or [`Rules::all()`].
 #[derive(Clone, Debug)]
@@ -19,18 +19,35 @@ impl Rules {
     }
 
     pub(super) fn contains(&self, rule: &Rule) -> bool {
-        self.0.as_ref().is_none_or(|labels| rule.equation.labels.iter().any(|label| labels.contains(label)))
+        self.0.as_ref().is_none_or(|labels| {
+            rule.equation
+                .labels
+                .iter()
+                .any(|label| labels.contains(label))
+        })
     }
 
     pub(super) fn check_labels(&self, rules: &[Rule]) -> Result<(), Error> {
-        let known = || rules.iter().flat_map(|rule| &rule.equation.labels).map(String::as_str);
-        let Some(unknown) =
-            self.0.iter().flat_map(|labels| labels.iter()).find(|label| !known().any(|known| known == *label))
+        let known = || {
+            rules
+                .iter()
+                .flat_map(|rule| &rule.equation.labels)
+                .map(String::as_str)
+        };
+        let Some(unknown) = self
+            .0
+            .iter()
+            .flat_map(|labels| labels.iter())
+            .find(|label| !known().any(|known| known == *label))
         else {
             return Ok(());
         };
-        let hint = closest(unknown, known()).map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
-        Err(Error::invalid(format!("no equation has the label `{unknown}`{hint}")))
+        let hint = closest(unknown, known())
+            .map(|near| format!("; did you mean `{near}`?"))
+            .unwrap_or_default();
+        Err(Error::invalid(format!(
+            "no equation has the label `{unknown}`{hint}"
+        )))
     }
 }
 
@@ -61,7 +78,11 @@ pub(super) enum Form {
     Then([Tactic; 2]),
     Sequence(Vec<Tactic>),
     Choice(Vec<Tactic>),
-    Arguments { inner: [Tactic; 1], places: Range<usize>, until_change: bool },
+    Arguments {
+        inner: [Tactic; 1],
+        places: Range<usize>,
+        until_change: bool,
+    },
     Needed(Rules, [Tactic; 1]),
 }
 
@@ -102,7 +123,9 @@ impl Tactic {
     pub(super) fn parts(&self) -> Vec<Self> {
         match self.form().as_deref() {
             None | Some(Form::Once(_) | Form::Closure(_)) => Vec::new(),
-            Some(Form::Repeat(inner) | Form::Arguments { inner, .. } | Form::Needed(_, inner)) => inner.to_vec(),
+            Some(Form::Repeat(inner) | Form::Arguments { inner, .. } | Form::Needed(_, inner)) => {
+                inner.to_vec()
+            }
             Some(Form::Then(pair)) => pair.to_vec(),
             Some(Form::Sequence(parts) | Form::Choice(parts)) => parts.clone(),
         }
@@ -111,7 +134,9 @@ impl Tactic {
     pub(super) fn check_labels(&self, known: &[Rule]) -> Result<(), Error> {
         let (mut pending, mut seen) = (vec![self.clone()], rustc_hash::FxHashSet::default());
         while let Some(tactic) = pending.pop() {
-            let Some(form) = tactic.form().filter(|form| seen.insert(Arc::as_ptr(form))) else { continue };
+            let Some(form) = tactic.form().filter(|form| seen.insert(Arc::as_ptr(form))) else {
+                continue;
+            };
             if let Form::Once(rules) | Form::Needed(rules, _) = &*form {
                 rules.check_labels(known)?;
             }
@@ -142,7 +167,9 @@ impl Tactic {
 
     /// A tactic that may mention itself: `define` is given the tactic that it defines.
     pub fn recursive(define: impl FnOnce(Self) -> Self) -> Self {
-        Self(Link::Own(Arc::new_cyclic(|this| Form::Sequence(vec![define(Self(Link::Back(this.clone())))]))))
+        Self(Link::Own(Arc::new_cyclic(|this| {
+            Form::Sequence(vec![define(Self(Link::Back(this.clone())))])
+        })))
     }
 
     /// Runs this tactic until it fails.
@@ -160,19 +187,31 @@ impl Tactic {
     /// Runs this tactic on every argument, from left to right.
     #[must_use]
     pub fn on_arguments(self) -> Self {
-        Self::new(Form::Arguments { inner: [self], places: 0..usize::MAX, until_change: false })
+        Self::new(Form::Arguments {
+            inner: [self],
+            places: 0..usize::MAX,
+            until_change: false,
+        })
     }
 
     /// Runs this tactic on the arguments from left to right, until it succeeds on one.
     #[must_use]
     pub fn on_some_argument(self) -> Self {
-        Self::new(Form::Arguments { inner: [self], places: 0..usize::MAX, until_change: true })
+        Self::new(Form::Arguments {
+            inner: [self],
+            places: 0..usize::MAX,
+            until_change: true,
+        })
     }
 
     /// Runs this tactic on the argument with this number, counted from 1, if there is one.
     #[must_use]
     pub fn on_argument(self, number: usize) -> Self {
-        Self::new(Form::Arguments { inner: [self], places: number.wrapping_sub(1)..number, until_change: false })
+        Self::new(Form::Arguments {
+            inner: [self],
+            places: number.wrapping_sub(1)..number,
+            until_change: false,
+        })
     }
 
     /// Runs this tactic on the subterms of which one must be rewritten before any of `rules` can match at the top.
@@ -220,12 +259,15 @@ impl Tactic {
 
     /// Works from the top down, but tries a term again whenever one of its arguments has changed: `ntr`.
     pub fn down_and_back(rules: impl Into<Rules>) -> Self {
-        Self::recursive(|this| Self::choice([Self::at_top(rules), this.on_some_argument()]).repeat())
+        Self::recursive(|this| {
+            Self::choice([Self::at_top(rules), this.on_some_argument()]).repeat()
+        })
     }
 
     /// Rewrites at the leftmost outermost redex, then starts again from the top: `lmt`.
     pub fn leftmost_outermost(rules: impl Into<Rules>) -> Self {
-        Self::recursive(|this| Self::choice([Self::at_top(rules), this.on_some_argument()])).repeat()
+        Self::recursive(|this| Self::choice([Self::at_top(rules), this.on_some_argument()]))
+            .repeat()
     }
 
     /// Applies `down` on the way down and `up` on the way back, going into whatever `up` creates: `can_ord`.
@@ -242,7 +284,9 @@ impl Tactic {
     /// Rewrites only redexes of a strongly necessary set, round after round, and then the arguments: `nset`.
     pub fn needed(rules: impl Into<Rules>) -> Self {
         let rules = rules.into();
-        let step = Self::recursive(|this| Self::choice([Self::once(rules.clone()), this.on_needed_subterms(rules)]));
+        let step = Self::recursive(|this| {
+            Self::choice([Self::once(rules.clone()), this.on_needed_subterms(rules)])
+        });
         Self::recursive(|this| Self::sequence([step.repeat(), this.on_arguments()]).repeat())
     }
 }

@@ -7,11 +7,11 @@ use super::demand::Demand;
 use super::step::{Allowed, Walker};
 use super::tactic::{Closure, Form};
 use super::{Strategy, Tactic};
-use crate::code::Path;
-use crate::error::{Error, ErrorKind, panic_message};
 use crate::heap::{Marks, Val};
-use crate::signature::OpId;
-use crate::term::View;
+use trim_code::rule::Path;
+use trim_core::error::{Error, ErrorKind, panic_message};
+use trim_core::signature::OpId;
+use trim_core::term::View;
 
 /// The tasks between two looks at the limits.
 const TASKS_PER_POLL: u32 = 1 << 14;
@@ -60,16 +60,18 @@ struct Agenda<'h> {
 
 impl<'h> Walker<'_, 'h> {
     /// The normal form of `term` under the walker's strategy.
-    pub fn normalize(&mut self, term: Val<'h>) -> Val<'h> {
+    pub(crate) fn normalize(&mut self, term: Val<'h>) -> Val<'h> {
         let result = self.walk(term, Task::Normalize);
         self.forwards.sweep(self.machine, |_| true);
         result
     }
 
     /// `term` after one run of `tactic`. A step changes one occurrence, even of a shared subterm.
-    pub fn run_tactic(&mut self, term: Val<'h>, tactic: &Tactic) -> Result<Val<'h>, Error> {
+    pub(crate) fn run_tactic(&mut self, term: Val<'h>, tactic: &Tactic) -> Result<Val<'h>, Error> {
         tactic.check_labels(&self.book.rules)?;
-        self.canonical.map(|rules| rules.check_labels(&self.book.rules)).transpose()?;
+        self.canonical
+            .map(|rules| rules.check_labels(&self.book.rules))
+            .transpose()?;
         self.forwards.disabled = true;
         let term = self.walk(term, Task::Innermost(Marks::CANONICAL, None));
         Ok(self.walk(term, Task::Run(tactic.clone())))
@@ -85,9 +87,15 @@ impl<'h> Walker<'_, 'h> {
         while let Some(task) = agenda.tasks.pop() {
             done = done.wrapping_add(1);
             let top = self.machine.top(agenda.cursor.focus.r());
-            last = top.filter(|&op| self.machine.signature.op(op).defined).unwrap_or(last);
+            last = top
+                .filter(|&op| self.machine.signature.op(op).defined)
+                .unwrap_or(last);
             let due = done % TASKS_PER_POLL == 0 || self.machine.fuel < 0;
-            if due && self.machine.poll(last, agenda.cursor.bytes() + size_of_val(&agenda.tasks[..])) {
+            if due
+                && self
+                    .machine
+                    .poll(last, agenda.cursor.bytes() + size_of_val(&agenda.tasks[..]))
+            {
                 return Val::NONE;
             }
             self.perform(&mut agenda, task, top);
@@ -99,35 +107,53 @@ impl<'h> Walker<'_, 'h> {
     fn visit(&mut self, agenda: &mut Agenda<'h>, op: OpId, places: &[usize], task: &Task) {
         if !places.is_empty() {
             agenda.cursor.open(self.machine, op);
-            agenda.tasks.push(Task::Close { canonical: matches!(task, Task::Run(_)) });
-            agenda.tasks.extend(places.iter().rev().flat_map(|&place| [task.clone(), Task::Select(place)]));
+            agenda.tasks.push(Task::Close {
+                canonical: matches!(task, Task::Run(_)),
+            });
+            agenda.tasks.extend(
+                places
+                    .iter()
+                    .rev()
+                    .flat_map(|&place| [task.clone(), Task::Select(place)]),
+            );
         }
     }
 
     fn schedule_at(agenda: &mut Agenda<'h>, paths: Vec<Path>, task: &Task) {
-        let descend = |path: Path| Task::Descend(path.into_iter().rev().collect(), Box::new(task.clone()));
+        let descend =
+            |path: Path| Task::Descend(path.into_iter().rev().collect(), Box::new(task.clone()));
         agenda.tasks.extend(paths.into_iter().rev().map(descend));
     }
 
     fn perform(&mut self, agenda: &mut Agenda<'h>, task: Task, top: Option<OpId>) {
         let (focus, changes) = (agenda.cursor.focus.r(), agenda.cursor.changes);
-        let (is_normal, is_head_normal) =
-            (self.is_marked(focus, Marks::NORMAL), self.is_marked(focus, Marks::HEAD_NORMAL));
+        let (is_normal, is_head_normal) = (
+            self.is_marked(focus, Marks::NORMAL),
+            self.is_marked(focus, Marks::HEAD_NORMAL),
+        );
         let forwarded = std::mem::take(&mut agenda.forwarded);
         match (task, top) {
             (Task::Select(place), _) => {
-                agenda.forwarded = agenda.cursor.select(self.machine, &mut self.forwards, place)
+                agenda.forwarded = agenda
+                    .cursor
+                    .select(self.machine, &mut self.forwards, place)
             }
             (Task::Close { canonical }, _) => {
                 if agenda.cursor.close(self.machine, &mut self.forwards) && canonical {
                     agenda.tasks.push(Task::Innermost(Marks::CANONICAL, None));
                 }
             }
-            (Task::IfChanged(before, task), _) => agenda.tasks.extend((changes != before).then_some(*task)),
-            (Task::UnlessChanged(before, task), _) => agenda.tasks.extend((changes == before).then_some(*task)),
+            (Task::IfChanged(before, task), _) => {
+                agenda.tasks.extend((changes != before).then_some(*task))
+            }
+            (Task::UnlessChanged(before, task), _) => {
+                agenda.tasks.extend((changes == before).then_some(*task))
+            }
             (Task::Descend(path, task), _) if path.is_empty() => agenda.tasks.push(*task),
             (Task::Descend(mut path, task), Some(op)) => {
-                let place = path.pop().filter(|&place| place < self.arguments(op, focus).len());
+                let place = path
+                    .pop()
+                    .filter(|&place| place < self.arguments(op, focus).len());
                 self.visit(agenda, op, place.as_slice(), &Task::Descend(path, task));
             }
             (Task::Run(tactic), _) => self.run(agenda, tactic, top),
@@ -135,7 +161,11 @@ impl<'h> Walker<'_, 'h> {
                 if let Some(part) = tactic.parts().get(index).cloned() {
                     let rest = Task::Parts(tactic, index + 1, until_change);
                     agenda.tasks.extend([
-                        if until_change { Task::UnlessChanged(changes, Box::new(rest)) } else { rest },
+                        if until_change {
+                            Task::UnlessChanged(changes, Box::new(rest))
+                        } else {
+                            rest
+                        },
                         Task::Run(part),
                     ]);
                 }
@@ -143,8 +173,14 @@ impl<'h> Walker<'_, 'h> {
             (Task::Siblings(tactic, mut places, until_change), _) => {
                 if let Some(place) = places.next() {
                     let rest = Task::Siblings(tactic.clone(), places, until_change);
-                    let rest = if until_change { Task::UnlessChanged(changes, Box::new(rest)) } else { rest };
-                    agenda.tasks.extend([rest, Task::Run(tactic), Task::Select(place)]);
+                    let rest = if until_change {
+                        Task::UnlessChanged(changes, Box::new(rest))
+                    } else {
+                        rest
+                    };
+                    agenda
+                        .tasks
+                        .extend([rest, Task::Run(tactic), Task::Select(place)]);
                 }
             }
             (Task::Outermost, _) if forwarded => self.restart(agenda),
@@ -157,12 +193,24 @@ impl<'h> Walker<'_, 'h> {
                 _ => vec![Task::Innermost(Marks::NORMAL, None)],
             }),
             (Task::Innermost(mark, resume), Some(op)) => {
-                self.innermost(agenda, op, mark, resume.filter(|(was, _)| *was == op).map_or(0, |(_, step)| step));
+                self.innermost(
+                    agenda,
+                    op,
+                    mark,
+                    resume
+                        .filter(|(was, _)| *was == op)
+                        .map_or(0, |(_, step)| step),
+                );
             }
             (task @ (Task::Outermost | Task::Round), Some(op)) => {
                 if !self.rewrite_here(&mut agenda.cursor, Allowed::Everything) {
                     agenda.tasks.push(Task::Conclude(changes));
-                    self.visit(agenda, op, &self.open_places(op, agenda.cursor.focus.r(), Marks::NORMAL), &task);
+                    self.visit(
+                        agenda,
+                        op,
+                        &self.open_places(op, agenda.cursor.focus.r(), Marks::NORMAL),
+                        &task,
+                    );
                 } else if self.strategy == Strategy::Outermost {
                     self.restart(agenda);
                 }
@@ -178,7 +226,12 @@ impl<'h> Walker<'_, 'h> {
             }
             (Task::Arguments, Some(op)) => {
                 agenda.tasks.push(Task::Conclude(changes));
-                self.visit(agenda, op, &self.open_places(op, agenda.cursor.focus.r(), Marks::NORMAL), &Task::Normalize);
+                self.visit(
+                    agenda,
+                    op,
+                    &self.open_places(op, agenda.cursor.focus.r(), Marks::NORMAL),
+                    &Task::Normalize,
+                );
             }
             (Task::HeadNormalize | Task::HeadStep, _) if is_head_normal => {}
             (Task::HeadNormalize, _) => agenda.tasks.extend([Task::HeadNormalize, Task::HeadStep]),
@@ -195,7 +248,8 @@ impl<'h> Walker<'_, 'h> {
         for (index, &step) in steps.iter().enumerate().skip(first) {
             let focus = agenda.cursor.focus.r();
             if step > 0 {
-                let run = &steps[index..index + steps[index..].iter().take_while(|&&step| step != 0).count()];
+                let run = &steps
+                    [index..index + steps[index..].iter().take_while(|&&step| step != 0).count()];
                 let mut places = self.open_places(op, focus, mark);
                 if !signature.layout(op).eager {
                     places.retain(|&place| run.contains(&(place as i16 + 1)));
@@ -203,7 +257,9 @@ impl<'h> Walker<'_, 'h> {
                 if self.strategy == Strategy::RightmostInnermost {
                     places.reverse();
                 }
-                agenda.tasks.push(Task::Innermost(mark, Some((op, index + run.len()))));
+                agenda
+                    .tasks
+                    .push(Task::Innermost(mark, Some((op, index + run.len()))));
                 return self.visit(agenda, op, &places, &again);
             } else if step < 0 {
                 continue;
@@ -219,13 +275,18 @@ impl<'h> Walker<'_, 'h> {
             }
             if self.rewrite_here(
                 &mut agenda.cursor,
-                if mark == Marks::NORMAL { Allowed::Everything } else { Allowed::Canonical },
+                if mark == Marks::NORMAL {
+                    Allowed::Everything
+                } else {
+                    Allowed::Canonical
+                },
             ) {
                 return agenda.tasks.push(again);
             }
         }
         let focus = agenda.cursor.focus.r();
-        let is_value = signature.op(op).is_constructor() && self.open_places(op, focus, Marks::NORMAL).is_empty();
+        let is_value = signature.op(op).is_constructor()
+            && self.open_places(op, focus, Marks::NORMAL).is_empty();
         self.mark(focus, if is_value { Marks::NORMAL } else { mark });
     }
 
@@ -253,7 +314,11 @@ impl<'h> Walker<'_, 'h> {
                 return;
             }
             let needed = self.fail_set(op, agenda.cursor.focus.r(), Allowed::Everything);
-            demand = if needed.is_empty() { Demand::Nothing } else { Demand::Heads(needed) };
+            demand = if needed.is_empty() {
+                Demand::Nothing
+            } else {
+                Demand::Heads(needed)
+            };
         }
         match demand {
             Demand::Nothing => self.mark(agenda.cursor.focus.r(), Marks::HEAD_NORMAL),
@@ -266,10 +331,17 @@ impl<'h> Walker<'_, 'h> {
     }
 
     fn run(&mut self, agenda: &mut Agenda<'h>, tactic: Tactic, top: Option<OpId>) {
-        let (Some(form), changes) = (tactic.form(), agenda.cursor.changes) else { return };
+        let (Some(form), changes) = (tactic.form(), agenda.cursor.changes) else {
+            return;
+        };
         let run = |tactic: &Tactic| Task::Run(tactic.clone());
-        let count =
-            top.map_or(0, |op| if op == OpId::RETRACT { 1 } else { self.arguments(op, agenda.cursor.focus.r()).len() });
+        let count = top.map_or(0, |op| {
+            if op == OpId::RETRACT {
+                1
+            } else {
+                self.arguments(op, agenda.cursor.focus.r()).len()
+            }
+        });
         match (&*form, top) {
             (Form::Once(rules), _) => {
                 if self.rewrite_here(&mut agenda.cursor, Allowed::Only(rules)) {
@@ -277,20 +349,28 @@ impl<'h> Walker<'_, 'h> {
                 }
             }
             (Form::Closure(closure), _) => self.call_closure(agenda, closure),
-            (Form::Repeat([inner]), _) => {
-                agenda.tasks.extend([Task::IfChanged(changes, Box::new(run(&tactic))), run(inner)])
-            }
-            (Form::Then([first, second]), _) => {
-                agenda.tasks.extend([Task::IfChanged(changes, Box::new(run(second))), run(first)])
-            }
+            (Form::Repeat([inner]), _) => agenda
+                .tasks
+                .extend([Task::IfChanged(changes, Box::new(run(&tactic))), run(inner)]),
+            (Form::Then([first, second]), _) => agenda
+                .tasks
+                .extend([Task::IfChanged(changes, Box::new(run(second))), run(first)]),
             (Form::Sequence(_), _) => agenda.tasks.push(Task::Parts(tactic, 0, false)),
             (Form::Choice(_), _) => agenda.tasks.push(Task::Parts(tactic, 0, true)),
-            (Form::Arguments { inner: [inner], places, until_change }, Some(op)) if places.start < count => {
+            (
+                Form::Arguments {
+                    inner: [inner],
+                    places,
+                    until_change,
+                },
+                Some(op),
+            ) if places.start < count => {
                 agenda.cursor.open(self.machine, op);
                 let places = places.start..places.end.min(count);
-                agenda
-                    .tasks
-                    .extend([Task::Close { canonical: true }, Task::Siblings(inner.clone(), places, *until_change)]);
+                agenda.tasks.extend([
+                    Task::Close { canonical: true },
+                    Task::Siblings(inner.clone(), places, *until_change),
+                ]);
             }
             (Form::Needed(rules, [inner]), Some(op)) => {
                 let paths = self.fail_set(op, agenda.cursor.focus.r(), Allowed::Only(rules));
@@ -305,16 +385,19 @@ impl<'h> Walker<'_, 'h> {
         let (signature, term) = (self.machine.signature, self.term(agenda.cursor.focus.r()));
         let error = match catch_unwind(AssertUnwindSafe(|| closure(&term))) {
             Ok(None) => return,
-            Ok(Some(new)) if !new.belongs_to(&term.home) => {
-                Error::new(ErrorKind::WrongModule, "a tactic's closure returned a term of another module")
-            }
+            Ok(Some(new)) if !new.belongs_to(&term.home) => Error::new(
+                ErrorKind::WrongModule,
+                "a tactic's closure returned a term of another module",
+            ),
             Ok(Some(new)) => {
                 let (was, is) = (term.node.sort(signature), new.node.sort(signature));
                 if agenda.cursor.fits(signature, was, is) {
                     let result = self.machine.import(&new.node);
                     self.machine.count(1);
                     self.report(&agenda.cursor, None, result.r());
-                    agenda.cursor.replace(self.machine, &mut self.forwards, result);
+                    agenda
+                        .cursor
+                        .replace(self.machine, &mut self.forwards, result);
                     return agenda.tasks.push(Task::Innermost(Marks::CANONICAL, None));
                 }
                 Error::new(
@@ -326,9 +409,10 @@ impl<'h> Walker<'_, 'h> {
                     ),
                 )
             }
-            Err(panic) => {
-                Error::new(ErrorKind::Hook, format!("a tactic's closure panicked: {}", panic_message(&*panic)))
-            }
+            Err(panic) => Error::new(
+                ErrorKind::Hook,
+                format!("a tactic's closure panicked: {}", panic_message(&*panic)),
+            ),
         };
         self.machine.halt(error);
     }

@@ -4,7 +4,9 @@
 
 use fastrand::Rng;
 
-const SORTS: &[&str] = &["Small", "Tree", "Tree", "N", "N", "Int", "Bit", "List", "Bag", "Box", "Bool"];
+const SORTS: &[&str] = &[
+    "Small", "Tree", "Tree", "N", "N", "Int", "Bit", "List", "Bag", "Box", "Bool",
+];
 /// Without these, every term has one normal form and prints alike in Maude.
 const CONFLUENT_SORTS: &[&str] = &["Small", "Tree", "Tree", "N", "N", "Bit"];
 const VARIABLES: usize = 12;
@@ -20,8 +22,17 @@ pub struct Spec {
 
 impl Spec {
     pub fn text(&self) -> String {
-        let reductions: String = self.terms.iter().map(|term| format!("red {term} .\n")).collect();
-        format!("obj {} is\n{}{}endo\n{reductions}", self.name, self.declarations, self.equations.concat())
+        let reductions: String = self
+            .terms
+            .iter()
+            .map(|term| format!("red {term} .\n"))
+            .collect();
+        format!(
+            "obj {} is\n{}{}endo\n{reductions}",
+            self.name,
+            self.declarations,
+            self.equations.concat()
+        )
     }
 }
 
@@ -39,21 +50,34 @@ struct Generator {
 }
 
 fn within(sort: &str, upper: &str) -> bool {
-    sort == upper || matches!((sort, upper), ("Small", "Tree" | "List") | ("Tree", "List") | ("NzNat" | "Nat", "Int"))
+    sort == upper
+        || matches!(
+            (sort, upper),
+            ("Small", "Tree" | "List") | ("Tree", "List") | ("NzNat" | "Nat", "Int")
+        )
 }
 
 pub fn spec(seed: u64, confluent: bool) -> Spec {
     let mut rng = Rng::with_seed(seed);
     let (is_lazy, has_nil) = (!confluent && rng.bool(), rng.u8(..4) > 0);
-    let mut generator =
-        Generator { rng, confluent, is_lazy, has_nil, functions: Vec::new(), bound: Vec::new(), made: Vec::new() };
+    let mut generator = Generator {
+        rng,
+        confluent,
+        is_lazy,
+        has_nil,
+        functions: Vec::new(),
+        bound: Vec::new(),
+        made: Vec::new(),
+    };
     let (mut declarations, mut equations) = (generator.signature(), Vec::new());
     for index in 0..generator.rng.usize(2..7) {
         declarations += &generator.declare(index);
         equations.extend(if confluent {
             generator.disjoint_equations(index)
         } else {
-            (0..generator.rng.usize(1..6)).map(|_| generator.equation(index, None)).collect()
+            (0..generator.rng.usize(1..6))
+                .map(|_| generator.equation(index, None))
+                .collect()
         });
     }
     if !confluent {
@@ -61,9 +85,22 @@ pub fn spec(seed: u64, confluent: bool) -> Spec {
     }
     generator.bound.clear();
     let count = generator.functions.len();
-    let terms =
-        (0..12).map(|turn| (generator.made.clear(), generator.call(turn % count, 3, turn % 3 * count / 2)).1).collect();
-    Spec { name: format!("SPEC{seed}"), declarations, equations, terms, is_lazy }
+    let terms = (0..12)
+        .map(|turn| {
+            (
+                generator.made.clear(),
+                generator.call(turn % count, 3, turn % 3 * count / 2),
+            )
+                .1
+        })
+        .collect();
+    Spec {
+        name: format!("SPEC{seed}"),
+        declarations,
+        equations,
+        terms,
+        is_lazy,
+    }
 }
 
 impl Generator {
@@ -72,11 +109,19 @@ impl Generator {
     }
 
     fn sort(&mut self) -> &'static str {
-        self.pick(if self.confluent { CONFLUENT_SORTS } else { SORTS })
+        self.pick(if self.confluent {
+            CONFLUENT_SORTS
+        } else {
+            SORTS
+        })
     }
 
     fn signature(&mut self) -> String {
-        let node = if self.confluent { "" } else { self.pick(&["", "", " [comm]", " [id: c]", " [comm idem]"]) };
+        let node = if self.confluent {
+            ""
+        } else {
+            self.pick(&["", "", " [comm]", " [id: c]", " [comm idem]"])
+        };
         let mut text = format!(
             "sorts Small Tree N Bit . subsort Small < Tree .\nops a b c : -> Small . ops o i : -> Bit . op z : -> N . op s : N -> N .\n\
              op node : Tree Tree -> Tree{node} . op wrap : Tree -> Tree . op num : N Bit -> Tree .\n\
@@ -87,10 +132,18 @@ impl Generator {
         }
         if !self.confluent {
             let (list, bag) = (
-                if self.has_nil { self.pick(&["id: nil", "id: nil", "idr: nil"]) } else { "" },
+                if self.has_nil {
+                    self.pick(&["id: nil", "id: nil", "idr: nil"])
+                } else {
+                    ""
+                },
                 self.pick(&["id: none", "id: none", "", "idem id: none"]),
             );
-            let lazy = if self.is_lazy { self.pick(&[" [strat (1)]", " [strat (1 -2)]", " [strat ()]"]) } else { "" };
+            let lazy = if self.is_lazy {
+                self.pick(&[" [strat (1)]", " [strat (1 -2)]", " [strat ()]"])
+            } else {
+                ""
+            };
             text += &format!(
                 "pr INT . sorts List Bag Box . subsort Tree < List . op int : Int -> Tree . op unknown : -> Int .\n\
                  op nil : -> List . op _;_ : List List -> List [assoc {list}] .\n\
@@ -99,28 +152,47 @@ impl Generator {
                  op end : -> Box . op box : Tree Box -> Box{lazy} .\n"
             );
         }
-        let mut sorts = if self.confluent { CONFLUENT_SORTS.to_vec() } else { [SORTS, &["NzNat", "Nat"]].concat() };
+        let mut sorts = if self.confluent {
+            CONFLUENT_SORTS.to_vec()
+        } else {
+            [SORTS, &["NzNat", "Nat"]].concat()
+        };
         sorts.dedup();
         text + &sorts
             .iter()
             .map(|sort| {
-                format!("vars {}: {sort} .\n", (0..VARIABLES).map(|n| format!("{sort}{n} ")).collect::<String>())
+                format!(
+                    "vars {}: {sort} .\n",
+                    (0..VARIABLES)
+                        .map(|n| format!("{sort}{n} "))
+                        .collect::<String>()
+                )
             })
             .collect::<String>()
     }
 
     fn declare(&mut self, index: usize) -> String {
-        let (args, result): (Vec<_>, _) =
-            ((0..self.pick(&[0, 1, 1, 1, 2, 2, 2, 3])).map(|_| self.sort()).collect(), self.sort());
+        let (args, result): (Vec<_>, _) = (
+            (0..self.pick(&[0, 1, 1, 1, 2, 2, 2, 3]))
+                .map(|_| self.sort())
+                .collect(),
+            self.sort(),
+        );
         let attributes = match (self.rng.u8(..8), args.len()) {
             (0, _) if !self.confluent => " [memo]",
             (1, 2) if args[0] == args[1] && !self.confluent => " [comm]",
-            (2, 2..) if self.is_lazy => {
-                self.pick(&[" [strat (1 0)]", " [strat (1 0 2 0)]", " [strat (0 1 2)]", " [strat (2 -1 0)]"])
-            }
+            (2, 2..) if self.is_lazy => self.pick(&[
+                " [strat (1 0)]",
+                " [strat (1 0 2 0)]",
+                " [strat (0 1 2)]",
+                " [strat (2 -1 0)]",
+            ]),
             _ => "",
         };
-        let mut text = format!("op f{index} : {} -> {result}{attributes} .\n", args.join(" "));
+        let mut text = format!(
+            "op f{index} : {} -> {result}{attributes} .\n",
+            args.join(" ")
+        );
         if (&args[..], result) == (&["Tree"], "Tree") && !self.confluent && self.rng.bool() {
             text += &format!("op f{index} : Small -> Small .\n");
         }
@@ -180,28 +252,46 @@ impl Generator {
     ) -> String {
         let mut args = args.iter();
         form.split('_').fold(String::new(), |text, part| {
-            text + part + &args.next().map(|sort| argument(self, sort)).unwrap_or_default()
+            text + part
+                + &args
+                    .next()
+                    .map(|sort| argument(self, sort))
+                    .unwrap_or_default()
         })
     }
 
     fn constructor(&mut self, sort: &str, depth: usize) -> (&'static str, &'static [&'static str]) {
         let mut choices = self.constructors(sort);
-        let wants_arguments = depth > 0 && self.rng.u8(..3) > 0 && choices.iter().any(|(_, args)| !args.is_empty());
+        let wants_arguments =
+            depth > 0 && self.rng.u8(..3) > 0 && choices.iter().any(|(_, args)| !args.is_empty());
         choices.retain(|(_, args)| args.is_empty() != wants_arguments);
         self.pick(&choices)
     }
 
     fn variable(&mut self, sort: &'static str, is_smaller: bool) -> String {
-        let earlier: Vec<String> =
-            self.bound.iter().filter(|known| known.1 == sort).map(|known| known.0.clone()).collect();
-        if earlier.len() == VARIABLES || !earlier.is_empty() && !self.confluent && self.rng.u8(..7) == 0 {
+        let earlier: Vec<String> = self
+            .bound
+            .iter()
+            .filter(|known| known.1 == sort)
+            .map(|known| known.0.clone())
+            .collect();
+        if earlier.len() == VARIABLES
+            || !earlier.is_empty() && !self.confluent && self.rng.u8(..7) == 0
+        {
             return earlier[self.rng.usize(..earlier.len())].clone();
         }
-        self.bound.push((format!("{sort}{}", earlier.len()), sort, is_smaller));
+        self.bound
+            .push((format!("{sort}{}", earlier.len()), sort, is_smaller));
         format!("{sort}{}", earlier.len())
     }
 
-    fn pattern(&mut self, sort: &'static str, depth: usize, is_smaller: bool, is_first: bool) -> String {
+    fn pattern(
+        &mut self,
+        sort: &'static str,
+        depth: usize,
+        is_smaller: bool,
+        is_first: bool,
+    ) -> String {
         if depth > 0 && self.rng.u8(..5) < depth as u8 + 1 {
             let constructor = self.constructor(sort, depth);
             return self.fill(constructor, |generator, sort| {
@@ -217,25 +307,61 @@ impl Generator {
     }
 
     fn call(&mut self, function: usize, depth: usize, callable: usize) -> String {
-        let args: Vec<String> =
-            self.functions[function].0.clone().into_iter().map(|sort| self.term(sort, depth, callable, None)).collect();
-        if args.is_empty() { format!("f{function}") } else { format!("f{function}({})", args.join(", ")) }
+        let args: Vec<String> = self.functions[function]
+            .0
+            .clone()
+            .into_iter()
+            .map(|sort| self.term(sort, depth, callable, None))
+            .collect();
+        if args.is_empty() {
+            format!("f{function}")
+        } else {
+            format!("f{function}({})", args.join(", "))
+        }
     }
 
     /// A term that calls the first `callable` functions, and `own` on something smaller.
-    fn term(&mut self, sort: &'static str, depth: usize, callable: usize, own: Option<usize>) -> String {
-        let variables: Vec<String> =
-            self.bound.iter().filter(|known| within(known.1, sort)).map(|known| known.0.clone()).collect();
-        let repeats: Vec<String> = self.made.iter().filter(|made| made.1 == sort).map(|made| made.0.clone()).collect();
+    fn term(
+        &mut self,
+        sort: &'static str,
+        depth: usize,
+        callable: usize,
+        own: Option<usize>,
+    ) -> String {
+        let variables: Vec<String> = self
+            .bound
+            .iter()
+            .filter(|known| within(known.1, sort))
+            .map(|known| known.0.clone())
+            .collect();
+        let repeats: Vec<String> = self
+            .made
+            .iter()
+            .filter(|made| made.1 == sort)
+            .map(|made| made.0.clone())
+            .collect();
         let needs_retract = |result: &str| (result, sort) == ("Tree", "Small") && !self.confluent;
         let callees: Vec<usize> = (0..callable)
-            .filter(|&index| within(self.functions[index].1, sort) || needs_retract(self.functions[index].1))
+            .filter(|&index| {
+                within(self.functions[index].1, sort) || needs_retract(self.functions[index].1)
+            })
             .collect();
-        let smaller = own.filter(|&own| within(self.functions[own].1, sort)).and_then(|own| {
-            let first = *self.functions[own].0.first()?;
-            Some((own, self.bound.iter().rfind(|known| known.2 && within(known.1, first))?.0.clone()))
-        });
-        let inner = |generator: &mut Self, sort| generator.term(sort, depth.saturating_sub(1), callable, own);
+        let smaller = own
+            .filter(|&own| within(self.functions[own].1, sort))
+            .and_then(|own| {
+                let first = *self.functions[own].0.first()?;
+                Some((
+                    own,
+                    self.bound
+                        .iter()
+                        .rfind(|known| known.2 && within(known.1, first))?
+                        .0
+                        .clone(),
+                ))
+            });
+        let inner = |generator: &mut Self, sort| {
+            generator.term(sort, depth.saturating_sub(1), callable, own)
+        };
         let term = match (self.rng.u8(..12), smaller) {
             (0..=4, Some((own, first))) => {
                 let others = self.functions[own]
@@ -244,12 +370,20 @@ impl Generator {
                     .into_iter()
                     .skip(1)
                     .map(|sort| self.term(sort, depth.min(1), callable, None));
-                format!("f{own}({})", std::iter::once(first).chain(others).collect::<Vec<_>>().join(", "))
+                format!(
+                    "f{own}({})",
+                    std::iter::once(first)
+                        .chain(others)
+                        .collect::<Vec<_>>()
+                        .join(", ")
+                )
             }
             (roll, _) if !variables.is_empty() && (depth == 0 || roll < 5) => {
                 return variables[self.rng.usize(..variables.len())].clone();
             }
-            (5, _) if !repeats.is_empty() => return repeats[self.rng.usize(..repeats.len())].clone(),
+            (5, _) if !repeats.is_empty() => {
+                return repeats[self.rng.usize(..repeats.len())].clone();
+            }
             (6 | 7, _) if depth > 0 && !callees.is_empty() => {
                 let callee = self.pick(&callees);
                 self.call(callee, depth - 1, callable)
@@ -267,7 +401,11 @@ impl Generator {
                     ("(_ - _)", &["Int", "Int"]),
                     ("(_ rem _)", &["Int", "Int"]),
                 ]);
-                if self.rng.u8(..9) == 0 { "unknown".into() } else { self.fill(operation, inner) }
+                if self.rng.u8(..9) == 0 {
+                    "unknown".into()
+                } else {
+                    self.fill(operation, inner)
+                }
             }
             (9.., _) if depth > 0 && sort == "Bool" => self.test(depth - 1, callable),
             _ => {
@@ -285,37 +423,61 @@ impl Generator {
             0 => ("(_ == _)", sort),
             1 => ("(_ =/= _)", sort),
             2 => ("(_ < _)", "Int"),
-            3 => (self.pick(&["(_ and _)", "(_ or _)", "(_ xor _)", "(_ implies _)"]), "Bool"),
+            3 => (
+                self.pick(&["(_ and _)", "(_ or _)", "(_ xor _)", "(_ implies _)"]),
+                "Bool",
+            ),
             _ => return self.term("Bool", depth, callable, None),
         };
-        self.fill((form, &[sort; 2]), |generator, sort| generator.term(sort, depth, callable, None))
+        self.fill((form, &[sort; 2]), |generator, sort| {
+            generator.term(sort, depth, callable, None)
+        })
     }
 
     fn equation(&mut self, index: usize, first: Option<(&str, &[&'static str])>) -> String {
         (self.bound, self.made) = Default::default();
         let (sorts, result) = self.functions[index].clone();
         let pattern = |(place, sort): (usize, &'static str)| match first {
-            Some(constructor) if place == 0 => self.fill(constructor, |generator, sort| generator.variable(sort, true)),
+            Some(constructor) if place == 0 => self.fill(constructor, |generator, sort| {
+                generator.variable(sort, true)
+            }),
             _ => self.pattern(sort, if self.confluent { 0 } else { 2 }, false, place == 0),
         };
         let args: Vec<String> = sorts.into_iter().enumerate().map(pattern).collect();
-        let lhs = if args.is_empty() { format!("f{index}") } else { format!("f{index}({})", args.join(", ")) };
+        let lhs = if args.is_empty() {
+            format!("f{index}")
+        } else {
+            format!("f{index}({})", args.join(", "))
+        };
         if self.rng.u8(..3) > 0 {
-            return format!("eq {lhs} = {} .\n", self.term(result, 3, index, Some(index)));
+            return format!(
+                "eq {lhs} = {} .\n",
+                self.term(result, 3, index, Some(index))
+            );
         }
-        let (condition, [then, otherwise]) =
-            (self.test(2, index), [(); 2].map(|()| self.term(result, 2, index, Some(index))));
-        let opposite =
-            if self.rng.bool() { format!("cq {lhs} = {otherwise} if not {condition} .\n") } else { String::new() };
+        let (condition, [then, otherwise]) = (
+            self.test(2, index),
+            [(); 2].map(|()| self.term(result, 2, index, Some(index))),
+        );
+        let opposite = if self.rng.bool() {
+            format!("cq {lhs} = {otherwise} if not {condition} .\n")
+        } else {
+            String::new()
+        };
         format!("cq {lhs} = {then} if {condition} .\n{opposite}")
     }
 
     /// One equation for most constructors of the first argument, so that no two overlap.
     fn disjoint_equations(&mut self, index: usize) -> Vec<String> {
-        let Some(&first) = self.functions[index].0.first() else { return vec![self.equation(index, None)] };
+        let Some(&first) = self.functions[index].0.first() else {
+            return vec![self.equation(index, None)];
+        };
         let mut cases = self.constructors(first);
         cases.retain(|_| self.rng.u8(..8) > 0);
-        cases.into_iter().map(|constructor| self.equation(index, Some(constructor))).collect()
+        cases
+            .into_iter()
+            .map(|constructor| self.equation(index, Some(constructor)))
+            .collect()
     }
 
     /// An equation with an associative operator on top, which shortens or orders its terms.

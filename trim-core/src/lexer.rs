@@ -1,0 +1,63 @@
+//! OBJ3's tokens: runs of name characters, and the eight characters that stand alone.
+
+/// A range of bytes in some text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Token {
+    /// The first byte.
+    pub start: u32,
+    /// One past the last byte.
+    pub end: u32,
+}
+
+/// The longest text that is read, in bytes.
+pub const MAX_TEXT: usize = 1 << 30;
+
+impl Token {
+    /// The token's characters within `text`.
+    pub fn text(self, text: &str) -> &str {
+        &text[self.start as usize..self.end as usize]
+    }
+
+    /// The range from this token through `last`.
+    pub fn through(self, last: Token) -> Token {
+        Token {
+            start: self.start,
+            end: last.end.max(self.start),
+        }
+    }
+}
+
+/// Whether `c` is a token by itself.
+pub fn stands_alone(c: char) -> bool {
+    matches!(c, '(' | ')' | '[' | ']' | '{' | '}' | ',' | '_')
+}
+
+/// Whether `c` separates tokens. Editors leave byte-order marks and zero-width spaces that nobody can see.
+pub fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')
+}
+
+/// The first token at or after byte `from`.
+pub fn next_token(text: &str, from: usize) -> Option<Token> {
+    let (offset, first) = text[from..].char_indices().find(|&(_, c)| !is_blank(c))?;
+    let start = from + offset;
+    let length = if stands_alone(first) {
+        1
+    } else {
+        text[start..]
+            .find(|c| is_blank(c) || stands_alone(c))
+            .unwrap_or(text.len() - start)
+    };
+    Some(Token {
+        start: start as u32,
+        end: (start + length) as u32,
+    })
+}
+
+/// All tokens of `text`, which is at most [`MAX_TEXT`] bytes long.
+pub fn tokenize(text: &str) -> Vec<Token> {
+    std::iter::successors(next_token(text, 0), |token| {
+        next_token(text, token.end as usize)
+    })
+    .collect()
+}

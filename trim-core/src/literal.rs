@@ -1,0 +1,228 @@
+//! Atoms that no operator declares: numbers, identifiers, free variables and Rust values.
+//!
+//! Each number has one representation: the narrowest variant that holds it.
+
+use std::any::Any;
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive, Zero};
+
+use crate::signature::SortId;
+
+/// The integers that fit in a machine word beside the tag bits.
+pub const SMALL_INTS: std::ops::Range<i64> = -(1 << 61)..1 << 61;
+
+/// An atom of a built-in sort, a free variable, or a Rust value.
+#[derive(Clone, Debug)]
+pub enum Literal {
+    /// An integer within [`SMALL_INTS`].
+    Int(i64),
+    /// Any other integer.
+    Big(Arc<BigInt>),
+    /// A fraction that is not whole.
+    Ratio(Arc<BigRational>),
+    /// A finite double.
+    Float(f64),
+    /// An identifier, with its quote if it has one.
+    Id(Arc<String>),
+    /// A variable in a term that is reduced, where it acts as a constant.
+    Variable(Arc<(String, SortId)>),
+    /// A value of a sort that a Rust type backs.
+    Foreign(Arc<(Box<dyn ForeignValue>, SortId)>),
+}
+
+/// What a Rust type needs in order to back a sort, in object-safe form.
+pub trait ForeignValue: Any + fmt::Debug + Send + Sync {
+    /// Orders two values of one sort.
+    fn compare(&self, other: &dyn ForeignValue) -> Ordering;
+    /// Feeds the value to a hasher.
+    fn digest(&self, hasher: &mut dyn Hasher);
+}
+
+impl<T: Any + fmt::Debug + Ord + Hash + Send + Sync> ForeignValue for T {
+    fn compare(&self, other: &dyn ForeignValue) -> Ordering {
+        (other as &dyn Any)
+            .downcast_ref()
+            .map_or(Ordering::Less, |other| self.cmp(other))
+    }
+
+    fn digest(&self, mut hasher: &mut dyn Hasher) {
+        self.hash(&mut hasher);
+    }
+}
+
+impl Literal {
+    /// An integer of any size.
+    pub fn integer(value: BigInt) -> Self {
+        match value.to_i64().filter(|small| SMALL_INTS.contains(small)) {
+            Some(small) => Self::Int(small),
+            None => Self::Big(Arc::new(value)),
+        }
+    }
+
+    /// A fraction, which may turn out whole.
+    pub fn rational(value: BigRational) -> Self {
+        if value.is_integer() {
+            Self::integer(value.into_raw().0)
+        } else {
+            Self::Ratio(Arc::new(value))
+        }
+    }
+
+    /// A double, unless it is infinite or not a number. There is one zero, so that `==` agrees with `<=`.
+    pub fn float(value: f64) -> Option<Self> {
+        value.is_finite().then_some(Self::Float(value + 0.0))
+    }
+
+    /// An identifier, spelt as it is printed.
+    pub fn id(text: &str) -> Self {
+        Self::Id(Arc::new(text.to_owned()))
+    }
+
+    /// Reads `7`, `-7` or `4/6`.
+    pub fn read_exact(text: &str) -> Option<Self> {
+        let digits =
+            |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+        let whole = |part: &str| {
+            digits(part.strip_prefix('-').unwrap_or(part)).then(|| part.parse::<BigInt>().ok())?
+        };
+        let Some((above, below)) = text.split_once('/') else {
+            return whole(text).map(Self::integer);
+        };
+        let (above, below) = (whole(above)?, whole(below)?);
+        (!above.is_zero() && below.is_positive())
+            .then(|| Self::rational(BigRational::new(above, below)))
+    }
+
+    /// Reads `1`, `.5` or `-1e3`.
+    pub fn read_float(text: &str) -> Option<Self> {
+        let body = text.strip_prefix('-').unwrap_or(text);
+        let shaped =
+            body.starts_with(|c: char| c.is_ascii_digit() || c == '.') && !body.ends_with('.');
+        Self::float(text.parse().ok().filter(|_| shaped)?)
+    }
+
+    /// Reads back what [`Display`](fmt::Display) wrote for a number or an identifier.
+    pub fn read_printed(text: &str) -> Option<Self> {
+        let is_id = text
+            .strip_prefix('\'')
+            .unwrap_or(text)
+            .starts_with(char::is_alphabetic);
+        Self::read_exact(text)
+            .or_else(|| Self::read_float(text))
+            .or_else(|| is_id.then(|| Self::id(text)))
+    }
+
+    /// The value, if this is an integer.
+    pub fn as_integer(&self) -> Option<Cow<'_, BigInt>> {
+        match self {
+            Self::Int(small) => Some(Cow::Owned((*small).into())),
+            Self::Big(big) => Some(Cow::Borrowed(big)),
+            _ => None,
+        }
+    }
+
+    /// The value, if this is an integer or a fraction.
+    pub fn as_rational(&self) -> Option<Cow<'_, BigRational>> {
+        match self {
+            Self::Ratio(ratio) => Some(Cow::Borrowed(ratio)),
+            other => Some(Cow::Owned(other.as_integer()?.into_owned().into())),
+        }
+    }
+
+    /// Roughly the bytes held outside the heap.
+    pub fn weight(&self) -> usize {
+        64 + match self {
+            Self::Big(big) => big.bits() as usize / 8,
+            Self::Ratio(ratio) => (ratio.numer().bits() + ratio.denom().bits()) as usize / 8,
+            _ => 0,
+        }
+    }
+
+    /// Numbers come last, so that an ordered sum keeps its numerals together at the end.
+    fn class(&self) -> u8 {
+        match self {
+            Self::Variable(_) => 0,
+            Self::Foreign(_) => 1,
+            Self::Id(_) => 2,
+            Self::Float(_) => 3,
+            Self::Int(_) | Self::Big(_) | Self::Ratio(_) => 4,
+        }
+    }
+}
+
+impl Ord for Literal {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.class()
+            .cmp(&other.class())
+            .then_with(|| match (self, other) {
+                (Self::Int(a), Self::Int(b)) => a.cmp(b),
+                (Self::Big(a), Self::Big(b)) => a.cmp(b),
+                (Self::Float(a), Self::Float(b)) => a.total_cmp(b),
+                (Self::Id(a), Self::Id(b)) => a.cmp(b),
+                (Self::Variable(a), Self::Variable(b)) => a.cmp(b),
+                (Self::Foreign(a), Self::Foreign(b)) => {
+                    a.1.cmp(&b.1).then_with(|| a.0.compare(&*b.0))
+                }
+                _ => self.as_rational().cmp(&other.as_rational()),
+            })
+    }
+}
+
+impl PartialOrd for Literal {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Literal {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Literal {}
+
+impl Hash for Literal {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Self::Int(small) => small.hash(state),
+            Self::Big(big) => big.hash(state),
+            Self::Ratio(ratio) => (ratio.numer(), ratio.denom()).hash(state),
+            Self::Float(float) => float.to_bits().hash(state),
+            Self::Id(name) => name.hash(state),
+            Self::Variable(variable) => variable.hash(state),
+            Self::Foreign(foreign) => (*foreign.0).digest(state),
+        }
+    }
+}
+
+impl fmt::Display for Literal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Int(small) => small.fmt(f),
+            Self::Big(big) => big.fmt(f),
+            Self::Ratio(ratio) => ratio.fmt(f),
+            Self::Float(float) if *float == 0.0 || (1e-3..1e7).contains(&float.abs()) => {
+                write!(f, "{float:?}")
+            }
+            Self::Float(float) => {
+                let text = format!("{float:E}");
+                f.write_str(&if text.contains('.') {
+                    text
+                } else {
+                    text.replace('E', ".0E")
+                })
+            }
+            Self::Id(name) => f.write_str(name),
+            Self::Variable(variable) => f.write_str(&variable.0),
+            Self::Foreign(foreign) => write!(f, "{:?}", foreign.0),
+        }
+    }
+}
