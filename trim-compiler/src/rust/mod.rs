@@ -13,7 +13,7 @@ pub use term::term_expression;
 
 use self::text::{Code, string};
 use crate::diagnostic::{Checked, Diagnostic};
-use crate::lower::native_code;
+use crate::emit::native_items;
 use crate::names;
 use crate::syntax::Word;
 use crate::unit::Unit;
@@ -69,7 +69,7 @@ pub fn compiled_module(
         string(&unit.listing())
     ));
     let native = if is_sound {
-        native_code(unit)?
+        native_items(unit)?.to_string()
     } else {
         "pub(super) static ENTRIES: &[(u16, Entry)] = &[];".into()
     };
@@ -110,4 +110,13 @@ pub fn executable(units: &[&Unit], has_reductions: bool) -> Result<String, Error
     ));
     code.close("}");
     Ok(code.finish())
+}
+
+/// The items of an executable's `main.rs`, which performs the script in `script.bin`.
+pub fn executable_items(
+    units: &[&Unit],
+    has_reductions: bool,
+) -> Result<proc_macro2::TokenStream, Error> {
+    let text = executable(units, has_reductions)?;
+    Ok(text.parse().expect("the text is made of Rust tokens"))
 }
