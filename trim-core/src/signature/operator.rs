@@ -19,20 +19,28 @@ pub const MAX_PRECEDENCE: u8 = 127;
 impl OpId {
     /// No term: an empty context, or what a halted reduction returns.
     pub const NONE: Self = Self(0);
+    /// An unevaluated term in the heap.
     pub const THUNK: Self = Self(1);
+    /// An inner node of a long collection in the heap.
     pub const BRANCH: Self = Self(2);
+    /// An item of a multiset in the heap, with its multiplicity.
+    pub const REPEAT: Self = Self(3);
+    /// A compiled thunk in the heap.
+    pub const CLOSURE: Self = Self(4);
     /// An identifier in the heap.
-    pub const ID: Self = Self(3);
-    pub const FLOAT: Self = Self(4);
-    pub const BOXED: Self = Self(5);
+    pub const ID: Self = Self(5);
+    /// A float in the heap.
+    pub const FLOAT: Self = Self(6);
+    /// Any other literal in the heap that is not a small integer.
+    pub const BOXED: Self = Self(7);
     /// A retract. Its arguments are a term and [`retract_sorts`](super::retract_sorts).
-    pub const RETRACT: Self = Self(6);
+    pub const RETRACT: Self = Self(8);
     /// The constant `false`.
-    pub const FALSE: Self = Self(7);
+    pub const FALSE: Self = Self(9);
     /// The constant `true`.
-    pub const TRUE: Self = Self(8);
+    pub const TRUE: Self = Self(10);
     /// The number of operators that every signature has.
-    pub const RESERVED: usize = 9;
+    pub const RESERVED: usize = 11;
 
     /// The position in the signature's table.
     #[inline]

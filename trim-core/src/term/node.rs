@@ -179,6 +179,14 @@ impl View for &Node {
     }
 
     #[inline]
+    fn args(self, _: usize) -> impl ExactSizeIterator<Item = Self> {
+        match self {
+            Node::Apply(application) => application.args.iter(),
+            _ => [].iter(),
+        }
+    }
+
+    #[inline]
     fn sort(self, signature: &Signature) -> SortId {
         match self {
             Node::Constant(op) | Node::Tower(op, _) => {

@@ -144,10 +144,10 @@ impl Spelling {
     }
 }
 
-enum Job<'s, V> {
+enum Job<'s, I> {
     /// Write the arguments of a term from `next` on.
     Arguments {
-        term: V,
+        args: I,
         spelling: &'s Spelling,
         binding: &'s Binding,
         next: usize,
@@ -157,11 +157,13 @@ enum Job<'s, V> {
     Close { text: &'s str, times: usize },
 }
 
-struct Printer<'s, 'o, V> {
+struct Printer<'s, 'o, I, F> {
+    /// [`View::args`], whose result has no name.
+    args_of: F,
     signature: &'s Signature,
     spellings: &'s [Spelling],
     style: PrintStyle,
-    jobs: Vec<Job<'s, V>>,
+    jobs: Vec<Job<'s, I>>,
     buffer: String,
     out: &'o mut dyn Write,
 }
@@ -175,6 +177,7 @@ pub fn print<V: View>(
 ) -> fmt::Result {
     let spellings = signature.spellings();
     let mut printer = Printer {
+        args_of: V::args,
         signature,
         spellings,
         style,
@@ -202,7 +205,7 @@ pub fn to_text<V: View>(signature: &Signature, term: V, style: PrintStyle) -> St
     text
 }
 
-impl<'s, V: View> Printer<'s, '_, V> {
+impl<'s, V: View, I: Iterator<Item = V>, F: Fn(V, usize) -> I> Printer<'s, '_, I, F> {
     fn flush(&mut self) -> fmt::Result {
         let result = self.out.write_str(&self.buffer);
         self.buffer.clear();
@@ -271,25 +274,27 @@ impl<'s, V: View> Printer<'s, '_, V> {
             self.close_later(")", 1);
         }
         self.put(&spelling.segments[0]);
+        let mut args = (self.args_of)(term, len);
+        let first = args.next().expect("an application has an argument");
         if len == 1 {
             self.close_later(&spelling.segments[1], 1);
         } else {
             self.jobs.push(Job::Arguments {
-                term,
+                args,
                 spelling,
                 binding,
                 next: 1,
                 len,
             });
         }
-        Ok(Some((term.arg(0), binding.places[0])))
+        Ok(Some((first, binding.places[0])))
     }
 
     /// Writes up to the next argument of an enclosing term, and returns it.
     #[inline(always)]
     fn resume(&mut self) -> Result<Option<(V, Place)>, fmt::Error> {
         while let Some(job) = self.jobs.last_mut() {
-            let (term, spelling, binding, index, len) = match job {
+            let (arg, spelling, binding, index, len) = match job {
                 &mut Job::Close { text, times } => {
                     self.jobs.pop();
                     if times == 1 {
@@ -300,14 +305,20 @@ impl<'s, V: View> Printer<'s, '_, V> {
                     continue;
                 }
                 Job::Arguments {
-                    term,
+                    args,
                     spelling,
                     binding,
                     next,
                     len,
                 } => {
                     *next += 1;
-                    (*term, *spelling, *binding, *next - 1, *len)
+                    (
+                        args.next().expect("a job has an argument left"),
+                        *spelling,
+                        *binding,
+                        *next - 1,
+                        *len,
+                    )
                 }
             };
             let last = index + 1 == len;
@@ -321,7 +332,7 @@ impl<'s, V: View> Printer<'s, '_, V> {
                 self.put(&spelling.segments[0]);
                 place.bound = place.bound.min(binding.places[0].bound);
             }
-            return Ok(Some((term.arg(index), place)));
+            return Ok(Some((arg, place)));
         }
         Ok(None)
     }

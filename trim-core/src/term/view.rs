@@ -25,6 +25,12 @@ pub trait View: Copy {
     fn head(self) -> Head;
     /// An argument of a [`Head::Op`].
     fn arg(self, index: usize) -> Self;
+    /// All `len` arguments of a [`Head::Op`], in order. A store in which [`arg`](Self::arg) takes
+    /// more than constant time overrides this with a cursor.
+    #[inline]
+    fn args(self, len: usize) -> impl ExactSizeIterator<Item = Self> {
+        (0..len).map(move |index| self.arg(index))
+    }
     /// The least sort.
     fn sort(self, signature: &Signature) -> SortId;
     /// An address that identifies the term, if it has several owners.
@@ -33,7 +39,7 @@ pub trait View: Copy {
 
 /// A total order: applications by operator, length and arguments, then literals. AC arguments are kept in it.
 pub fn compare<V: View>(mut a: V, mut b: V) -> Ordering {
-    let mut pending: SmallVec<[(V, V, usize, usize); 8]> = SmallVec::new();
+    let mut pending: SmallVec<[_; 8]> = SmallVec::new();
     // Two graphs may unfold to exponential trees; a pair that is met again was equal, or we would have stopped.
     let mut seen = FxHashSet::default();
     let mut steps = 0usize;
@@ -46,7 +52,9 @@ pub fn compare<V: View>(mut a: V, mut b: V) -> Ordering {
         if !known {
             let order = match (a.head(), b.head()) {
                 (Head::Op(f, m), Head::Op(g, n)) => {
-                    pending.push((a, b, 0, m));
+                    if m > 0 && (f, m) == (g, n) {
+                        pending.push(a.args(m).zip(b.args(n)));
+                    }
                     (f, m).cmp(&(g, n))
                 }
                 (Head::Tower(f, m), Head::Tower(g, n)) => (f, m).cmp(&(g, n)),
@@ -60,17 +68,12 @@ pub fn compare<V: View>(mut a: V, mut b: V) -> Ordering {
                 return order;
             }
         }
-        loop {
-            let Some((x, y, next, len)) = pending.pop() else {
-                return Ordering::Equal;
-            };
-            if next < len {
-                if next + 1 < len {
-                    pending.push((x, y, next + 1, len));
-                }
-                (a, b) = (x.arg(next), y.arg(next));
-                break;
-            }
+        let Some(pairs) = pending.last_mut() else {
+            return Ordering::Equal;
+        };
+        (a, b) = pairs.next().expect("finished arguments leave the stack");
+        if pairs.len() == 0 {
+            pending.pop();
         }
     }
 }
@@ -101,7 +104,7 @@ pub fn flatten_among<V: View>(
 ) {
     let (alone, mut own) = (table.is_none(), FxHashMap::default());
     let kept = table.unwrap_or(&mut own);
-    let mut pending: SmallVec<[(V, OpId, usize, usize); 8]> = SmallVec::new();
+    let mut pending: SmallVec<[_; 8]> = SmallVec::new();
     let mut term = root;
     loop {
         match (
@@ -110,18 +113,17 @@ pub fn flatten_among<V: View>(
         ) {
             (Some(&index), _) => sink(Piece::Recall(index)),
             (_, Head::Op(op, 0)) => sink(Piece::Leaf(Node::Constant(op))),
-            (_, Head::Op(op, len)) => pending.push((term, op, 0, len)),
+            (_, Head::Op(op, len)) => pending.push((term, op, term.args(len), len)),
             (_, Head::Tower(op, height)) => sink(Piece::Leaf(Node::Tower(op, height))),
             (_, Head::Literal(literal)) => sink(Piece::Leaf(Node::Literal(literal))),
         }
         loop {
             let is_root = alone && pending.len() == 1;
-            let Some((parent, op, next, len)) = pending.last_mut() else {
+            let Some((parent, op, args, len)) = pending.last_mut() else {
                 return;
             };
-            if next < len {
-                term = parent.arg(*next);
-                *next += 1;
+            if let Some(arg) = args.next() {
+                term = arg;
                 break;
             }
             sink(Piece::Apply(*op, *len));
