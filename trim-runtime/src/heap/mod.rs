@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 mod arena;
+mod fields;
 mod hidden;
 mod side_stack;
 mod word;
@@ -13,14 +14,12 @@ use std::marker::PhantomData;
 use std::ptr::{self, NonNull};
 
 pub use arena::Arena;
-pub(crate) use hidden::Marks;
+pub(crate) use fields::Marks;
 pub use side_stack::on_side_stack;
 pub(crate) use side_stack::{SideStack, stack_pointer};
+pub(crate) use word::reserved;
 use word::{CELL, Header, PAYLOAD_SHIFT, change_count, header_of, is_cell, misuse};
 pub use word::{Ref, Val, cell_tag, constant_tag, int_word, rarely, tower_word};
-
-use trim_core::literal::Literal;
-use trim_core::signature::SortId;
 
 /// Invariant in `'h`, and neither `Send` nor `Sync`.
 type Brand<'h> = PhantomData<*mut &'h ()>;
@@ -37,7 +36,7 @@ pub struct Heap<'h> {
     arena: &'h mut Arena,
     /// Dead cells whose fields are still to be released.
     dying: Vec<*mut Header>,
-    boxes: hidden::Boxes<Literal>,
+    boxes: hidden::Boxes,
     carved_cells: usize,
     /// The rewrites left before the limits are looked at again. It is here so that growth can end it early.
     pub(crate) fuel: i64,
@@ -55,14 +54,14 @@ pub struct Spare<'h, const N: usize>(*mut Header, Brand<'h>);
 /// # Safety
 /// The cell is unused, and the caller initializes its fields before anything reads them.
 #[inline(always)]
-unsafe fn claim<'h>(cell: *mut Header, tag: u16, len: u8, flags: u8, sort: SortId) -> Val<'h> {
+unsafe fn claim<'h>(cell: *mut Header, tag: u16, len: u8, flags: u8, sort: u16) -> Val<'h> {
     // SAFETY: the caller owns the cell.
     unsafe {
         cell.write(Header {
             count: 1,
             len,
             flags,
-            sort: sort.0,
+            sort,
         })
     };
     Val(
@@ -96,7 +95,7 @@ impl<'h, const N: usize> Spare<'h, N> {
         // SAFETY: a `Spare` owns an unused cell with room for `N` fields, and `N` fits in a byte.
         unsafe {
             self.0.add(1).cast::<[Val<'h>; N]>().write(args);
-            claim(self.0, tag, N as u8, flags, SortId::UNIVERSAL)
+            claim(self.0, tag, N as u8, flags, 0)
         }
     }
 
@@ -210,30 +209,6 @@ impl<'h> Heap<'h> {
     pub fn spare<const N: usize>(&mut self) -> Spare<'h, N> {
         const { assert!(0 < N && N < 256) };
         Spare(self.allocate(N as u8), PhantomData)
-    }
-
-    /// A term of `len` fields, 1 to 255, taken from `fields`.
-    #[inline]
-    pub(crate) fn cell(
-        &mut self,
-        tag: u16,
-        sort: SortId,
-        len: usize,
-        mut fields: impl Iterator<Item = Val<'h>>,
-    ) -> Val<'h> {
-        let Ok(size @ 1..) = u8::try_from(len) else {
-            misuse()
-        };
-        let cell = self.allocate(size);
-        // SAFETY: the cell has room for `len` fields, and all are written before it becomes a term.
-        unsafe {
-            for index in 1..=len {
-                cell.add(index)
-                    .cast::<Val<'h>>()
-                    .write(fields.next().unwrap_or(Val::NONE));
-            }
-            claim(cell, tag, size, 0, sort)
-        }
     }
 
     /// Gives up one reference to a term.
@@ -359,114 +334,6 @@ impl<'h> Heap<'h> {
         match self.dismantle(term) {
             (Some(spare), args) => (spare, args),
             (None, args) => (self.spare(), args),
-        }
-    }
-
-    /// Consumes a term and passes on each of its fields.
-    #[inline]
-    pub(crate) fn drain(&mut self, term: Val<'h>, mut sink: impl FnMut(Val<'h>)) {
-        match term.r().header() {
-            Some(Header {
-                count: 1,
-                len: len @ 1..,
-                ..
-            }) => {
-                let cell = header_of(term.0);
-                // SAFETY: the cell has no other owner, so its fields move out and it can be reused.
-                unsafe {
-                    (1..=len.into())
-                        .for_each(|index| sink(cell.add(index).cast::<Val<'h>>().read()));
-                    self.recycle(cell, len);
-                }
-            }
-            _ => {
-                term.r()
-                    .fields()
-                    .iter()
-                    .for_each(|field| sink(field.r().dup()));
-                self.release(term);
-            }
-        }
-    }
-
-    /// The fields of a cell for writing, after copying the cell if it is shared.
-    #[inline(always)]
-    pub(crate) fn fields_mut<'a>(&mut self, term: &'a mut Val<'h>) -> &'a mut [Val<'h>] {
-        let Some(header @ Header { len: 1.., .. }) = term.r().header() else {
-            misuse()
-        };
-        if header.count > 1 {
-            *term = self.unshare(term.take());
-        }
-        let cell = header_of(term.0);
-        // SAFETY: `term` is the only owner, and stays borrowed as long as the result.
-        unsafe {
-            Header {
-                count: 1,
-                flags: 0,
-                ..header
-            }
-            .store(cell);
-            std::slice::from_raw_parts_mut(cell.add(1).cast(), header.len.into())
-        }
-    }
-
-    /// A copy of a cell that has fields.
-    #[inline(never)]
-    fn unshare(&mut self, term: Val<'h>) -> Val<'h> {
-        let fields = term.r().fields();
-        let copy = self.cell(
-            term.r().tag(),
-            term.r().cached_sort(),
-            fields.len(),
-            fields.iter().map(|field| field.r().dup()),
-        );
-        self.release(term);
-        copy
-    }
-
-    /// Copies a cell without the fields in `removed`, and with `inserted` in their place. Some field must remain.
-    #[inline]
-    pub(crate) fn splice(
-        &mut self,
-        term: Val<'h>,
-        removed: std::ops::Range<usize>,
-        inserted: Option<Val<'h>>,
-    ) -> Val<'h> {
-        let Some(header @ Header { len: 1.., .. }) = term.r().header() else {
-            misuse()
-        };
-        let (before, after) = (
-            &term.r().fields()[..removed.start],
-            &term.r().fields()[removed.end..],
-        );
-        let gap = usize::from(inserted.is_some());
-        let Ok(size @ 1..) = u8::try_from(before.len() + gap + after.len()) else {
-            misuse()
-        };
-        assert!(removed.start <= removed.end);
-        let cell = self.allocate(size);
-        // SAFETY: the new cell has room for the three parts, which do not overlap. Their references move out of an
-        // unshared cell, whose other fields are released, and are duplicated for a shared one.
-        unsafe {
-            let fields = cell.add(1).cast::<Val<'h>>();
-            ptr::copy_nonoverlapping(before.as_ptr(), fields, before.len());
-            ptr::copy_nonoverlapping(after.as_ptr(), fields.add(before.len() + gap), after.len());
-            if let Some(inserted) = inserted {
-                fields.add(before.len()).write(inserted);
-            }
-            if header.count == 1 {
-                removed.for_each(|index| {
-                    self.release(header_of(term.0).add(1 + index).cast::<Val<'h>>().read())
-                });
-                self.recycle(header_of(term.0), header.len);
-            } else {
-                before.iter().chain(after).for_each(|field| {
-                    let _counted = field.r().dup();
-                });
-                change_count(header_of(term.0), -1);
-            }
-            claim(cell, term.0 as u16, size, 0, SortId(header.sort))
         }
     }
 

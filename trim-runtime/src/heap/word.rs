@@ -13,7 +13,15 @@
 use std::marker::PhantomData;
 
 use super::Brand;
-use trim_core::signature::{OpId, SortId};
+
+/// The operators whose terms the heap makes itself.
+pub(crate) mod reserved {
+    pub(crate) const THUNK: u16 = 1;
+    pub(crate) const FLOAT: u16 = 6;
+    pub(crate) const BOXED: u16 = 7;
+    /// The next operator is `true`.
+    pub(crate) const FALSE: u16 = 9;
+}
 
 pub(super) const INT: u64 = 1;
 pub(super) const CELL: u64 = 2;
@@ -149,7 +157,7 @@ impl<'h> Val<'h> {
     /// `true` or `false`.
     #[inline(always)]
     pub const fn bool(value: bool) -> Self {
-        Self::constant(constant_tag(OpId::FALSE.0 + value as u16))
+        Self::constant(constant_tag(reserved::FALSE + value as u16))
     }
 
     /// The constructor with this tag around `number`, if that is an integer small enough to be packed.
@@ -195,18 +203,6 @@ impl<'a, 'h> Ref<'a, 'h> {
     #[inline(always)]
     pub fn tag(self) -> u16 {
         self.0 as u16
-    }
-
-    /// The operator in the tag. It means nothing for a small integer.
-    #[inline(always)]
-    pub fn op(self) -> OpId {
-        OpId(self.tag() >> 2)
-    }
-
-    /// Whether this is a cell of `op`.
-    #[inline(always)]
-    pub(crate) fn is_cell_of(self, op: OpId) -> bool {
-        self.tag() == cell_tag(op.0)
     }
 
     /// Whether the term lives in a cell.
@@ -381,8 +377,8 @@ impl<'a, 'h> Ref<'a, 'h> {
 
     /// The sort stored in a cell.
     #[inline]
-    pub(crate) fn cached_sort(self) -> SortId {
-        SortId(self.header().map_or(0, |header| header.sort))
+    pub(crate) fn sort_slot(self) -> u16 {
+        self.header().map_or(0, |header| header.sort)
     }
 }
 

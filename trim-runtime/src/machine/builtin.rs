@@ -3,8 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::Machine;
-use super::rope::{item, len};
-use crate::heap::{Ref, Val, constant_tag};
+use crate::heap::{Ref, Val};
 use trim_core::error::{Error, ErrorKind};
 use trim_core::signature::{Builtin, OpId, Role, split_retract_sorts};
 use trim_core::term::{Term, View};
@@ -70,7 +69,7 @@ impl<'h> Machine<'h> {
     }
 
     /// Built-in laws hold for truth values, but not for a supersort on which the user has overloaded an operator.
-    fn is_bool(&self, term: Ref<'_, 'h>) -> bool {
+    pub(super) fn is_bool(&self, term: Ref<'_, 'h>) -> bool {
         self.signature
             .role(Role::Bool)
             .is_some_and(|bool| self.has_sort(term, bool.0))
@@ -98,66 +97,6 @@ impl<'h> Machine<'h> {
         } else {
             self.suspend(op, args)
         }
-    }
-
-    /// Flattens the arguments of an associative operator, and combines the literals among them.
-    pub fn collect(&mut self, op: OpId, args: &mut [Val<'h>]) -> Collected<'h> {
-        let operator = self.signature.op(op);
-        let computed = operator.builtin.is_some() || operator.hook.is_some();
-        if computed
-            && args.len() == 2
-            && let Some(value) = self.compute(op, args)
-        {
-            return Collected::Done(value);
-        }
-        let mut collection = self.join_all(op, args);
-        while computed && self.fold_literals(op, &mut collection) {}
-        if collection.r().is_cell_of(op) {
-            Collected::Redex(collection)
-        } else {
-            Collected::Done(self.or_identity(op, collection))
-        }
-    }
-
-    /// Combines two literals of a collection, or lets one absorb the rest. Returns whether it did.
-    pub(crate) fn fold_literals(&mut self, op: OpId, collection: &mut Val<'h>) -> bool {
-        let (count, builtin) = (len(op, collection.r()), self.signature.op(op).builtin);
-        if count < 2 || self.is_halted() {
-            return false;
-        }
-        let start = match builtin {
-            Some(Builtin::And | Builtin::Or) => {
-                let absorbing = Val::bool(builtin == Some(Builtin::Or));
-                if self.position(op, collection.r(), absorbing.r()).is_none()
-                    || !self.is_bool(collection.r())
-                {
-                    return false;
-                }
-                self.release(std::mem::replace(collection, absorbing));
-                self.count(1);
-                return true;
-            }
-            Some(Builtin::Xor) => self
-                .position(
-                    op,
-                    collection.r(),
-                    Val::constant(constant_tag(OpId::TRUE.0)).r(),
-                )
-                .unwrap_or(count),
-            _ => count - 2,
-        };
-        if start + 2 > count {
-            return false;
-        }
-        let mut pair = [start, start + 1].map(|index| item(op, collection.r(), index).dup());
-        let Some(value) = self.compute(op, &mut pair) else {
-            pair.into_iter().for_each(|item| self.release(item));
-            return false;
-        };
-        let rest = self.remove(op, collection.take(), start..start + 2);
-        let value = self.as_collection(op, value);
-        *collection = self.join(op, rest, value);
-        true
     }
 
     fn call_hook(&mut self, op: OpId, hook: u16, args: &[Val<'h>]) -> Option<Val<'h>> {

@@ -1,9 +1,8 @@
 //! Looking at terms in the heap: their top, arguments and sort. All of it sees through thunks.
 
 use super::{Store, rope};
-use crate::heap::{Ref, constant_tag};
-use trim_core::literal::Literal;
-use trim_core::signature::{OpId, Role, Signature, SortId};
+use crate::heap::Ref;
+use trim_core::signature::{OpId, Signature, SortId};
 use trim_core::term::{Head, View};
 
 /// A term in the heap, as a [`View`].
@@ -87,43 +86,18 @@ impl<'h> Store<'h> {
         }
     }
 
-    /// The value of a term that is a literal.
-    pub(crate) fn literal_of(&self, term: Ref<'_, 'h>) -> Option<Literal> {
-        if let Some(small) = term.as_int() {
-            Some(Literal::Int(small))
-        } else if term.tag() == constant_tag(OpId::ID.0) {
-            self.name(term.payload() as usize).cloned()
-        } else {
-            term.as_float()
-                .map(Literal::Float)
-                .or_else(|| self.unbox(term).cloned())
-        }
-    }
-
     /// The least sort.
     #[inline]
     pub fn sort_of(&self, term: Ref<'_, 'h>) -> SortId {
-        let (term, signature) = (self.peek(term), self.signature);
-        let literal_sort =
-            |literal: Option<&Literal>| literal.and_then(|literal| signature.literal_sort(literal));
-        let sort = match (self.top(term), term.as_int()) {
-            (Some(op), _) => {
-                return signature
-                    .layout(op)
-                    .fixed_sort
-                    .unwrap_or_else(|| term.cached_sort());
-            }
-            (None, Some(0)) => signature.role(Role::Zero),
-            (None, Some(small)) => signature.role(if small > 0 {
-                Role::Positive
-            } else {
-                Role::Negative
-            }),
-            _ if term.op() == OpId::FLOAT => signature.role(Role::Float),
-            _ if term.op() == OpId::ID => literal_sort(self.name(term.payload() as usize)),
-            _ => literal_sort(self.unbox(term)),
-        };
-        sort.unwrap_or_default()
+        let term = self.peek(term);
+        match self.top(term) {
+            Some(op) => self
+                .signature
+                .layout(op)
+                .fixed_sort
+                .unwrap_or_else(|| term.cached_sort()),
+            None => self.literal_sort(term),
+        }
     }
 
     /// Whether the least sort is at or below `sort`.

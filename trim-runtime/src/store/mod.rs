@@ -5,6 +5,7 @@ mod inspect;
 mod literals;
 mod order;
 pub(crate) mod rope;
+mod tags;
 
 use std::ops::{Deref, DerefMut};
 
