@@ -14,6 +14,11 @@ use trim_core::signature::{OpId, Role, Signature, SortId, split_retract_sorts};
 use crate::modules::OrderedSet;
 use trim_code::sharing::repeated_subterms;
 
+/// The program that tries `rules` in order, just as the paper's scheme gives it.
+pub fn unoptimized(signature: &Signature, rules: &[Rule]) -> Program {
+    translate(signature, rules, false)
+}
+
 struct Translator<'a> {
     signature: &'a Signature,
     code: Vec<Instruction>,

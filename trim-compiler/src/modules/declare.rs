@@ -410,7 +410,10 @@ impl Database {
         signature: Option<Vec<Option<usize>>>,
     ) -> Checked<Option<usize>> {
         let Some(path) = path else { return Ok(None) };
-        crate::rust::check_path(path, signature.is_none())?;
+        match signature {
+            None => super::rust_attributes::check_type(path)?,
+            Some(_) => super::rust_attributes::check_function(path)?,
+        }
         self.symbols.rust.push(RustItem {
             path: path.text.clone(),
             span: path.span,
@@ -433,7 +436,7 @@ impl Database {
         check_size(&draft.module, 1, name.span)?;
         let (rust, rust_name) = (
             self.rust_item(attributes.rust.as_ref(), None)?,
-            crate::rust::check_name(attributes.name.as_ref())?,
+            super::rust_attributes::checked_name(attributes.name.as_ref())?,
         );
         let sort = SortDecl {
             name: name.text.clone(),

@@ -7,6 +7,7 @@ mod equations;
 mod evaluate;
 mod morphism;
 mod operators;
+mod rust_attributes;
 mod scope;
 mod symbols;
 mod views;
@@ -17,6 +18,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 pub use declare::Draft;
+pub use rust_attributes::is_rust_name;
 pub use scope::Scope;
 pub use symbols::*;
 pub use views::View;

@@ -48,7 +48,7 @@ impl Database {
             strategy: attributes.strategy.clone().map(|(steps, _)| steps),
             builtin: attributes.builtin,
             rust: self.rust_item(attributes.rust.as_ref(), Some(rust_types))?,
-            rust_name: crate::rust::check_name(attributes.name.as_ref())?,
+            rust_name: super::rust_attributes::checked_name(attributes.name.as_ref())?,
             span,
         }
         .intern(&mut self.symbols);

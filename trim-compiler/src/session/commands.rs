@@ -148,7 +148,7 @@ impl Session {
                     ..self.choices
                 };
                 self.events.push_back(Event::Compile(
-                    Unit::of(&self.database.symbols, &module, choices),
+                    self.unit_with(&module, choices),
                     options,
                     span,
                 ));

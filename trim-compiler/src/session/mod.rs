@@ -6,6 +6,7 @@ mod apply;
 mod commands;
 mod input;
 mod show;
+mod units;
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -84,6 +85,7 @@ pub struct Session {
     pub base: std::path::PathBuf,
     /// The text of each definition so far, from which another session can make the same modules.
     pub definitions: Vec<Definition>,
+    units: units::UnitCache,
     readers: Vec<Reader>,
     vocabulary: Vocabulary,
     events: VecDeque<Event>,
@@ -145,8 +147,13 @@ impl Session {
     }
 
     /// A module, compiled as this session's choices say.
-    pub fn unit(&self, module: &Module) -> Rc<Unit> {
-        Unit::of(&self.database.symbols, module, self.choices)
+    pub fn unit(&self, module: &Rc<Module>) -> Rc<Unit> {
+        self.unit_with(module, self.choices)
+    }
+
+    /// A module, compiled with other choices than this session's.
+    pub fn unit_with(&self, module: &Rc<Module>, choices: Choices) -> Rc<Unit> {
+        self.units.get(&self.database.symbols, module, choices)
     }
 
     fn print(&mut self, text: String) {
