@@ -113,6 +113,37 @@ struct Builder<'r> {
 }
 
 impl Automaton {
+    /// The paper's automaton for `rules`; `None` if it is too large.
+    pub fn table(signature: &Signature, rules: &[&Rule], max_states: usize) -> Option<Self> {
+        let shortcuts = None;
+        Self::build(
+            signature,
+            rules,
+            Options {
+                shortcuts,
+                max_states,
+            },
+        )
+    }
+
+    /// The automaton for one rule base, with shortcuts; `None` if it is too large.
+    pub fn decision_tree(
+        signature: &Signature,
+        rules: &[&Rule],
+        is_certain: &[bool],
+        max_states: usize,
+    ) -> Option<Self> {
+        let shortcuts = Some(is_certain);
+        Self::build(
+            signature,
+            rules,
+            Options {
+                shortcuts,
+                max_states,
+            },
+        )
+    }
+
     /// The automaton for `rules`, which are in order of priority; `None` if it is too large.
     pub fn build(signature: &Signature, rules: &[&Rule], options: Options<'_>) -> Option<Self> {
         let tops: Vec<Expr> = rules

@@ -57,6 +57,19 @@ impl RuleBook {
         }
     }
 
+    /// A book whose searches find every match, as they need not for rewriting.
+    pub fn exhaustive(home: Home, rules: Vec<Rule>) -> Self {
+        Self {
+            exhaustive: true,
+            ..Self::new(home, rules)
+        }
+    }
+
+    /// The signature of the rules.
+    pub fn home(&self) -> &Home {
+        &self.home
+    }
+
     #[inline]
     pub fn base(&self, op: OpId) -> Range<usize> {
         self.bases[op.index()].clone()

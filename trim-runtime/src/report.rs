@@ -11,9 +11,12 @@ use crate::strategy::Step;
 use trim_core::error::{Error, ErrorKind};
 use trim_core::term::{Node, PrintStyle, View, print};
 
+/// Another name for [`Details`].
+pub type Display = Details;
+
 /// What to print besides the result.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Display {
+pub struct Details {
     /// Each step.
     pub trace: bool,
     /// The uses of each equation.

@@ -9,6 +9,7 @@ use crate::machine::Machine;
 use crate::matching::{Outcome, Search};
 use crate::store::Store;
 use stacks::{Item, Stacks};
+use trim_code::book::RuleBook;
 use trim_code::instruction::{Instruction, Label, Mode, Program, Slot};
 use trim_core::error::Error;
 use trim_core::signature::{OpId, Signature, SortId, retract_sorts};
@@ -96,6 +97,23 @@ struct Interpreter<'a, 'h> {
     flag: bool,
     pc: usize,
     last_redex: OpId,
+}
+
+impl Executable {
+    /// Whether the code has a `SEARCH`, whose plan comes from the rule book.
+    pub(crate) fn needs_rule_book(&self) -> bool {
+        !self.searches.is_empty()
+    }
+}
+
+/// Reduces a term, which may be a thunk, to normal form.
+pub(crate) fn reduce<'h>(
+    machine: &mut Machine<'h>,
+    executable: &Executable,
+    _book: Option<&'h RuleBook>,
+    term: Val<'h>,
+) -> Val<'h> {
+    interpret(machine, executable, term)
 }
 
 /// Reduces a term, which may be a thunk, to normal form.

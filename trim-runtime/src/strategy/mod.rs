@@ -14,6 +14,7 @@ use std::fmt;
 
 pub(crate) use step::Walker;
 pub use step::matches;
+pub(crate) use step::{Stepwise, all_matches};
 pub use stuck::{Mismatch, Stuck};
 pub use tactic::{Rules, Tactic};
 

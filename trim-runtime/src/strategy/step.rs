@@ -402,29 +402,92 @@ pub fn matches(
         limits,
         memo: None,
     }
-    .run(|machine| {
-        let mut walker = Walker::new(machine)?;
-        let (rule, subject, mut found) = (
-            &walker.book.rules[0],
-            walker.machine.import(subject),
-            Vec::new(),
-        );
-        if walker.machine.top(subject.r()) == Some(rule.op) {
-            let mut search = walker.start_search(0, subject.r());
-            while found.len() < limit && search.next(walker.machine) {
-                let values: Vec<_> = (0..rule.variables.len())
-                    .map(|variable| search.get(walker.machine, variable))
-                    .collect();
-                found.push(
-                    values
-                        .iter()
-                        .map(|value| {
-                            (!value.r().is_none()).then(|| walker.machine.export(value.r()))
-                        })
-                        .collect(),
-                );
-            }
+    .run(|machine| all_matches(machine, machine.setting.module.book()?, subject, limit))
+}
+
+/// The first `limit` matches of the book's first rule with `subject`.
+pub(crate) fn all_matches<'h>(
+    machine: &mut Machine<'h>,
+    _book: &'h RuleBook,
+    subject: &Node,
+    limit: usize,
+) -> Result<Vec<Vec<Option<Node>>>, Error> {
+    let mut walker = Walker::new(machine)?;
+    let (rule, subject, mut found) = (
+        &walker.book.rules[0],
+        walker.machine.import(subject),
+        Vec::new(),
+    );
+    if walker.machine.top(subject.r()) == Some(rule.op) {
+        let mut search = walker.start_search(0, subject.r());
+        while found.len() < limit && search.next(walker.machine) {
+            let values: Vec<_> = (0..rule.variables.len())
+                .map(|variable| search.get(walker.machine, variable))
+                .collect();
+            found.push(
+                values
+                    .iter()
+                    .map(|value| (!value.r().is_none()).then(|| walker.machine.export(value.r())))
+                    .collect(),
+            );
         }
-        walker.machine.check().map(|()| found)
-    })
+    }
+    walker.machine.check().map(|()| found)
+}
+
+/// A reduction that goes step by step, and what is to be found out about it.
+pub(crate) struct Stepwise<'a> {
+    pub strategy: Strategy,
+    pub priority: Priority,
+    pub tactic: Option<&'a super::Tactic>,
+    pub canonical: Option<&'a Rules>,
+    pub observer: Option<&'a mut dyn FnMut(&Step)>,
+    pub profile: bool,
+    pub explain: bool,
+}
+
+/// What a step-by-step reduction has found.
+pub(crate) struct Findings<'h> {
+    pub term: Val<'h>,
+    pub rewrites: u64,
+    pub counts: Vec<(Equation, u64)>,
+    pub stuck: Vec<super::Stuck>,
+}
+
+impl Stepwise<'_> {
+    /// Reduces `term`, which has no thunks.
+    pub(crate) fn reduce<'h>(
+        self,
+        machine: &mut Machine<'h>,
+        _book: &'h RuleBook,
+        term: Val<'h>,
+    ) -> Result<Findings<'h>, Error> {
+        let mut walker = Walker::new(machine)?;
+        walker.strategy = self.strategy;
+        walker.priority = self.priority;
+        walker.canonical = self.canonical;
+        walker.observer = self.observer.map(|observer| observer as _);
+        let term = match self.tactic {
+            Some(tactic) => walker.run_tactic(term, tactic)?,
+            None => walker.normalize(term),
+        };
+        let rewrites = walker.rewrites();
+        let counts = if self.profile {
+            walker.counts()
+        } else {
+            Vec::new()
+        };
+        walker.observer = None;
+        let stuck = if self.explain {
+            walker.explain(term.r())
+        } else {
+            Vec::new()
+        };
+        Ok(Findings {
+            term,
+            rewrites,
+            counts,
+            stuck,
+        })
+    }
 }
