@@ -10,6 +10,7 @@ pub mod book;
 pub mod instruction;
 pub mod lift;
 pub mod listing;
+pub mod lowered;
 pub mod plan;
 pub mod rule;
 pub mod sharing;
