@@ -1,5 +1,5 @@
-//! Term rewriting at native speed. Write an OBJ3 specification inline; at build time it is parsed, sort-checked and
-//! compiled to Rust `match` code.
+//! Term rewriting at native speed. Write an OBJ3 specification inline; at build time it is parsed,
+//! sort-checked and compiled to Rust `match` code.
 //!
 //! ```
 //! use trim::trim;
@@ -35,8 +35,9 @@
 //! # }
 //! ```
 //!
-//! [`trim!`] and [`include_obj!`] define modules, [`term!`] builds terms, [`Reducer`] sets limits and strategies, and
-//! [`Tactic`] puts strategies together. The manual is in the `docs` folder of this crate.
+//! [`trim!`] and [`include_obj!`] define modules, [`term!`] builds terms, [`Reducer`] sets limits
+//! and strategies, and [`Tactic`] puts strategies together. The manual is in the `docs` folder of
+//! this crate.
 //!
 //! With the feature `serde`, terms can be serialized.
 #![forbid(unsafe_code)]
@@ -50,12 +51,14 @@ pub use trim_runtime::{
 
 /// Compiles an OBJ3 specification to one Rust module for each of its modules.
 ///
-/// The specification is bare tokens, or a raw string where Rust's lexer would not take it, as with `N'`, a backslash
-/// or `//`. Before it may stand `use path::MODULE;` for each module of another invocation that it imports. Before a
-/// module, or before the string, may stand attributes and a visibility; the default is `pub`.
+/// The specification is bare tokens, or a raw string where Rust's lexer would not take it, as with
+/// `N'`, a backslash or `//`. Before it may stand `use path::MODULE;` for each module of another
+/// invocation that it imports. Before a module, or before the string, may stand attributes and a
+/// visibility; the default is `pub`.
 ///
-/// `obj NAT-LIST` becomes `mod NAT_LIST`, with `reduce`, `parse` and `reducer`, a type for each sort and a function
-/// for each operator. A mistake is a compile error on the guilty token, and `test reduction` becomes a `#[test]`.
+/// `obj NAT-LIST` becomes `mod NAT_LIST`, with `reduce`, `parse` and `reducer`, a type for each
+/// sort and a function for each operator. A mistake is a compile error on the guilty token, and
+/// `test reduction` becomes a `#[test]`.
 ///
 /// ```
 /// trim::trim!(r#"
@@ -77,14 +80,15 @@ pub use trim_runtime::{
 /// }
 ///
 /// # fn main() -> Result<(), trim::Error> {
-/// assert_eq!(NUMBERS::reduce("pop(push(1, push(1 + 1, empty)))")?.to_string(), "push(2,empty)");
+/// let rest = NUMBERS::reduce("pop(push(1, push(1 + 1, empty)))")?;
+/// assert_eq!(rest.to_string(), "push(2,empty)");
 /// # Ok(())
 /// # }
 /// ```
 #[macro_export]
 macro_rules! trim {
     ($($specification:tt)*) => {
-        $crate::__private::specification! { [$crate] text; $($specification)* }
+        $crate::__private::specification! { [$crate] text [$($specification)*] }
     };
 }
 
@@ -103,13 +107,13 @@ macro_rules! trim {
 #[macro_export]
 macro_rules! include_obj {
     ($($path:tt)*) => {
-        $crate::__private::specification! { [$crate] file; $($path)* }
+        $crate::__private::specification! { [$crate] file [$($path)*] }
     };
 }
 
 /// A term of a module, parsed at build time, as a value of its sort's type.
 ///
-/// `#name` and `#{expression}` splice in any Rust value that converts to the sort of their place.
+/// `#name` and `#{expression}` splice in any Rust value that converts to the sort of the place.
 ///
 /// ```
 /// trim::trim! {
@@ -131,7 +135,9 @@ macro_rules! include_obj {
 #[macro_export]
 macro_rules! term {
     ($($module:ident)::+, $($term:tt)*) => {
-        $($module)::+::__spec! { [$crate::__private::term] [[$crate] term] [$($module)::+] [$($term)*] }
+        $($module)::+::__spec! {
+            [$crate::__private::term] [[$crate] term [$($term)*]] [$($module)::+]
+        }
     };
 }
 

@@ -1,12 +1,14 @@
 //! Tests of the macros and of what they generate, as a user's crate sees them.
 #![forbid(unsafe_code)]
 
+mod generated;
 mod hooks;
 mod limits;
 mod names;
 mod reduce;
 mod storage;
 mod strategies;
+mod tables;
 mod tactics;
 mod tracing;
 mod typed;

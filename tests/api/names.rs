@@ -1,5 +1,6 @@
 //! Names from a specification stay text, and the expansion satisfies the strictest lints.
-#![deny(clippy::pedantic)]
+#![deny(clippy::pedantic, clippy::nursery, nonstandard_style, unused)]
+#![deny(rust_2018_idioms, unused_qualifications, missing_copy_implementations)]
 
 trim::trim!(
     r##"

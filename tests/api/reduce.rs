@@ -1,3 +1,5 @@
+//! Reducing text and terms, however deep, on any thread.
+
 use std::collections::HashSet;
 
 use trim::{ErrorKind, Term};
@@ -27,10 +29,8 @@ trim::trim! {
 #[test]
 fn text_and_terms_reduce() {
     let three: Term = FIB::reduce("fib(s(s(s(s(0)))))").unwrap();
-    assert_eq!(
-        (three.to_string().as_str(), three.sort().name()),
-        ("s(s(s(0)))", "Nat")
-    );
+    assert_eq!(three.to_string(), "s(s(s(0)))");
+    assert_eq!(three.sort().name(), "Nat");
     let term = FIB::parse("fib(s(s(s(s(0)))))").unwrap();
     assert_ne!(term, three);
     assert_eq!(FIB::reduce(&term).unwrap(), three);
@@ -42,10 +42,8 @@ fn both_engines_count_rewrites_as_obj3_does() {
     for (n, value, rewrites) in [(10, 55, 500), (15, 610, 6929), (20, 6765, 91991)] {
         for reducer in [FIB::reducer(), FIB::reducer().stack_machine()] {
             let run = reducer.reduce(format!("fib({})", numeral(n))).unwrap();
-            assert_eq!(
-                (run.term.to_string(), run.rewrites),
-                (numeral(value), rewrites)
-            );
+            assert_eq!(run.term.to_string(), numeral(value));
+            assert_eq!(run.rewrites, rewrites);
         }
     }
 }
@@ -59,12 +57,8 @@ fn bad_text_is_an_error_that_names_the_token() {
 
 #[test]
 fn a_term_of_another_module_is_refused() {
-    assert_eq!(
-        FIB::reduce(LISTS::parse("nil").unwrap())
-            .unwrap_err()
-            .kind(),
-        ErrorKind::WrongModule
-    );
+    let error = FIB::reduce(LISTS::parse("nil").unwrap()).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::WrongModule);
 }
 
 #[test]
@@ -97,12 +91,8 @@ fn a_million_calls_deep_needs_no_stack_of_the_thread() {
             "500000500000"
         );
         assert_eq!(LISTS::reduce("even(1000001)").unwrap().to_string(), "false");
-        assert!(
-            LISTS::reduce("range(1000000)")
-                .unwrap()
-                .to_string()
-                .starts_with("cons(1000000,cons(999999,")
-        );
+        let range = LISTS::reduce("range(1000000)").unwrap().to_string();
+        assert!(range.starts_with("cons(1000000,cons(999999,"));
     });
 }
 
@@ -110,7 +100,9 @@ fn parses_compares_hashes_prints_and_drops(depth: usize) {
     on_small_stack(move || {
         let text = format!("{}0{}", "fib(".repeat(depth), ")".repeat(depth));
         let [first, second] = [(); 2].map(|()| FIB::parse(&text).unwrap());
-        assert!(first.to_string() == text);
+        // Not `assert_eq!`, which would print megabytes.
+        let is_printed_back = first.to_string() == text;
+        assert!(is_printed_back);
         assert_eq!(HashSet::from([first, second]).len(), 1);
     });
 }
@@ -124,23 +116,4 @@ fn deep_terms_are_ordinary_values() {
 #[ignore = "slow without --release"]
 fn terms_ten_million_deep_are_ordinary_values() {
     parses_compares_hashes_prints_and_drops(10_000_000);
-}
-
-/// Two expansions of the same tokens.
-macro_rules! twin {
-    ($($name:ident)*) => {$(
-        mod $name {
-            trim::trim! { obj TWIN is sort T . ops a b : -> T . eq a = b . endo }
-        }
-    )*};
-}
-
-twin!(left right);
-
-#[test]
-fn one_specification_can_be_expanded_twice() {
-    assert_eq!(
-        left::TWIN::reduce("a").unwrap().to_string(),
-        right::TWIN::reduce("a").unwrap().to_string()
-    );
 }

@@ -1,3 +1,5 @@
+//! The types of sorts, the functions of operators, and `term!`.
+
 use trim::{BigInt, ErrorKind, term};
 
 mod library {
@@ -55,10 +57,8 @@ fn numbers_convert_both_ways() {
         i64::try_from(big).unwrap_err().kind(),
         ErrorKind::Conversion
     );
-    assert_eq!(
-        f64::try_from(SHOP::Float::try_from(0.25).unwrap()).unwrap(),
-        0.25
-    );
+    let quarter = f64::try_from(SHOP::Float::try_from(0.25).unwrap()).unwrap();
+    assert_eq!(quarter.to_bits(), 0.25_f64.to_bits());
     assert!(bool::try_from(term!(SHOP, ripe?(apple)).reduce().unwrap()).unwrap());
 }
 

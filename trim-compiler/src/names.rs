@@ -2,13 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-const KEYWORDS: &[&str] = &[
-    "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "crate",
-    "do", "dyn", "else", "enum", "extern", "false", "final", "fn", "for", "gen", "if", "impl",
-    "in", "let", "loop", "macro", "match", "mod", "move", "mut", "override", "priv", "pub", "ref",
-    "return", "self", "Self", "static", "struct", "super", "trait", "true", "try", "type",
-    "typeof", "unsafe", "unsized", "use", "virtual", "where", "while", "yield",
-];
+use crate::modules::is_rust_name;
 
 /// Longer symbols come first.
 const SYMBOLS: &[(&str, &str)] = &[
@@ -58,85 +52,81 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("(", "parens"),
 ];
 
-/// The words of a name: runs of ASCII letters and digits, and a word for each other character.
+/// A longer name is cut after this many words.
+const MAX_WORDS: usize = 16;
+
+/// The words of a name: runs of ASCII letters and digits, and a word for each symbol.
 fn words(name: &str) -> Vec<String> {
-    let (mut words, mut rest) = (Vec::new(), name);
+    let mut words: Vec<String> = Vec::new();
+    let mut rest = name;
     while let Some(first) = rest.chars().next() {
-        let run = rest
-            .find(|c: char| !c.is_ascii_alphanumeric())
-            .unwrap_or(rest.len());
         let before = &name[..name.len() - rest.len()];
-        let joins = first == '-'
+        let is_hyphen = first == '-'
             && before.ends_with(char::is_alphanumeric)
             && rest[1..].starts_with(char::is_alphanumeric);
-        let (word, length) = match SYMBOLS.iter().find(|(symbol, _)| rest.starts_with(symbol)) {
-            _ if run > 0 => (rest[..run].to_owned(), run),
-            _ if joins || matches!(first, '_' | ' ' | ']' | '}' | ')') => (String::new(), 1),
-            Some((symbol, word)) => ((*word).to_owned(), symbol.len()),
-            None => (format!("u{:x}", u32::from(first)), first.len_utf8()),
-        };
-        words.extend(
-            word.split('_')
-                .filter(|word| !word.is_empty())
-                .map(String::from),
-        );
-        rest = &rest[length..];
+        let symbol = || SYMBOLS.iter().find(|(symbol, _)| rest.starts_with(symbol));
+        if first.is_ascii_alphanumeric() {
+            let after = rest.trim_start_matches(|c: char| c.is_ascii_alphanumeric());
+            words.push(rest[..rest.len() - after.len()].to_owned());
+            rest = after;
+        } else if is_hyphen || matches!(first, '_' | ' ' | ']' | '}' | ')') {
+            rest = &rest[1..];
+        } else if let Some((symbol, spelling)) = symbol() {
+            words.extend(spelling.split('_').map(String::from));
+            rest = &rest[symbol.len()..];
+        } else {
+            words.push(format!("u{:x}", u32::from(first)));
+            rest = &rest[first.len_utf8()..];
+        }
     }
     match words.first_mut() {
         Some(first) if first.starts_with(|c: char| c.is_ascii_digit()) => first.insert(0, 'n'),
         Some(_) => {}
         None => words.push("juxtapose".into()),
     }
-    words.truncate(16);
+    words.truncate(MAX_WORDS);
     words
 }
 
 /// `is-empty?` is `is_empty_q`, `buildTree` is `build_tree`, and `_+_` is `plus`.
 pub fn snake_case(name: &str) -> String {
-    let joined = words(name).join("_");
-    let humps = joined.char_indices().map(|(at, c)| {
-        (
-            c.is_ascii_uppercase() && joined[..at].ends_with(|c: char| c.is_ascii_lowercase()),
-            c,
-        )
-    });
-    humps
-        .flat_map(|(is_hump, c)| {
-            is_hump
-                .then_some('_')
-                .into_iter()
-                .chain([c.to_ascii_lowercase()])
-        })
-        .collect()
+    let mut snake = String::new();
+    let mut follows_lower_case = false;
+    for c in words(name).join("_").chars() {
+        if follows_lower_case && c.is_ascii_uppercase() {
+            snake.push('_');
+        }
+        snake.push(c.to_ascii_lowercase());
+        follows_lower_case = c.is_ascii_lowercase();
+    }
+    snake
 }
 
 /// `List-of-Nat` is `ListOfNat`.
 pub fn camel_case(name: &str) -> String {
-    words(name)
-        .iter()
-        .map(|word| word[..1].to_ascii_uppercase() + &word[1..])
-        .collect()
+    let mut words = words(name);
+    for word in &mut words {
+        word[..1].make_ascii_uppercase();
+    }
+    words.concat()
 }
 
 /// `NAT-LIST` is `NAT_LIST`, and `2TUPLE` is `N2TUPLE`.
 pub fn module_name(name: &str) -> String {
-    let joined = words(name).join("_");
-    Namespace::default().claim(
-        if name.contains(|c: char| c.is_ascii_lowercase()) {
-            joined
-        } else {
-            joined.to_ascii_uppercase()
-        },
-        None,
-    )
+    let mut joined = words(name).join("_");
+    if !name.contains(|c: char| c.is_ascii_lowercase()) {
+        joined.make_ascii_uppercase();
+    }
+    avoid_keyword(&joined)
 }
 
-/// Whether `name` can be used as it is.
-pub fn is_identifier(name: &str) -> bool {
-    let is_part = |c: char| c.is_ascii_alphanumeric() || c == '_';
-    name.starts_with(|c: char| c.is_ascii_alphabetic())
-        && name.chars().all(is_part)
-        && !KEYWORDS.contains(&name)
+/// `name` is made of words, so only a keyword can be unfit.
+fn avoid_keyword(name: &str) -> String {
+    if is_rust_name(name) {
+        name.to_owned()
+    } else {
+        format!("{name}_")
+    }
 }
 
 /// Names that must differ.
@@ -146,30 +136,57 @@ pub struct Namespace(FxHashSet<String>);
 impl Namespace {
     /// A namespace in which these names are taken.
     pub fn reserving(names: &[&str]) -> Self {
-        Self(names.iter().map(|&name| name.to_owned()).collect())
+        Self(names.iter().copied().map(String::from).collect())
     }
 
-    /// `wanted`, with `_` after a keyword. If that is taken, then with `qualifier`, and then with a number.
-    pub fn claim(&mut self, wanted: String, qualifier: Option<String>) -> String {
-        let first = if KEYWORDS.contains(&wanted.as_str()) {
-            format!("{wanted}_")
-        } else {
-            wanted.clone()
-        };
-        let stem = qualifier
-            .as_ref()
-            .map_or(wanted.clone(), |qualifier| format!("{wanted}{qualifier}"));
-        let joint = if wanted.starts_with(|c: char| c.is_ascii_uppercase()) {
-            ""
-        } else {
-            "_"
-        };
-        let mut candidates = [first]
-            .into_iter()
-            .chain(qualifier.map(|_| stem.clone()))
-            .chain((2..).map(|number| format!("{stem}{joint}{number}")));
-        candidates
-            .find(|name| self.0.insert(name.clone()))
-            .unwrap_or_default()
+    /// Takes `wanted`, with `_` after a keyword. If that is taken, a number follows `wanted`.
+    pub fn claim(&mut self, wanted: &str) -> String {
+        self.take(avoid_keyword(wanted))
+            .unwrap_or_else(|| self.take_numbered(wanted))
+    }
+
+    /// As [`claim`](Self::claim), but tries `qualifier` after `wanted` before it tries numbers.
+    pub fn claim_qualified(&mut self, wanted: &str, qualifier: &str) -> String {
+        let qualified = || format!("{wanted}{qualifier}");
+        self.take(avoid_keyword(wanted))
+            .or_else(|| self.take(qualified()))
+            .unwrap_or_else(|| self.take_numbered(&qualified()))
+    }
+
+    fn take(&mut self, name: String) -> Option<String> {
+        self.0.insert(name.clone()).then_some(name)
+    }
+
+    fn take_numbered(&mut self, stem: &str) -> String {
+        let is_camel_case = stem.starts_with(|c: char| c.is_ascii_uppercase());
+        let joint = if is_camel_case { "" } else { "_" };
+        (2..usize::MAX)
+            .find_map(|number| self.take(format!("{stem}{joint}{number}")))
+            .expect("not every number is taken")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_are_spelt_as_the_manual_says() {
+        assert_eq!(snake_case("is-empty?"), "is_empty_q");
+        assert_eq!(snake_case("buildTree"), "build_tree");
+        assert_eq!(snake_case("_<=_"), "at_most");
+        assert_eq!(snake_case("__"), "juxtapose");
+        assert_eq!(snake_case("é"), "ue9");
+        assert_eq!(camel_case("List-of-Nat"), "ListOfNat");
+        assert_eq!(module_name("2TUPLE"), "N2TUPLE");
+        assert_eq!(module_name("type"), "type_");
+    }
+
+    #[test]
+    fn a_taken_name_is_qualified_and_then_numbered() {
+        let mut names = Namespace::reserving(&["List"]);
+        let claimed = [(); 3].map(|()| names.claim_qualified("match", "_nat"));
+        assert_eq!(claimed, ["match_", "match_nat", "match_nat_2"]);
+        assert_eq!(names.claim("List"), "List2");
     }
 }

@@ -1,266 +1,138 @@
-//! `trim!` and `include_obj!`: reading the specification, and choosing between modules, errors and stubs.
+//! `trim!` and `include_obj!`: the stages from the user's tokens to modules and diagnostics.
 
 use std::path::PathBuf;
-use std::rc::Rc;
 
 use proc_macro2::{Span, TokenStream, TokenTree};
-use trim_compiler::diagnostic::Diagnostic;
-use trim_compiler::modules::Module;
-use trim_compiler::rust::Linkage;
-use trim_compiler::session::{Event, Reduction, Session};
-use trim_compiler::source::FileId;
+use trim_compiler::analysis::uncovered;
+use trim_compiler::session::Session;
 
-use crate::input::{Header, Import, Input, Misuse, header_length, is_punct, string};
-use crate::output;
-use crate::report::{Origin, compile_error};
+use crate::header::Header;
+use crate::invocation::{Invocation, Next};
+use crate::output::Output;
+use crate::report::Origin;
+use crate::specification::Specification;
 use crate::text::Text;
+use crate::tokens::{Misuse, is_punct, string, visible};
 
-/// A specification that has been read to its end.
-#[derive(Default)]
-pub(crate) struct Specification {
-    pub session: Session,
-    pub linkage: Linkage,
-    /// Its own modules; of several with one name, the last.
-    pub modules: Vec<Rc<Module>>,
-    pub tests: Vec<Reduction>,
-    pub diagnostics: Vec<Diagnostic>,
+pub(crate) fn expand(input: TokenStream) -> TokenStream {
+    try_expand(input).unwrap_or_else(Misuse::into_compile_error)
 }
 
-impl Specification {
-    /// Starts with the modules of other invocations. What two of them share is defined once.
-    pub(crate) fn importing(imports: &[Import]) -> Self {
-        let (mut specification, mut seen) = (Self::default(), Vec::new());
-        let Self {
-            session, linkage, ..
-        } = &mut specification;
-        for (import, definition) in imports.iter().flat_map(|import| {
-            import
-                .definitions
-                .iter()
-                .map(move |definition| (import, definition))
-        }) {
-            if let Some((_, module)) = seen
-                .iter()
-                .find(|(known, _)| *known == definition && !definition.file.is_empty())
-            {
-                session.database.modules.extend(
-                    Option::<Rc<Module>>::clone(module).map(|module| (module.name.clone(), module)),
-                );
-                continue;
-            }
-            // The invocation that made a definition has reported its mistakes.
-            let (file, module) = session.replay(definition);
-            linkage
-                .imports
-                .insert(file, import.path.to_string().replace(' ', ""));
-            seen.push((definition, module));
-        }
-        specification
-    }
-
-    fn finish(&mut self) {
-        self.session.bound_own_reductions();
-        while let Some(event) = self.session.next_event() {
-            match event {
-                Event::Diagnostic(diagnostic) => self.diagnostics.push(diagnostic),
-                Event::Defined(module) => {
-                    self.modules.retain(|known| known.name != module.name);
-                    self.modules.push(module);
-                }
-                Event::Reduce(reduction) if reduction.expected.is_some() => {
-                    self.tests.push(*reduction)
-                }
-                _ => {}
-            }
-        }
-    }
-
-    pub(crate) fn has_errors(&self) -> bool {
-        self.diagnostics
-            .iter()
-            .any(|diagnostic| diagnostic.is_error)
-    }
-
-    /// Reads the text of a string literal, or the file that it names.
-    fn read_literal(
-        &mut self,
-        literal: &TokenTree,
-        is_path: bool,
-        root: &std::path::Path,
-    ) -> Result<FileId, Misuse> {
-        let span = literal.span();
-        let text =
-            string(literal).ok_or_else(|| Misuse(span, "expected a string literal".into()))?;
-        if !is_path {
-            return Ok(self
-                .session
-                .read_text(&span.file(), &text, span.start().line.max(1)));
-        }
-        let file = self.session.database.sources.read(&root.join(&text), &text);
-        let file = file.map_err(|cause| {
-            Misuse(
-                span,
-                format!(
-                    "{cause}\nnote: the path is relative to the folder of the crate's Cargo.toml"
-                ),
-            )
-        })?;
-        self.session.read(file);
-        Ok(file)
-    }
-}
-
-pub(crate) fn specification(input: TokenStream) -> TokenStream {
-    try_specification(input)
-        .unwrap_or_else(|Misuse(span, message)| compile_error(span, span, &message))
-}
-
-fn try_specification(input: TokenStream) -> Result<TokenStream, Misuse> {
-    let input = Input::read(input)?;
-    if let Some(call) = input.fetch()? {
-        return Ok(call);
-    }
-    let (mut specification, rest) = (Specification::importing(&input.imports), &input.rest[..]);
-    let root = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
-    specification.session.base = root.clone();
-    let (header, after) = rest.split_at(header_length(rest));
-    let (is_path, after) = (
-        input.mode == "file",
-        &after[..after.len() - usize::from(is_punct(after.last(), ','))],
-    );
-    let (text, common, origin);
-    if let [literal @ TokenTree::Literal(_)] = after {
-        (text, common, origin) = (
-            Text::default(),
-            Header::new(header)?,
-            Origin::Literal(literal.span()),
-        );
-        specification.read_literal(literal, is_path, &root)?;
-    } else if is_path {
-        return Err(Misuse(
-            Span::call_site(),
-            "expected the path of a file, as a string literal".into(),
-        ));
-    } else {
-        (text, common) = (Text::new(rest)?, Header::default());
-        let name = rest
-            .first()
-            .map_or_else(Span::call_site, TokenTree::span)
-            .file();
-        origin = Origin::Tokens(
-            specification
-                .session
-                .read_text(&name, &text.text, text.first_line),
-            &text,
-        );
-    }
-    specification.finish();
-    let header_of = |module: &Module| match origin {
-        Origin::Tokens(file, _) if file == module.span.file => text
-            .header_of(module.span.range.start as usize)
-            .unwrap_or(&common),
-        _ => &common,
+fn try_expand(input: TokenStream) -> Result<TokenStream, Misuse> {
+    let invocation = Invocation::read(input)?;
+    let tokens = visible(invocation.written.clone());
+    let start = match invocation.next(&tokens)? {
+        Next::Fetch(call) => return Ok(call),
+        Next::Specification(start) => start,
     };
-    for module in specification
-        .modules
-        .iter()
-        .filter(|module| header_of(module).coverage && !module.is_broken)
-    {
-        specification
-            .diagnostics
-            .extend(trim_compiler::analysis::uncovered(
-                module,
-                &specification.session.unit(module),
-            ));
+    let mut specification = Specification::importing(&invocation.imports);
+    let (origin, common) = open(&invocation, &tokens, start, &mut specification.session)?;
+    if let Origin::Tokens(file, text) = &origin {
+        specification.diagnostics.extend(text.doubts(*file));
     }
-    let mut output = output::modules(&specification, &input.facade, &header_of);
-    output = origin.place_rust_paths(output, &specification.session.database.symbols.rust);
-    // Without positions, an error is more likely in the guess at the spacing than in the specification.
-    if !text.is_guessed {
-        output.extend(origin.report(
-            &specification.diagnostics,
-            &specification.session.database.sources,
-        ));
+    specification.read_to_end();
+
+    let mut headers = Vec::new();
+    for module in &specification.modules {
+        let text = origin.text_at(module.span);
+        let own = text.and_then(|text| text.header_of(module.span.range));
+        let header = own.unwrap_or(&common);
+        if header.coverage && !module.is_broken {
+            let unit = specification.session.unit(module);
+            specification.diagnostics.extend(uncovered(module, &unit));
+        }
+        headers.push(header);
     }
+
+    let mut output = Output::new(&specification, &invocation.facade, &origin).items(&headers);
+    let sources = &specification.session.database.sources;
+    output.extend(origin.report(&specification.diagnostics, sources));
     Ok(output)
+}
+
+/// Gives `session` the specification in `tokens[start..]` to read. Returns where its text is from,
+/// and the header of the modules that have none of their own.
+fn open(
+    invocation: &Invocation,
+    tokens: &[TokenTree],
+    start: usize,
+    session: &mut Session,
+) -> Result<(Origin, Header), Misuse> {
+    // Without cargo, paths start from the current folder.
+    session.base = std::env::var_os("CARGO_MANIFEST_DIR").map_or_else(PathBuf::new, PathBuf::from);
+    let tokens = &tokens[start..];
+    let (header, rest) = tokens.split_at(Header::length(tokens));
+    let has_comma = is_punct(rest.last(), ',');
+    if let [literal @ TokenTree::Literal(_)] = &rest[..rest.len() - usize::from(has_comma)] {
+        let header = Header::read(header)?;
+        open_literal(literal, invocation.names_file, session)?;
+        return Ok((Origin::Literal(literal.span()), header));
+    }
+    if invocation.names_file {
+        let message = "expected the path of a file, as a string literal";
+        return Err(Misuse::new(Span::call_site(), message));
+    }
+    let text = Text::of_specification(&invocation.written, start)?;
+    let first = tokens.first().map_or_else(Span::call_site, TokenTree::span);
+    let file = session.read_text(&first.file(), text.as_str(), text.first_line);
+    Ok((Origin::Tokens(file, Box::new(text)), Header::default()))
+}
+
+/// Gives `session` the text of a string literal to read, or the file that it names.
+fn open_literal(
+    literal: &TokenTree,
+    names_file: bool,
+    session: &mut Session,
+) -> Result<(), Misuse> {
+    let span = literal.span();
+    let value = string(literal).ok_or_else(|| Misuse::new(span, "expected a string literal"))?;
+    if !names_file {
+        session.read_text(&span.file(), &value, span.start().line.max(1));
+        return Ok(());
+    }
+    let path = session.base.join(&value);
+    let file = session
+        .database
+        .sources
+        .read(&path, &value)
+        .map_err(|cause| {
+            let note = "the path is relative to the folder of the crate's Cargo.toml";
+            Misuse::new(span, format!("{cause}\nnote: {note}"))
+        })?;
+    session.read(file);
+    Ok(())
 }
 
 #[cfg(test)]
 mod tests {
-    use proc_macro2::Group;
+    use quote::quote;
 
     use super::*;
 
-    /// The same tokens, all at one position, as rust-analyzer gives them.
-    fn without_positions(stream: TokenStream) -> TokenStream {
-        let blank = |mut token: TokenTree| {
-            if let TokenTree::Group(group) = &token {
-                token = Group::new(group.delimiter(), without_positions(group.stream())).into();
-            }
-            token.set_span(Span::call_site());
-            token
-        };
-        stream.into_iter().map(blank).collect()
-    }
-
-    fn tokens(specification: &str) -> TokenStream {
-        format!("[trim] text; {specification}").parse().unwrap()
-    }
-
-    const LISTS: &str = "
-        obj NAT-LIST is
-          *** lists of naturals
-          protecting NAT .
-          protecting QID .
-          sort Nat-List .
-          subsort Nat < Nat-List .
-          op nil : -> Nat-List .
-          op _;_ : Nat-List Nat-List -> Nat-List [assoc id: nil] .
-          op is-empty? : Nat-List -> Bool .
-          op gap : Nat Nat -> Nat .
-          op tag : -> Id .
-          var L : Nat-List . vars M N : Nat .
-          eq is-empty?(L) = L == (nil).Nat-List .
-          cq gap(M, N) = sd(M, N) if M =/= N .
-          eq tag = 'list .
-        endo";
-
-    #[test]
-    fn spacing_is_guessed_for_tokens_without_positions() {
-        let expansion = specification(without_positions(tokens(LISTS))).to_string();
-        assert!(!expansion.contains("compile_error"), "{expansion}");
-        assert!(expansion.contains("mod NAT_LIST") && expansion.contains("fn is_empty_q"));
-        assert!(
-            expansion.contains("BUILDLIT 'list"),
-            "the equations are compiled, not stubbed"
-        );
+    fn expansion(specification: &TokenStream) -> String {
+        expand(quote!([trim] text [#specification])).to_string()
     }
 
     #[test]
-    fn a_failed_guess_gives_stubs_and_no_error() {
-        let odd = "obj ODD is sort S . ops a+b c : -> S . op f : S -> S . eq f(a+b) = c+ . endo";
-        assert!(
-            specification(tokens(odd))
-                .to_string()
-                .contains("compile_error")
-        );
-        let expansion = specification(without_positions(tokens(odd))).to_string();
-        assert!(!expansion.contains("compile_error"), "{expansion}");
-        assert!(
-            expansion.contains("mod ODD")
-                && expansion.contains("__module_api")
-                && expansion.contains("pub fn f")
-        );
+    fn a_mistake_in_tokens_without_positions_gives_an_error_and_a_stub() {
+        let wrong = quote!(obj G is sort T . op f : T -> T . var X : T . eq f(X) = c . endo);
+        let expansion = expansion(&wrong);
+        assert!(expansion.contains("unknown token `c`"), "{expansion}");
+        assert!(expansion.contains("Compiled :: stub") && expansion.contains("pub fn f"));
     }
 
     #[test]
     fn the_expansion_is_deterministic() {
-        let [first, second] = [(); 2].map(|()| {
-            std::thread::spawn(|| specification(tokens(LISTS)).to_string())
-                .join()
-                .unwrap()
-        });
+        let expand_anew = || {
+            let lists = "obj LISTS is pr QID + NAT . sort List . subsorts Id Nat < List .
+                op nil : -> List . op _;_ : List List -> List [assoc id: nil] .
+                op length : List -> Nat . var L : List . var N : Nat .
+                eq length(nil) = 0 . eq length(N ; L) = 1 + length(L) . eq length('a) = 1 . endo";
+            let thread = std::thread::spawn(move || expansion(&quote!(#lists)));
+            thread.join().unwrap()
+        };
+        let first = expand_anew();
         assert!(first.contains("mod __native") && !first.contains("compile_error"));
-        assert_eq!(first, second);
+        assert_eq!(first, expand_anew());
     }
 }

@@ -1,249 +1,199 @@
-//! The Rust modules of a specification. One with mistakes still gets its API, so that its users compile.
+//! The Rust modules of a specification. One with mistakes still gets its API, around a stub, so
+//! that the mistakes are the only errors.
 
 use std::rc::Rc;
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
-use trim_compiler::modules::Module;
+use trim_compiler::modules::{Database, Module};
 use trim_compiler::names::{Namespace, module_name};
-use trim_compiler::rust::text::{Code, code_block, inline_code, string};
-use trim_compiler::rust::{ALLOW_LINTS, Api, Linkage, compiled_module, digest, test_function};
+use trim_compiler::rust::markdown::{code_block, inline_code};
+use trim_compiler::rust::{Api, Linkage, compiled_items, digest, stub_items, test_function};
 use trim_compiler::session::Reduction;
 use trim_compiler::unit::{Choices, Unit};
 
-use crate::expand::Specification;
-use crate::input::Header;
-use crate::report::compile_error;
+use crate::header::Header;
+use crate::invocation::carrier;
+use crate::report::Origin;
+use crate::specification::Specification;
+use crate::tokens::Misuse;
 
-/// Stands for the runtime crate in generated text: `$crate` cannot be written as text.
-const RUNTIME: &str = "__runtime";
-
-fn tokens(text: &str) -> TokenStream {
-    text.parse().unwrap_or_else(|_| {
-        compile_error(
-            Span::call_site(),
-            Span::call_site(),
-            "a `rust` attribute does not hold a Rust path or type",
-        )
-    })
-}
-
-/// What tells two expansions of the same tokens apart. Only a span's debug form shows it, as in `#7 bytes(1..9)`.
-fn expansion_mark() -> String {
-    format!("{:?}", Span::call_site())
-        .split("bytes")
-        .next()
-        .unwrap_or_default()
-        .to_owned()
-}
-
-struct Writer<'a> {
+/// The expansion of one invocation, while it is written.
+pub(crate) struct Output<'a> {
     specification: &'a Specification,
+    database: &'a Database,
+    /// The path of the `trim` crate.
     facade: &'a TokenStream,
-    /// Makes the names of exported macros and hidden modules differ from those of any other invocation.
+    origin: &'a Origin,
+    /// Makes the names of exported macros and hidden modules differ from any other invocation's.
     stamp: String,
+    /// The tests that have no Rust module yet.
+    tests: Vec<&'a Reduction>,
 }
 
-pub(crate) fn modules<'h>(
-    specification: &Specification,
-    facade: &TokenStream,
-    header_of: &dyn Fn(&Module) -> &'h Header,
-) -> TokenStream {
-    let (site, session) = (Span::call_site(), &specification.session);
-    let texts: Vec<_> = session
-        .definitions
-        .iter()
-        .map(|definition| (&definition.file, definition.line, &definition.text))
-        .collect();
-    let writer = Writer {
-        specification,
-        facade,
-        stamp: digest((site.file(), site.start().line, site.start().column, texts)),
-    };
-    let (mut names, mut output) = (Namespace::default(), TokenStream::new());
-    let mut tests: Vec<(usize, &Reduction)> = specification.tests.iter().enumerate().collect();
-    for (index, module) in specification.modules.iter().enumerate() {
-        let name = format_ident!("{}", names.claim(module_name(&module.name), None));
-        let Header {
-            attributes,
-            visibility,
-            unoptimized,
-            ..
-        } = header_of(module);
-        let visibility = visibility.clone().unwrap_or_else(|| quote!(pub));
-        let mut code = Code::default();
-        if module.parameters.is_empty() {
-            let (usual, choices) = (
-                session.unit(module),
-                Choices {
-                    unoptimized: *unoptimized,
-                    ..session.choices
-                },
-            );
-            let unit = Unit::of(&session.database.symbols, module, choices);
-            writer.runnable(
-                &unit,
-                &tests
-                    .extract_if(.., |(_, test)| Rc::ptr_eq(&test.unit, &usual))
-                    .collect::<Vec<_>>(),
-                &mut code,
-            );
-            unit.scope.iter().for_each(|scope| {
-                Api::new(&session.database, scope, unit.signature(), RUNTIME).write(&mut code)
-            });
-        }
-        let (doc, lints, body, carrier) = (
-            writer.doc(module),
-            tokens(ALLOW_LINTS),
-            writer.body(code),
-            writer.carrier(module, index),
-        );
-        output.extend(
-            quote!(#attributes #[doc = #doc] #lints #visibility mod #name { #body #carrier }),
-        );
-    }
-    while let Some(&(index, first)) = tests.first() {
-        let mut code = Code::default();
-        writer.runnable(
-            &first.unit,
-            &tests
-                .extract_if(.., |(_, test)| Rc::ptr_eq(&test.unit, &first.unit))
-                .collect::<Vec<_>>(),
-            &mut code,
-        );
-        let (name, lints, body) = (
-            format_ident!("tests_{index}_{}", writer.stamp),
-            tokens(ALLOW_LINTS),
-            writer.body(code),
-        );
-        output.extend(quote!(#[cfg(test)] #lints mod #name { #body }));
-    }
-    // Cargo rebuilds when an included file changes.
-    let paths = session
-        .database
-        .sources
-        .paths()
-        .filter_map(|path| Some(std::path::absolute(path).ok()?.to_str()?.to_owned()));
-    output.extend(paths.map(|path| {
-        quote!(
-            const _: &[::core::primitive::u8] = ::core::include_bytes!(#path);
-        )
-    }));
-    output
-}
-
-impl Writer<'_> {
-    fn body(&self, mut code: Code) -> TokenStream {
-        self.specification.linkage.write(
-            &self.specification.session.database,
-            &format!("super::{RUNTIME}"),
-            &mut code,
-        );
-        let (facade, runtime, code) = (
-            self.facade,
-            format_ident!("{RUNTIME}"),
-            tokens(&code.finish()),
-        );
-        quote!(use #facade::__private::runtime as #runtime; #code)
-    }
-
-    fn runnable(&self, unit: &Unit, tests: &[(usize, &Reduction)], code: &mut Code) {
-        let database = &self.specification.session.database;
-        let items = unit.scope.iter().flat_map(|scope| &scope.hooks);
-        let hooks: Vec<String> = items
-            .map(|&item| format!("__rust::{}", Linkage::name(database, item)))
+impl<'a> Output<'a> {
+    pub(crate) fn new(
+        specification: &'a Specification,
+        facade: &'a TokenStream,
+        origin: &'a Origin,
+    ) -> Self {
+        let site = Span::call_site();
+        let definitions = specification.session.definitions.iter();
+        let texts: Vec<_> = definitions
+            .map(|one| (&one.file, one.line, &one.text))
             .collect();
-        if let Err(error) = compiled_module(
-            unit,
-            RUNTIME,
-            &hooks,
-            !self.specification.has_errors(),
-            code,
-        ) {
-            code.line(format!(
-                "::core::compile_error!({});",
-                string(&error.to_string())
-            ));
+        Self {
+            specification,
+            database: &specification.session.database,
+            facade,
+            origin,
+            stamp: digest((site.file(), site.start().line, site.start().column, texts)),
+            tests: specification.tests.iter().collect(),
         }
+    }
+
+    /// All items, given the header of each module.
+    pub(crate) fn items(mut self, headers: &[&Header]) -> TokenStream {
+        let mut items = TokenStream::new();
         let mut names = Namespace::default();
-        for (test, expected) in tests
-            .iter()
-            .filter_map(|(_, test)| Some((test, test.expected.as_ref()?)))
-        {
-            let name = names.claim(
-                format!(
-                    "test_reduction_at_line_{}",
-                    database.sources.position(test.span).0
-                ),
-                None,
-            );
-            code.line(test_function(&name, &test.term, expected));
+        for (module, header) in self.specification.modules.iter().zip(headers) {
+            let name = format_ident!("{}", names.claim(&module_name(&module.name)));
+            items.extend(self.module(&name, module, header));
         }
+        // What is left tests modules that have no Rust module here, such as opened ones.
+        while let Some(first) = self.tests.first().copied() {
+            let name = format_ident!("{}", names.claim(&format!("tests_{}", self.stamp)));
+            let support = self.support();
+            let compiled = self.compiled(&first.unit);
+            let tests = self.take_tests(&first.unit);
+            items.extend(quote!(#[cfg(test)] mod #name { #support #compiled #tests }));
+        }
+        items.extend(self.file_dependencies());
+        items
     }
 
-    fn doc(&self, module: &Module) -> String {
-        let sources = &self.specification.session.database.sources;
-        let (file, line) = (
-            &sources.file(module.span.file).name,
-            sources.position(module.span).0,
-        );
-        let definitions = self.specification.session.definitions.iter();
-        let own = definitions
-            .filter(|definition| definition.file == *file && definition.line <= line)
-            .rfind(|definition| definition.text.contains(&module.name));
-        let text = own.map_or("", |definition| &definition.text);
-        let indent = text
-            .lines()
-            .skip(1)
-            .filter(|line| !line.trim().is_empty())
-            .map(|line| line.len() - line.trim_start_matches(' ').len())
-            .min()
-            .unwrap_or(0);
-        let lines: Vec<&str> = text
-            .lines()
-            .enumerate()
-            .map(|(index, line)| {
-                if index == 0 {
-                    line
-                } else {
-                    line.get(indent..).unwrap_or("")
-                }
-            })
-            .collect();
-        format!(
-            "\nThe OBJ3 module {}.\n\n{}",
-            inline_code(&module.name),
-            code_block(&lines.join("\n"))
-        )
-    }
-
-    /// The macro `__spec`, which hands the text of all definitions to another macro, and selects this module.
-    fn carrier(&self, module: &Module, index: usize) -> TokenStream {
-        let name = format_ident!("__trim_{index}_{}", digest((&self.stamp, expansion_mark())));
-        let select = format!("select {} .", module.name);
-        let definitions = self
-            .specification
-            .session
-            .definitions
-            .iter()
-            .map(|definition| {
-                let (file, line, text) = (
-                    &definition.file,
-                    proc_macro2::Literal::usize_unsuffixed(definition.line),
-                    &definition.text,
-                );
-                quote!(#file #line #text)
+    fn module(&mut self, name: &Ident, module: &Rc<Module>, header: &Header) -> TokenStream {
+        let session = &self.specification.session;
+        let mut body = self.support();
+        if module.parameters.is_empty() {
+            let choices = Choices {
+                unoptimized: header.unoptimized,
+                ..session.choices
+            };
+            let unit = session.unit_with(module, choices);
+            body.extend(if module.is_broken {
+                stub_items()
+            } else {
+                self.compiled(&unit)
             });
+            body.extend(self.take_tests(&session.unit(module)));
+            body.extend(Api::new(self.database, &unit).items());
+        }
+        let exported = digest((name.to_string(), &self.stamp, expansion_mark()));
+        let exported = format_ident!("__trim_{exported}");
+        body.extend(carrier(&exported, &session.definitions, &module.name));
+
+        let attributes = &header.attributes;
+        let visibility = header.visibility.clone().unwrap_or_else(|| quote!(pub));
+        let doc = self.doc(module);
         quote! {
-            #[doc(hidden)]
-            #[macro_export]
-            macro_rules! #name {
-                ([$($callback:tt)*] [$($before:tt)*] [$($path:tt)*] [$($rest:tt)*]) => {
-                    $($callback)*! { $($before)* { $($path)*; #(#definitions)* "" 1 #select }; $($rest)* }
-                };
-            }
-            #[doc(hidden)]
-            pub use #name as __spec;
+            #attributes
+            #[doc = #doc]
+            // The name is the user's, and no program calls every operator.
+            #[allow(non_snake_case, dead_code)]
+            #visibility mod #name { #body }
         }
     }
+
+    /// The runtime's name, and the glue for Rust functions and types.
+    fn support(&self) -> TokenStream {
+        let facade = self.facade;
+        let linkage = &self.specification.linkage;
+        let glue = linkage.module(self.database, |item| self.origin.last_span(item.span));
+        quote!(use #facade::__private::runtime as __runtime; #glue)
+    }
+
+    /// `__MODULE`.
+    fn compiled(&self, unit: &Unit) -> TokenStream {
+        if self.specification.has_errors() {
+            return stub_items();
+        }
+        let hooks = unit.scope.iter().flat_map(|scope| &scope.hooks);
+        let hooks: Vec<_> = hooks
+            .map(|&item| Linkage::path(self.database, item))
+            .collect();
+        compiled_items(unit, &hooks).unwrap_or_else(|error| {
+            let mut items = stub_items();
+            items.extend(Misuse::new(Span::call_site(), error.to_string()).into_compile_error());
+            items
+        })
+    }
+
+    /// The `#[test]` functions for the tests in `unit`.
+    fn take_tests(&mut self, unit: &Rc<Unit>) -> TokenStream {
+        let mut functions = TokenStream::new();
+        let mut names = Namespace::default();
+        for test in self
+            .tests
+            .extract_if(.., |test| Rc::ptr_eq(&test.unit, unit))
+        {
+            let (line, _) = self.database.sources.position(test.span);
+            let name = names.claim(&format!("test_reduction_at_line_{line}"));
+            let expected = test.expected.as_ref().expect("a test expects a term");
+            functions.extend(test_function(&name, &test.term, expected));
+        }
+        functions
+    }
+
+    /// The documentation of a module, which shows its text.
+    fn doc(&self, module: &Module) -> String {
+        let sources = &self.database.sources;
+        let file = &sources.file(module.span.file).name;
+        let (line, _) = sources.position(module.span);
+        let mut definitions = self.specification.session.definitions.iter();
+        let own = definitions.rfind(|definition| {
+            definition.file == *file
+                && definition.line <= line
+                && definition.text.contains(&module.name)
+        });
+        let text = own.map(|definition| code_block(&unindent(&definition.text)));
+        let name = inline_code(&module.name);
+        format!("\nThe OBJ3 module {name}.\n\n{}", text.unwrap_or_default())
+    }
+
+    /// Items that make cargo rebuild when a file that was read changes.
+    fn file_dependencies(&self) -> TokenStream {
+        let paths = self.database.sources.paths();
+        let paths = paths.filter_map(|path| {
+            let path = std::path::absolute(path).ok()?;
+            path.into_os_string().into_string().ok()
+        });
+        quote!(#(const _: &[::core::primitive::u8] = ::core::include_bytes!(#paths);)*)
+    }
+}
+
+/// What tells two expansions of the same tokens apart. Only a span's debug form shows it, as the
+/// start of `#7 bytes(1..9)`.
+fn expansion_mark() -> String {
+    let mut mark = format!("{:?}", Span::call_site());
+    if let Some(end) = mark.find("bytes") {
+        mark.truncate(end);
+    }
+    mark
+}
+
+/// `text` without the indentation that all lines after its first share.
+fn unindent(text: &str) -> String {
+    let Some((first, rest)) = text.split_once('\n') else {
+        return text.to_owned();
+    };
+    let filled = rest.lines().filter(|line| !line.trim().is_empty());
+    let indents = filled.map(|line| line.len() - line.trim_start_matches(' ').len());
+    let indent = " ".repeat(indents.min().unwrap_or_default());
+    let mut lines = vec![first];
+    lines.extend(
+        rest.lines()
+            .map(|line| line.strip_prefix(&indent).unwrap_or("")),
+    );
+    lines.join("\n")
 }

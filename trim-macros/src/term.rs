@@ -1,83 +1,87 @@
-//! `term!`: a term that is checked at build time, with Rust values spliced in as `#name` or `#{expression}`.
+//! `term!`: a term that is checked at build time, with Rust values spliced in.
 
 use proc_macro2::{Span, TokenStream};
-use quote::{format_ident, quote};
-use trim_compiler::diagnostic::Diagnostic;
-use trim_compiler::rust::term_expression;
-use trim_compiler::source::Span as Place;
+use quote::quote;
+use trim_compiler::rust::{Splice, term_expression};
+use trim_compiler::source::{self, FileId, Sources};
 use trim_compiler::syntax::Phrase;
 use trim_core::lexer::{Token, tokenize};
 
-use crate::expand::Specification;
-use crate::input::{Input, Misuse, string};
-use crate::report::{Origin, compile_error};
+use crate::invocation::Invocation;
+use crate::report::Origin;
+use crate::specification::Specification;
 use crate::text::Text;
+use crate::tokens::{Misuse, string, visible};
 
 pub(crate) fn expand(input: TokenStream) -> TokenStream {
-    let body = try_expand(input)
-        .unwrap_or_else(|Misuse(span, message)| compile_error(span, span, &message));
+    let body = try_expand(input).unwrap_or_else(Misuse::into_compile_error);
     quote!({ #body })
 }
 
 fn try_expand(input: TokenStream) -> Result<TokenStream, Misuse> {
-    let input = Input::read(input)?;
-    let mut session = Specification::importing(&input.imports).session;
-    let (Some(module), Some(import)) = (
-        session
-            .current_module()
-            .filter(|module| module.parameters.is_empty()),
-        input.imports.last(),
-    ) else {
-        return Err(Misuse(
-            Span::call_site(),
-            "`term!` needs a module without parameters".into(),
-        ));
+    let invocation = Invocation::read(input)?;
+    let mut session = Specification::importing(&invocation.imports).session;
+    let module = session.current_module();
+    let module = module.filter(|module| module.parameters.is_empty());
+    let (Some(module), Some(import)) = (module, invocation.imports.last()) else {
+        let message = "`term!` needs a module without parameters";
+        return Err(Misuse::new(Span::call_site(), message));
     };
-    let mut text = Text::of_term(&input.rest);
-    let literal = if let [only] = &input.rest[..] {
-        string(only).map(|value| (text.text = value, only.span()).1)
-    } else {
-        None
-    };
-    let file = session
-        .database
-        .sources
-        .add(&Span::call_site().file(), &text.text, text.first_line);
-    let source = session.database.sources.file(file).text.clone();
-    let phrase = Phrase {
-        tokens: tokenize(&source),
-        span: Place {
-            file,
-            range: Token {
-                start: 0,
-                end: source.len() as u32,
-            },
-        },
-    };
-    let (names, values): (Vec<String>, Vec<TokenStream>) = text.splices.iter().cloned().unzip();
-    let expression: TokenStream = match term_expression(
-        &session.database,
+    let term = Written::read(&invocation.written, &mut session.database.sources);
+    let database = &session.database;
+    let expression = term_expression(
+        database,
         &module,
         &session.unit(&module),
-        &phrase,
-        &names,
-    ) {
-        Ok(expression) => expression.parse().unwrap_or_default(),
-        Err(mistake) => {
-            let mistakes: Vec<Diagnostic> = mistake
-                .filter(|_| !text.is_guessed)
-                .map(|mistake| *mistake)
-                .into_iter()
-                .collect();
-            let errors = literal
-                .map_or(Origin::Tokens(file, &text), Origin::Literal)
-                .report(&mistakes, &session.database.sources);
-            return Ok(quote!(#errors ::core::unreachable!()));
-        }
-    };
-    let (path, variables) = (
         &import.path,
-        (0..values.len()).map(|index| format_ident!("__splice{index}")),
+        &whole_file(&database.sources, term.file),
+        &term.splices,
     );
-    Ok(quote!(let (#(#variables,)*) = (#(#values,)*); { use #path as __m; #expression }))
+    Ok(expression.unwrap_or_else(|mistake| {
+        // No mistake means that the module has one, which its own invocation has reported.
+        let mistake = mistake.map(|mistake| *mistake);
+        let errors = term.origin.report(mistake.as_slice(), &database.sources);
+        quote!(#errors ::core::unreachable!("a term with mistakes cannot be built"))
+    }))
+}
+
+/// A term as the user wrote it: bare tokens, or a string literal.
+struct Written {
+    file: FileId,
+    origin: Origin,
+    splices: Vec<Splice>,
+}
+
+impl Written {
+    fn read(written: &TokenStream, sources: &mut Sources) -> Self {
+        let name = Span::call_site().file();
+        let text = Text::of_term(written);
+        if let [literal] = &visible(written.clone())[..]
+            && let Some(value) = string(literal)
+        {
+            return Self {
+                file: sources.add(&name, &value, text.first_line),
+                origin: Origin::Literal(literal.span()),
+                splices: Vec::new(),
+            };
+        }
+        let file = sources.add(&name, text.as_str(), text.first_line);
+        Self {
+            file,
+            splices: text.splices.clone(),
+            origin: Origin::Tokens(file, Box::new(text)),
+        }
+    }
+}
+
+fn whole_file(sources: &Sources, file: FileId) -> Phrase {
+    let text = &sources.file(file).text;
+    let range = Token {
+        start: 0,
+        end: text.len() as u32,
+    };
+    Phrase {
+        tokens: tokenize(text),
+        span: source::Span { file, range },
+    }
 }

@@ -1,6 +1,7 @@
-//! The parts of a generated module that are the same for every module and sort. They expect its `__MODULE` in scope.
+//! The parts of a generated module that are the same for every module and sort. They expect its
+//! `__MODULE` in scope.
 //!
-//! A sort may be called `Result` or `Option`, and an operator `u64`, so every path here is absolute.
+//! A sort may be called `Result` or `Option`, and an operator `u64`, so every path is absolute.
 
 /// The functions of every generated module.
 #[doc(hidden)]
@@ -51,7 +52,8 @@ macro_rules! __module_api {
 macro_rules! __sort_type {
     ($doc:literal, $name:ident, $sort:literal, [$($upper:ident),*]) => {
         #[doc = $doc]
-        #[derive(::core::clone::Clone, ::core::cmp::PartialEq, ::core::cmp::Eq, ::core::hash::Hash)]
+        #[derive(::core::clone::Clone, ::core::hash::Hash)]
+        #[derive(::core::cmp::PartialEq, ::core::cmp::Eq)]
         pub struct $name {
             term: $crate::Term,
         }
@@ -100,7 +102,7 @@ macro_rules! __sort_type {
         impl ::core::str::FromStr for $name {
             type Err = $crate::Error;
 
-            fn from_str(text: &::core::primitive::str) -> ::core::result::Result<Self, $crate::Error> {
+            fn from_str(text: &::core::primitive::str) -> ::core::result::Result<Self, Self::Err> {
                 __MODULE.text_of_sort(text, $sort).map(|term| Self { term })
             }
         }
@@ -118,7 +120,11 @@ macro_rules! __sort_type {
         }
 
         impl $crate::Input for $name {
-            fn to_node(&self, signature: &$crate::signature::Signature, max_bytes: ::core::primitive::usize) -> ::core::result::Result<$crate::term::Node, $crate::Error> {
+            fn to_node(
+                &self,
+                signature: &$crate::signature::Signature,
+                max_bytes: ::core::primitive::usize,
+            ) -> ::core::result::Result<$crate::term::Node, $crate::Error> {
                 $crate::Input::to_node(&self.term, signature, max_bytes)
             }
         }
@@ -130,7 +136,10 @@ macro_rules! __sort_type {
         }
 
         impl $crate::term::IntoLiteral for $name {
-            fn into_node(self, signature: &$crate::signature::Signature) -> ::core::option::Option<$crate::term::Node> {
+            fn into_node(
+                self,
+                signature: &$crate::signature::Signature,
+            ) -> ::core::option::Option<$crate::term::Node> {
                 $crate::term::IntoLiteral::into_node(self.term, signature)
             }
         }
@@ -172,12 +181,15 @@ macro_rules! __literals {
         $crate::__literals!(@numbers $name);
     };
     (some_integers, $name:ident, $sort:literal) => {
-        $crate::__literals!(@try $name, $sort, ::core::primitive::i32, ::core::primitive::i64, ::core::primitive::u64, $crate::BigInt);
+        $crate::__literals!(@try $name, $sort, ::core::primitive::i32, ::core::primitive::i64);
+        $crate::__literals!(@try $name, $sort, ::core::primitive::u64, $crate::BigInt);
         $crate::__literals!(@numbers $name);
     };
     (integers, $name:ident, $sort:literal) => {
-        $crate::__literals!(@from $name, $sort, ::core::primitive::i32, ::core::primitive::u32, ::core::primitive::i64, ::core::primitive::u64);
-        $crate::__literals!(@from $name, $sort, ::core::primitive::i128, ::core::primitive::u128, ::core::primitive::usize);
+        $crate::__literals!(@from $name, $sort, ::core::primitive::i32, ::core::primitive::u32);
+        $crate::__literals!(@from $name, $sort, ::core::primitive::i64, ::core::primitive::u64);
+        $crate::__literals!(@from $name, $sort, ::core::primitive::i128, ::core::primitive::u128);
+        $crate::__literals!(@from $name, $sort, ::core::primitive::usize);
         $crate::__literals!(@from $name, $sort, $crate::BigInt, $crate::BigUint);
         $crate::__literals!(@numbers $name);
     };
@@ -198,14 +210,16 @@ macro_rules! __literals {
         $crate::__literals!(@into $name, ::std::string::String);
     };
     (@numbers $name:ident) => {
-        $crate::__literals!(@into $name, ::core::primitive::i32, ::core::primitive::u32, ::core::primitive::i64, ::core::primitive::u64);
-        $crate::__literals!(@into $name, ::core::primitive::i128, ::core::primitive::u128, ::core::primitive::usize);
-        $crate::__literals!(@into $name, $crate::BigInt, $crate::BigUint);
+        $crate::__literals!(@into $name, ::core::primitive::i32, ::core::primitive::u32);
+        $crate::__literals!(@into $name, ::core::primitive::i64, ::core::primitive::u64);
+        $crate::__literals!(@into $name, ::core::primitive::i128, ::core::primitive::u128);
+        $crate::__literals!(@into $name, ::core::primitive::usize, $crate::BigInt, $crate::BigUint);
     };
     (@from $name:ident, $sort:literal, $($type:ty),*) => {$(
         impl ::core::convert::From<$type> for $name {
             fn from(value: $type) -> Self {
-                Self { term: __MODULE.literal(value, $sort).expect("the sort holds every value of this type") }
+                let term = __MODULE.literal(value, $sort);
+                Self { term: term.expect("the sort holds every value of this type") }
             }
         }
     )*};

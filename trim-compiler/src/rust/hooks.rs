@@ -1,127 +1,154 @@
 //! The glue between a specification and the Rust functions and types that it names.
 //!
-//! Each generated module has an inner module `__rust` with a function or a type alias for each of them. Their names
-//! depend only on where they are declared, so a module that imports the specification can refer to them.
+//! Each generated module has an inner module `__rust` with a function or a type alias for each of
+//! them. Their names depend only on where they are declared, so a module that imports the
+//! specification can refer to them.
 
 use std::hash::{BuildHasher, Hash};
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use proc_macro2::{Ident, Literal, Span, TokenStream, TokenTree};
+use quote::{format_ident, quote};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::text::Code;
 use crate::modules::{Database, RustItem};
 use crate::source::FileId;
-
-/// Where the Rust items of a specification are to be found.
-#[derive(Default)]
-pub struct Linkage {
-    /// For each file that was imported from another invocation, the path of a module of that invocation.
-    pub imports: FxHashMap<FileId, String>,
-}
 
 /// A short name that is the same in every build.
 pub fn digest(value: impl Hash) -> String {
     format!("{:016x}", FxBuildHasher.hash_one(value))
 }
 
-/// A path as written beside the macro, for use two modules further in.
-fn from_inside(path: &str) -> String {
-    match path.strip_prefix("self::") {
-        Some(rest) => format!("super::super::{rest}"),
-        None if path.starts_with("super::") => format!("super::super::{path}"),
-        None => path.into(),
-    }
+/// Where the Rust items of a specification are to be found.
+#[derive(Default)]
+pub struct Linkage {
+    /// For each file that came from another invocation, the path of a module of that invocation.
+    pub imports: FxHashMap<FileId, TokenStream>,
 }
 
 impl Linkage {
-    /// The name in `__rust` of an item.
-    pub fn name(database: &Database, item: usize) -> String {
-        let RustItem {
-            path,
-            span,
-            signature,
-        } = &database.symbols.rust[item];
-        let place = (
-            &database.sources.file(span.file).name,
-            database.sources.position(*span).0,
-        );
-        format!(
-            "{}_{}",
-            if signature.is_some() { "call" } else { "Type" },
-            digest((
-                path,
-                place,
-                signature
-                    .as_ref()
-                    .map(|types| types.iter().map(Option::is_some).collect::<Vec<_>>())
-            ))
-        )
+    /// The path of an item's glue, from its generated module.
+    pub fn path(database: &Database, item: usize) -> TokenStream {
+        let name = glue_name(database, item);
+        quote!(__rust::#name)
     }
 
-    /// Writes the module `__rust`.
-    pub fn write(&self, database: &Database, runtime: &str, code: &mut Code) {
+    /// The module `__rust`, if it is needed. rustc's errors about an item point at `span_of` it.
+    pub fn module(
+        &self,
+        database: &Database,
+        span_of: impl Fn(&RustItem) -> Span,
+    ) -> Option<TokenStream> {
         if database.symbols.rust.is_empty() {
-            return;
+            return None;
         }
-        code.line("#[doc(hidden)]");
-        code.open("pub mod __rust {");
-        code.line("use super::super::*;");
-        let mut written = rustc_hash::FxHashSet::default();
-        for (index, item) in database
-            .symbols
-            .rust
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| written.insert(Self::name(database, *index)))
-        {
-            let (name, path) = (Self::name(database, index), from_inside(&item.path));
-            match (self.imports.get(&item.span.file), &item.signature) {
-                (Some(module), _) => {
-                    code.line(format!("pub use {}::__rust::{name};", from_inside(module)))
-                }
-                (None, None) => code.line(format!("pub type {name} = {path};")),
-                (None, Some(types)) => write_function(database, runtime, &name, &path, types, code),
+        let mut items = TokenStream::new();
+        let mut written = FxHashSet::default();
+        for (index, item) in database.symbols.rust.iter().enumerate() {
+            let name = glue_name(database, index);
+            if written.insert(name.to_string()) {
+                items.extend(self.glue(database, &name, item, span_of(item)));
             }
         }
-        code.close("}");
+        Some(quote! {
+            #[doc(hidden)]
+            pub mod __rust {
+                // Only the user's paths can tell whether they need this.
+                #[allow(unused_imports)]
+                use super::super::*;
+
+                #items
+            }
+        })
+    }
+
+    fn glue(&self, database: &Database, name: &Ident, item: &RustItem, span: Span) -> TokenStream {
+        if let Some(module) = self.imports.get(&item.span.file) {
+            let module = from_inside(module.clone());
+            return quote!(pub use #module::__rust::#name;);
+        }
+        let Some(path) = user_path(&item.path, span) else {
+            let message = format!("`{}` is not a Rust path or type", item.path);
+            return quote::quote_spanned!(span=> ::core::compile_error!(#message););
+        };
+        match &item.signature {
+            Some(types) => function(database, name, &path, types),
+            None => quote!(pub type #name = #path;),
+        }
     }
 }
 
-/// Converts the arguments, declining if one is no value of its type, and converts the result.
-fn write_function(
-    database: &Database,
-    runtime: &str,
-    name: &str,
-    path: &str,
-    types: &[Option<usize>],
-    code: &mut Code,
-) {
-    let (result, args) = types.split_last().unwrap_or((&None, &[]));
-    code.open(format!("pub fn {name}(__signature: &{runtime}::signature::Signature, __sort: ::core::primitive::u16, __args: &[{runtime}::Term]) -> {runtime}::compiled::HookOutcome {{"));
-    for (place, arg) in args.iter().enumerate() {
-        let value = match arg {
-            Some(item) => format!(
-                "__args[{place}].downcast_ref::<{}>()",
-                Linkage::name(database, *item)
-            ),
-            None => format!("{runtime}::term::FromTerm::from_term(&__args[{place}])"),
-        };
-        code.line(format!("let ::core::option::Option::Some(__arg{place}) = {value} else {{ return ::core::result::Result::Ok(::core::option::Option::None) }};"));
-    }
-    code.line(format!(
-        "let __result = {path}({});",
-        (0..args.len())
-            .map(|place| format!("__arg{place}"))
-            .collect::<Vec<_>>()
-            .join(", ")
-    ));
-    code.line(match result {
-        Some(item) => {
-            format!(
-                "{runtime}::compiled::foreign_result::<{}, _>(__result, __sort)",
-                Linkage::name(database, *item)
-            )
+fn glue_name(database: &Database, item: usize) -> Ident {
+    let item = &database.symbols.rust[item];
+    let file = &database.sources.file(item.span.file).name;
+    let (line, _) = database.sources.position(item.span);
+    match &item.signature {
+        Some(types) => {
+            let are_foreign: Vec<bool> = types.iter().map(Option::is_some).collect();
+            format_ident!("call_{}", digest((&item.path, file, line, are_foreign)))
         }
-        None => format!("{runtime}::term::HookTerm::into_term(__result, __signature)"),
+        None => format_ident!("Type{}", digest((&item.path, file, line))),
+    }
+}
+
+/// The text of a `rust` attribute as tokens for use in `__rust`, the last of them at `span`.
+fn user_path(text: &str, span: Span) -> Option<TokenStream> {
+    let mut tokens: Vec<TokenTree> = text.parse::<TokenStream>().ok()?.into_iter().collect();
+    tokens.last_mut()?.set_span(span);
+    Some(from_inside(tokens.into_iter().collect()))
+}
+
+/// A path as it is written beside the macro, for use two modules further in.
+fn from_inside(path: TokenStream) -> TokenStream {
+    let mut rest = path.clone().into_iter();
+    match rest.next() {
+        Some(TokenTree::Ident(first)) if first == "self" => quote!(super::super #(#rest)*),
+        Some(TokenTree::Ident(first)) if first == "super" => quote!(super::super::#path),
+        _ => path,
+    }
+}
+
+/// A function that converts the arguments, calls `path`, and converts the result. It declines if an
+/// argument is no value of its type. `types` has the Rust type, if any, of each argument and then
+/// of the result.
+fn function(
+    database: &Database,
+    name: &Ident,
+    path: &TokenStream,
+    types: &[Option<usize>],
+) -> TokenStream {
+    let (result, args) = types.split_last().expect("an operator has a result sort");
+    let names: Vec<Ident> = (0..args.len())
+        .map(|place| format_ident!("__arg{place}"))
+        .collect();
+    let values = args.iter().enumerate().map(|(place, arg)| {
+        let place = Literal::usize_unsuffixed(place);
+        match arg.map(|item| glue_name(database, item)) {
+            Some(foreign) => quote!(__args[#place].downcast_ref::<#foreign>()),
+            None => quote!(super::__runtime::term::FromTerm::from_term(&__args[#place])),
+        }
     });
-    code.close("}");
+    let outcome = match result.map(|item| glue_name(database, item)) {
+        Some(foreign) => {
+            quote!(super::__runtime::compiled::foreign_result::<#foreign, _>(__result, __sort))
+        }
+        None => quote!(super::__runtime::term::HookTerm::into_term(
+            __result,
+            __signature
+        )),
+    };
+    quote! {
+        pub fn #name(
+            __signature: &super::__runtime::signature::Signature,
+            __sort: ::core::primitive::u16,
+            __args: &[super::__runtime::Term],
+        ) -> super::__runtime::compiled::HookOutcome {
+            #(
+                let ::core::option::Option::Some(#names) = #values else {
+                    return ::core::result::Result::Ok(::core::option::Option::None);
+                };
+            )*
+            let __result = #path(#(#names),*);
+            #outcome
+        }
+    }
 }

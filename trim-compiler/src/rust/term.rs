@@ -1,42 +1,45 @@
 //! The expansion of `term!`: a term that is parsed at build time, with Rust values spliced in.
 
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
 use trim_core::parser::{ANY_SORT, Atom, StepKind};
 use trim_core::signature::SortId;
 
 use super::api::Api;
-use super::text::string;
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::modules::{Database, Module};
 use crate::syntax::Phrase;
 use crate::unit::Unit;
 
-/// An expression that builds the term in `phrase`, of its sort's type. The Rust module is in scope as `__m`, and the
-/// token `splices[i]` stands for the value of the variable `__splice{i}`.
+/// A Rust value in a term.
+#[derive(Clone)]
+pub struct Splice {
+    /// The token that stands for it in the term's text.
+    pub token: String,
+    /// Its expression.
+    pub value: TokenStream,
+}
+
+/// An expression that builds the term in `phrase`, and has the type of its sort. `path` leads to
+/// the Rust module of `module`.
 pub fn term_expression(
     database: &Database,
     module: &Module,
     unit: &Unit,
+    path: &TokenStream,
     phrase: &Phrase,
-    splices: &[String],
-) -> Checked<String> {
-    let (signature, scope) = (unit.signature(), unit.scope.as_ref().ok_or(None)?);
-    let (api, declared) = (
-        Api::new(database, scope, signature, ""),
-        signature.declared.variables.len(),
+    splices: &[Splice],
+) -> Checked<TokenStream> {
+    let signature = unit.signature();
+    let mut variables = signature.declared.variables.clone();
+    variables.extend(
+        splices
+            .iter()
+            .map(|splice| (splice.token.clone(), ANY_SORT)),
     );
-    let variables: Vec<_> = signature
-        .declared
-        .variables
-        .iter()
-        .cloned()
-        .chain(splices.iter().map(|name| (name.clone(), ANY_SORT)))
-        .collect();
-    let (input, mut statements, mut stack) = (
-        database.input(signature, &variables, phrase),
-        String::new(),
-        Vec::new(),
-    );
+
     let failure = |error| database.parse_failure(module, phrase, error);
+    let input = database.input(signature, &variables, phrase);
     let readings = input.parse(|_| true).map_err(failure)?;
     let best = readings.best().map_err(failure)?;
     if matches!(best.sort, ANY_SORT | SortId::UNIVERSAL) {
@@ -44,39 +47,85 @@ pub fn term_expression(
             .help("splice the value into an argument of some operator")
             .fail();
     }
-    let mut count = 0;
-    let listed = readings.steps(best, |step| {
-        let mut operands = |number: usize| {
-            stack
-                .split_off(stack.len() - number)
-                .iter()
-                .map(|index| format!("__t{index}"))
-                .collect::<Vec<_>>()
-                .join(", ")
-        };
-        let value = match step.kind {
+
+    let mut builder = Builder {
+        api: Api::new(database, unit),
+        variables: &signature.declared.variables,
+        statements: Vec::new(),
+        operands: Vec::new(),
+    };
+    readings
+        .steps(best, |step| builder.step(step.kind, step.sort))
+        .map_err(failure)?;
+    let whole = builder.pop(1);
+    let result = builder.api.type_of(best.sort);
+    let statements = &builder.statements;
+    let names = (0..splices.len()).map(splice_name);
+    let values = splices.iter().map(|splice| &splice.value);
+    // The values are computed outside the block, where `__m` hides none of their names.
+    Ok(quote! {
+        let (#(#names,)*) = (#(#values,)*);
+        {
+            use #path as __m;
+            #(#statements)*
+            <__m::#result as __m::AnySort>::__wrap(#(#whole)*)
+        }
+    })
+}
+
+fn splice_name(index: usize) -> Ident {
+    format_ident!("__splice{index}")
+}
+
+/// Turns the steps of a parse into statements, one for each subterm, so that a deep term does not
+/// become a deep expression.
+struct Builder<'a> {
+    api: Api<'a>,
+    /// The module's variables. The parser numbers the splices after them.
+    variables: &'a [(String, SortId)],
+    statements: Vec<TokenStream>,
+    /// The subterms that are not yet arguments of another.
+    operands: Vec<Ident>,
+}
+
+impl Builder<'_> {
+    fn step(&mut self, step: StepKind, sort: SortId) {
+        let value = match step {
             StepKind::Atom(Atom::Literal(literal)) => {
-                format!("__m::__MODULE.printed_literal({})", string(&literal.to_string()))
+                let printed = literal.to_string();
+                quote!(__m::__MODULE.printed_literal(#printed))
             }
-            StepKind::Atom(Atom::Variable(index)) => match (index as usize).checked_sub(declared) {
-                None => format!("__m::__MODULE.variable({}, {})", string(&variables[index as usize].0), step.sort.0),
-                Some(splice) if step.sort == SortId::UNIVERSAL => format!("__m::AnySort::__term(__splice{splice})"),
-                Some(splice) => format!(
-                    "__m::AnySort::__term(::core::convert::Into::<__m::{}>::into(__splice{splice}))",
-                    api.type_of(step.sort)
-                ),
-            },
-            StepKind::Apply { op, args, .. } => format!("__m::__MODULE.apply({}, [{}])", op.0, operands(args)),
-            StepKind::Retract(from) => format!("__m::__MODULE.retract({}, {}, {})", operands(1), from.0, step.sort.0),
+            StepKind::Atom(Atom::Variable(index)) => self.variable(index as usize, sort),
+            StepKind::Apply { op, args, .. } => {
+                let op = Literal::u16_unsuffixed(op.0);
+                let args = self.pop(args);
+                quote!(__m::__MODULE.apply(#op, [#(#args),*]))
+            }
+            StepKind::Retract(from) => {
+                let (from, to) = (from.0, sort.0);
+                let term = self.pop(1);
+                quote!(__m::__MODULE.retract(#(#term)*, #from, #to))
+            }
         };
-        statements += &format!("let __t{count} = {value}; ");
-        stack.push(count);
-        count += 1;
-    });
-    listed.map_err(failure)?;
-    Ok(format!(
-        "{statements}<__m::{} as __m::AnySort>::__wrap(__t{})",
-        api.type_of(best.sort),
-        count - 1
-    ))
+        let name = format_ident!("__t{}", self.statements.len());
+        self.statements.push(quote!(let #name = #value;));
+        self.operands.push(name);
+    }
+
+    fn pop(&mut self, count: usize) -> Vec<Ident> {
+        self.operands.split_off(self.operands.len() - count)
+    }
+
+    fn variable(&self, index: usize, sort: SortId) -> TokenStream {
+        if let Some((name, _)) = self.variables.get(index) {
+            let sort = sort.0;
+            return quote!(__m::__MODULE.variable(#name, #sort));
+        }
+        let value = splice_name(index - self.variables.len());
+        if sort == SortId::UNIVERSAL {
+            return quote!(__m::AnySort::__term(#value));
+        }
+        let wanted = self.api.type_of(sort);
+        quote!(__m::AnySort::__term(::core::convert::Into::<__m::#wanted>::into(#value)))
+    }
 }

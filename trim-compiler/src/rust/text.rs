@@ -73,28 +73,3 @@ pub fn comment(text: &str) -> String {
             line
         })
 }
-
-/// More backquotes than `text` has in a row, and at least `least`.
-fn fence(text: &str, least: usize) -> String {
-    "`".repeat(
-        text.split(|c| c != '`')
-            .map(str::len)
-            .max()
-            .map_or(least, |longest| least.max(longest + 1)),
-    )
-}
-
-/// Markdown that shows `text` as code within a line.
-pub fn inline_code(text: &str) -> String {
-    let fence = fence(text, 1);
-    if text.contains('`') {
-        format!("{fence} {text} {fence}")
-    } else {
-        format!("`{text}`")
-    }
-}
-
-/// Markdown that shows `text` as a block.
-pub fn code_block(text: &str) -> String {
-    format!("{0}text\n{text}\n{0}", fence(text, 3))
-}

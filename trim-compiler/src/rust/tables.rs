@@ -1,0 +1,142 @@
+//! The declarations of a module as a constant of [`trim_runtime::compiled::tables`].
+//!
+//! A row gives only the fields that differ from its `BLANK`, which keeps large modules small.
+
+use std::fmt::Debug;
+
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{ToTokens, quote};
+use trim_core::signature::{Declarations, Expr, Identity, Operator, Rank, Sort, SortId};
+
+/// An expression of type `Tables`.
+pub(super) fn tables(declared: &Declarations) -> TokenStream {
+    let name = &declared.name;
+    let sorts = declared.sorts.iter().map(sort_row);
+    let lower = declared.subsorts.iter().map(|&(lower, _)| sort(lower));
+    let upper = declared.subsorts.iter().map(|&(_, upper)| sort(upper));
+    let operators = declared.operators.iter().map(operator_row);
+    let variables = declared.variables.iter().map(|(name, _)| name);
+    let variable_sorts = declared.variables.iter().map(|&(_, of)| sort(of));
+    let literals = declared.literals.iter().map(ToString::to_string);
+    quote! {
+        Tables {
+            name: #name,
+            sorts: &[#(#sorts),*],
+            subsorts: &[#((#lower, #upper)),*],
+            operators: &[#(#operators),*],
+            variables: &[#((#variables, #variable_sorts)),*],
+            literals: &[#(#literals),*],
+        }
+    }
+}
+
+/// The fields of a row.
+#[derive(Default)]
+struct Fields(TokenStream);
+
+impl Fields {
+    fn set(&mut self, name: &str, value: impl ToTokens) {
+        let name = Ident::new(name, Span::call_site());
+        self.0.extend(quote!(#name: #value,));
+    }
+
+    fn flag(&mut self, name: &str, is_set: bool) {
+        if is_set {
+            self.set(name, true);
+        }
+    }
+
+    fn option(&mut self, name: &str, value: Option<impl ToTokens>) {
+        if let Some(value) = value {
+            self.set(name, quote!(Some(#value)));
+        }
+    }
+
+    fn list(&mut self, name: &str, items: impl ExactSizeIterator<Item: ToTokens>) {
+        if items.len() > 0 {
+            self.set(name, quote!(&[#(#items),*]));
+        }
+    }
+}
+
+fn sort(sort: SortId) -> Literal {
+    Literal::u16_unsuffixed(sort.0)
+}
+
+/// The path of a variant without fields, whose debug form is its name.
+fn variant(enumeration: &str, value: impl Debug) -> TokenStream {
+    let enumeration = Ident::new(enumeration, Span::call_site());
+    let variant = Ident::new(&format!("{value:?}"), Span::call_site());
+    quote!(#enumeration::#variant)
+}
+
+fn sort_row(sort: &Sort) -> TokenStream {
+    let mut fields = Fields::default();
+    fields.set("name", &sort.name);
+    fields.list("aliases", sort.aliases.iter());
+    fields.option("role", sort.role.map(|role| variant("Role", role)));
+    fields.flag("foreign", sort.foreign);
+    let Fields(fields) = fields;
+    quote!(SortRow { #fields ..SortRow::BLANK })
+}
+
+fn operator_row(operator: &Operator) -> TokenStream {
+    let builtin = operator.builtin.map(|builtin| variant("Builtin", builtin));
+    let obj3_strategy = operator.obj3_strategy.as_deref();
+    let mut fields = Fields::default();
+    fields.list("form", operator.form.0.iter());
+    fields.list("ranks", operator.ranks.iter().map(rank_row));
+    fields.flag("assoc", operator.assoc);
+    fields.flag("comm", operator.comm);
+    fields.option("identity", operator.identity.as_ref().map(identity_row));
+    fields.option("strategy", operator.strategy.as_deref().map(strategy));
+    fields.option("obj3_strategy", obj3_strategy.map(strategy));
+    fields.flag("memo", operator.memo);
+    fields.flag("defined", operator.defined);
+    fields.option("builtin", builtin);
+    fields.option("hook", operator.hook.map(Literal::u16_unsuffixed));
+    fields.flag("yields", operator.yields);
+    let Fields(fields) = fields;
+    quote!(OperatorRow { #fields ..OperatorRow::BLANK })
+}
+
+fn rank_row(rank: &Rank) -> TokenStream {
+    let gather = rank.gather.iter().map(|gather| variant("Gather", gather));
+    let mut fields = Fields::default();
+    fields.list("args", rank.args.iter().copied().map(sort));
+    fields.set("result", sort(rank.result));
+    if rank.precedence != 0 {
+        fields.set("precedence", Literal::u8_unsuffixed(rank.precedence));
+    }
+    fields.list("gather", gather);
+    fields.set("origin", &rank.origin);
+    fields.flag("computed", rank.computed);
+    let Fields(fields) = fields;
+    quote!(RankRow { #fields ..RankRow::BLANK })
+}
+
+fn strategy(steps: &[i16]) -> TokenStream {
+    let steps = steps.iter().copied().map(Literal::i16_unsuffixed);
+    quote!(&[#(#steps),*])
+}
+
+fn identity_row(identity: &Identity) -> TokenStream {
+    let term = ground(&identity.term);
+    let matches = identity.matches;
+    quote!(IdentityRow { term: #term, matches: #matches })
+}
+
+fn ground(term: &Expr) -> TokenStream {
+    match term {
+        Expr::Apply(op, args) => {
+            let op = Literal::u16_unsuffixed(op.0);
+            let args = args.iter().map(ground);
+            quote!(Ground::Apply(#op, &[#(#args),*]))
+        }
+        Expr::Literal(literal) => {
+            let printed = literal.to_string();
+            quote!(Ground::Literal(#printed))
+        }
+        Expr::Var(_) | Expr::RedexSort(_) => unreachable!("an identity is a ground term"),
+    }
+}

@@ -1,0 +1,83 @@
+//! Reading a specification to its end, after those that it imports.
+
+use std::rc::Rc;
+
+use trim_compiler::diagnostic::Diagnostic;
+use trim_compiler::modules::Module;
+use trim_compiler::rust::Linkage;
+use trim_compiler::session::{Definition, Event, Reduction, Session};
+
+use crate::invocation::Import;
+
+/// The specification of one invocation.
+#[derive(Default)]
+pub(crate) struct Specification {
+    pub(crate) session: Session,
+    pub(crate) linkage: Linkage,
+    /// Its own modules; of several with one name, the last.
+    pub(crate) modules: Vec<Rc<Module>>,
+    /// Its `test reduction` commands.
+    pub(crate) tests: Vec<Reduction>,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+}
+
+/// An imported definition, and the module that it made.
+struct Replayed<'a> {
+    definition: &'a Definition,
+    module: Option<Rc<Module>>,
+}
+
+impl Specification {
+    /// Starts with the modules of other invocations, which have reported their own mistakes.
+    /// What two of them share is defined once.
+    pub(crate) fn importing(imports: &[Import]) -> Self {
+        let mut session = Session::default();
+        let mut linkage = Linkage::default();
+        let mut replayed: Vec<Replayed<'_>> = Vec::new();
+        for import in imports {
+            for definition in &import.definitions {
+                // The `select` at the end of an import has no file, and must be performed again.
+                let earlier = replayed
+                    .iter()
+                    .find(|earlier| earlier.definition == definition)
+                    .filter(|_| !definition.file.is_empty());
+                if let Some(earlier) = earlier {
+                    if let Some(module) = earlier.module.clone() {
+                        session.database.modules.insert(module.name.clone(), module);
+                    }
+                    continue;
+                }
+                let (file, module) = session.replay(definition);
+                linkage.imports.insert(file, import.path.clone());
+                replayed.push(Replayed { definition, module });
+            }
+        }
+        Self {
+            session,
+            linkage,
+            ..Self::default()
+        }
+    }
+
+    /// Performs all that the session has been given to read.
+    pub(crate) fn read_to_end(&mut self) {
+        self.session.bound_own_reductions();
+        while let Some(event) = self.session.next_event() {
+            match event {
+                Event::Diagnostic(diagnostic) => self.diagnostics.push(diagnostic),
+                Event::Defined(module) => {
+                    self.modules.retain(|known| known.name != module.name);
+                    self.modules.push(module);
+                }
+                Event::Reduce(reduction) if reduction.expected.is_some() => {
+                    self.tests.push(*reduction);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    pub(crate) fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(|found| found.is_error)
+    }
+}

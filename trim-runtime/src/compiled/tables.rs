@@ -1,0 +1,191 @@
+//! The declarations of a module in a form that can stand in a program's static data.
+//!
+//! Each row mirrors a type of [`trim_core::signature`], with slices for vectors and plain numbers
+//! for indices. Generated code gives the fields that differ from the row's `BLANK`.
+
+use trim_core::literal::Literal;
+pub use trim_core::signature::{Builtin, Gather, Role};
+use trim_core::signature::{
+    Declarations, Expr, Form, Identity, OpId, Operator, Rank, Sort, SortId,
+};
+
+/// Static [`Declarations`].
+pub struct Tables {
+    /// The module's name.
+    pub name: &'static str,
+    /// Indexed by [`SortId`].
+    pub sorts: &'static [SortRow],
+    /// Pairs of a lower and an upper sort.
+    pub subsorts: &'static [(u16, u16)],
+    /// Indexed by [`OpId`].
+    pub operators: &'static [OperatorRow],
+    /// The name and the sort of each variable.
+    pub variables: &'static [(&'static str, u16)],
+    /// The literals of the equations, as they are printed.
+    pub literals: &'static [&'static str],
+}
+
+/// A static [`Sort`].
+#[expect(missing_docs, reason = "the fields are those of `Sort`")]
+pub struct SortRow {
+    pub name: &'static str,
+    pub aliases: &'static [&'static str],
+    pub role: Option<Role>,
+    pub foreign: bool,
+}
+
+/// A static [`Operator`].
+#[expect(missing_docs, reason = "the fields are those of `Operator`")]
+#[expect(clippy::struct_excessive_bools, reason = "attributes are independent")]
+pub struct OperatorRow {
+    pub form: &'static [&'static str],
+    pub ranks: &'static [RankRow],
+    pub assoc: bool,
+    pub comm: bool,
+    pub identity: Option<IdentityRow>,
+    pub strategy: Option<&'static [i16]>,
+    pub obj3_strategy: Option<&'static [i16]>,
+    pub memo: bool,
+    pub defined: bool,
+    pub builtin: Option<Builtin>,
+    pub hook: Option<u16>,
+    pub yields: bool,
+}
+
+/// A static [`Rank`].
+#[expect(missing_docs, reason = "the fields are those of `Rank`")]
+pub struct RankRow {
+    pub args: &'static [u16],
+    pub result: u16,
+    pub precedence: u8,
+    pub gather: &'static [Gather],
+    pub origin: &'static str,
+    pub computed: bool,
+}
+
+/// A static [`Identity`].
+#[expect(missing_docs, reason = "the fields are those of `Identity`")]
+pub struct IdentityRow {
+    pub term: Ground,
+    pub matches: bool,
+}
+
+/// A static term without variables.
+pub enum Ground {
+    /// An operator and its arguments.
+    Apply(u16, &'static [Ground]),
+    /// A literal, as it is printed.
+    Literal(&'static str),
+}
+
+impl Tables {
+    pub(super) fn declarations(&self) -> Declarations {
+        let subsort = |&(lower, upper)| (SortId(lower), SortId(upper));
+        let variable = |&(name, sort): &(&str, u16)| (name.to_owned(), SortId(sort));
+        Declarations {
+            name: self.name.to_owned(),
+            sorts: self.sorts.iter().map(SortRow::sort).collect(),
+            subsorts: self.subsorts.iter().map(subsort).collect(),
+            operators: self.operators.iter().map(OperatorRow::operator).collect(),
+            variables: self.variables.iter().map(variable).collect(),
+            literals: self.literals.iter().copied().map(literal).collect(),
+        }
+    }
+}
+
+impl SortRow {
+    /// A sort with no name and no attribute.
+    pub const BLANK: Self = Self {
+        name: "",
+        aliases: &[],
+        role: None,
+        foreign: false,
+    };
+
+    fn sort(&self) -> Sort {
+        Sort {
+            name: self.name.to_owned(),
+            aliases: owned(self.aliases),
+            role: self.role,
+            foreign: self.foreign,
+        }
+    }
+}
+
+impl OperatorRow {
+    /// An operator with no form, no rank and no attribute.
+    pub const BLANK: Self = Self {
+        form: &[],
+        ranks: &[],
+        assoc: false,
+        comm: false,
+        identity: None,
+        strategy: None,
+        obj3_strategy: None,
+        memo: false,
+        defined: false,
+        builtin: None,
+        hook: None,
+        yields: false,
+    };
+
+    fn operator(&self) -> Operator {
+        Operator {
+            form: Form(owned(self.form)),
+            ranks: self.ranks.iter().map(RankRow::rank).collect(),
+            assoc: self.assoc,
+            comm: self.comm,
+            identity: self.identity.as_ref().map(|identity| Identity {
+                term: identity.term.expr(),
+                matches: identity.matches,
+            }),
+            strategy: self.strategy.map(<[i16]>::to_vec),
+            obj3_strategy: self.obj3_strategy.map(<[i16]>::to_vec),
+            memo: self.memo,
+            defined: self.defined,
+            builtin: self.builtin,
+            hook: self.hook,
+            yields: self.yields,
+        }
+    }
+}
+
+impl RankRow {
+    /// The rank of a constant of the universal sort, with no attribute.
+    pub const BLANK: Self = Self {
+        args: &[],
+        result: 0,
+        precedence: 0,
+        gather: &[],
+        origin: "",
+        computed: false,
+    };
+
+    fn rank(&self) -> Rank {
+        Rank {
+            args: self.args.iter().copied().map(SortId).collect(),
+            result: SortId(self.result),
+            precedence: self.precedence,
+            gather: self.gather.to_vec(),
+            origin: self.origin.to_owned(),
+            computed: self.computed,
+        }
+    }
+}
+
+impl Ground {
+    fn expr(&self) -> Expr {
+        match *self {
+            Self::Apply(op, args) => Expr::Apply(OpId(op), args.iter().map(Self::expr).collect()),
+            Self::Literal(printed) => Expr::Literal(literal(printed)),
+        }
+    }
+}
+
+fn owned(words: &[&str]) -> Vec<String> {
+    words.iter().copied().map(String::from).collect()
+}
+
+pub(super) fn literal(printed: &str) -> Literal {
+    Literal::read_printed(printed).expect("the compiler printed this literal")
+}
