@@ -1,7 +1,8 @@
 use std::error::Error as _;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
+use std::time::Duration;
 
-use trim::ErrorKind;
+use trim::{Cancel, ErrorKind};
 
 type Shared = Arc<u8>;
 
@@ -116,4 +117,124 @@ fn a_hook_that_panics_leaks_and_corrupts_nothing() {
     drop(term);
     assert_eq!(Arc::strong_count(&held), 1);
     assert_eq!(TEXT::reduce("half(8)").unwrap().to_string(), "4");
+}
+
+trim::trim! {
+    obj NESTED is
+      protecting INT .
+      sort T .
+      op a : -> T .
+      op pair : T T -> T .
+      ops grow dive stop : T -> T .
+      ops spin count : Int -> Int .
+      op attempt : Int -> Int [rust(attempt)] .
+      op again : Int -> Int [rust(again)] .
+      op address : Int -> Int [rust(address)] .
+      var X : T . var N : Int .
+      eq grow(X) = grow(pair(X, a)) .
+      eq dive(X) = stop(dive(X)) .
+      eq stop(a) = a .
+      eq spin(N) = spin(N) .
+      eq count(N) = if N == 0 then 0 else count(N - 1) fi .
+    endo
+}
+
+static SWITCH: LazyLock<Cancel> = LazyLock::new(Cancel::new);
+
+/// Starts one of several reductions, and ignores how it ends.
+fn attempt(which: i64) -> i64 {
+    let _ignored = match which {
+        0 => NESTED::reduce("spin(0)"),
+        1 => NESTED::reduce("grow(a)"),
+        2 => NESTED::reduce("dive(a)"),
+        3 => NESTED::reduce("count(100)"),
+        4 => {
+            let run = NESTED::reducer().max_rewrites(10).reduce("spin(0)");
+            run.map(|run| run.term)
+        }
+        _ => {
+            SWITCH.cancel();
+            NESTED::reduce("spin(0)")
+        }
+    };
+    which
+}
+
+fn again(n: i64) -> Result<NESTED::Int, trim::Error> {
+    NESTED::again(n).reduce()
+}
+
+/// The address of a local variable, after so many more reductions within one another.
+fn address(depth: i64) -> Result<NESTED::Int, trim::Error> {
+    match depth {
+        0 => Ok(NESTED::Int::from((&raw const depth).addr() as i64)),
+        _ => NESTED::address(depth - 1).reduce(),
+    }
+}
+
+#[track_caller]
+fn ends_with(reducer: &trim::Reducer, term: &str, kind: ErrorKind) {
+    let error = reducer.reduce(term).unwrap_err();
+    assert_eq!(error.kind(), kind, "{error}");
+}
+
+#[test]
+fn a_reduction_in_a_hook_inherits_every_limit() {
+    let reducer = NESTED::reducer;
+    ends_with(
+        &reducer().max_rewrites(1000),
+        "attempt(0)",
+        ErrorKind::RewriteLimit,
+    );
+    ends_with(
+        &reducer().timeout(Duration::from_millis(20)),
+        "attempt(0)",
+        ErrorKind::Deadline,
+    );
+    ends_with(
+        &reducer().max_memory(1 << 20),
+        "attempt(1)",
+        ErrorKind::MemoryLimit,
+    );
+    ends_with(
+        &reducer().max_stack(2 << 20),
+        "attempt(2)",
+        ErrorKind::DepthLimit,
+    );
+    ends_with(
+        &reducer().cancel_on(&SWITCH),
+        "attempt(5)",
+        ErrorKind::Cancelled,
+    );
+}
+
+#[test]
+fn reductions_in_hooks_share_the_rewrites() {
+    let one = NESTED::reducer().reduce("count(100)").unwrap().rewrites;
+    let reducer = NESTED::reducer().max_rewrites(one * 3 / 2);
+    assert_eq!(reducer.reduce("attempt(3)").unwrap().rewrites, 1);
+    ends_with(&reducer, "attempt(attempt(3))", ErrorKind::RewriteLimit);
+}
+
+#[test]
+fn a_hook_may_set_a_limit_of_its_own_and_survive_it() {
+    assert_eq!(NESTED::reduce("attempt(4)").unwrap().to_string(), "4");
+}
+
+#[test]
+fn endless_recursion_through_a_hook_reaches_the_stack_limit() {
+    ends_with(
+        &NESTED::reducer().max_stack(2 << 20),
+        "again(0)",
+        ErrorKind::DepthLimit,
+    );
+}
+
+#[test]
+fn a_reduction_in_a_hook_stays_on_the_stack() {
+    let address = |depth| -> i64 {
+        let term = NESTED::address(depth).reduce().unwrap();
+        term.to_string().parse().unwrap()
+    };
+    assert!((1..1 << 20).contains(&(address(0) - address(3))));
 }

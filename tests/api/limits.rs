@@ -111,3 +111,63 @@ fn another_thread_can_cancel() {
         });
     }
 }
+
+trim::trim! {
+    obj GROW is
+      protecting NAT .
+      sort L .
+      ops a b : -> L .
+      op __ : L L -> L [assoc] .
+      op grow : Nat L -> L .
+      op inspect : L -> Nat [rust(inspect)] .
+      op known : Nat -> Nat [memo] .
+      op learn : Nat -> Nat .
+      var P : NzNat . var N : Nat . var X : L .
+      eq grow(0, X) = X .
+      eq grow(P, X) = grow(p P, X X) .
+      eq known(N) = N .
+      eq learn(N) = learn(s known(N)) .
+    endo
+}
+
+fn inspect(_: GROW::L) -> u64 {
+    0
+}
+
+fn small_memory() -> [Reducer; 2] {
+    [GROW::reducer(), GROW::reducer().stack_machine()].map(|engine| engine.max_memory(1 << 20))
+}
+
+#[test]
+fn a_copy_of_the_result_obeys_the_memory_limit() {
+    for engine in small_memory() {
+        assert!(engine.reduce("grow(8, a b)").is_ok());
+        let error = engine.reduce("grow(23, a b)").unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::MemoryLimit, "{error}");
+    }
+}
+
+#[test]
+fn the_arguments_of_a_hook_obey_the_memory_limit() {
+    for engine in small_memory() {
+        let error = engine.reduce("inspect(grow(23, a b))").unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::MemoryLimit, "{error}");
+    }
+}
+
+#[test]
+fn a_memo_table_obeys_the_memory_limit() {
+    for engine in small_memory() {
+        let error = engine.max_rewrites(1 << 20).reduce("learn(0)").unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::MemoryLimit, "{error}");
+    }
+}
+
+#[test]
+fn the_subject_obeys_the_memory_limit() {
+    let deep = (0..100_000).fold(ENDLESS::a(), |term, _| ENDLESS::pair(term, ENDLESS::a()));
+    for engine in engines() {
+        let error = engine.max_memory(1 << 20).reduce(&deep).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::MemoryLimit, "{error}");
+    }
+}

@@ -1,5 +1,6 @@
 //! The public way to reduce with options.
 
+use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
 use crate::job::{Job, Options, Subject};
@@ -33,9 +34,11 @@ pub struct Profile {
     pub counts: Vec<(Equation, u64)>,
 }
 
-/// Reduces terms of one module, with limits and a strategy. Get one from the module's `reducer()`.
+/// Reduces terms of one module, with limits and a strategy. Get one from the module's
+/// `reducer()`.
 ///
-/// It can be used many times and from many threads. A limit that is reached is an error, never a result.
+/// It can be used many times and from many threads. A limit that is reached is an error, never a
+/// result. Reductions that a hook starts count against the limits of the one that called it.
 #[derive(Clone)]
 #[must_use]
 pub struct Reducer {
@@ -63,20 +66,23 @@ impl Reducer {
         }
     }
 
-    /// Fails with [`ErrorKind::RewriteLimit`] if more rewrites are needed. There is no limit by default.
+    /// Fails with [`ErrorKind::RewriteLimit`] if more rewrites are needed. There is no limit by
+    /// default.
     pub fn max_rewrites(mut self, rewrites: u64) -> Self {
         self.options.limits.rewrites = rewrites;
         self
     }
 
-    /// Fails with [`ErrorKind::MemoryLimit`] if the terms take more bytes. The default is 4 GiB.
+    /// Fails with [`ErrorKind::MemoryLimit`] if the terms take more bytes, or a copy of the result
+    /// would. The default is 4 GiB.
     pub fn max_memory(mut self, bytes: usize) -> Self {
         self.options.limits.memory = bytes;
         self
     }
 
-    /// Limits the depth of recursion: fails with [`ErrorKind::DepthLimit`] if nested calls take more bytes.
-    /// The default is 1 GiB. This stack is the reduction's own, whatever the calling thread has.
+    /// Limits the depth of recursion: fails with [`ErrorKind::DepthLimit`] if nested calls take
+    /// more bytes. The default is 1 GiB. This stack is the reduction's own, whatever the calling
+    /// thread has.
     pub fn max_stack(mut self, bytes: usize) -> Self {
         self.options.limits.stack = bytes;
         self
@@ -100,13 +106,15 @@ impl Reducer {
         self
     }
 
-    /// Chooses the order of rewriting. Only the default, [`Strategy::Innermost`], runs native code.
+    /// Chooses the order of rewriting. Only the default, [`Strategy::Innermost`], runs native
+    /// code.
     pub fn strategy(mut self, strategy: Strategy) -> Self {
         self.options.strategy = strategy;
         self
     }
 
-    /// Chooses among overlapping equations. Only the default, [`Priority::Textual`], runs native code.
+    /// Chooses among overlapping equations. Only the default, [`Priority::Textual`], runs native
+    /// code.
     pub fn priority(mut self, priority: Priority) -> Self {
         self.options.priority = priority;
         self
@@ -132,67 +140,74 @@ impl Reducer {
 
     /// Reduces a term.
     pub fn reduce(&self, term: impl Input) -> Result<Run, Error> {
-        Ok(self.perform(&term, None, false, false)?.0.run)
+        Ok(self.perform(&term, Inquiry::None)?.run)
     }
 
     /// Reduces a term step by step, and calls `observer` for each rewrite.
     pub fn trace(&self, term: impl Input, mut observer: impl FnMut(&Step)) -> Result<Run, Error> {
-        Ok(self
-            .perform(&term, Some(&mut observer), false, false)?
-            .0
-            .run)
+        Ok(self.perform(&term, Inquiry::Trace(&mut observer))?.run)
     }
 
     /// Reduces a term step by step, and counts the uses of each equation.
     pub fn profile(&self, term: impl Input) -> Result<Profile, Error> {
-        Ok(self.perform(&term, None, true, false)?.0)
+        let Findings { run, counts, .. } = self.perform(&term, Inquiry::Profile)?;
+        Ok(Profile { run, counts })
     }
 
-    /// Reduces a term step by step, and says why each stuck subterm of the result is stuck, outermost first.
+    /// Reduces a term step by step, and says why each stuck subterm of the result is stuck,
+    /// outermost first.
     pub fn why_stuck(&self, term: impl Input) -> Result<Vec<Stuck>, Error> {
-        Ok(self.perform(&term, None, false, true)?.1)
+        Ok(self.perform(&term, Inquiry::WhyStuck)?.stuck)
     }
 
-    fn perform(
-        &self,
-        term: &dyn Input,
-        observer: Option<&mut dyn FnMut(&Step)>,
-        profile: bool,
-        explain: bool,
-    ) -> Result<(Profile, Vec<Stuck>), Error> {
-        let timed = self
+    /// The options of a reduction that starts now.
+    fn starting_options(&self) -> Cow<'_, Options> {
+        let mut options = Cow::Borrowed(&self.options);
+        if let Some(end) = self
             .timeout
             .and_then(|timeout| Instant::now().checked_add(timeout))
-            .map(|deadline| {
-                let mut options = self.options.clone();
-                options.limits.deadline = Some(
-                    options
-                        .limits
-                        .deadline
-                        .map_or(deadline, |fixed| fixed.min(deadline)),
-                );
-                options
-            });
-        let node = term.to_node(&self.module.home, self.options.limits.memory)?;
-        let observer = observer.map(|observer| observer as _);
-        let job = Job {
-            observer,
-            profile,
-            explain,
-            ..Job::new(self.module, timed.as_ref().unwrap_or(&self.options))
-        };
-        job.run(Subject::Node(&node), |machine, outcome| {
-            let term = Term::from_node(self.module.home.clone(), machine.export(outcome.term.r()));
-            (
-                Profile {
-                    run: Run {
-                        term,
-                        rewrites: outcome.rewrites,
-                    },
-                    counts: outcome.counts.clone(),
-                },
-                outcome.stuck.clone(),
-            )
-        })
+        {
+            let deadline = &mut options.to_mut().limits.deadline;
+            *deadline = Some(deadline.map_or(end, |fixed| fixed.min(end)));
+        }
+        options
     }
+
+    fn perform(&self, term: &dyn Input, inquiry: Inquiry<'_>) -> Result<Findings, Error> {
+        let options = self.starting_options();
+        let node = term.to_node(&self.module.home, options.limits.memory)?;
+        let mut job = Job::new(self.module, &options);
+        match inquiry {
+            Inquiry::None => {}
+            Inquiry::Trace(observer) => job.observer = Some(observer),
+            Inquiry::Profile => job.profile = true,
+            Inquiry::WhyStuck => job.explain = true,
+        }
+        job.run(Subject::Node(&node), |machine, outcome| {
+            let result = machine.export_limited(outcome.term.r())?;
+            let run = Run {
+                term: Term::from_node(self.module.home.clone(), result),
+                rewrites: outcome.rewrites,
+            };
+            Ok(Findings {
+                run,
+                counts: outcome.counts.clone(),
+                stuck: outcome.stuck.clone(),
+            })
+        })?
+    }
+}
+
+/// What is to be found out about a reduction, beside its result.
+enum Inquiry<'a> {
+    None,
+    Trace(&'a mut dyn FnMut(&Step)),
+    Profile,
+    WhyStuck,
+}
+
+struct Findings {
+    run: Run,
+    counts: Vec<(Equation, u64)>,
+    stuck: Vec<Stuck>,
 }

@@ -9,81 +9,107 @@ use super::word::MAX_ADDRESS;
 
 const FIRST_CHUNK: usize = 64 << 10;
 const HUGE_PAGE: usize = 2 << 20;
+const CACHE_LINE: usize = 64;
+/// An arena of this many bytes sets [`RESERVE`] more aside.
+const LARGE: usize = 8 * HUGE_PAGE;
+const RESERVE: usize = 32 * HUGE_PAGE;
+
+/// One allocation, which is freed when this is dropped.
+struct Chunk {
+    start: NonNull<u8>,
+    layout: Layout,
+}
+
+impl Chunk {
+    fn new(layout: Layout) -> Option<Self> {
+        assert!(layout.size() > 0);
+        // SAFETY: the size is not zero.
+        let start = NonNull::new(unsafe { alloc(layout) })?;
+        // A word holds only an address, from which the pointer is made again.
+        let end = start.as_ptr().expose_provenance() + layout.size();
+        assert!(
+            end as u64 <= MAX_ADDRESS,
+            "TRIM needs addresses of at most 48 bits"
+        );
+        #[cfg(target_os = "linux")]
+        if layout.align() == HUGE_PAGE {
+            // SAFETY: the range is ours, and the advice changes no contents. It saves most page
+            // faults and misses of the TLB.
+            unsafe { libc::madvise(start.as_ptr().cast(), layout.size(), libc::MADV_HUGEPAGE) };
+        }
+        Some(Self { start, layout })
+    }
+}
+
+impl Drop for Chunk {
+    fn drop(&mut self) {
+        // SAFETY: `new` allocated it with this layout.
+        unsafe { dealloc(self.start.as_ptr(), self.layout) };
+    }
+}
 
 /// Chunks of memory, carved from the front. The first one is kept from one reduction to the next.
 #[derive(Default)]
-pub struct Arena {
-    chunks: Vec<(NonNull<u8>, Layout)>,
+pub(crate) struct Arena {
+    chunks: Vec<Chunk>,
     used_of_last: usize,
+    /// With `checked-heap`, each cell's own allocation.
+    singles: FxHashMap<NonNull<u8>, Chunk>,
+    bytes: usize,
     /// Lets a reduction wind down after the system has refused memory.
     reserve: Vec<u8>,
-    /// With `checked-heap`, each cell's own allocation.
-    singles: FxHashMap<NonNull<u8>, Layout>,
-    pub(super) bytes: usize,
-    pub(super) refused: bool,
+    refused: bool,
 }
 
 impl Arena {
-    fn request(&mut self, layout: Layout) -> NonNull<u8> {
-        // SAFETY: no layout here has size zero.
-        let memory = NonNull::new(unsafe { alloc(layout) }).or_else(|| {
-            self.refused = true;
-            self.reserve = Vec::new();
-            // SAFETY: as above.
-            NonNull::new(unsafe { alloc(layout) })
-        });
-        let memory = memory.unwrap_or_else(|| handle_alloc_error(layout));
-        assert!(
-            (memory.addr().get() + layout.size()) as u64 <= MAX_ADDRESS,
-            "TRIM needs addresses of at most 48 bits"
-        );
-        memory.as_ptr().expose_provenance();
-        self.bytes += layout.size();
-        memory
+    /// The bytes held; `None` once the system has refused memory.
+    pub(super) fn bytes(&self) -> Option<usize> {
+        (!self.refused).then_some(self.bytes)
     }
 
-    /// Fresh memory of `size` bytes, a multiple of 8 that is smaller than a chunk.
-    pub(super) fn carve(&mut self, size: usize) -> NonNull<u8> {
+    fn request(&mut self, size: usize, align: usize) -> Chunk {
+        let layout = Layout::from_size_align(size, align).expect("a small size and a power of two");
+        self.bytes += size;
+        Chunk::new(layout).unwrap_or_else(|| {
+            self.refused = true;
+            self.reserve = Vec::new();
+            Chunk::new(layout).unwrap_or_else(|| handle_alloc_error(layout))
+        })
+    }
+
+    /// Fresh memory for this many words, which is less than a chunk. It starts a cache line, so
+    /// that no cell of two, four or eight words lies across two.
+    pub(super) fn carve(&mut self, words: usize) -> NonNull<u64> {
+        let size = words * size_of::<u64>();
         assert!(size <= FIRST_CHUNK);
         if cfg!(feature = "checked-heap") {
-            let layout = Layout::from_size_align(size, 8).expect("a small size");
-            let memory = self.request(layout);
-            self.singles.insert(memory, layout);
-            return memory;
+            let single = self.request(size, align_of::<u64>());
+            let start = single.start;
+            self.singles.insert(start, single);
+            return start.cast();
         }
-        if self
-            .chunks
-            .last()
-            .is_none_or(|(_, layout)| self.used_of_last + size > layout.size())
-        {
+        let has_room = |chunk: &Chunk| self.used_of_last + size <= chunk.layout.size();
+        if !self.chunks.last().is_some_and(has_room) {
             self.grow();
         }
-        let (chunk, _) = self.chunks[self.chunks.len() - 1];
-        self.used_of_last += size;
-        // SAFETY: the chunk has room for `used_of_last` bytes.
-        unsafe { chunk.add(self.used_of_last - size) }
+        let chunk = self.chunks.last().expect("the arena has grown");
+        // SAFETY: the chunk has room for `size` more bytes.
+        let start = unsafe { chunk.start.add(self.used_of_last) };
+        self.used_of_last += size.next_multiple_of(CACHE_LINE);
+        start.cast()
     }
 
     fn grow(&mut self) {
-        let (size, align) = match self.bytes {
-            0 => (FIRST_CHUNK, 64),
-            small if small < HUGE_PAGE / 4 || self.refused => (small.min(HUGE_PAGE / 4), 64),
-            large => (
-                (large / 8).next_multiple_of(HUGE_PAGE).min(4 * HUGE_PAGE),
-                HUGE_PAGE,
-            ),
+        if self.bytes > LARGE && self.reserve.capacity() == 0 && !self.refused {
+            self.refused = self.reserve.try_reserve_exact(RESERVE).is_err();
+        }
+        let chunk = if self.bytes < HUGE_PAGE / 4 || self.refused {
+            self.request(self.bytes.clamp(FIRST_CHUNK, HUGE_PAGE / 4), CACHE_LINE)
+        } else {
+            let size = (self.bytes / 8).next_multiple_of(HUGE_PAGE);
+            self.request(size.min(4 * HUGE_PAGE), HUGE_PAGE)
         };
-        if self.bytes > 8 * HUGE_PAGE && self.reserve.capacity() == 0 && !self.refused {
-            self.refused = self.reserve.try_reserve_exact(32 * HUGE_PAGE).is_err();
-        }
-        let layout = Layout::from_size_align(size, align).expect("a power of two and a small size");
-        let chunk = self.request(layout);
-        #[cfg(target_os = "linux")]
-        if align == HUGE_PAGE {
-            // SAFETY: the range is ours, and the advice changes no contents. It saves most page faults.
-            unsafe { libc::madvise(chunk.as_ptr().cast(), size, libc::MADV_HUGEPAGE) };
-        }
-        self.chunks.push((chunk, layout));
+        self.chunks.push(chunk);
         self.used_of_last = 0;
     }
 
@@ -92,26 +118,17 @@ impl Arena {
     /// # Safety
     /// Nothing may use the cell afterwards.
     pub(super) unsafe fn free_single(&mut self, cell: NonNull<u8>) {
-        let layout = self.singles.remove(&cell).expect("a cell is freed once");
-        self.bytes -= layout.size();
-        // SAFETY: `carve` allocated it with this layout.
-        unsafe { dealloc(cell.as_ptr(), layout) };
+        let single = self.singles.remove(&cell).expect("a cell is freed once");
+        self.bytes -= single.layout.size();
     }
 
-    /// Frees all but `keep` chunks. No heap borrows the arena now, so no term is left.
-    pub(super) fn clear(&mut self, keep: usize) {
-        let keep = keep.min(self.chunks.len());
-        for (memory, layout) in self.chunks.drain(keep..).chain(self.singles.drain()) {
-            // SAFETY: `request` allocated it with this layout, and it has just been forgotten.
-            unsafe { dealloc(memory.as_ptr(), layout) };
-        }
-        self.bytes = self.chunks.iter().map(|(_, layout)| layout.size()).sum();
-        (self.used_of_last, self.refused, self.reserve) = (0, false, Vec::new());
-    }
-}
-
-impl Drop for Arena {
-    fn drop(&mut self) {
-        self.clear(0);
+    /// Frees all but the first chunk. No heap borrows the arena now, so no term is left.
+    pub(super) fn reset(&mut self) {
+        self.chunks.truncate(1);
+        self.used_of_last = 0;
+        self.singles.clear();
+        self.bytes = self.chunks.iter().map(|chunk| chunk.layout.size()).sum();
+        self.reserve = Vec::new();
+        self.refused = false;
     }
 }

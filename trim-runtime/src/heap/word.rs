@@ -1,14 +1,15 @@
 //! The one-word representation of terms, and reading it.
 //!
 //! ```text
-//! small integer   | value: 62                      | 0 | 1 |
-//! immediate       | 0 | payload: 47 | operator: 14 | 0 | 0 |      a constant, a tower's height, an identifier
-//! packed          | 1 | number: 47  | operator: 14 | 0 | 0 |      a constructor around a number, like `var(3)`
-//! cell            | address: 48     | operator: 14 | 1 | 0 |
+//! small integer | value: 62                      | 0 | 1 |
+//! immediate     | 0 | payload: 47 | operator: 14 | 0 | 0 |  a constant, a tower, an identifier
+//! packed        | 1 | number: 47  | operator: 14 | 0 | 0 |  a constructor around a number
+//! cell          | address: 48     | operator: 14 | 1 | 0 |
 //! ```
 //!
-//! Invariant: a word with the cell bit, held in a [`Val`] or [`Ref`] of brand `'h`, addresses a live cell of
-//! that heap. Each `Val` owns one of the cell's references, and a `Ref` borrows from a `Val`.
+//! Invariant: a word with the cell bit, held in a [`Val`] or [`Ref`] of brand `'h`, addresses a
+//! live cell of that heap. Each `Val` owns one of the cell's references, and a `Ref` borrows from a
+//! `Val`.
 
 use std::marker::PhantomData;
 
@@ -28,17 +29,21 @@ pub(super) const CELL: u64 = 2;
 pub(super) const PAYLOAD_SHIFT: u32 = 16;
 pub(super) const MAX_ADDRESS: u64 = u64::MAX >> PAYLOAD_SHIFT;
 const PACKED: u64 = 1 << 63;
-/// Added to a packed number, so that payloads are in the order of their numbers and have their top bit set.
+/// Added to a packed number, so that payloads are in the order of their numbers and have their top
+/// bit set.
 const PACKED_BIAS: i64 = 3 << 46;
+
+/// The flag of a cell that owns no other cell and no box: it is freed without a look inside.
+pub(super) const CHILDLESS: u8 = 64;
 
 /// The first word of a cell. Its fields follow; a cell of length 0 has one hidden word instead.
 #[repr(C, align(8))]
 #[derive(Clone, Copy)]
 pub(super) struct Header {
-    pub count: u32,
-    pub len: u8,
-    pub flags: u8,
-    pub sort: u16,
+    pub(super) count: u32,
+    pub(super) len: u8,
+    pub(super) flags: u8,
+    pub(super) sort: u16,
 }
 
 impl Header {
@@ -48,8 +53,8 @@ impl Header {
         unsafe { std::mem::transmute(self) }
     }
 
-    /// Writes a header as one word. A processor stalls on a wide read soon after a narrow write, and the compiler
-    /// would narrow a write that is not volatile.
+    /// Writes a header as one word. A processor stalls on a wide read soon after a narrow write,
+    /// and the compiler would narrow a write that is not volatile.
     ///
     /// # Safety
     /// `cell` is live.
@@ -73,14 +78,9 @@ pub(super) unsafe fn change_count(cell: *mut Header, change: i64) {
         sort: 0,
     }
     .bits();
+    let (word, step) = (cell.cast::<u64>(), ONE.wrapping_mul(change as u64));
     // SAFETY: the cell is live, and no carry leaves the count.
-    unsafe {
-        cell.cast::<u64>().write(
-            cell.cast::<u64>()
-                .read()
-                .wrapping_add(ONE.wrapping_mul(change as u64)),
-        )
-    }
+    unsafe { word.write(word.read().wrapping_add(step)) };
 }
 
 /// An owned term inside a reduction. Dropping one leaks its cells until the reduction ends.
@@ -160,7 +160,7 @@ impl<'h> Val<'h> {
         Self::constant(constant_tag(reserved::FALSE + value as u16))
     }
 
-    /// The constructor with this tag around `number`, if that is an integer small enough to be packed.
+    /// The constructor with this tag around `number`, if that is a small enough integer.
     #[inline(always)]
     pub(crate) fn packed(tag: u16, number: Ref<'_, 'h>) -> Option<Self> {
         let payload = (number.as_int()? + PACKED_BIAS) as u64;
@@ -251,7 +251,7 @@ impl<'a, 'h> Ref<'a, 'h> {
         self.0 & (PACKED | CELL | INT) == PACKED
     }
 
-    /// The argument of a constructor that packs small numbers, whether this term is packed or a cell.
+    /// The argument of a constructor that packs small numbers, be this term packed or a cell.
     #[inline(always)]
     pub fn number(self) -> Self {
         if self.is_cell() {
@@ -319,8 +319,8 @@ impl<'a, 'h> Ref<'a, 'h> {
             return &[];
         }
         let header = header_of(self.0);
-        // SAFETY: the cell is live for `'a` and has `len` fields. They change only through the one owner of an
-        // unshared cell, which is borrowed for `'a`.
+        // SAFETY: the cell is live for `'a` and has `len` fields. They change only through the
+        // one owner of an unshared cell, which is borrowed for `'a`.
         unsafe { std::slice::from_raw_parts(header.add(1).cast(), (*header).len.into()) }
     }
 
@@ -339,34 +339,47 @@ impl<'a, 'h> Ref<'a, 'h> {
         args
     }
 
+    /// Counts one more owner.
+    #[inline(always)]
+    pub(super) fn retain(self) {
+        if !self.is_cell() {
+            return;
+        }
+        let cell = header_of(self.0);
+        // SAFETY: the cell is live, and its count is checked first.
+        unsafe {
+            if (*cell).count == u32::MAX {
+                misuse();
+            }
+            change_count(cell, 1);
+        }
+    }
+
     /// Another owner of the same term.
     #[inline(always)]
     pub fn dup(self) -> Val<'h> {
-        if self.is_cell() {
-            let cell = header_of(self.0);
-            // SAFETY: the cell is live, and its count is checked first.
-            unsafe {
-                if (*cell).count == u32::MAX {
-                    misuse();
-                }
-                change_count(cell, 1);
-            }
-        }
+        self.retain();
         Val(self.0, PhantomData)
     }
 
     /// [`dup`](Self::dup) for a sort whose terms are seldom cells: less code.
     #[inline(always)]
-    pub fn copy(self) -> Val<'h> {
+    pub fn dup_outlined(self) -> Val<'h> {
         #[cold]
         #[inline(never)]
-        fn retain(term: Ref<'_, '_>) {
-            let _owner = term.dup();
+        fn retain_rarely(term: Ref<'_, '_>) {
+            term.retain();
         }
         if self.is_cell() {
-            retain(self);
+            retain_rarely(self);
         }
         Val(self.0, PhantomData)
+    }
+
+    /// The same as [`dup_outlined`](Self::dup_outlined).
+    #[inline(always)]
+    pub fn copy(self) -> Val<'h> {
+        self.dup_outlined()
     }
 
     /// Whether the term is a cell with several owners.
@@ -379,6 +392,15 @@ impl<'a, 'h> Ref<'a, 'h> {
     #[inline]
     pub(crate) fn sort_slot(self) -> u16 {
         self.header().map_or(0, |header| header.sort)
+    }
+
+    /// Stores a sort in a cell. Any other term has no place for one.
+    #[inline]
+    pub(crate) fn set_sort_slot(self, sort: u16) {
+        if let Some(header) = self.header() {
+            // SAFETY: the cell is live.
+            unsafe { Header { sort, ..header }.store(header_of(self.0)) };
+        }
     }
 }
 

@@ -19,6 +19,7 @@ mod workshop;
 use std::ops::{Deref, DerefMut};
 
 pub use crate::store::rope::{item, len};
+pub use arithmetic::{float_binary, float_test, float_unary, quick};
 pub use builtin::Collected;
 pub use evaluate::Entry;
 pub use memo::MemoTable;

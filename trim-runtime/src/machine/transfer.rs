@@ -1,62 +1,95 @@
-//! Moving terms into the heap and out of it.
+//! Moving terms into the heap and out of it, within the limits.
 
 use smallvec::SmallVec;
-
-use super::Machine;
-use crate::heap::{Val, constant_tag, tower_word};
+use trim_core::error::Error;
+use trim_core::literal::Literal;
 use trim_core::signature::OpId;
 use trim_core::term::{Node, Piece, flatten};
 
-/// The stack on which a term is rebuilt in the heap.
+use super::Machine;
+use crate::heap::{Ref, Val, constant_tag, tower_word};
+use crate::store::Exporter;
+
+/// Rebuilds a term in the heap from its pieces, until the machine halts.
 #[derive(Default)]
-struct Arrival<'h> {
+struct Importer<'h> {
     stack: SmallVec<[Val<'h>; 16]>,
     kept: Vec<Val<'h>>,
 }
 
+impl<'h> Importer<'h> {
+    #[inline]
+    fn receive(&mut self, machine: &mut Machine<'h>, piece: Piece) {
+        // A growing heap drains the fuel, so this looks at the memory and the clock in time.
+        if machine.spent(OpId::NONE.0) {
+            return;
+        }
+        let term = match piece {
+            Piece::Keep => {
+                let last = self.stack.last().expect("a term comes before its `Keep`");
+                return self.kept.push(last.r().dup());
+            }
+            Piece::Recall(index) => self.kept[index].r().dup(),
+            Piece::Apply(op, len) => {
+                let base = self.stack.len() - len;
+                let term = machine.unevaluated(op, &mut self.stack[base..]);
+                self.stack.truncate(base);
+                term
+            }
+            Piece::Leaf(Node::Constant(op)) => machine.unevaluated(op, &mut []),
+            Piece::Leaf(Node::Tower(op, height)) => {
+                let base = machine.signature.layout(op).tower_base;
+                let base = base.expect("the operator of a tower has a base");
+                Val::immediate(tower_word(constant_tag(base.0), height))
+            }
+            Piece::Leaf(Node::Literal(literal)) => machine.literal(&literal),
+            Piece::Leaf(node @ Node::Apply(_)) => machine.import(&node),
+        };
+        self.stack.push(term);
+    }
+
+    fn finish(mut self, machine: &mut Machine<'h>) -> Val<'h> {
+        for term in self.kept {
+            machine.release(term);
+        }
+        if machine.is_halted() {
+            return Val::NONE;
+        }
+        self.stack.pop().expect("the pieces make one term")
+    }
+}
+
 impl<'h> Machine<'h> {
-    /// A term in the heap, ready to be evaluated.
+    /// A term in the heap, ready to be evaluated; no term if a limit is reached.
     pub fn import(&mut self, node: &Node) -> Val<'h> {
-        let mut arrival = Arrival::default();
-        flatten(node, |piece| self.receive(&mut arrival, piece));
-        self.arrived(arrival)
+        let mut importer = Importer::default();
+        flatten(node, |piece| importer.receive(self, piece));
+        importer.finish(self)
     }
 
     /// [`import`](Self::import) for a term in pieces.
     pub(crate) fn import_pieces(&mut self, pieces: impl Iterator<Item = Piece>) -> Val<'h> {
-        let mut arrival = Arrival::default();
-        pieces.for_each(|piece| self.receive(&mut arrival, piece));
-        self.arrived(arrival)
+        let mut importer = Importer::default();
+        for piece in pieces {
+            importer.receive(self, piece);
+        }
+        importer.finish(self)
     }
 
-    #[inline]
-    fn receive(&mut self, arrival: &mut Arrival<'h>, piece: Piece) {
-        let term = match piece {
-            Piece::Keep => {
-                return arrival
-                    .kept
-                    .extend(arrival.stack.last().map(|term| term.r().dup()));
-            }
-            Piece::Recall(index) => arrival.kept[index].r().dup(),
-            Piece::Apply(op, len) => {
-                let base = arrival.stack.len() - len;
-                let term = self.unevaluated(op, &mut arrival.stack[base..]);
-                arrival.stack.truncate(base);
-                term
-            }
-            Piece::Leaf(Node::Constant(op)) => self.unevaluated(op, &mut []),
-            Piece::Leaf(Node::Tower(op, height)) => {
-                let base = self.signature.layout(op).tower_base.unwrap_or(OpId::NONE);
-                Val::immediate(tower_word(constant_tag(base.0), height))
-            }
-            Piece::Leaf(Node::Literal(literal)) => self.literal(&literal),
-            Piece::Leaf(node @ Node::Apply(_)) => self.import(&node),
-        };
-        arrival.stack.push(term);
+    /// A copy of a term that outlives the machine. It fails if the copy would exceed the memory
+    /// limit, or if time runs out.
+    pub fn export_limited(&self, term: Ref<'_, 'h>) -> Result<Node, Error> {
+        match term.as_int() {
+            Some(small) => Ok(Node::Literal(Literal::Int(small))),
+            None => self.exporter().export(term),
+        }
     }
 
-    fn arrived(&mut self, mut arrival: Arrival<'h>) -> Val<'h> {
-        arrival.kept.into_iter().for_each(|term| self.release(term));
-        arrival.stack.pop().unwrap_or(Val::NONE)
+    /// [`export_limited`](Self::export_limited) for several terms, which count together.
+    pub(crate) fn exporter(&self) -> Exporter<'_, 'h, impl FnMut(usize) -> Result<(), Error>> {
+        Exporter::new(&self.store, |bytes| {
+            let admitted = self.budget.admit(bytes);
+            admitted.map_err(|overrun| self.budget.error(overrun, " while copying a term out"))
+        })
     }
 }

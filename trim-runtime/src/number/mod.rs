@@ -1,62 +1,263 @@
-//! Sums and products of fractions, by Henrici's method.
+//! Integers and fractions of any size, in buffers that are used again. This layer knows no terms.
 //!
-//! The operators of `BigRational` cancel only the finished fraction, with a binary gcd that takes quadratic time even
-//! when one of its numbers is small. These cancel the operands first.
+//! Each number has one representation: it is in lowest terms, its limbs have no leading zeros, and
+//! zero is not negative. The schoolbook methods are written here, because num-bigint cannot compute
+//! into a given buffer; it does the long products and quotients, and reads and prints.
 
-use num_bigint::BigInt;
-use num_integer::Integer;
-use num_rational::BigRational;
-use num_traits::{Signed, ToPrimitive, Zero};
-
-fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
-    let (large, small) = if a.bits() < b.bits() { (b, a) } else { (a, b) };
-    if small.is_zero() {
-        return large.abs();
-    }
-    let rest = large % small;
-    match (small.magnitude().to_u64(), rest.magnitude().to_u64()) {
-        (Some(x), Some(y)) => x.gcd(&y).into(),
-        _ => small.gcd(&rest),
-    }
-}
-
-pub(crate) fn sum(p: &BigRational, q: &BigRational) -> BigRational {
-    let shared = gcd(p.denom(), q.denom());
-    let own = p.denom() / &shared;
-    let above = p.numer() * (q.denom() / &shared) + q.numer() * &own;
-    let cancelled = gcd(&above, &shared);
-    BigRational::new_raw(above / &cancelled, own * (q.denom() / cancelled))
-}
-
-pub(crate) fn product(p: &BigRational, q: &BigRational) -> BigRational {
-    let (first, second) = (gcd(p.numer(), q.denom()), gcd(q.numer(), p.denom()));
-    BigRational::new_raw(
-        (p.numer() / &first) * (q.numer() / &second),
-        (p.denom() / second) * (q.denom() / first),
-    )
-}
-
+mod calculator;
+mod division;
+mod gcd;
+mod limbs;
+mod natural;
+mod pool;
 #[cfg(test)]
-mod tests {
-    use super::*;
+mod tests;
 
-    #[test]
-    fn sums_and_products_are_in_lowest_terms() {
-        let numbers = [0, 1, -1, 2, -6, 15, 35, 1 << 70, -(3 << 65), 105 << 100]
-            .map(|n: i128| BigInt::from(n));
-        let over = |above: &BigInt| {
-            numbers[1..]
-                .iter()
-                .map(|below| BigRational::new(above.clone(), below.clone()))
-                .collect::<Vec<_>>()
-        };
-        let fractions: Vec<BigRational> = numbers.iter().flat_map(over).collect();
-        for (p, q) in fractions
-            .iter()
-            .flat_map(|p| fractions.iter().map(move |q| (p, q)))
-        {
-            assert_eq!(sum(p, q).into_raw(), (p + q).into_raw(), "{p} + {q}");
-            assert_eq!(product(p, q).into_raw(), (p * q).into_raw(), "{p} * {q}");
+use std::cmp::Ordering;
+use std::ops::Neg;
+
+use num_bigint::{BigInt, Sign};
+use num_rational::BigRational;
+
+pub(crate) use calculator::Calculator;
+use natural::ONE;
+pub(crate) use pool::Pool;
+
+/// An integer or a fraction.
+#[derive(Default)]
+pub(crate) struct Number {
+    negative: bool,
+    numerator: Vec<u64>,
+    /// Empty in an integer, which so needs one buffer.
+    denominator: Vec<u64>,
+}
+
+/// A borrowed [`Number`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct NumberRef<'a> {
+    negative: bool,
+    numerator: &'a [u64],
+    denominator: &'a [u64],
+}
+
+impl Number {
+    #[inline]
+    pub(crate) fn as_ref(&self) -> NumberRef<'_> {
+        NumberRef {
+            negative: self.negative,
+            numerator: &self.numerator,
+            denominator: if self.denominator.is_empty() {
+                ONE
+            } else {
+                &self.denominator
+            },
         }
+    }
+
+    #[inline]
+    pub(crate) fn assign(&mut self, other: NumberRef<'_>) {
+        self.negative = other.negative;
+        natural::assign(&mut self.numerator, other.numerator);
+        self.denominator.clear();
+        if !other.is_integer() {
+            natural::assign(&mut self.denominator, other.denominator);
+        }
+    }
+
+    pub(crate) fn assign_integer(&mut self, integer: &BigInt) {
+        natural::assign_big(&mut self.numerator, integer.magnitude());
+        self.finish_integer(integer.sign() == Sign::Minus);
+    }
+
+    /// Takes the value of a fraction in lowest terms.
+    pub(crate) fn assign_fraction(&mut self, fraction: &BigRational) {
+        natural::assign_big(&mut self.numerator, fraction.numer().magnitude());
+        natural::assign_big(&mut self.denominator, fraction.denom().magnitude());
+        self.finish_fraction(fraction.numer().sign() == Sign::Minus);
+    }
+
+    /// Drops the sign.
+    pub(crate) fn make_absolute(&mut self) {
+        self.negative = false;
+    }
+
+    /// Adds an integer to this integer.
+    pub(crate) fn add_integer(&mut self, other: NumberRef<'_>) {
+        let mut negative = self.negative;
+        if negative == other.negative {
+            natural::add(&mut self.numerator, other.numerator);
+        } else {
+            negative ^= natural::subtract(&mut self.numerator, other.numerator);
+        }
+        self.finish_integer(negative);
+    }
+
+    /// Multiplies this integer by a machine integer.
+    pub(crate) fn scale(&mut self, factor: i64) {
+        match factor.unsigned_abs() {
+            0 => self.numerator.clear(),
+            magnitude => natural::scale(&mut self.numerator, magnitude),
+        }
+        self.finish_integer(self.negative != (factor < 0));
+    }
+
+    pub(crate) fn negate(&mut self) {
+        self.negative = self.as_ref().neg().negative;
+    }
+
+    /// Restores the invariant once the numerator of an integer is in place.
+    #[inline]
+    fn finish_integer(&mut self, negative: bool) {
+        self.negative = negative && !self.numerator.is_empty();
+        self.denominator.clear();
+    }
+
+    /// Restores the invariant once a numerator and a denominator without a common factor are.
+    fn finish_fraction(&mut self, negative: bool) {
+        if self.numerator.is_empty() || natural::is_one(&self.denominator) {
+            self.finish_integer(negative);
+        } else {
+            self.negative = negative;
+        }
+    }
+
+    /// The limbs that its buffers have room for.
+    fn capacity(&self) -> usize {
+        self.numerator.capacity() + self.denominator.capacity()
+    }
+}
+
+impl<'a> NumberRef<'a> {
+    pub(crate) const ONE: Self = Self {
+        negative: false,
+        numerator: ONE,
+        denominator: ONE,
+    };
+
+    /// A machine integer, whose magnitude is kept in `limb`.
+    #[inline]
+    pub(crate) fn small(value: i64, limb: &'a mut u64) -> Self {
+        *limb = value.unsigned_abs();
+        Self {
+            negative: value < 0,
+            numerator: &std::slice::from_ref(limb)[..usize::from(value != 0)],
+            denominator: ONE,
+        }
+    }
+
+    /// The value, if it is an integer whose magnitude fits in 63 bits.
+    #[inline]
+    pub(crate) fn to_i64(self) -> Option<i64> {
+        let magnitude = match *self.numerator {
+            [] => 0,
+            [limb] if self.is_integer() => i64::try_from(limb).ok()?,
+            _ => return None,
+        };
+        Some(if self.negative { -magnitude } else { magnitude })
+    }
+
+    #[inline]
+    pub(crate) fn is_integer(self) -> bool {
+        natural::is_one(self.denominator)
+    }
+
+    pub(crate) fn is_zero(self) -> bool {
+        self.numerator.is_empty()
+    }
+
+    pub(crate) fn is_negative(self) -> bool {
+        self.negative
+    }
+
+    /// The limbs of numerator and denominator together.
+    pub(crate) fn limbs(self) -> usize {
+        self.numerator.len() + self.denominator.len()
+    }
+
+    /// One over a number that is not zero.
+    pub(crate) fn reciprocal(self) -> Self {
+        Self {
+            negative: self.negative,
+            numerator: self.denominator,
+            denominator: self.numerator,
+        }
+    }
+
+    pub(crate) fn big_numerator(self) -> BigInt {
+        let sign = if self.negative {
+            Sign::Minus
+        } else {
+            Sign::Plus
+        };
+        BigInt::from_biguint(sign, natural::to_big(self.numerator))
+    }
+
+    pub(crate) fn to_fraction(self) -> BigRational {
+        BigRational::new_raw(
+            self.big_numerator(),
+            natural::to_big(self.denominator).into(),
+        )
+    }
+
+    pub(crate) fn equals_integer(self, integer: &BigInt) -> bool {
+        self.is_integer() && self.has_numerator(integer)
+    }
+
+    /// Whether this is `fraction`, which is in lowest terms.
+    pub(crate) fn equals_fraction(self, fraction: &BigRational) -> bool {
+        self.has_numerator(fraction.numer())
+            && natural::equals_big(self.denominator, fraction.denom().magnitude())
+    }
+
+    fn has_numerator(self, integer: &BigInt) -> bool {
+        self.negative == (integer.sign() == Sign::Minus)
+            && natural::equals_big(self.numerator, integer.magnitude())
+    }
+
+    fn compare_magnitude(self, other: Self) -> Ordering {
+        if natural::compare(self.denominator, other.denominator).is_eq() {
+            return natural::compare(self.numerator, other.numerator);
+        }
+        if let (&[a], &[b], &[c], &[d]) = (
+            self.numerator,
+            self.denominator,
+            other.numerator,
+            other.denominator,
+        ) {
+            return (u128::from(a) * u128::from(d)).cmp(&(u128::from(c) * u128::from(b)));
+        }
+        let (mut left, mut right) = (Vec::new(), Vec::new());
+        natural::multiply(&mut left, self.numerator, other.denominator);
+        natural::multiply(&mut right, other.numerator, self.denominator);
+        natural::compare(&left, &right)
+    }
+}
+
+impl Neg for NumberRef<'_> {
+    type Output = Self;
+
+    #[inline]
+    fn neg(self) -> Self {
+        Self {
+            negative: !self.negative && !self.is_zero(),
+            ..self
+        }
+    }
+}
+
+impl Ord for NumberRef<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        match (self.negative, other.negative) {
+            (false, false) => self.compare_magnitude(*other),
+            (true, true) => other.compare_magnitude(*self),
+            (false, true) => Ordering::Greater,
+            (true, false) => Ordering::Less,
+        }
+    }
+}
+
+impl PartialOrd for NumberRef<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }

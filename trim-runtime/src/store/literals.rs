@@ -1,45 +1,105 @@
 //! Literals as terms in the heap.
+//!
+//! A small integer and an identifier are one word, and a float is a cell. Any other number is boxed
+//! as a [`Number`], and a variable or a Rust value as its [`Literal`].
+
+use std::cmp::Ordering;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-
-use super::Store;
-use crate::heap::{Ref, Val, constant_tag, tower_word};
-use trim_core::literal::Literal;
+use trim_core::literal::{Literal, SMALL_INTS};
 use trim_core::signature::{OpId, Role, SortId};
 
-/// The identifiers that the signature does not list. An identifier is an index, so equal ones are equal words.
+use super::Store;
+use crate::heap::{Heap, Ref, Val, constant_tag, tower_word};
+use crate::number::{Number, NumberRef};
+
+/// The identifiers that the signature does not list. An identifier is an index, so equal ones are
+/// equal words.
 #[derive(Default)]
 pub(super) struct Names {
     listed: Vec<Literal>,
-    index: FxHashMap<Literal, usize>,
+    positions: FxHashMap<Literal, usize>,
+}
+
+impl Names {
+    fn position(&mut self, name: &Literal) -> usize {
+        *self.positions.entry(name.clone()).or_insert_with(|| {
+            self.listed.push(name.clone());
+            self.listed.len() - 1
+        })
+    }
+}
+
+impl<'h> Heap<'h> {
+    /// The value of an integer or a fraction. A small one is kept in `limb`.
+    #[inline]
+    pub(crate) fn exact<'a>(
+        &'a self,
+        term: Ref<'_, 'h>,
+        limb: &'a mut u64,
+    ) -> Option<NumberRef<'a>> {
+        match term.as_int() {
+            Some(small) => Some(NumberRef::small(small, limb)),
+            None => self.boxed_number(term),
+        }
+    }
+
+    /// A number as a term. What is left in `number` means nothing.
+    #[inline]
+    pub(crate) fn number_term(&mut self, number: &mut Number) -> Val<'h> {
+        match number.as_ref().to_i64() {
+            Some(small) if SMALL_INTS.contains(&small) => Val::int(small),
+            _ => self.box_number(number),
+        }
+    }
+
+    fn assigned_number(&mut self, assign: impl FnOnce(&mut Number)) -> Val<'h> {
+        self.with_calculator(|heap, calculator| {
+            assign(&mut calculator.result);
+            heap.number_term(&mut calculator.result)
+        })
+    }
+
+    /// The order of two floats, or of two integers or fractions, without a copy of either.
+    #[inline]
+    pub(crate) fn order_of_literals(&self, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> Option<Ordering> {
+        if let Some(x) = a.as_float() {
+            return Some(x.total_cmp(&b.as_float()?));
+        }
+        let (mut a_limb, mut b_limb) = (0, 0);
+        Some(
+            self.exact(a, &mut a_limb)?
+                .cmp(&self.exact(b, &mut b_limb)?),
+        )
+    }
 }
 
 impl<'h> Store<'h> {
+    /// The identifier with this index.
     #[inline]
     pub(super) fn name(&self, index: usize) -> Option<&Literal> {
         let declared = &self.signature.declared.literals;
-        declared
-            .get(index)
-            .or_else(|| self.names.listed.get(index - declared.len()))
+        let undeclared = || self.names.listed.get(index - declared.len());
+        declared.get(index).or_else(undeclared)
     }
 
     /// A literal as a term.
     pub fn literal(&mut self, literal: &Literal) -> Val<'h> {
         match literal {
             Literal::Int(small) => Val::int(*small),
+            Literal::Big(big) => self.assigned_number(|number| number.assign_integer(big)),
+            Literal::Ratio(ratio) => self.assigned_number(|number| number.assign_fraction(ratio)),
             Literal::Float(float) => self.float(*float),
             Literal::Id(_) => {
-                let index = self.signature.literal_index(literal).unwrap_or_else(|| {
-                    let Names { listed, index } = &mut self.names;
-                    let position = *index.entry(literal.clone()).or_insert_with(|| {
-                        listed.push(literal.clone());
-                        listed.len() - 1
-                    });
-                    self.signature.declared.literals.len() + position
-                });
+                let declared = self.signature.declared.literals.len();
+                let index = self.signature.literal_index(literal);
+                let index = index.unwrap_or_else(|| declared + self.names.position(literal));
                 Val::immediate(tower_word(constant_tag(OpId::ID.0), index as u64))
             }
-            other => self.boxed(Box::new(other.clone()), other.weight()),
+            Literal::Variable(_) | Literal::Foreign(_) => {
+                self.boxed(Box::new(literal.clone()), literal.weight())
+            }
         }
     }
 
@@ -48,32 +108,61 @@ impl<'h> Store<'h> {
         self.literal(&self.signature.declared.literals[index])
     }
 
-    /// The value of a term that is a literal.
+    /// The value of a term that is a literal. A boxed number is copied.
     pub(crate) fn literal_of(&self, term: Ref<'_, 'h>) -> Option<Literal> {
         if let Some(small) = term.as_int() {
             Some(Literal::Int(small))
-        } else if term.tag() == constant_tag(OpId::ID.0) {
-            self.name(term.payload() as usize).cloned()
+        } else if let Some(float) = term.as_float() {
+            Some(Literal::Float(float))
+        } else if let Some(number) = self.boxed_number(term) {
+            Some(if number.is_integer() {
+                Literal::Big(Arc::new(number.big_numerator()))
+            } else {
+                Literal::Ratio(Arc::new(number.to_fraction()))
+            })
         } else {
-            term.as_float()
-                .map(Literal::Float)
-                .or_else(|| self.unbox(term).cloned())
+            self.stored_literal(term).cloned()
         }
     }
 
-    /// The least sort of a term that is a literal.
+    /// Whether a term is this literal. No number is copied.
+    pub(crate) fn equals_literal(&self, term: Ref<'_, 'h>, literal: &Literal) -> bool {
+        match (self.boxed_number(term), literal) {
+            (Some(number), Literal::Big(big)) => number.equals_integer(big),
+            (Some(number), Literal::Ratio(ratio)) => number.equals_fraction(ratio),
+            (Some(_), _) => false,
+            (None, _) => self.literal_of(term).as_ref() == Some(literal),
+        }
+    }
+
+    /// An identifier, a variable or a Rust value.
+    fn stored_literal(&self, term: Ref<'_, 'h>) -> Option<&Literal> {
+        if term.tag() == constant_tag(OpId::ID.0) {
+            self.name(term.payload() as usize)
+        } else {
+            self.unbox(term)
+        }
+    }
+
+    /// The least sort of a literal. Anything else, such as no term, has the universal sort.
     #[inline]
     pub(crate) fn literal_sort(&self, term: Ref<'_, 'h>) -> SortId {
-        let signature = self.signature;
-        let literal_sort = |literal: Option<&Literal>| signature.literal_sort(literal?);
         let sort = match term.as_int() {
-            Some(0) => signature.role(Role::Zero),
-            Some(1..) => signature.role(Role::Positive),
-            Some(_) => signature.role(Role::Negative),
-            None if term.op() == OpId::FLOAT => signature.role(Role::Float),
-            None if term.op() == OpId::ID => literal_sort(self.name(term.payload() as usize)),
-            None => literal_sort(self.unbox(term)),
+            Some(0) => self.signature.role(Role::Zero),
+            Some(1..) => self.signature.role(Role::Positive),
+            Some(_) => self.signature.role(Role::Negative),
+            None => self.other_literal_sort(term),
         };
-        sort.unwrap_or_default()
+        sort.unwrap_or(SortId::UNIVERSAL)
+    }
+
+    fn other_literal_sort(&self, term: Ref<'_, 'h>) -> Option<SortId> {
+        self.signature.role(match self.boxed_number(term) {
+            Some(number) if !number.is_integer() => Role::Fraction,
+            Some(number) if number.is_negative() => Role::Negative,
+            Some(_) => Role::Positive,
+            None if term.as_float().is_some() => Role::Float,
+            None => return self.signature.literal_sort(self.stored_literal(term)?),
+        })
     }
 }

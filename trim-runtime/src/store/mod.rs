@@ -11,6 +11,7 @@ use std::ops::{Deref, DerefMut};
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use export::Exporter;
 pub use inspect::Seen;
 
 use crate::heap::Heap;

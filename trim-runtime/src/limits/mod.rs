@@ -1,8 +1,14 @@
 //! What a reduction may use, and how another thread stops it.
 
+mod budget;
+mod nesting;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
+
+pub(crate) use budget::{Budget, Overrun};
+pub(crate) use nesting::Allowance;
 
 /// The bounds of one reduction.
 #[derive(Clone, Debug)]
@@ -47,7 +53,8 @@ impl Cancel {
         Self::default()
     }
 
-    /// Makes every reduction that watches this switch fail soon with [`Cancelled`](crate::ErrorKind::Cancelled).
+    /// Makes every reduction that watches this switch fail soon with
+    /// [`Cancelled`](crate::ErrorKind::Cancelled).
     pub fn cancel(&self) {
         self.0.cancelled.store(true, Relaxed);
     }
@@ -63,12 +70,16 @@ impl Cancel {
         self.report(0);
     }
 
-    /// The rewrites so far of the reduction that last looked at this switch, for a progress display.
+    /// The rewrites so far of the reduction that last looked at this switch, to show progress.
     pub fn rewrites(&self) -> u64 {
         self.0.rewrites.load(Relaxed)
     }
 
-    pub(crate) fn report(&self, rewrites: u64) {
+    fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    fn report(&self, rewrites: u64) {
         self.0.rewrites.store(rewrites, Relaxed);
     }
 }

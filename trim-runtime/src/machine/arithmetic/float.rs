@@ -1,0 +1,80 @@
+//! Operations on floats. A result is finite, and there is one zero, so that `==` agrees with `<=`.
+
+use trim_core::signature::Builtin;
+
+use crate::heap::{Heap, Val};
+
+#[inline(always)]
+fn canonical(value: f64) -> Option<f64> {
+    value.is_finite().then_some(value + 0.0)
+}
+
+/// The value on one float, if it has one.
+#[inline(always)]
+pub fn float_unary(builtin: Builtin, x: f64) -> Option<f64> {
+    canonical(match builtin {
+        Builtin::Negate => -x,
+        Builtin::Exp => x.exp(),
+        Builtin::Log => x.ln(),
+        Builtin::Sqrt => x.sqrt(),
+        Builtin::Abs => x.abs(),
+        Builtin::Sin => x.sin(),
+        Builtin::Cos => x.cos(),
+        Builtin::Atan => x.atan(),
+        _ => return None,
+    })
+}
+
+/// The value on two floats, if it is a float.
+#[inline(always)]
+pub fn float_binary(builtin: Builtin, x: f64, y: f64) -> Option<f64> {
+    canonical(match builtin {
+        Builtin::Add => x + y,
+        Builtin::Subtract => x - y,
+        Builtin::Multiply => x * y,
+        Builtin::Divide => x / y,
+        Builtin::Remainder => x % y,
+        _ => return None,
+    })
+}
+
+/// The value of a comparison of two floats.
+#[inline(always)]
+pub fn float_test(builtin: Builtin, x: f64, y: f64) -> Option<bool> {
+    match builtin {
+        Builtin::Less => Some(x < y),
+        Builtin::AtMost => Some(x <= y),
+        Builtin::Greater => Some(x > y),
+        Builtin::AtLeast => Some(x >= y),
+        _ => None,
+    }
+}
+
+/// The value on any number of floats, if it is a float.
+#[inline(always)]
+pub(in crate::machine) fn on_floats(builtin: Builtin, args: &[f64]) -> Option<f64> {
+    match *args {
+        [] => (builtin == Builtin::Pi).then_some(std::f64::consts::PI),
+        [x] => float_unary(builtin, x),
+        [x, y] => float_binary(builtin, x, y),
+        _ => None,
+    }
+}
+
+/// The value on any number of floats, as a term.
+#[inline(always)]
+pub(super) fn calculate<'h>(
+    heap: &mut Heap<'h>,
+    builtin: Builtin,
+    args: &[f64],
+) -> Option<Val<'h>> {
+    let truth = match *args {
+        [x, y] => float_test(builtin, x, y),
+        [x, tolerance, y] if builtin == Builtin::Near => Some((x - y).abs() < tolerance),
+        _ => None,
+    };
+    match truth {
+        Some(truth) => Some(Val::bool(truth)),
+        None => Some(heap.float(on_floats(builtin, args)?)),
+    }
+}

@@ -1,0 +1,194 @@
+//! The built-in operations on literals. One that has no value, such as `1.0 / 0.0`, stays as it is.
+//!
+//! Generated code tries [`quick`] or the functions on floats inline, and then
+//! [`Machine::calculate_owned`].
+
+mod exact;
+mod float;
+mod small;
+
+use std::cmp::Ordering;
+
+use smallvec::SmallVec;
+use trim_core::error::ErrorKind;
+use trim_core::literal::Literal;
+use trim_core::signature::{Builtin, OpId, Rank};
+
+pub(super) use float::on_floats;
+pub use float::{float_binary, float_test, float_unary};
+pub use small::quick;
+
+use super::Machine;
+use crate::heap::{Ref, Val};
+use crate::limits::Overrun;
+use crate::store::Store;
+
+/// An operation on more bytes than this is slow enough to look at the limits for each one.
+const SLOW_BYTES: usize = 1024;
+/// A multiplication cannot be interrupted, and a larger one would take minutes.
+const MAX_PRODUCT_BYTES: usize = 1 << 23;
+
+#[inline(always)]
+fn holds(comparison: Builtin, order: Ordering) -> Option<bool> {
+    match comparison {
+        Builtin::Less => Some(order.is_lt()),
+        Builtin::AtMost => Some(order.is_le()),
+        Builtin::Greater => Some(order.is_gt()),
+        Builtin::AtLeast => Some(order.is_ge()),
+        _ => None,
+    }
+}
+
+/// Whether the arguments are literals that a built-in rank of `op` takes.
+fn has_computed_rank<'h>(store: &Store<'h>, op: OpId, args: &[Val<'h>]) -> bool {
+    if args.iter().any(|arg| store.top(arg.r()).is_some()) {
+        return false;
+    }
+    let sorts: SmallVec<[_; 4]> = args.iter().map(|arg| store.sort_of(arg.r())).collect();
+    let covers = |rank: &Rank| {
+        let mut places = sorts.iter().zip(&rank.args);
+        rank.computed && places.all(|(&sort, &place)| store.signature.leq(sort, place))
+    };
+    store.signature.op(op).ranks.iter().any(covers)
+}
+
+/// Whether an operator that is built in on some integers is so on all, as [`quick`] assumes.
+fn takes_all_integers(builtin: Builtin) -> bool {
+    use Builtin::{Add, AtLeast, AtMost, Greater, Less, Multiply, Quotient, Remainder, Subtract};
+    matches!(
+        builtin,
+        Add | Subtract | Multiply | Quotient | Remainder | Less | AtMost | Greater | AtLeast
+    )
+}
+
+fn compare_identifiers<'h>(
+    store: &Store<'h>,
+    builtin: Builtin,
+    a: Ref<'_, 'h>,
+    b: Ref<'_, 'h>,
+) -> Option<bool> {
+    match (store.literal_of(a)?, store.literal_of(b)?) {
+        (Literal::Id(a), Literal::Id(b)) => holds(builtin, a.cmp(&b)),
+        _ => None,
+    }
+}
+
+/// What decides whether and how exact operands are computed with.
+struct Operands {
+    bytes: usize,
+    are_integers: bool,
+}
+
+impl Operands {
+    /// `None` unless all are integers or fractions.
+    #[inline]
+    fn survey<'h>(store: &Store<'h>, args: &[Val<'h>]) -> Option<Self> {
+        let mut operands = Self {
+            bytes: 0,
+            are_integers: true,
+        };
+        for arg in args.iter().filter(|arg| arg.r().as_int().is_none()) {
+            let number = store.boxed_number(arg.r())?;
+            operands.bytes += number.limbs() * size_of::<u64>();
+            operands.are_integers &= number.is_integer();
+        }
+        Some(operands)
+    }
+}
+
+impl<'h> Machine<'h> {
+    #[inline(always)]
+    pub(super) fn on_two_floats(&mut self, builtin: Builtin, x: f64, y: f64) -> Option<Val<'h>> {
+        float::calculate(self, builtin, &[x, y])
+    }
+
+    /// The value of a numeric operation or a comparison, counted as one rewrite; or else its
+    /// operands back. For a unary one, `b` is no term. A long integer that has no other owner is
+    /// updated in place.
+    #[inline(never)]
+    pub fn calculate_owned(
+        &mut self,
+        builtin: Builtin,
+        op: u16,
+        a: Val<'h>,
+        b: Val<'h>,
+    ) -> Result<Val<'h>, [Val<'h>; 2]> {
+        let arity = if b.r().is_none() { 1 } else { 2 };
+        let mut args = [a, b];
+        let Some(value) = self.calculate(OpId(op), builtin, &mut args[..arity]) else {
+            return Err(args);
+        };
+        for arg in args {
+            self.release(arg);
+        }
+        self.count(1);
+        Ok(value)
+    }
+
+    /// The value of a numeric operation or a comparison, if all its arguments are literals. It may
+    /// then have taken some of them.
+    pub(super) fn calculate(
+        &mut self,
+        op: OpId,
+        builtin: Builtin,
+        args: &mut [Val<'h>],
+    ) -> Option<Val<'h>> {
+        let is_quick = self.signature.layout(op).quick;
+        if is_quick
+            && let (Some(first), Some(last)) = (args.first(), args.last())
+            && let Some(value) = quick(builtin, first.r(), last.r())
+        {
+            return Some(value);
+        }
+        let exact = Operands::survey(self, args).filter(|_| !args.is_empty());
+        let are_integers = exact.as_ref().is_some_and(|exact| exact.are_integers);
+        if !(is_quick && are_integers && takes_all_integers(builtin)
+            || has_computed_rank(self, op, args))
+        {
+            return None;
+        }
+        let Some(Operands { bytes, .. }) = exact else {
+            return self.calculate_inexact(builtin, args);
+        };
+        if bytes > SLOW_BYTES && self.refuses(op, builtin, bytes) {
+            return Some(Val::NONE);
+        }
+        let mut none = Val::NONE;
+        let (a, b) = match args {
+            [a] => (a, &mut none),
+            [a, b] => (a, b),
+            _ => return None,
+        };
+        exact::calculate(self, builtin, a, b)
+    }
+
+    /// The value on floats or on identifiers.
+    fn calculate_inexact(&mut self, builtin: Builtin, args: &[Val<'h>]) -> Option<Val<'h>> {
+        let floats: Option<SmallVec<[f64; 3]>> =
+            args.iter().map(|arg| arg.r().as_float()).collect();
+        match (floats, args) {
+            (Some(floats), _) => float::calculate(self, builtin, &floats),
+            (None, [a, b]) => compare_identifiers(self, builtin, a.r(), b.r()).map(Val::bool),
+            (None, _) => None,
+        }
+    }
+
+    /// Whether a limit forbids an operation on numbers of this many bytes.
+    fn refuses(&mut self, op: OpId, builtin: Builtin, bytes: usize) -> bool {
+        if bytes as u64 > self.budget.memory() / 8 {
+            self.budget.note_overrun(Overrun::Memory);
+            self.halt_in(
+                op,
+                ErrorKind::MemoryLimit,
+                "a number is too large for the memory limit",
+            );
+        } else if bytes > MAX_PRODUCT_BYTES && builtin == Builtin::Multiply {
+            self.halt_in(
+                op,
+                ErrorKind::MemoryLimit,
+                "a product would have more than 2^26 bits",
+            );
+        }
+        self.poll(op, 0)
+    }
+}
