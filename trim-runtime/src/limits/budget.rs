@@ -112,7 +112,9 @@ impl Budget {
         heap: &mut Heap<'_>,
         explicit_stack: usize,
     ) -> Result<(), Overrun> {
-        if self.is_deep() {
+        // Two reads could differ, since the compiler may make the frame between them.
+        let stack = stack_pointer();
+        if stack < self.floor {
             self.floor = self.allowance.stack_end();
             self.went_deep = true;
         }
@@ -123,7 +125,7 @@ impl Budget {
         }
         let left = self.allowance.rewrites.left.checked_sub(all_rewrites);
         let slice = left.ok_or(Overrun::Rewrites)?.min(SLICE);
-        if self.is_deep() || explicit_stack as u64 > self.allowance.stack.left {
+        if stack < self.floor || explicit_stack as u64 > self.allowance.stack.left {
             return Err(Overrun::Stack);
         }
         self.admit(heap.bytes().ok_or(Overrun::SystemMemory)?)?;
