@@ -49,13 +49,21 @@ impl Error {
         }))
     }
 
+    #[doc(hidden)]
     pub fn invalid(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Invalid, message)
     }
 
+    #[doc(hidden)]
     pub fn caused_by(mut self, source: Source) -> Self {
         self.0.source = Some(source);
         self
+    }
+
+    /// The error for an input that cannot be made a term within `max_bytes`.
+    pub(crate) fn input_too_large(doing: &str, max_bytes: usize) -> Self {
+        let message = format!("{doing} takes more than the memory limit of {max_bytes} bytes");
+        Self::new(ErrorKind::MemoryLimit, message)
     }
 
     /// What went wrong, for a program to act on.

@@ -32,7 +32,8 @@ pub fn stands_alone(c: char) -> bool {
     matches!(c, '(' | ')' | '[' | ']' | '{' | '}' | ',' | '_')
 }
 
-/// Whether `c` separates tokens. Editors leave byte-order marks and zero-width spaces that nobody can see.
+/// Whether `c` separates tokens. Editors leave byte-order marks and zero-width spaces, which nobody
+/// can see.
 pub fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')
 }
@@ -54,10 +55,36 @@ pub fn next_token(text: &str, from: usize) -> Option<Token> {
     })
 }
 
-/// All tokens of `text`, which is at most [`MAX_TEXT`] bytes long.
-pub fn tokenize(text: &str) -> Vec<Token> {
+/// The tokens of `text`, which is at most [`MAX_TEXT`] bytes long.
+pub(crate) fn tokens(text: &str) -> impl Iterator<Item = Token> {
     std::iter::successors(next_token(text, 0), |token| {
         next_token(text, token.end as usize)
     })
-    .collect()
+}
+
+/// All tokens of `text`, which is at most [`MAX_TEXT`] bytes long.
+pub fn tokenize(text: &str) -> Vec<Token> {
+    tokens(text).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn words(text: &str) -> Vec<&str> {
+        tokens(text).map(|token| token.text(text)).collect()
+    }
+
+    #[test]
+    fn only_brackets_commas_and_underscores_end_a_name() {
+        assert_eq!(
+            words("f(a+b,x.y)_é"),
+            ["f", "(", "a+b", ",", "x.y", ")", "_", "é"]
+        );
+    }
+
+    #[test]
+    fn invisible_characters_are_blank() {
+        assert_eq!(words("\u{feff}a\u{200b}b\n"), ["a", "b"]);
+    }
 }

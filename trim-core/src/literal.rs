@@ -13,7 +13,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use crate::signature::SortId;
+use crate::sort::SortId;
 
 /// The integers that fit in a machine word beside the tag bits.
 pub const SMALL_INTS: std::ops::Range<i64> = -(1 << 61)..1 << 61;
@@ -75,7 +75,8 @@ impl Literal {
         }
     }
 
-    /// A double, unless it is infinite or not a number. There is one zero, so that `==` agrees with `<=`.
+    /// A double, unless it is infinite or not a number. There is one zero, so that `==` agrees with
+    /// `<=`.
     pub fn float(value: f64) -> Option<Self> {
         value.is_finite().then_some(Self::Float(value + 0.0))
     }
@@ -85,27 +86,36 @@ impl Literal {
         Self::Id(Arc::new(text.to_owned()))
     }
 
+    /// A free variable.
+    pub fn variable(name: impl Into<String>, sort: SortId) -> Self {
+        Self::Variable(Arc::new((name.into(), sort)))
+    }
+
+    /// A Rust value of a sort that its type backs.
+    pub fn foreign(value: impl ForeignValue, sort: SortId) -> Self {
+        Self::Foreign(Arc::new((Box::new(value), sort)))
+    }
+
     /// Reads `7`, `-7` or `4/6`.
     pub fn read_exact(text: &str) -> Option<Self> {
-        let digits =
-            |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-        let whole = |part: &str| {
-            digits(part.strip_prefix('-').unwrap_or(part)).then(|| part.parse::<BigInt>().ok())?
+        let Some((numerator, denominator)) = text.split_once('/') else {
+            return read_integer(text).map(Self::integer);
         };
-        let Some((above, below)) = text.split_once('/') else {
-            return whole(text).map(Self::integer);
-        };
-        let (above, below) = (whole(above)?, whole(below)?);
-        (!above.is_zero() && below.is_positive())
-            .then(|| Self::rational(BigRational::new(above, below)))
+        let (numerator, denominator) = (read_integer(numerator)?, read_integer(denominator)?);
+        if numerator.is_zero() || !denominator.is_positive() {
+            return None;
+        }
+        Some(Self::rational(BigRational::new(numerator, denominator)))
     }
 
     /// Reads `1`, `.5` or `-1e3`.
     pub fn read_float(text: &str) -> Option<Self> {
+        // Rust would also read `inf`, `+1` and `1.`.
         let body = text.strip_prefix('-').unwrap_or(text);
-        let shaped =
-            body.starts_with(|c: char| c.is_ascii_digit() || c == '.') && !body.ends_with('.');
-        Self::float(text.parse().ok().filter(|_| shaped)?)
+        if !body.starts_with(|c: char| c.is_ascii_digit() || c == '.') || body.ends_with('.') {
+            return None;
+        }
+        Self::float(text.parse().ok()?)
     }
 
     /// Reads back what [`Display`](fmt::Display) wrote for a number or an identifier.
@@ -154,6 +164,27 @@ impl Literal {
             Self::Float(_) => 3,
             Self::Int(_) | Self::Big(_) | Self::Ratio(_) => 4,
         }
+    }
+}
+
+fn read_integer(text: &str) -> Option<BigInt> {
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    if !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    text.parse().ok()
+}
+
+/// Writes a float as OBJ3 does: `0.001` from 1e-3 up to 1e7, otherwise `1.0E-4`.
+fn write_float(float: f64, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    if float == 0.0 || (1e-3..1e7).contains(&float.abs()) {
+        return write!(f, "{float:?}");
+    }
+    let text = format!("{float:E}");
+    if text.contains('.') {
+        f.write_str(&text)
+    } else {
+        f.write_str(&text.replace('E', ".0E"))
     }
 }
 
@@ -209,20 +240,50 @@ impl fmt::Display for Literal {
             Self::Int(small) => small.fmt(f),
             Self::Big(big) => big.fmt(f),
             Self::Ratio(ratio) => ratio.fmt(f),
-            Self::Float(float) if *float == 0.0 || (1e-3..1e7).contains(&float.abs()) => {
-                write!(f, "{float:?}")
-            }
-            Self::Float(float) => {
-                let text = format!("{float:E}");
-                f.write_str(&if text.contains('.') {
-                    text
-                } else {
-                    text.replace('E', ".0E")
-                })
-            }
+            Self::Float(float) => write_float(*float, f),
             Self::Id(name) => f.write_str(name),
             Self::Variable(variable) => f.write_str(&variable.0),
             Self::Foreign(foreign) => write!(f, "{:?}", foreign.0),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(text: &str) -> Literal {
+        Literal::read_printed(text).unwrap()
+    }
+
+    #[test]
+    fn a_number_takes_the_narrowest_variant() {
+        assert!(matches!(read("6/3"), Literal::Int(2)));
+        assert!(matches!(read("2305843009213693951"), Literal::Int(_)));
+        assert!(matches!(read("2305843009213693952"), Literal::Big(_)));
+        assert_eq!(read("-4/6").to_string(), "-2/3");
+    }
+
+    #[test]
+    fn near_misses_are_not_numbers() {
+        for text in [
+            "", "-", "--1", "+1", "1/0", "0/1", "1/-2", "1.", "1e999", "-inf",
+        ] {
+            assert_eq!(Literal::read_printed(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn floats_print_as_in_obj3() {
+        for text in ["0.0", "3.0", "0.001", "1.0E-4", "-1.2345678E7"] {
+            assert_eq!(read(text).to_string(), text);
+        }
+        assert_eq!(read("-0.0"), read("0.0"));
+    }
+
+    #[test]
+    fn exact_numbers_come_last_and_by_value() {
+        let literals = ["'a", "9.5", "-99999999999999999999", "0", "1/2", "1"].map(read);
+        assert!(literals.is_sorted_by(|a, b| a < b));
     }
 }

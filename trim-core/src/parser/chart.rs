@@ -1,460 +1,410 @@
 //! A left-corner chart parser that checks precedences and sorts as it goes.
 //!
-//! Two filters keep it linear on ordinary input. A rule that begins with a place starts only where its result
-//! could be of use, which tames left-nested chains. A completion that led nowhere before some token is not
-//! repeated before that token, which tames right-nested ones.
+//! Two filters keep it linear on ordinary input. A production that begins with a place starts only
+//! where its result could be of use, which tames left-nested chains. A completion that led nowhere
+//! before some token is not repeated before that token, which tames right-nested ones.
+
+use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::forest::{ANY_SORT, Atom, Forest, Label, NOTHING, Tree};
-use super::grammar::{ATOM, END, Grammar, Meaning, Piece, QUALIFIER, RETRACT, Rule, Word};
-use super::{Input, Mode};
+use super::assemble::Completion;
+use super::forest::{ANY_SORT, Arguments, Atom, Forest, Tree, TreeId};
+use super::phrase::{Atoms, Phrase};
 use crate::literal::Literal;
-use crate::signature::{Rank, Signature, SortId};
+use crate::signature::notation::grammar::{
+    Category, Element, Grammar, ProductionId, RankSet, Word,
+};
+use crate::signature::{Signature, SortId};
 
-/// The cost of one retract. Smaller costs only break ties.
-pub(super) const RETRACT_COST: u32 = 1 << 8;
+/// The parser's steps for any term, and for each of its tokens. One that needs more is too
+/// ambiguous.
+const WORK_ALLOWANCE: usize = 4_000_000;
+const WORK_PER_TOKEN: usize = 40;
+/// No chart may be larger, so that 32 bits can number its entries.
+const MAX_CHART_BYTES: u64 = 1 << 34;
+/// Fewer completions than this at one token are cheaper to repeat than to remember.
+const LONG_CASCADE: usize = 4;
 
-/// A rule that has been read up to `dot`.
-#[derive(Clone, Copy)]
-pub(super) struct Item {
-    pub rule: u32,
-    pub dot: u32,
-    pub start: u32,
-    /// The link to the last argument read.
-    pub args: u32,
-    /// The rule's ranks that the arguments fit.
-    pub mask: u64,
+/// Which arguments a place accepts.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Mode {
+    WellSorted,
+    Retracts,
+    /// Only to find out whether sorts are what is wrong.
+    Unsorted,
 }
 
-/// What was known where no item could go on.
+/// Why a chart has no tree for its input.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Failure {
+    NoParse,
+    TooAmbiguous,
+    TooLarge,
+}
+
+/// A production that has been read up to element `dot`.
+#[derive(Clone, Copy)]
+pub(super) struct Item {
+    pub production: ProductionId,
+    pub dot: u32,
+    /// The index of its first token.
+    pub start: u32,
+    pub args: Arguments,
+    /// The production's ranks that the arguments fit.
+    pub ranks: RankSet,
+}
+
+/// What came to nothing at the current token. If the parse ends there, this explains why.
 #[derive(Default)]
-pub(super) struct Stop {
-    /// The token that could not be read.
-    pub token: usize,
-    /// Items that wanted something else there.
+pub(super) struct Frontier {
+    /// Items that wanted something else.
     pub wanting: Vec<Item>,
-    /// Items that refused a term ending there, with that term.
-    pub refusing: Vec<(Item, u32)>,
-    /// Terms that end there.
-    pub ending: Vec<u32>,
-    pub too_hard: bool,
+    /// Items that refused a term ending here, with that term.
+    pub refusing: Vec<(Item, TreeId)>,
+    /// The longest term that ends here.
+    pub longest: Option<TreeId>,
+}
+
+/// A waiting item that a term of some sort completes, just before some word.
+#[derive(PartialEq, Eq, Hash)]
+struct Ending {
+    slot: u32,
+    sort: SortId,
+    next: Word,
 }
 
 pub(super) struct Chart<'a> {
-    input: &'a Input<'a>,
+    phrase: &'a Phrase<'a>,
     signature: &'a Signature,
-    grammar: &'a Grammar,
+    pub grammar: &'a Grammar,
     mode: Mode,
-    pub forest: Forest,
-    pub stop: Stop,
-    /// Items that wait for an argument; those at position `p` start at `first_waiting[p]`.
+    pub forest: Forest<'a>,
+    pub frontier: Frontier,
+    /// The index of the next token.
+    pub position: usize,
+    next: Word,
+    next_atoms: Atoms,
+    /// Items that wait for an argument. Those at position `p` begin at `first_waiting[p]`.
     waiting: Vec<Item>,
     first_waiting: Vec<u32>,
     /// Items that want the next token.
     scanning: Vec<Item>,
-    /// Terms that end at the current position and have not been offered to any item.
-    agenda: Vec<u32>,
-    dead_ends: FxHashSet<(u32, Word, SortId)>,
+    /// Terms that end at the current position and have not been offered to any item, by start.
+    agenda: Vec<TreeId>,
+    dead_ends: FxHashSet<Ending>,
     /// The least start of any item that has survived at the current position.
-    survivor: u32,
-    position: usize,
-    next: Word,
-    next_atoms: SmallVec<[(Atom, SortId); 1]>,
-    pub work: usize,
+    earliest_survivor: u32,
+    work: usize,
+    max_work: usize,
+    max_bytes: usize,
+}
+
+impl Item {
+    fn new(production: ProductionId, start: u32) -> Self {
+        Self {
+            production,
+            dot: 0,
+            start,
+            args: Arguments::default(),
+            ranks: RankSet::ALL,
+        }
+    }
 }
 
 impl<'a> Chart<'a> {
-    pub(super) fn new(input: &'a Input<'a>, mode: Mode) -> Self {
+    pub(super) fn new(phrase: &'a Phrase<'a>, mode: Mode, max_bytes: usize) -> Self {
         Self {
-            input,
-            signature: input.signature,
-            grammar: input.signature.grammar(),
+            phrase,
+            signature: phrase.signature,
+            grammar: phrase.grammar(),
             mode,
-            forest: Forest::default(),
-            stop: Stop::default(),
+            forest: Forest::new(phrase.signature),
+            frontier: Frontier::default(),
+            position: 0,
+            next: Word::END,
+            next_atoms: Atoms::new(),
             waiting: Vec::new(),
-            first_waiting: Vec::with_capacity(input.tokens.len() + 2),
+            first_waiting: Vec::with_capacity(phrase.tokens.len() + 1),
             scanning: Vec::new(),
             agenda: Vec::new(),
             dead_ends: FxHashSet::default(),
-            survivor: NOTHING,
-            position: 0,
-            next: END,
-            next_atoms: SmallVec::new(),
+            earliest_survivor: u32::MAX,
             work: 0,
+            max_work: WORK_ALLOWANCE + WORK_PER_TOKEN * phrase.tokens.len(),
+            max_bytes: MAX_CHART_BYTES.min(max_bytes as u64) as usize,
         }
     }
 
-    /// The trees for the whole input.
-    pub(super) fn run(&mut self) -> Vec<u32> {
-        let budget = super::WORK_ALLOWANCE + super::WORK_PER_TOKEN * self.input.tokens.len();
+    /// The trees for the whole input, at least one.
+    pub(super) fn run(&mut self) -> Result<Vec<TreeId>, Failure> {
         self.move_to(0);
-        self.place(Item {
-            rule: Grammar::WHOLE,
-            dot: 0,
-            start: 0,
-            args: NOTHING,
-            mask: 1,
-        });
+        self.place(Item::new(Grammar::WHOLE, 0));
         let mut scanned = Vec::new();
-        while self.position < self.input.tokens.len() {
-            let (start, word, atoms) = (
-                self.position as u32,
-                self.next,
-                std::mem::take(&mut self.next_atoms),
-            );
-            let wanted = self.waiting.len() > self.first_waiting[self.position] as usize;
-            if !wanted && self.scanning.is_empty() {
-                return Vec::new();
+        while self.position < self.phrase.tokens.len() {
+            let (start, word) = (self.position as u32, self.next);
+            let wants_term = self.waiting.len() > self.first_waiting[self.position] as usize;
+            if !wants_term && self.scanning.is_empty() {
+                return Err(Failure::NoParse);
             }
+            let atoms = std::mem::take(&mut self.next_atoms);
             std::mem::swap(&mut scanned, &mut self.scanning);
             self.move_to(self.position + 1);
-            if wanted {
-                atoms
-                    .into_iter()
-                    .for_each(|(atom, sort)| self.leaf(atom, sort, start));
-                for &rule in &self.grammar.starting[word as usize] {
-                    self.advance(Item {
-                        rule,
-                        dot: 0,
-                        start,
-                        args: NOTHING,
-                        mask: u64::MAX,
-                    });
+            if wants_term {
+                for (atom, sort) in atoms {
+                    self.propose_atom(atom, sort, start);
+                }
+                for &production in self.grammar.starting(word) {
+                    self.advance(Item::new(production, start));
                 }
             }
-            scanned.drain(..).for_each(|item| self.advance(item));
-            self.complete_all(budget);
-            if self.work > budget {
-                self.stop.too_hard = true;
-                return Vec::new();
+            for item in scanned.drain(..) {
+                self.advance(item);
             }
+            self.offer_agenda()?;
         }
-        self.scanning
-            .iter()
-            .map(|whole| self.forest.links[whole.args as usize].0)
-            .collect()
+        if self.scanning.is_empty() {
+            return Err(Failure::NoParse);
+        }
+        let wholes = self.scanning.iter();
+        Ok(wholes
+            .flat_map(|whole| self.forest.arguments(whole.args))
+            .collect())
+    }
+
+    /// The element that `item` wants next.
+    pub(super) fn wanted_by(&self, item: Item) -> Element {
+        self.grammar[item.production].elements[item.dot as usize]
+    }
+
+    pub(super) fn max_bytes(&self) -> usize {
+        self.max_bytes
+    }
+
+    fn check_budget(&self) -> Result<(), Failure> {
+        let bytes =
+            self.forest.bytes() + size_of_val(&*self.waiting) + size_of_val(&*self.first_waiting);
+        if self.work > self.max_work {
+            Err(Failure::TooAmbiguous)
+        } else if bytes > self.max_bytes {
+            Err(Failure::TooLarge)
+        } else {
+            Ok(())
+        }
     }
 
     fn move_to(&mut self, position: usize) {
         self.position = position;
         self.first_waiting.push(self.waiting.len() as u32);
-        self.survivor = NOTHING;
-        self.stop.token = position;
-        self.stop.wanting.clear();
-        self.stop.refusing.clear();
-        self.stop.ending.clear();
-        let Some(text) = self.input.token(position) else {
-            self.next = END;
+        self.earliest_survivor = u32::MAX;
+        self.frontier.wanting.clear();
+        self.frontier.refusing.clear();
+        self.frontier.longest = None;
+        let Some(text) = self.phrase.token(position) else {
+            self.next = Word::END;
             return;
         };
-        self.next = self
-            .grammar
-            .words
-            .get(text)
-            .copied()
-            .unwrap_or_else(|| match text {
-                _ if self.input.retract_sorts(text).is_some() => RETRACT,
-                _ if self.input.is_qualifier(text) => QUALIFIER,
-                _ => ATOM,
-            });
-        let starting = &self.grammar.starting[self.next as usize];
-        let is_constant = starting
-            .iter()
-            .any(|&rule| self.grammar.rules[rule as usize].pieces.len() == 1);
-        self.next_atoms = self.input.atoms(text, is_constant);
+        self.next = self.phrase.classify(self.grammar, text);
+        let mut starting = self.grammar.starting(self.next).iter();
+        let is_constant = starting.any(|&production| self.grammar[production].elements.len() == 1);
+        self.next_atoms = self.phrase.atoms(text, is_constant);
     }
 
     fn term_can_start(&self) -> bool {
-        !self.next_atoms.is_empty() || !self.grammar.starting[self.next as usize].is_empty()
+        !self.next_atoms.is_empty() || !self.grammar.starting(self.next).is_empty()
     }
 
-    fn rule(&self, item: Item) -> &'a Rule {
-        &self.grammar.rules[item.rule as usize]
+    fn is_at_last_element(&self, item: Item) -> bool {
+        item.dot as usize + 1 == self.grammar[item.production].elements.len()
     }
 
-    fn leaf(&mut self, atom: Atom, sort: SortId, start: u32) {
-        // Where `1` could be an integer or a float, it is an integer.
-        let plain = || {
-            self.input
-                .token(start as usize)
-                .and_then(Literal::read_exact)
-                .is_some()
-        };
-        let cost = u32::from(matches!(atom, Atom::Literal(Literal::Float(_))) && plain());
-        self.forest.atoms.push(atom);
-        let label = Label::Atom(self.forest.atoms.len() as u32 - 1);
-        self.propose(Tree {
-            label,
-            sort,
-            precedence: 0,
-            cost,
-            args: NOTHING,
-            start,
-            rival: NOTHING,
-        });
-    }
-
+    /// Moves `item` past the element that it has just read.
     fn advance(&mut self, item: Item) {
-        let item = Item {
-            dot: item.dot + 1,
-            ..item
+        if !self.is_at_last_element(item) {
+            self.place(Item {
+                dot: item.dot + 1,
+                ..item
+            });
+            return;
+        }
+        let completion = Completion {
+            phrase: self.phrase,
+            forest: &self.forest,
+            production: &self.grammar[item.production],
+            item,
+            end: self.position,
         };
-        if (item.dot as usize) < self.rule(item).pieces.len() {
-            self.place(item);
-        } else if let Some(tree) = self.finish(item) {
+        if let Some(tree) = completion.tree() {
             self.propose(tree);
         }
     }
 
+    /// Files `item` by what it wants next.
     fn place(&mut self, item: Item) {
-        match self.rule(item).pieces[item.dot as usize] {
-            Piece::Word(word) if word == self.next => self.scanning.push(item),
-            Piece::Place(..) if self.term_can_start() => self.waiting.push(item),
-            _ => return self.stop.wanting.push(item),
+        match self.wanted_by(item) {
+            Element::Word(word) if word == self.next => self.scanning.push(item),
+            Element::Place { .. } if self.term_can_start() => self.waiting.push(item),
+            _ => {
+                self.frontier.wanting.push(item);
+                return;
+            }
         }
-        self.survivor = self.survivor.min(item.start);
+        self.earliest_survivor = self.earliest_survivor.min(item.start);
     }
 
-    /// Adds a term to the agenda, unless one with the same start, sort and precedence is there.
+    fn propose_atom(&mut self, atom: Atom, sort: SortId, start: u32) {
+        // Where `1` could be an integer or a float, it is an integer.
+        let is_also_integer = matches!(atom, Atom::Literal(Literal::Float(_)))
+            && self
+                .phrase
+                .token(start as usize)
+                .and_then(Literal::read_exact)
+                .is_some();
+        let label = self.forest.add_atom(atom);
+        self.propose(Tree {
+            label,
+            category: Category {
+                sort,
+                precedence: 0,
+            },
+            cost: is_also_integer.into(),
+            args: Arguments::default(),
+            start,
+            rival: None,
+        });
+    }
+
+    /// Adds a term to the agenda. Of those with one start and category, only the cheapest stays.
     fn propose(&mut self, tree: Tree) {
-        let index = self.forest.trees.len() as u32;
-        self.forest.trees.push(tree);
-        let trees = &self.forest.trees;
-        let at = self
+        let id = self.forest.add(tree);
+        let forest = &self.forest;
+        let end = self
             .agenda
-            .partition_point(|&other| trees[other as usize].start <= tree.start);
-        let peers = self.agenda[..at]
-            .iter()
+            .partition_point(|&other| forest[other].start <= tree.start);
+        let alike = (0..end)
             .rev()
-            .take_while(|&&other| trees[other as usize].start == tree.start);
-        let alike = |&other: &u32| {
-            (trees[other as usize].sort, trees[other as usize].precedence)
-                == (tree.sort, tree.precedence)
+            .take_while(|&slot| forest[self.agenda[slot]].start == tree.start)
+            .find(|&slot| forest[self.agenda[slot]].category == tree.category);
+        let Some(slot) = alike else {
+            self.agenda.insert(end, id);
+            return;
         };
-        let Some(back) = peers.copied().position(|other| alike(&other)) else {
-            return self.agenda.insert(at, index);
-        };
-        let known = self.agenda[at - 1 - back];
-        let (cost, rival) = (trees[known as usize].cost, trees[known as usize].rival);
-        if tree.cost < cost {
-            self.agenda[at - 1 - back] = index;
-        } else if tree.cost == cost
-            && rival == NOTHING
-            && !self
-                .forest
-                .same_term(self.signature, known, index, &mut self.work)
+        let known = self.agenda[slot];
+        if tree.cost < forest[known].cost {
+            self.agenda[slot] = id;
+        } else if tree.cost == forest[known].cost
+            && forest[known].rival.is_none()
+            && !forest.same_term(known, id, &mut self.work)
         {
-            self.forest.trees[known as usize].rival = index;
+            self.forest.set_rival(known, id);
         }
     }
 
-    /// Offers each term that ends here to the items at its start: short terms first, so that each is final.
-    fn complete_all(&mut self, budget: usize) {
-        let mut completed: SmallVec<[(u32, SortId); 4]> = SmallVec::new();
-        while let Some(index) = self.agenda.pop().filter(|_| self.work <= budget) {
-            let tree = self.forest.trees[index as usize];
-            self.stop.ending.push(index);
-            let waiting = self.first_waiting[tree.start as usize]
-                ..self.first_waiting[tree.start as usize + 1];
-            for slot in waiting.clone() {
-                let Some(item) = self.accept(self.waiting[slot as usize], index) else {
+    /// Offers each term that ends here to the items at its start. Short terms go first, so that
+    /// each is final by the time that it is offered.
+    fn offer_agenda(&mut self) -> Result<(), Failure> {
+        let mut endings: SmallVec<[Ending; LONG_CASCADE]> = SmallVec::new();
+        self.check_budget()?;
+        while let Some(id) = self.agenda.pop() {
+            self.frontier.longest = Some(id);
+            let (start, sort) = (self.forest[id].start, self.forest[id].sort());
+            for slot in self.slots_at(start) {
+                let Some(item) = self.accept(self.waiting[slot], id) else {
                     continue;
                 };
-                if item.dot as usize + 1 == self.rule(item).pieces.len() {
-                    if self.dead_ends.contains(&(slot, self.next, tree.sort)) {
+                if self.is_at_last_element(item) {
+                    let ending = Ending {
+                        slot: slot as u32,
+                        sort,
+                        next: self.next,
+                    };
+                    if self.dead_ends.contains(&ending) {
                         continue;
                     }
-                    completed.push((slot, tree.sort));
+                    endings.push(ending);
                 }
                 self.advance(item);
             }
-            let juxtaposing = if self.term_can_start() {
-                &self.grammar.juxtaposing[..]
-            } else {
-                &[]
-            };
-            for &rule in self.grammar.continuing[self.next as usize]
-                .iter()
-                .chain(juxtaposing)
-            {
-                if waiting
-                    .clone()
-                    .any(|slot| self.could_use(self.waiting[slot as usize], rule))
-                    && let Some(item) = self.accept(
-                        Item {
-                            rule,
-                            dot: 0,
-                            start: tree.start,
-                            args: NOTHING,
-                            mask: u64::MAX,
-                        },
-                        index,
-                    )
-                {
-                    self.advance(item);
-                }
+            self.start_with(id, self.grammar.continuing(self.next));
+            if self.term_can_start() {
+                self.start_with(id, self.grammar.juxtaposing());
             }
+            self.check_budget()?;
         }
-        if completed.len() > 3 {
-            let fruitless = completed
-                .iter()
-                .filter(|(slot, _)| self.waiting[*slot as usize].start < self.survivor);
-            self.dead_ends
-                .extend(fruitless.map(|&(slot, sort)| (slot, self.next, sort)));
+        if endings.len() >= LONG_CASCADE {
+            endings
+                .retain(|ending| self.waiting[ending.slot as usize].start < self.earliest_survivor);
+            self.dead_ends.extend(endings);
+        }
+        Ok(())
+    }
+
+    /// Where the items that wait at an earlier position are.
+    fn slots_at(&self, position: u32) -> Range<usize> {
+        let position = position as usize;
+        self.first_waiting[position] as usize..self.first_waiting[position + 1] as usize
+    }
+
+    /// Starts those of `productions` that take the term `id` first, and whose result is wanted.
+    fn start_with(&mut self, id: TreeId, productions: &[ProductionId]) {
+        let start = self.forest[id].start;
+        for &production in productions {
+            let waiting = &self.waiting[self.slots_at(start)];
+            if waiting.iter().any(|&item| self.could_use(item, production))
+                && let Some(item) = self.accept(Item::new(production, start), id)
+            {
+                self.advance(item);
+            }
         }
     }
 
     fn fits(&self, sort: SortId, place: SortId) -> bool {
-        sort == ANY_SORT
-            || match self.mode {
-                Mode::WellSorted => self.signature.leq(sort, place),
-                Mode::Retracts => self.signature.order.connected(sort, place),
-                Mode::Unsorted => true,
-            }
-    }
-
-    /// The ranks of `item` whose next place takes a term of this sort and precedence.
-    fn ranks_taking(&self, item: Item, sort: SortId, precedence: u8) -> u64 {
-        let rule = self.rule(item);
-        match rule.pieces[item.dot as usize] {
-            Piece::Place(place, bound) if precedence <= bound => match rule.meaning {
-                Meaning::Operator(_) => {
-                    let ranks = rule.ranks_in(self.signature, item.mask);
-                    ranks
-                        .filter(|(_, rank)| self.fits(sort, rank.args[usize::from(place)]))
-                        .map(|(bit, _)| 1 << bit)
-                        .sum()
-                }
-                _ => 1,
-            },
-            _ => 0,
+        match self.mode {
+            _ if sort == ANY_SORT => true,
+            Mode::WellSorted => self.signature.leq(sort, place),
+            Mode::Retracts => self.signature.order.connected(sort, place),
+            Mode::Unsorted => true,
         }
     }
 
-    fn could_use(&self, item: Item, rule: u32) -> bool {
-        let Piece::Place(_, bound) = self.rule(item).pieces[item.dot as usize] else {
-            return false;
-        };
-        if self.mode != Mode::WellSorted && self.grammar.rules[rule as usize].precedence <= bound {
+    /// The ranks of `item` whose next place takes a term of this category.
+    fn ranks_taking(&self, item: Item, category: Category) -> RankSet {
+        match self.wanted_by(item) {
+            Element::Place { index, bound } if category.precedence <= bound => {
+                self.grammar[item.production].narrow(self.signature, item.ranks, |rank| {
+                    self.fits(category.sort, rank.args[usize::from(index)])
+                })
+            }
+            _ => RankSet::NONE,
+        }
+    }
+
+    /// Whether the argument that `item` waits for could begin with a term of `production`.
+    fn could_use(&self, item: Item, production: ProductionId) -> bool {
+        if self.mode != Mode::WellSorted
+            && let Element::Place { bound, .. } = self.wanted_by(item)
+            && self.grammar[production].precedence <= bound
+        {
             return true;
         }
-        let mut reach = self.grammar.reach(self.signature, rule).iter();
-        reach.any(|&(sort, precedence)| self.ranks_taking(item, sort, precedence) != 0)
+        let mut reach = self.grammar.reach(self.signature, production).iter();
+        reach.any(|&category| self.ranks_taking(item, category) != RankSet::NONE)
     }
 
-    fn accept(&mut self, item: Item, index: u32) -> Option<Item> {
+    /// `item` with the term `id` as its next argument, if that fits.
+    fn accept(&mut self, item: Item, id: TreeId) -> Option<Item> {
         self.work += 1;
-        let tree = &self.forest.trees[index as usize];
-        let mask = self.ranks_taking(item, tree.sort, tree.precedence);
-        if mask == 0 {
-            self.stop.refusing.push((item, index));
+        let ranks = self.ranks_taking(item, self.forest[id].category);
+        if ranks == RankSet::NONE {
+            self.frontier.refusing.push((item, id));
             return None;
         }
-        self.forest.links.push((index, item.args));
+        let args = self.forest.append(item.args, id);
         Some(Item {
-            args: self.forest.links.len() as u32 - 1,
-            mask,
+            args,
+            ranks,
             ..item
         })
-    }
-
-    fn finish(&mut self, item: Item) -> Option<Tree> {
-        let (rule, signature) = (self.rule(item), self.signature);
-        let mut args: SmallVec<[&Tree; 4]> = self
-            .forest
-            .arguments(item.args)
-            .map(|arg| &self.forest.trees[arg as usize])
-            .collect();
-        args.reverse();
-        let mut cost = args
-            .iter()
-            .fold(0u32, |cost, arg| cost.saturating_add(arg.cost));
-        let (label, sort) = match rule.meaning {
-            Meaning::Whole => return None,
-            Meaning::Group => {
-                return Some(Tree {
-                    precedence: 0,
-                    start: item.start,
-                    ..*args[0]
-                });
-            }
-            Meaning::Qualified => {
-                let (qualifier, rival) = (
-                    self.input.token(self.position - 1)?,
-                    self.forest.trees.get(args[0].rival as usize),
-                );
-                let mut chosen = std::iter::once(args[0])
-                    .chain(rival)
-                    .filter(|tree| self.input.qualifies(qualifier, tree));
-                let (first, second) = (chosen.next()?, chosen.next());
-                return Some(Tree {
-                    precedence: 0,
-                    start: item.start,
-                    rival: second.map_or(NOTHING, |_| first.rival),
-                    ..*first
-                });
-            }
-            Meaning::Retract => {
-                let (from, to) = self
-                    .input
-                    .retract_sorts(self.input.token(item.start as usize)?)?;
-                (args[0].sort == ANY_SORT || signature.leq(args[0].sort, from))
-                    .then_some((Label::Retract(from, to), to))?
-            }
-            Meaning::Operator(op) => {
-                let (bit, rank, retracts) = self.choose_rank(rule, item.mask, &args)?;
-                cost = cost
-                    .saturating_add(retracts * RETRACT_COST + u32::from(signature.op(op).yields));
-                let mut sort = rank.result;
-                if rule.is_conditional(signature) {
-                    sort = match (args[1].sort, args[2].sort) {
-                        (ANY_SORT, ANY_SORT) => return None,
-                        (ANY_SORT, sort) | (sort, ANY_SORT) => sort,
-                        (then, otherwise) => signature.order.join(then, otherwise),
-                    };
-                    cost = cost.saturating_add(u32::from(sort == SortId::UNIVERSAL));
-                }
-                (Label::Apply(op, rule.ranks[bit as usize]), sort)
-            }
-        };
-        Some(Tree {
-            label,
-            sort,
-            precedence: rule.precedence,
-            cost,
-            args: item.args,
-            start: item.start,
-            rival: NOTHING,
-        })
-    }
-
-    /// The rank that needs the fewest retracts: the lowest if it needs none, else the one likeliest to succeed.
-    fn choose_rank(&self, rule: &Rule, mask: u64, args: &[&Tree]) -> Option<(u32, &'a Rank, u32)> {
-        let signature = self.signature;
-        let has_splice = args.iter().any(|arg| arg.sort == ANY_SORT);
-        let misfits = |rank: &Rank| {
-            let pairs = args.iter().zip(&rank.args);
-            pairs
-                .filter(|(arg, place)| arg.sort != ANY_SORT && !signature.leq(arg.sort, **place))
-                .count() as u32
-        };
-        rule.ranks_in(signature, mask)
-            .map(|(bit, rank)| (bit, rank, misfits(rank)))
-            .reduce(|best, other| {
-                let better = match other.2.cmp(&best.2) {
-                    std::cmp::Ordering::Equal if other.2 > 0 || has_splice => best
-                        .1
-                        .args
-                        .iter()
-                        .zip(&other.1.args)
-                        .all(|(&lower, &upper)| signature.leq(lower, upper)),
-                    std::cmp::Ordering::Equal => signature.leq(other.1.result, best.1.result),
-                    order => order.is_lt(),
-                };
-                if better { other } else { best }
-            })
     }
 }

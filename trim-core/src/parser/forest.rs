@@ -1,11 +1,14 @@
 //! The trees that the chart parser builds, and reading one out in postfix order.
 
+use std::num::NonZeroU32;
+use std::ops::Index;
+
 use smallvec::SmallVec;
 
 use crate::literal::Literal;
+use crate::signature::notation::grammar::Category;
 use crate::signature::{OpId, Signature, SortId};
 
-pub(super) const NOTHING: u32 = u32::MAX;
 /// The sort of a splice, which fits any place.
 pub const ANY_SORT: SortId = SortId(u16::MAX);
 
@@ -18,51 +21,20 @@ pub enum Atom {
     Variable(u32),
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Label {
-    /// An index into the forest's atoms.
-    Atom(u32),
-    /// An operator and one of its ranks.
-    Apply(OpId, u16),
-    Retract(SortId, SortId),
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Tree {
-    pub label: Label,
-    pub sort: SortId,
-    pub precedence: u8,
-    /// Mostly the number of retracts needed. The cheapest parse wins.
-    pub cost: u32,
-    /// The link to the last argument.
-    pub args: u32,
-    pub start: u32,
-    /// Another tree for the same tokens that is just as good.
-    pub rival: u32,
-}
-
-#[derive(Default)]
-pub(super) struct Forest {
-    pub trees: Vec<Tree>,
-    /// Pairs of an argument and the link to the one before it.
-    pub links: Vec<(u32, u32)>,
-    pub atoms: Vec<Atom>,
-}
-
 /// One node of a parsed term. Its arguments come before it.
 #[derive(Clone, Debug)]
-pub struct Step {
+pub struct Constituent {
     /// What the node is.
-    pub kind: StepKind,
+    pub kind: ConstituentKind,
     /// Its least sort; for a splice, the sort that its place takes.
     pub sort: SortId,
     /// The index of its first token.
     pub token: usize,
 }
 
-/// The kinds of [`Step`].
+/// The kinds of [`Constituent`].
 #[derive(Clone, Debug)]
-pub enum StepKind {
+pub enum ConstituentKind {
     /// A leaf.
     Atom(Atom),
     /// An application.
@@ -74,140 +46,259 @@ pub enum StepKind {
         /// The number of arguments: more than two where uses of an associative operator are nested.
         args: usize,
     },
-    /// A retract from this sort to the step's sort.
+    /// A retract from this sort to the constituent's sort.
     Retract(SortId),
 }
 
-type Children = SmallVec<[(u32, SortId); 4]>;
+/// A position in one of the forest's tables. It counts from 1, so that an `Option` of it is free.
+fn last_position<T>(table: &[T]) -> NonZeroU32 {
+    let len = u32::try_from(table.len()).ok().and_then(NonZeroU32::new);
+    len.expect("the chart's budget keeps the forest small")
+}
 
-impl Forest {
-    /// The arguments that end in `link`, last first.
-    pub(super) fn arguments(&self, link: u32) -> impl Iterator<Item = u32> {
-        let first = self.links.get(link as usize);
-        std::iter::successors(first, |(_, before)| self.links.get(*before as usize))
-            .map(|(tree, _)| *tree)
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct TreeId(NonZeroU32);
+
+/// A list of arguments. Lists that begin alike share their links.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Arguments(Option<NonZeroU32>);
+
+struct Link {
+    last: TreeId,
+    before: Arguments,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Label {
+    /// An index into the forest's atoms.
+    Atom(u32),
+    /// An operator, and the index of one of its ranks.
+    Apply {
+        op: OpId,
+        rank: u16,
+    },
+    Retract {
+        from: SortId,
+        to: SortId,
+    },
+}
+
+/// One parse of some tokens.
+#[derive(Clone, Copy)]
+pub(super) struct Tree {
+    pub label: Label,
+    pub category: Category,
+    /// Mostly the number of retracts needed. The cheapest parse wins.
+    pub cost: u32,
+    pub args: Arguments,
+    /// The index of its first token.
+    pub start: u32,
+    /// Another tree for the same tokens that is just as good.
+    pub rival: Option<TreeId>,
+}
+
+/// Two equally good trees for the same tokens.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Rivals(pub TreeId, pub TreeId);
+
+/// What [`Forest::list`] does at a tree that has a rival.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum OnRival {
+    Fail,
+    Ignore,
+}
+
+/// An argument, with the sort that its place takes.
+#[derive(Clone, Copy)]
+struct Child {
+    tree: TreeId,
+    place: SortId,
+}
+
+type Children = SmallVec<[Child; 4]>;
+
+pub(super) struct Forest<'s> {
+    signature: &'s Signature,
+    trees: Vec<Tree>,
+    links: Vec<Link>,
+    atoms: Vec<Atom>,
+}
+
+impl Index<TreeId> for Forest<'_> {
+    type Output = Tree;
+
+    fn index(&self, id: TreeId) -> &Tree {
+        &self.trees[id.0.get() as usize - 1]
     }
+}
 
-    /// A tree's arguments, last first, each with the sort of its place.
-    fn placed(&self, signature: &Signature, tree: &Tree) -> Children {
-        let arguments = self.arguments(tree.args);
-        match tree.label {
-            Label::Apply(op, rank) => arguments
-                .zip(
-                    signature.op(op).ranks[usize::from(rank)]
-                        .args
-                        .iter()
-                        .rev()
-                        .copied(),
-                )
-                .collect(),
-            Label::Retract(from, _) => arguments.map(|argument| (argument, from)).collect(),
-            Label::Atom(_) => Children::new(),
+impl Tree {
+    pub(super) fn sort(&self) -> SortId {
+        self.category.sort
+    }
+}
+
+impl<'s> Forest<'s> {
+    pub(super) fn new(signature: &'s Signature) -> Self {
+        Self {
+            signature,
+            trees: Vec::new(),
+            links: Vec::new(),
+            atoms: Vec::new(),
         }
     }
 
-    /// [`placed`](Self::placed), looking through nested uses of an associative operator.
-    fn flat(&self, signature: &Signature, tree: &Tree) -> Children {
-        let mut pending = self.placed(signature, tree);
-        let Label::Apply(op, _) = tree.label else {
-            return pending;
+    pub(super) fn add(&mut self, tree: Tree) -> TreeId {
+        self.trees.push(tree);
+        TreeId(last_position(&self.trees))
+    }
+
+    pub(super) fn add_atom(&mut self, atom: Atom) -> Label {
+        self.atoms.push(atom);
+        Label::Atom(self.atoms.len() as u32 - 1)
+    }
+
+    pub(super) fn append(&mut self, before: Arguments, last: TreeId) -> Arguments {
+        self.links.push(Link { last, before });
+        Arguments(Some(last_position(&self.links)))
+    }
+
+    pub(super) fn set_rival(&mut self, id: TreeId, rival: TreeId) {
+        self.trees[id.0.get() as usize - 1].rival = Some(rival);
+    }
+
+    /// The bytes in use.
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&*self.trees) + size_of_val(&*self.links) + size_of_val(&*self.atoms)
+    }
+
+    /// The trees in `args`, last first.
+    pub(super) fn arguments(&self, mut args: Arguments) -> impl Iterator<Item = TreeId> {
+        std::iter::from_fn(move || {
+            let link = &self.links[args.0?.get() as usize - 1];
+            args = link.before;
+            Some(link.last)
+        })
+    }
+
+    /// A tree's arguments, last first.
+    fn children(&self, tree: &Tree) -> Children {
+        let places = match &tree.label {
+            Label::Apply { op, rank } => &self.signature.op(*op).ranks[usize::from(*rank)].args[..],
+            Label::Retract { from, .. } => std::slice::from_ref(from),
+            Label::Atom(_) => &[],
         };
-        if !signature.op(op).assoc {
-            return pending;
-        }
+        let pairs = self.arguments(tree.args).zip(places.iter().rev());
+        pairs.map(|(tree, &place)| Child { tree, place }).collect()
+    }
+
+    /// [`children`](Self::children), looking through nested uses of an associative operator.
+    fn flat_children(&self, tree: &Tree) -> Children {
+        let mut pending = self.children(tree);
+        let op = match tree.label {
+            Label::Apply { op, .. } if self.signature.op(op).assoc => op,
+            _ => return pending,
+        };
         let mut flat = Children::new();
-        while let Some((index, place)) = pending.pop() {
-            let child = &self.trees[index as usize];
-            let nested = matches!(child.label, Label::Apply(inner, _) if inner == op);
-            if nested && child.rival == NOTHING && signature.leq(child.sort, place) {
-                pending.extend(self.placed(signature, child));
+        while let Some(child) = pending.pop() {
+            let inner = &self[child.tree];
+            let is_nested = matches!(inner.label, Label::Apply { op: below, .. } if below == op);
+            if is_nested && inner.rival.is_none() && self.signature.leq(inner.sort(), child.place) {
+                pending.extend(self.children(inner));
             } else {
-                flat.push((index, place));
+                flat.push(child);
             }
         }
         flat.reverse();
         flat
     }
 
-    /// Whether two trees are one term, whatever ranks they chose. `work` counts the effort.
-    pub(super) fn same_term(
-        &self,
-        signature: &Signature,
-        a: u32,
-        b: u32,
-        work: &mut usize,
-    ) -> bool {
+    /// Whether two trees are one term, whatever ranks they chose. The effort is added to `work`.
+    pub(super) fn same_term(&self, a: TreeId, b: TreeId, work: &mut usize) -> bool {
         let mut pending = vec![(a, b)];
         while let Some((a, b)) = pending.pop() {
-            let (x, y) = (&self.trees[a as usize], &self.trees[b as usize]);
             if a == b {
                 continue;
             }
-            let alike = match (x.label, y.label) {
-                (Label::Apply(f, _), Label::Apply(g, _)) => f == g,
+            let is_alike = match (self[a].label, self[b].label) {
+                (Label::Apply { op: f, .. }, Label::Apply { op: g, .. }) => f == g,
                 (first, second) => first == second,
             };
-            let (xs, ys) = (self.flat(signature, x), self.flat(signature, y));
-            *work += xs.len();
-            if !alike || xs.len() != ys.len() {
+            if !is_alike {
                 return false;
             }
-            pending.extend(xs.iter().zip(&ys).map(|(x, y)| (x.0, y.0)));
+            let (xs, ys) = (self.flat_children(&self[a]), self.flat_children(&self[b]));
+            *work += xs.len();
+            if xs.len() != ys.len() {
+                return false;
+            }
+            pending.extend(xs.iter().zip(&ys).map(|(x, y)| (x.tree, y.tree)));
         }
         true
     }
 
-    /// Lists a tree in postfix order. With `strict`, it stops at a tree that has a rival and returns that tree.
-    pub(super) fn steps(
+    /// Lists a tree in postfix order.
+    pub(super) fn list(
         &self,
-        signature: &Signature,
-        root: u32,
-        strict: bool,
-        mut sink: impl FnMut(Step),
-    ) -> Result<(), u32> {
-        const UNVISITED: u32 = u32::MAX;
-        let mut pending = vec![(root, SortId::UNIVERSAL, UNVISITED)];
-        while let Some((index, place, args)) = pending.pop() {
-            let tree = &self.trees[index as usize];
-            if args == UNVISITED {
-                if strict && tree.rival != NOTHING {
-                    return Err(index);
+        root: TreeId,
+        on_rival: OnRival,
+        mut sink: impl FnMut(Constituent),
+    ) -> Result<(), Rivals> {
+        enum Visit {
+            Enter(Child),
+            Leave { child: Child, args: u32 },
+        }
+
+        let mut pending = vec![Visit::Enter(Child {
+            tree: root,
+            place: SortId::UNIVERSAL,
+        })];
+        while let Some(visit) = pending.pop() {
+            match visit {
+                Visit::Enter(child) => {
+                    let tree = &self[child.tree];
+                    if let (OnRival::Fail, Some(rival)) = (on_rival, tree.rival) {
+                        return Err(Rivals(child.tree, rival));
+                    }
+                    let children = self.flat_children(tree);
+                    pending.push(Visit::Leave {
+                        child,
+                        args: children.len() as u32,
+                    });
+                    pending.extend(children.into_iter().map(Visit::Enter));
                 }
-                let children = self.flat(signature, tree);
-                pending.push((index, place, children.len() as u32));
-                pending.extend(
-                    children
-                        .into_iter()
-                        .map(|(child, place)| (child, place, UNVISITED)),
-                );
-                continue;
-            }
-            let kind = match tree.label {
-                Label::Atom(atom) => StepKind::Atom(self.atoms[atom as usize].clone()),
-                Label::Apply(op, rank) => StepKind::Apply {
-                    op,
-                    rank: rank.into(),
-                    args: args as usize,
-                },
-                Label::Retract(from, _) => StepKind::Retract(from),
-            };
-            let (sort, token) = (
-                if tree.sort == ANY_SORT {
-                    place
-                } else {
-                    tree.sort
-                },
-                tree.start as usize,
-            );
-            sink(Step { kind, sort, token });
-            if !signature.leq(sort, place) {
-                sink(Step {
-                    kind: StepKind::Retract(sort),
-                    sort: place,
-                    token,
-                });
+                Visit::Leave { child, args } => self.list_top(child, args as usize, &mut sink),
             }
         }
         Ok(())
+    }
+
+    /// Lists the top of a tree, and then a retract if its sort is too high for its place.
+    fn list_top(&self, child: Child, args: usize, sink: &mut impl FnMut(Constituent)) {
+        let tree = &self[child.tree];
+        let kind = match tree.label {
+            Label::Atom(atom) => ConstituentKind::Atom(self.atoms[atom as usize].clone()),
+            Label::Apply { op, rank } => ConstituentKind::Apply {
+                op,
+                rank: rank.into(),
+                args,
+            },
+            Label::Retract { from, .. } => ConstituentKind::Retract(from),
+        };
+        let sort = if tree.sort() == ANY_SORT {
+            child.place
+        } else {
+            tree.sort()
+        };
+        let token = tree.start as usize;
+        sink(Constituent { kind, sort, token });
+        if !self.signature.leq(sort, child.place) {
+            let kind = ConstituentKind::Retract(sort);
+            sink(Constituent {
+                kind,
+                sort: child.place,
+                token,
+            });
+        }
     }
 }

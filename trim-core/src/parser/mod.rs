@@ -1,323 +1,190 @@
 //! The mixfix term parser, used at build time and at run time alike.
+//!
+//! A [`Phrase`] goes through the chart, which assembles a forest of trees. Those that span it are
+//! its [`Readings`]; if there are none, the chart's last state explains why.
 
+mod assemble;
 mod chart;
 mod explain;
 mod forest;
-mod grammar;
+mod phrase;
+mod readings;
 
-use std::ops::Range;
-use std::sync::Arc;
+use std::fmt::Write;
 
-use smallvec::SmallVec;
-
-use chart::{Chart, RETRACT_COST};
-pub use explain::{closest, describe_rank};
-pub use forest::{ANY_SORT, Atom, Step, StepKind};
-use forest::{Forest, Label, Tree};
-pub(crate) use grammar::Grammar;
+use chart::{Chart, Failure, Mode};
+pub use explain::{ParseError, closest, describe_rank};
+pub use forest::{ANY_SORT, Atom, Constituent, ConstituentKind};
+pub use forest::{Constituent as Step, ConstituentKind as StepKind};
+pub use phrase::Phrase;
+pub use phrase::Phrase as Input;
+pub use readings::{Candidate, Readings};
 
 use crate::error::{Error, ErrorKind};
 use crate::lexer::{self, Token};
-use crate::literal::Literal;
-use crate::signature::{OpId, Role, Signature, SortId, retract_sorts};
-use crate::term::{Node, NodeBuilder, Piece};
+use crate::node::{MIN_INPUT_BYTES, Node};
+use crate::signature::{Signature, SortId};
 
-/// The parser's steps for any term, and for each of its tokens. A term that needs more is too ambiguous.
-const WORK_ALLOWANCE: usize = 4_000_000;
-const WORK_PER_TOKEN: usize = 40;
-
-/// Which arguments a place accepts.
-#[derive(Clone, Copy, PartialEq)]
-enum Mode {
-    WellSorted,
-    Retracts,
-    /// Only to find out whether sorts are what is wrong.
-    Unsorted,
+/// A chart that has no tree for its phrase.
+struct Failed<'a> {
+    chart: Box<Chart<'a>>,
+    failure: Failure,
 }
 
-/// Why some tokens are not one term.
-#[derive(Clone, Debug)]
-pub struct ParseError {
-    /// The guilty tokens, by index. Past the last token means that more was expected.
-    pub tokens: Range<usize>,
-    /// The cause.
-    pub message: String,
-    /// Further facts, such as the candidate operators.
-    pub notes: Vec<String>,
-    /// What to write instead.
-    pub help: Option<String>,
-}
-
-/// Tokens to parse, and what they may mean.
-pub struct Input<'a> {
-    /// The operators.
-    pub signature: &'a Signature,
-    /// The text that the tokens are in.
-    pub text: &'a str,
-    /// The tokens.
-    pub tokens: &'a [Token],
-    /// The variables; a later one hides an earlier one of the same name.
-    pub variables: &'a [(String, SortId)],
-}
-
-/// One reading of the input.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Candidate {
-    tree: u32,
-    /// Its least sort.
-    pub sort: SortId,
-    /// Lower is better; retracts count most.
-    pub cost: u32,
-}
-
-/// The readings of the input, at least one, cheapest first.
-pub struct Readings<'a> {
-    input: &'a Input<'a>,
-    forest: Forest,
-    /// No two are the same term.
-    pub candidates: Vec<Candidate>,
-}
-
-impl<'a> Input<'a> {
-    /// The readings whose sort is `wanted`: the well-sorted ones, else those with retracts. If there are readings
-    /// but none is wanted, they are all returned.
+impl<'a> Phrase<'a> {
+    /// The readings whose sort is `wanted`: the well-sorted ones, else those with retracts. If
+    /// there are readings but none is wanted, they are all returned.
     pub fn parse(&'a self, wanted: impl Fn(SortId) -> bool) -> Result<Readings<'a>, ParseError> {
-        let mut unwanted = None;
-        for mode in [Mode::WellSorted, Mode::Retracts] {
-            let mut chart = Chart::new(self, mode);
-            let mut roots = chart.run();
-            if roots.is_empty() {
-                if mode == Mode::Retracts || chart.stop.too_hard {
-                    return unwanted.ok_or_else(|| explain::no_parse(self, &chart));
+        let readings = self.readings(&wanted, usize::MAX);
+        readings.map_err(|failed| explain::no_parse(self, &failed.chart, failed.failure))
+    }
+
+    /// The term that the phrase stands for, if there is just one. No error is worked out.
+    pub(crate) fn only_term(&'a self, wanted: impl Fn(SortId) -> bool) -> Option<Node> {
+        self.readings(&wanted, usize::MAX).ok()?.only_term()
+    }
+
+    fn readings(
+        &'a self,
+        wanted: &dyn Fn(SortId) -> bool,
+        max_bytes: usize,
+    ) -> Result<Readings<'a>, Failed<'a>> {
+        let in_mode = |mode| {
+            let mut chart = Chart::new(self, mode, max_bytes);
+            let mut roots = match chart.run() {
+                Ok(roots) => roots,
+                Err(failure) => {
+                    return Err(Failed {
+                        chart: Box::new(chart),
+                        failure,
+                    });
                 }
-                continue;
-            }
+            };
             let forest = chart.forest;
-            let found = roots
-                .iter()
-                .any(|&root| wanted(forest.trees[root as usize].sort));
-            roots.retain(|&root| !found || wanted(forest.trees[root as usize].sort));
-            let readings = Readings::new(self, forest, roots);
-            if found {
-                return Ok(readings);
+            if roots.iter().any(|&root| wanted(forest[root].sort())) {
+                roots.retain(|&root| wanted(forest[root].sort()));
             }
-            unwanted.get_or_insert(readings);
-        }
-        Ok(unwanted.expect("the last mode had readings"))
-    }
-
-    fn token(&self, index: usize) -> Option<&'a str> {
-        self.tokens.get(index).map(|token| token.text(self.text))
-    }
-
-    fn atoms(&self, text: &str, is_constant: bool) -> SmallVec<[(Atom, SortId); 1]> {
-        let mut atoms = SmallVec::new();
-        if text.starts_with(lexer::stands_alone) {
-            return atoms;
-        }
-        if let Some(index) = self.variables.iter().rposition(|(name, _)| name == text) {
-            atoms.push((Atom::Variable(index as u32), self.variables[index].1));
-        }
-        let has = |role| self.signature.role(role).is_some();
-        let is_id = match text.strip_prefix('\'') {
-            Some(name) => has(Role::QuotedId) && name.starts_with(char::is_alphabetic),
-            None => {
-                has(Role::PlainId)
-                    && !is_constant
-                    && atoms.is_empty()
-                    && text.starts_with(char::is_alphabetic)
-            }
+            Ok(Readings::new(self, forest, roots))
         };
-        let literals = [
-            has(Role::Positive)
-                .then(|| Literal::read_exact(text))
-                .flatten(),
-            has(Role::Float)
-                .then(|| Literal::read_float(text))
-                .flatten(),
-            is_id.then(|| Literal::id(text)),
-        ];
-        for literal in literals.into_iter().flatten() {
-            atoms.extend(
-                self.signature
-                    .literal_sort(&literal)
-                    .map(|sort| (Atom::Literal(literal), sort)),
-            );
-        }
-        atoms
-    }
-
-    fn retract_sorts(&self, text: &str) -> Option<(SortId, SortId)> {
-        let sorts = text.strip_prefix("r:")?;
-        sorts.match_indices('>').find_map(|(at, _)| {
-            let from = self.signature.sorts_named(&sorts[..at]).next()?;
-            let mut targets = self.signature.sorts_named(&sorts[at + 1..]);
-            Some((
-                from,
-                targets.find(|&to| self.signature.order.connected(from, to))?,
-            ))
-        })
-    }
-
-    fn is_qualifier(&self, text: &str) -> bool {
-        let Some(name) = text.strip_prefix('.').filter(|name| !name.is_empty()) else {
-            return false;
-        };
-        let mut ranks = self
-            .signature
-            .operators()
-            .flat_map(|(_, operator)| &operator.ranks);
-        self.signature.sorts_named(name).next().is_some() || ranks.any(|rank| rank.origin == name)
-    }
-
-    fn qualifies(&self, qualifier: &str, tree: &Tree) -> bool {
-        let name = &qualifier[1..];
-        let declares = |op: OpId| {
-            self.signature
-                .op(op)
-                .ranks
-                .iter()
-                .any(|rank| rank.origin == name)
-        };
-        tree.sort != ANY_SORT
-            && self
-                .signature
-                .sorts_named(name)
-                .any(|sort| self.signature.leq(tree.sort, sort))
-            || matches!(tree.label, Label::Apply(op, _) if declares(op))
-    }
-}
-
-impl<'a> Readings<'a> {
-    fn new(input: &'a Input<'a>, forest: Forest, mut roots: Vec<u32>) -> Self {
-        let signature = input.signature;
-        roots.sort_by_key(|&root| forest.trees[root as usize].cost);
-        let mut candidates: Vec<Candidate> = Vec::new();
-        for tree in roots {
-            let Tree { sort, cost, .. } = forest.trees[tree as usize];
-            match candidates
-                .iter_mut()
-                .find(|known| forest.same_term(signature, known.tree, tree, &mut 0))
-            {
-                Some(known) if known.cost == cost && signature.leq(sort, known.sort) => {
-                    *known = Candidate { tree, sort, cost }
-                }
-                Some(_) => {}
-                None => candidates.push(Candidate { tree, sort, cost }),
+        let is_wanted = |readings: &Readings<'_>| wanted(readings.candidates[0].sort);
+        match in_mode(Mode::WellSorted) {
+            Ok(unwanted) if !is_wanted(&unwanted) => match in_mode(Mode::Retracts) {
+                Ok(readings) if is_wanted(&readings) => Ok(readings),
+                Err(failed) if failed.failure == Failure::TooLarge => Err(failed),
+                _ => Ok(unwanted),
+            },
+            Err(failed) if failed.failure == Failure::NoParse => {
+                drop(failed);
+                in_mode(Mode::Retracts)
             }
-        }
-        Self {
-            input,
-            forest,
-            candidates,
-        }
-    }
-
-    /// The cheapest reading, unless another is as cheap.
-    pub fn best(&self) -> Result<Candidate, ParseError> {
-        match self.candidates[..] {
-            [first, second, ..] if first.cost == second.cost => Err(self.ambiguity(first, second)),
-            _ => Ok(self.candidates[0]),
-        }
-    }
-
-    /// The error for two readings that are equally good.
-    pub fn ambiguity(&self, first: Candidate, second: Candidate) -> ParseError {
-        explain::ambiguous(self, first.tree, second.tree)
-    }
-
-    /// What it costs to put a reading into a place of sort `place`.
-    pub fn cost_in(&self, candidate: Candidate, place: SortId) -> u32 {
-        candidate
-            .cost
-            .saturating_add(if self.input.signature.leq(candidate.sort, place) {
-                0
-            } else {
-                RETRACT_COST
-            })
-    }
-
-    /// Lists a reading in postfix order, unless some part of it is ambiguous.
-    pub fn steps(&self, candidate: Candidate, sink: impl FnMut(Step)) -> Result<(), ParseError> {
-        let listed = self
-            .forest
-            .steps(self.input.signature, candidate.tree, true, sink);
-        listed
-            .map_err(|tree| explain::ambiguous(self, tree, self.forest.trees[tree as usize].rival))
-    }
-
-    /// A reading as a term in which variables act as constants.
-    pub fn node(&self, candidate: Candidate) -> Result<Node, ParseError> {
-        self.node_with(candidate, |_| {})
-    }
-
-    /// [`node`](Self::node), showing each step to `inspect`.
-    pub fn node_with(
-        &self,
-        candidate: Candidate,
-        mut inspect: impl FnMut(&Step),
-    ) -> Result<Node, ParseError> {
-        let mut builder = NodeBuilder::new(self.input.signature);
-        self.steps(candidate, |step| {
-            inspect(&step);
-            self.build(&mut builder, step);
-        })?;
-        Ok(builder.finish())
-    }
-
-    fn build(&self, builder: &mut NodeBuilder<'_>, step: Step) {
-        let leaf = |literal| Piece::Leaf(Node::Literal(literal));
-        match step.kind {
-            StepKind::Atom(Atom::Literal(literal)) => builder.push(leaf(literal)),
-            StepKind::Atom(Atom::Variable(index)) => {
-                let name = self.input.variables[index as usize].0.clone();
-                builder.push(leaf(Literal::Variable(Arc::new((name, step.sort)))));
-            }
-            StepKind::Apply { op, args, .. } => builder.push(Piece::Apply(op, args)),
-            StepKind::Retract(from) => {
-                builder.push(leaf(Literal::Int(retract_sorts(from, step.sort))));
-                builder.push(Piece::Apply(OpId::RETRACT, 2));
-            }
+            outcome => outcome,
         }
     }
 }
 
-/// Parses a whole text as one term of `signature`, within `sort` if it can be.
-/// The error gives the line and column within the text.
+/// Parses a whole text as one term of `signature`, within `sort` if it can be. The error gives the
+/// line and column within the text.
 pub fn parse_text(signature: &Signature, text: &str, sort: SortId) -> Result<Node, Error> {
+    parse_text_within(signature, text, sort, usize::MAX)
+}
+
+/// [`parse_text`] for a parser whose tables may take `max_bytes`. The term is smaller than those.
+pub(crate) fn parse_text_within(
+    signature: &Signature,
+    text: &str,
+    sort: SortId,
+    max_bytes: usize,
+) -> Result<Node, Error> {
     if text.len() > lexer::MAX_TEXT {
         return Err(Error::new(
             ErrorKind::Parse,
             "the term is longer than 1 GiB",
         ));
     }
-    let tokens = lexer::tokenize(text);
-    let input = Input {
+    let too_large = || Error::input_too_large("parsing the term", max_bytes);
+    let allowed = max_bytes.max(MIN_INPUT_BYTES);
+    let max_tokens = allowed / size_of::<Token>();
+    let tokens: Vec<Token> = lexer::tokens(text).take(max_tokens + 1).collect();
+    let chart_bytes = allowed
+        .checked_sub(size_of_val(&*tokens))
+        .ok_or_else(too_large)?;
+    let phrase = Phrase {
         signature,
         text,
         tokens: &tokens,
         variables: &signature.declared.variables,
     };
-    let readings = input.parse(|found| signature.leq(found, sort));
-    readings
-        .and_then(|readings| readings.node(readings.best()?))
-        .map_err(|error| {
-            let before = &text[..tokens
-                .get(error.tokens.start)
-                .map_or(text.len(), |token| token.start as usize)];
-            let (line, column) = (
-                before.split('\n').count(),
-                before.chars().rev().take_while(|&c| c != '\n').count() + 1,
-            );
-            let mut message = format!("{line}:{column}: {}", error.message);
-            error
-                .notes
-                .iter()
-                .for_each(|note| message += &format!("\n  note: {note}"));
-            error
-                .help
-                .iter()
-                .for_each(|help| message += &format!("\n  help: {help}"));
-            Error::new(ErrorKind::Parse, message)
-        })
+    let parsed = match phrase.readings(&|found| signature.leq(found, sort), chart_bytes) {
+        Ok(readings) => readings.best().and_then(|best| readings.node(best)),
+        Err(failed) if failed.failure == Failure::TooLarge => return Err(too_large()),
+        Err(failed) => Err(explain::no_parse(&phrase, &failed.chart, failed.failure)),
+    };
+    parsed.map_err(|error| located(&phrase, &error))
+}
+
+/// `error` as text that begins with its line and column.
+fn located(phrase: &Phrase<'_>, error: &ParseError) -> Error {
+    let before = match phrase.tokens.get(error.tokens.start) {
+        Some(token) => &phrase.text[..token.start as usize],
+        None => phrase.text,
+    };
+    let line = before.split('\n').count();
+    let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
+    let mut message = format!("{line}:{column}: {}", error.message);
+    let notes = error.notes.iter().map(|note| ("note", note));
+    for (label, text) in notes.chain(error.help.iter().map(|help| ("help", help))) {
+        write!(message, "\n  {label}: {text}").expect("a string accepts any text");
+    }
+    Error::new(ErrorKind::Parse, message)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::Fixture;
+    use crate::node::View;
+
+    const NUMBERS: &str = "
+        Pos < Nat
+        role positive : Pos
+        var N : Nat
+        op _+_ : Nat Nat -> Nat [assoc prec 33]
+        op _*_ : Nat Nat -> Nat [prec 31 gather E e]
+        op _^_ : Nat Nat -> Nat [prec 29 gather e E]
+        op p : Pos -> Nat";
+
+    #[test]
+    fn spellings_of_one_term_agree() {
+        let fixture = Fixture::new(NUMBERS);
+        for (short, long) in [
+            ("1 + 2 * 3", "1 + (2 * 3)"),
+            ("1 * 2 * 3", "(1 * 2) * 3"),
+            ("1 ^ 2 ^ 3", "1 ^ (2 ^ 3)"),
+            ("1 + 2 + 3", "((1 + 2).Nat + 3)"),
+            ("p(N)", "p(r:Nat>Pos(N))"),
+            ("1 + p(2) * 3", "_+_(1, p(_)(2) * 3)"),
+        ] {
+            assert_eq!(fixture.node(short), fixture.node(long), "{short}");
+        }
+    }
+
+    #[test]
+    fn long_chains_stay_within_the_work_allowance() {
+        let fixture = Fixture::new(NUMBERS);
+        for step in ["1 + ", "1 * ", "1 ^ "] {
+            let chain = fixture.node(&(step.repeat(10_000) + "1"));
+            assert_eq!((&chain).sort(&fixture), fixture.sort("Nat"));
+        }
+    }
+
+    #[test]
+    fn the_parser_keeps_within_its_memory() {
+        let fixture = Fixture::new(NUMBERS);
+        let text = "1 + ".repeat(1000) + "1";
+        let parse = |max_bytes| parse_text_within(&fixture, &text, SortId::UNIVERSAL, max_bytes);
+        assert!(parse(1 << 20).is_ok());
+        for max_bytes in [1 << 10, 1 << 16] {
+            assert_eq!(parse(max_bytes).unwrap_err().kind(), ErrorKind::MemoryLimit);
+        }
+    }
 }

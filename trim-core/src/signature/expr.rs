@@ -1,9 +1,11 @@
 //! Terms with variables, as they stand in equations and attributes.
 
-use super::{OpId, SortId};
+use super::OpId;
 use crate::literal::Literal;
+use crate::sort::SortId;
 
-/// A side or the condition of a rule. Uses of an associative operator may be flattened into one application.
+/// A side or the condition of a rule. Uses of an associative operator may be flattened into one
+/// application.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Expr {
     /// An index into the rule's variables.
@@ -19,19 +21,17 @@ pub enum Expr {
 impl Expr {
     /// The arguments of an application.
     pub fn args(&self) -> &[Expr] {
-        if let Self::Apply(_, args) = self {
-            args
-        } else {
-            &[]
+        match self {
+            Self::Apply(_, args) => args,
+            _ => &[],
         }
     }
 
     /// The operator of an application.
     pub fn op(&self) -> Option<OpId> {
-        if let Self::Apply(op, _) = self {
-            Some(*op)
-        } else {
-            None
+        match self {
+            Self::Apply(op, _) => Some(*op),
+            _ => None,
         }
     }
 
@@ -47,12 +47,9 @@ impl Expr {
 
     /// Each occurrence of a variable.
     pub fn variables(&self) -> impl Iterator<Item = usize> {
-        self.parts().filter_map(|part| {
-            if let Self::Var(variable) = part {
-                Some(*variable)
-            } else {
-                None
-            }
+        self.parts().filter_map(|part| match part {
+            Self::Var(variable) => Some(*variable),
+            _ => None,
         })
     }
 

@@ -1,9 +1,16 @@
 //! What follows from a signature about how each operator's terms are stored and evaluated.
 
-use super::{Builtin, OpId, Operator, Rank, Role, Schedule, Signature, SortId};
+use std::collections::VecDeque;
 
-/// Facts about one operator that both engines rely on.
+use super::{Builtin, OpId, Operator, Rank, Schedule, Signature};
+use crate::sort::{Role, SortId};
+
+/// Facts about one operator that the engines rely on.
 #[derive(Clone, Debug, Default)]
+#[expect(
+    clippy::struct_excessive_bools,
+    reason = "independent facts, which hot loops test"
+)]
 pub struct Layout {
     /// The number of declared arguments.
     pub arity: usize,
@@ -25,7 +32,7 @@ pub struct Layout {
     pub plain: bool,
     /// Whether its terms may hold unevaluated parts, which evaluation changes in place.
     pub volatile: bool,
-    /// Whether it has a built-in operation on integers or truth values, which takes no look at sorts.
+    /// Whether it has a built-in operation on integers or truth values, which looks at no sorts.
     pub quick: bool,
 }
 
@@ -56,92 +63,128 @@ impl Layout {
         self.steps.contains(&-(place as i16 + 1))
     }
 
-    fn of(operator: &Operator) -> Self {
+    /// What follows from the operator's own declaration.
+    fn of(signature: &Signature, operator: &Operator) -> Self {
         let (steps, arity) = (operator.steps(), operator.arity());
         let prefix = steps.iter().take_while(|&&step| step != 0).count();
         let eager =
             prefix + 1 == steps.len() && (1..=arity as i16).all(|place| steps.contains(&place));
-        let first = operator
-            .ranks
-            .first()
-            .map_or(SortId::UNIVERSAL, |rank| rank.result);
-        let varies = matches!(operator.builtin, Some(Builtin::If | Builtin::Retract))
-            || operator.ranks.iter().any(|rank| rank.result != first);
-        let plain = !varies && !operator.has_axioms();
+        let fixed_sort = fixed_sort(operator);
         Self {
             arity,
-            fixed_sort: (!varies).then_some(first),
+            fixed_sort,
             steps,
             prefix,
             eager,
-            plain,
+            plain: fixed_sort.is_some() && !operator.has_axioms(),
+            quick: operator.builtin.is_some()
+                && (computes_on(signature, operator, Role::Positive)
+                    || computes_on(signature, operator, Role::Bool)),
             ..Self::default()
         }
     }
 }
 
-pub(super) fn layouts(signature: &Signature) -> Vec<Layout> {
-    let mut layouts: Vec<Layout> = signature
-        .declared
-        .operators
-        .iter()
-        .map(Layout::of)
-        .collect();
-    for (op, operator) in signature.operators() {
-        let takes = |role| {
-            signature.role(role).is_some_and(|sort| {
-                operator.ranks.iter().any(|rank| {
-                    rank.computed && rank.args.iter().all(|&place| signature.leq(sort, place))
-                })
-            })
-        };
-        layouts[op.index()].quick =
-            operator.builtin.is_some() && (takes(Role::Positive) || takes(Role::Bool));
+fn fixed_sort(operator: &Operator) -> Option<SortId> {
+    if matches!(operator.builtin, Some(Builtin::If | Builtin::Retract)) {
+        return None;
     }
+    let mut results = operator.ranks.iter().map(|rank| rank.result);
+    // The operators that the heap reserves have no rank.
+    let first = results.next().unwrap_or(SortId::UNIVERSAL);
+    results.all(|result| result == first).then_some(first)
+}
+
+/// Whether the operator's built-in operation takes the literals of `role` in every place.
+fn computes_on(signature: &Signature, operator: &Operator, role: Role) -> bool {
+    let Some(sort) = signature.role(role) else {
+        return false;
+    };
+    let takes = |rank: &Rank| rank.args.iter().all(|&place| signature.leq(sort, place));
+    operator
+        .ranks
+        .iter()
+        .any(|rank| rank.computed && takes(rank))
+}
+
+/// The layout of each operator. `signature` has none yet.
+pub(super) fn layouts(signature: &Signature) -> Vec<Layout> {
+    let operators = signature.declared.operators.iter();
+    let mut layouts: Vec<Layout> = operators
+        .map(|operator| Layout::of(signature, operator))
+        .collect();
     assign_towers(signature, &mut layouts);
     assign_packing(signature, &mut layouts);
     mark_volatile(signature, &mut layouts);
     layouts
 }
 
+/// The constructors that have to do with one sort.
+#[derive(Clone, Default)]
+struct Constructors {
+    /// The constants of exactly this sort that are no tower's base yet, in order.
+    constants: VecDeque<OpId>,
+    /// How many constructors with arguments have exactly this result.
+    compound: usize,
+    /// How many unary constructors take this sort, and lead back into it.
+    unary: usize,
+    /// Those among them whose terms could be stored as a count.
+    steps: Vec<OpId>,
+}
+
+fn constructors_by_sort(signature: &Signature, layouts: &[Layout]) -> Vec<Constructors> {
+    let mut by_sort = vec![Constructors::default(); signature.declared.sorts.len()];
+    for (op, operator) in signature.operators() {
+        if !operator.is_constructor() || op.index() < OpId::RESERVED {
+            continue;
+        }
+        let rank = &operator.ranks[0];
+        if rank.args.is_empty() {
+            by_sort[rank.result.index()].constants.push_back(op);
+            continue;
+        }
+        by_sort[rank.result.index()].compound += 1;
+        if let [below] = rank.args[..]
+            && signature.leq(rank.result, below)
+        {
+            by_sort[below.index()].unary += 1;
+            if operator.ranks.len() == 1 && layouts[op.index()].eager {
+                by_sort[below.index()].steps.push(op);
+            }
+        }
+    }
+    by_sort
+}
+
+/// Gives each unary constructor, in order, the first constant that fits it and is still free.
 fn assign_towers(signature: &Signature, layouts: &mut [Layout]) {
-    let is_base = |&(op, constant): &(OpId, &Operator)| {
-        op.index() >= OpId::RESERVED && constant.is_constructor() && constant.arity() == 0
-    };
-    let compound = signature
-        .operators()
-        .filter(|(_, operator)| operator.is_constructor() && operator.arity() > 0);
-    let compound: Vec<&Rank> = compound.map(|(_, operator)| &operator.ranks[0]).collect();
-    let mut unclaimed: Vec<_> = signature.operators().filter(is_base).collect();
-    for (step, operator) in signature.operators() {
-        let [rank] = &operator.ranks[..] else {
+    let mut by_sort = constructors_by_sort(signature, layouts);
+    let mut steps: Vec<(OpId, SortId)> = Vec::new();
+    for (index, constructors) in by_sort.iter().enumerate() {
+        let below = SortId(index as u16);
+        // In a syntax tree with several unary constructors none of them counts anything, and
+        // towers only get in the way.
+        let is_syntax_tree = constructors.unary > 1 && {
+            let subsorts = signature.order.at_or_below(below);
+            let compound: usize = subsorts.map(|sort| by_sort[sort.index()].compound).sum();
+            compound > constructors.unary
+        };
+        if !is_syntax_tree {
+            steps.extend(constructors.steps.iter().map(|&step| (step, below)));
+        }
+    }
+    steps.sort_unstable();
+    for (step, below) in steps {
+        let subsorts = signature.order.at_or_below(below);
+        let first_constants =
+            subsorts.filter_map(|sort| Some((*by_sort[sort.index()].constants.front()?, sort)));
+        let Some((base, sort)) = first_constants.min() else {
             continue;
         };
-        let &[below] = &rank.args[..] else { continue };
-        if !operator.is_constructor()
-            || !layouts[step.index()].eager
-            || !signature.leq(rank.result, below)
-        {
-            continue;
-        }
-        // In a syntax tree with several unary constructors, none of them counts, and towers only get in the way.
-        let rivals = |is_unary: bool| {
-            compound.iter().filter(move |rank| {
-                signature.leq(rank.result, below) && (rank.args[..] == [below]) == is_unary
-            })
-        };
-        if rivals(true).nth(1).is_some() && rivals(false).next().is_some() {
-            continue;
-        }
-        if let Some(at) = unclaimed
-            .iter()
-            .position(|(_, constant)| signature.leq(constant.ranks[0].result, below))
-        {
-            let (base, _) = unclaimed.remove(at);
-            layouts[base.index()].tower_step = Some(step);
-            layouts[step.index()].tower_base = Some(base);
-            layouts[step.index()].plain = false;
-        }
+        by_sort[sort.index()].constants.pop_front();
+        layouts[base.index()].tower_step = Some(step);
+        layouts[step.index()].tower_base = Some(base);
+        layouts[step.index()].plain = false;
     }
 }
 
@@ -150,42 +193,91 @@ fn assign_packing(signature: &Signature, layouts: &mut [Layout]) {
         return;
     };
     for (op, operator) in signature.operators() {
+        let &[sort] = &operator.ranks[0].args[..] else {
+            continue;
+        };
+        let takes_number = sort != SortId::UNIVERSAL && signature.leq(numbers, sort);
         let layout = &mut layouts[op.index()];
-        let takes_number = matches!(operator.ranks[0].args[..], [sort] if signature.leq(numbers, sort) && sort != SortId::UNIVERSAL);
         if takes_number && operator.is_constructor() && layout.plain && layout.eager {
-            (layout.packs, layout.plain) = (true, false);
+            layout.packs = true;
+            layout.plain = false;
         }
     }
 }
 
+/// Marks the operators of each kind that has a lazy operator, or can hold such a kind.
 fn mark_volatile(signature: &Signature, layouts: &mut [Layout]) {
-    let mut volatile = vec![false; signature.declared.sorts.len()];
     let kind = |sort| signature.order.kind(sort).index();
-    loop {
-        let mut changed = false;
-        for (op, operator) in signature
-            .operators()
-            .filter(|(_, operator)| operator.builtin.is_none())
-        {
-            let rank = &operator.ranks[0];
-            let mut places = rank.args.iter().enumerate();
-            if places
-                .any(|(place, &sort)| volatile[kind(sort)] || !layouts[op.index()].evaluates(place))
-            {
-                changed |= !std::mem::replace(&mut volatile[kind(rank.result)], true);
+    let mut holders = vec![Vec::new(); signature.declared.sorts.len()];
+    let mut pending = Vec::new();
+    for (op, operator) in signature.operators() {
+        if operator.builtin.is_some() {
+            continue;
+        }
+        let rank = &operator.ranks[0];
+        for (place, &sort) in rank.args.iter().enumerate() {
+            if layouts[op.index()].evaluates(place) {
+                holders[kind(sort)].push(kind(rank.result));
+            } else {
+                pending.push(kind(rank.result));
             }
         }
-        if !changed {
-            break;
-        }
     }
-    let any = volatile.contains(&true);
+    if pending.is_empty() {
+        return;
+    }
+    let mut volatile = vec![false; holders.len()];
+    while let Some(reached) = pending.pop() {
+        volatile[reached] = true;
+        pending.append(&mut holders[reached]);
+    }
     for (op, operator) in signature.operators() {
         let result = operator.ranks[0].result;
-        layouts[op.index()].volatile = if result == SortId::UNIVERSAL {
-            any
-        } else {
-            volatile[kind(result)]
-        };
+        layouts[op.index()].volatile = result == SortId::UNIVERSAL || volatile[kind(result)];
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::Fixture;
+
+    #[test]
+    fn each_counting_constructor_gets_a_constant_of_its_own() {
+        let fixture = Fixture::new(
+            "Zero < Nat
+             op 0 : -> Zero
+             op inf : -> Nat
+             op s : Nat -> Nat
+             op t : Nat -> Nat
+             op u : Nat -> Nat",
+        );
+        let bases = ["s", "t", "u"].map(|form| fixture.layout(fixture.op(form)).tower_base);
+        assert_eq!(
+            bases,
+            [Some(fixture.op("0")), Some(fixture.op("inf")), None]
+        );
+    }
+
+    #[test]
+    fn a_syntax_tree_has_no_towers() {
+        let fixture = Fixture::new(
+            "op x : -> E
+             op sin : E -> E
+             op cos : E -> E
+             op _+_ : E E -> E",
+        );
+        assert_eq!(fixture.layout(fixture.op("sin")).tower_base, None);
+    }
+
+    #[test]
+    fn volatility_spreads_to_the_kinds_that_hold_a_lazy_one() {
+        let fixture = Fixture::new(
+            "op outer : Box -> Outer
+             op box : Stream -> Box
+             op cons : Item Stream -> Stream [lazy]
+             op item : -> Item",
+        );
+        let volatile = ["outer", "item"].map(|form| fixture.layout(fixture.op(form)).volatile);
+        assert_eq!(volatile, [true, false]);
     }
 }

@@ -1,72 +1,33 @@
 //! The sorts and operators of one flat module, with the tables that parsing and rewriting need.
 
+mod builtin;
+mod declarations;
 mod expr;
+mod form;
 mod layout;
+pub(crate) mod notation;
 mod operator;
 mod schedule;
-mod sorts;
 
 use std::sync::OnceLock;
 
 use num_traits::Signed;
 use rustc_hash::FxHashMap;
 
+pub use builtin::Builtin;
+pub use declarations::Declarations;
 pub use expr::Expr;
+pub(crate) use form::PLACE;
+pub use form::{Form, Gather, MAX_PRECEDENCE};
 pub use layout::Layout;
-pub use operator::{
-    Builtin, Form, Gather, Identity, MAX_ARITY, MAX_OPERATORS, MAX_PRECEDENCE, OpId, Operator, Rank,
-};
+pub use operator::{Identity, MAX_ARITY, MAX_OPERATORS, OpId, Operator, Rank};
 pub use schedule::{Action, Progress, Schedule};
-pub use sorts::{MAX_SORTS, Role, Sort, SortId, SortOrder};
 
 use crate::literal::Literal;
-use crate::parser::Grammar;
-use crate::term::Spelling;
-
-/// A signature as it is written down. The first entries are the reserved sort and operators.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Declarations {
-    /// The module's name.
-    pub name: String,
-    /// Indexed by [`SortId`].
-    pub sorts: Vec<Sort>,
-    /// Pairs of a lower and an upper sort.
-    pub subsorts: Vec<(SortId, SortId)>,
-    /// Indexed by [`OpId`].
-    pub operators: Vec<Operator>,
-    /// The variables that a term to be reduced may hold.
-    pub variables: Vec<(String, SortId)>,
-    /// The literals of the equations, small integers aside, so that native code can name them by index.
-    pub literals: Vec<Literal>,
-}
-
-impl Declarations {
-    /// A signature with only the reserved entries.
-    pub fn new(name: &str) -> Self {
-        let mut operators = vec![Operator::default(); OpId::RESERVED];
-        operators[OpId::RETRACT.index()] = Operator {
-            form: Form(vec!["retract".into()]),
-            ranks: vec![Rank {
-                args: vec![SortId::UNIVERSAL; 2],
-                ..Rank::default()
-            }],
-            builtin: Some(Builtin::Retract),
-            ..Operator::default()
-        };
-        let sorts = vec![Sort {
-            name: "Universal".into(),
-            ..Sort::default()
-        }];
-        Self {
-            name: name.into(),
-            sorts,
-            subsorts: Vec::new(),
-            operators,
-            variables: Vec::new(),
-            literals: Vec::new(),
-        }
-    }
-}
+pub use crate::sort::SortDeclaration as Sort;
+pub use crate::sort::{MAX_SORTS, Role, SortDeclaration, SortId, SortOrder};
+use notation::grammar::Grammar;
+use notation::spelling::Spellings;
 
 /// A checked, immutable signature.
 pub struct Signature {
@@ -76,11 +37,14 @@ pub struct Signature {
     pub order: SortOrder,
     layouts: Vec<Layout>,
     roles: [Option<SortId>; Role::ALL.len()],
+    builtins: [Option<OpId>; Builtin::ALL.len()],
     literal_index: FxHashMap<Literal, usize>,
     drifts: bool,
     has_demands: bool,
+    // Many programs never parse or print, so these tables are made on first use.
     grammar: OnceLock<Grammar>,
-    spellings: OnceLock<Vec<Spelling>>,
+    grammar_with_prefix_forms: OnceLock<Grammar>,
+    spellings: OnceLock<Spellings>,
 }
 
 /// The second argument of a retract from sort `from` to sort `to`.
@@ -96,37 +60,40 @@ pub fn split_retract_sorts(code: i64) -> (SortId, SortId) {
 impl Signature {
     /// Builds the tables for `declared`, whose indices must be in range.
     pub fn new(declared: Declarations) -> Self {
-        let role = |index: usize| {
-            declared
-                .sorts
-                .iter()
-                .position(|sort| sort.role == Some(Role::ALL[index]))
-        };
+        let mut roles = [None; Role::ALL.len()];
+        for (index, sort) in declared.sorts.iter().enumerate() {
+            if let Some(role) = sort.role {
+                roles[role as usize].get_or_insert(SortId(index as u16));
+            }
+        }
+        let mut builtins = [None; Builtin::ALL.len()];
+        let mut has_demands = false;
+        for (index, operator) in declared.operators.iter().enumerate() {
+            if let Some(builtin) = operator.builtin {
+                builtins[builtin as usize].get_or_insert(OpId(index as u16));
+            }
+            has_demands |= operator.strategy.iter().flatten().any(|&entry| entry < 0);
+        }
         let mut signature = Self {
             order: SortOrder::new(declared.sorts.len(), &declared.subsorts),
             layouts: Vec::new(),
-            roles: std::array::from_fn(|index| role(index).map(|sort| SortId(sort as u16))),
+            roles,
+            builtins,
             literal_index: declared.literals.iter().cloned().zip(0..).collect(),
             drifts: false,
-            has_demands: declared
-                .operators
-                .iter()
-                .flat_map(|operator| &operator.strategy)
-                .flatten()
-                .any(|&step| step < 0),
+            has_demands,
             grammar: OnceLock::new(),
+            grammar_with_prefix_forms: OnceLock::new(),
             spellings: OnceLock::new(),
             declared,
         };
-        signature.layouts = layout::layouts(&signature);
-        let drifts = |(op, operator): (OpId, &Operator)| {
-            operator.has_axioms() && signature.layout(op).volatile
-        };
-        let drifts = signature.operators().any(drifts);
-        Self {
-            drifts,
-            ..signature
-        }
+        let layouts = layout::layouts(&signature);
+        let drifts = signature
+            .operators()
+            .any(|(op, operator)| operator.has_axioms() && layouts[op.index()].volatile);
+        signature.layouts = layouts;
+        signature.drifts = drifts;
+        signature
     }
 
     /// The same signature, where operators without `strat` take the strategy that OBJ3 derives.
@@ -157,17 +124,20 @@ impl Signature {
 
     /// The operators that have a declaration.
     pub fn operators(&self) -> impl Iterator<Item = (OpId, &Operator)> {
-        (0..)
+        (0..=u16::MAX)
             .map(OpId)
             .zip(&self.declared.operators)
             .filter(|(_, operator)| !operator.ranks.is_empty())
     }
 
+    /// The operators that are written by their form: all but the retract.
+    pub(crate) fn written_operators(&self) -> impl Iterator<Item = (OpId, &Operator)> {
+        self.operators().filter(|(op, _)| *op != OpId::RETRACT)
+    }
+
     /// The first operator that computes `builtin`.
     pub fn builtin(&self, builtin: Builtin) -> Option<OpId> {
-        self.operators()
-            .find(|(_, operator)| operator.builtin == Some(builtin))
-            .map(|(op, _)| op)
+        self.builtins[builtin as usize]
     }
 
     /// The printed name of `sort`.
@@ -221,51 +191,49 @@ impl Signature {
     /// The lowest rank of `op` that takes arguments of these sorts.
     pub fn lowest_rank(&self, op: OpId, args: &[SortId]) -> Option<&Rank> {
         let operator = self.op(op);
-        let fits = |rank: &&Rank| {
-            args.iter()
-                .zip(&rank.args)
-                .all(|(&arg, &place)| self.leq(arg, place))
-                || operator.comm
-                    && args
-                        .iter()
-                        .rev()
-                        .zip(&rank.args)
-                        .all(|(&arg, &place)| self.leq(arg, place))
-        };
-        operator.ranks.iter().filter(fits).reduce(|best, rank| {
-            if rank.result != best.result && self.leq(rank.result, best.result) {
-                rank
-            } else {
-                best
+        let fits = |(&arg, &place): (&SortId, &SortId)| self.leq(arg, place);
+        let mut lowest: Option<&Rank> = None;
+        for rank in &operator.ranks {
+            let takes = args.iter().zip(&rank.args).all(fits)
+                || operator.comm && args.iter().rev().zip(&rank.args).all(fits);
+            let is_lower =
+                |known: &Rank| rank.result != known.result && self.leq(rank.result, known.result);
+            if takes && lowest.is_none_or(is_lower) {
+                lowest = Some(rank);
             }
-        })
+        }
+        lowest
     }
 
-    /// The least sort of `op` applied to arguments of these sorts; an associative `op` takes any number.
+    /// The least sort of `op` on arguments of these sorts. An associative `op` takes any number.
     pub fn least_sort(&self, op: OpId, args: &[SortId]) -> SortId {
+        if let Some(sort) = self.layout(op).fixed_sort {
+            return sort;
+        }
         let operator = self.op(op);
-        let apply = |args: &[SortId]| match self.lowest_rank(op, args) {
-            Some(rank) => rank.result,
-            None => operator
-                .ranks
-                .iter()
-                .fold(operator.ranks[0].result, |all, rank| {
-                    self.order.join(all, rank.result)
-                }),
-        };
-        match (self.layout(op).fixed_sort, args) {
-            (Some(sort), _) => sort,
-            (_, &[_, then, otherwise]) if operator.builtin == Some(Builtin::If) => {
+        match args {
+            &[_, then, otherwise] if operator.builtin == Some(Builtin::If) => {
                 self.order.join(then, otherwise)
             }
-            (_, [before @ .., last]) if operator.assoc => before
+            [before @ .., last] if operator.assoc => before
                 .iter()
-                .rfold(*last, |rest, &first| apply(&[first, rest])),
-            _ => apply(args),
+                .rfold(*last, |rest, &first| self.result_sort(op, &[first, rest])),
+            _ => self.result_sort(op, args),
         }
     }
 
-    /// Whether every argument in `place` of `op` is known to have `sort`, so that no test is needed.
+    /// The result of the lowest rank that takes `args`, or else a sort above those of all ranks.
+    fn result_sort(&self, op: OpId, args: &[SortId]) -> SortId {
+        if let Some(rank) = self.lowest_rank(op, args) {
+            return rank.result;
+        }
+        let results = self.op(op).ranks.iter().map(|rank| rank.result);
+        results
+            .reduce(|a, b| self.order.join(a, b))
+            .expect("an operator has a rank")
+    }
+
+    /// Whether every argument in `place` of `op` is known to have `sort`, and needs no test.
     pub fn place_within(&self, op: OpId, place: usize, sort: SortId) -> bool {
         let operator = self.op(op);
         operator.ranks.iter().all(|rank| {
@@ -292,19 +260,30 @@ impl Signature {
         self.grammar.get_or_init(|| Grammar::new(self))
     }
 
-    pub(crate) fn spellings(&self) -> &[Spelling] {
-        self.spellings.get_or_init(|| {
-            let operators = &self.declared.operators;
-            let mut uses: FxHashMap<_, usize> = FxHashMap::default();
-            operators.iter().for_each(|operator| {
-                *uses.entry((&operator.form, operator.arity())).or_default() += 1
-            });
-            let has_rival = |operator: &Operator| uses[&(&operator.form, operator.arity())] > 1;
-            (0..)
-                .map(OpId)
-                .zip(operators)
-                .map(|(op, operator)| Spelling::new(self, op, has_rival(operator)))
-                .collect()
-        })
+    /// The grammar that also reads `_+_(a,b)`.
+    pub(crate) fn grammar_with_prefix_forms(&self) -> &Grammar {
+        self.grammar_with_prefix_forms
+            .get_or_init(|| Grammar::with_prefix_forms(self))
+    }
+
+    pub(crate) fn spellings(&self) -> &Spellings {
+        self.spellings.get_or_init(|| Spellings::new(self))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::Fixture;
+
+    #[test]
+    fn the_least_sort_comes_from_the_lowest_rank() {
+        let fixture = Fixture::new(
+            "Pos < Nat
+             op _+_ : Nat Nat -> Nat [assoc comm]
+             rank Pos Nat -> Pos",
+        );
+        let (plus, nat, pos) = (fixture.op("_+_"), fixture.sort("Nat"), fixture.sort("Pos"));
+        assert_eq!(fixture.least_sort(plus, &[nat, nat, nat]), nat);
+        assert_eq!(fixture.least_sort(plus, &[nat, nat, pos]), pos);
     }
 }

@@ -23,32 +23,35 @@ pub trait IntoLiteral {
     fn into_node(self, signature: &Signature) -> Option<Node>;
 }
 
+/// `literal` as a term, if `signature` has a sort for it.
 fn admitted(signature: &Signature, literal: Literal) -> Option<Node> {
-    signature
-        .literal_sort(&literal)
-        .map(|_| Node::Literal(literal))
+    signature.literal_sort(&literal)?;
+    Some(Node::Literal(literal))
 }
 
 impl Term {
     fn literal(&self) -> Option<&Literal> {
-        if let Node::Literal(literal) = &self.node {
-            Some(literal)
-        } else {
-            None
+        match &self.node {
+            Node::Literal(literal) => Some(literal),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn integer<T: TryFrom<i64> + for<'a> TryFrom<&'a BigInt>>(&self) -> Option<T> {
+        match self.literal()? {
+            Literal::Int(small) => T::try_from(*small).ok(),
+            Literal::Big(big) => T::try_from(&**big).ok(),
+            _ => None,
         }
     }
 
     #[doc(hidden)]
     pub fn convert<T: FromTerm>(&self) -> Result<T, Error> {
         T::from_term(self).ok_or_else(|| {
-            let name = std::any::type_name::<T>();
-            Error::new(
-                ErrorKind::Conversion,
-                format!(
-                    "the term `{}` is not a value of type {name}",
-                    self.excerpt()
-                ),
-            )
+            let (text, name) = (self.excerpt(), std::any::type_name::<T>());
+            let message = format!("the term `{text}` is not a value of type {name}");
+            Error::new(ErrorKind::Conversion, message)
         })
     }
 
@@ -57,25 +60,13 @@ impl Term {
         let Literal::Foreign(foreign) = self.literal()? else {
             return None;
         };
-        (&*foreign.0 as &dyn std::any::Any).downcast_ref()
+        let (value, _) = &**foreign;
+        (&**value as &dyn std::any::Any).downcast_ref()
     }
 }
 
-macro_rules! conversions {
-    ($($type:ty: |$term:ident| $from:expr, |$value:ident, $signature:ident| $into:expr;)*) => {$(
-        impl FromTerm for $type {
-            fn from_term($term: &Term) -> Option<Self> {
-                $from
-            }
-        }
-
-        impl IntoLiteral for $type {
-            fn into_node(self, $signature: &Signature) -> Option<Node> {
-                let $value = self;
-                $into
-            }
-        }
-
+macro_rules! try_from_term {
+    ($($type:ty)*) => {$(
         impl TryFrom<&Term> for $type {
             type Error = Error;
 
@@ -95,35 +86,116 @@ macro_rules! conversions {
 }
 
 macro_rules! integers {
-    ($($type:ty)*) => { conversions! {$(
-        $type: |term| match term.literal()? {
-            Literal::Int(small) => Self::try_from(i128::from(*small)).ok(),
-            Literal::Big(big) => Self::try_from(&**big).ok(),
-            _ => None,
-        }, |value, signature| {
-            let small = TryInto::<i64>::try_into(value).ok().filter(|small| SMALL_INTS.contains(small));
-            admitted(signature, small.map_or_else(|| Literal::integer(value.into()), Literal::Int))
-        };
-    )*}};
+    ($($type:ty)*) => {$(
+        impl FromTerm for $type {
+            fn from_term(term: &Term) -> Option<Self> {
+                term.integer()
+            }
+        }
+
+        impl IntoLiteral for $type {
+            fn into_node(self, signature: &Signature) -> Option<Node> {
+                admitted(signature, integer_literal(self))
+            }
+        }
+
+        try_from_term!($type);
+    )*};
 }
 
-integers!(u8 u16 u32 u64 usize i8 i16 i32 i64 isize u128);
+integers!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize);
+try_from_term!(BigInt BigUint BigRational f64 bool String);
 
-conversions! {
-    i128: |term| term.literal()?.as_integer()?.into_owned().try_into().ok(), |value, signature| BigInt::from(value).into_node(signature);
-    BigInt: |term| term.literal()?.as_integer().map(Cow::into_owned), |value, signature| admitted(signature, Literal::integer(value));
-    BigUint: |term| term.literal()?.as_integer()?.to_biguint(), |value, signature| BigInt::from(value).into_node(signature);
-    BigRational: |term| term.literal()?.as_rational().map(Cow::into_owned), |value, signature| admitted(signature, Literal::rational(value));
-    f64: |term| if let Literal::Float(float) = term.literal()? { Some(*float) } else { None },
-        |value, signature| admitted(signature, Literal::float(value)?);
-    bool: |term| match term.node {
-        Node::Constant(op @ (OpId::TRUE | OpId::FALSE)) => Some(op == OpId::TRUE),
-        _ => None,
-    }, |value, signature| signature.role(Role::Bool).map(|_| Node::Constant(if value { OpId::TRUE } else { OpId::FALSE }));
-    String: |term| match term.literal()? {
-        Literal::Id(name) => Some(name.strip_prefix('\'').unwrap_or(name).to_owned()),
-        _ => term.downcast_ref().cloned(),
-    }, |value, signature| value.as_str().into_node(signature);
+/// A machine integer as a literal. A small one allocates nothing.
+#[inline]
+fn integer_literal<T: Copy + TryInto<i64> + Into<BigInt>>(value: T) -> Literal {
+    match value.try_into() {
+        Ok(small) if SMALL_INTS.contains(&small) => Literal::Int(small),
+        _ => Literal::integer(value.into()),
+    }
+}
+
+impl FromTerm for BigInt {
+    fn from_term(term: &Term) -> Option<Self> {
+        term.literal()?.as_integer().map(Cow::into_owned)
+    }
+}
+
+impl IntoLiteral for BigInt {
+    fn into_node(self, signature: &Signature) -> Option<Node> {
+        admitted(signature, Literal::integer(self))
+    }
+}
+
+impl FromTerm for BigUint {
+    fn from_term(term: &Term) -> Option<Self> {
+        term.literal()?.as_integer()?.to_biguint()
+    }
+}
+
+impl IntoLiteral for BigUint {
+    fn into_node(self, signature: &Signature) -> Option<Node> {
+        BigInt::from(self).into_node(signature)
+    }
+}
+
+impl FromTerm for BigRational {
+    fn from_term(term: &Term) -> Option<Self> {
+        term.literal()?.as_rational().map(Cow::into_owned)
+    }
+}
+
+impl IntoLiteral for BigRational {
+    fn into_node(self, signature: &Signature) -> Option<Node> {
+        admitted(signature, Literal::rational(self))
+    }
+}
+
+impl FromTerm for f64 {
+    fn from_term(term: &Term) -> Option<Self> {
+        match *term.literal()? {
+            Literal::Float(float) => Some(float),
+            _ => None,
+        }
+    }
+}
+
+impl IntoLiteral for f64 {
+    fn into_node(self, signature: &Signature) -> Option<Node> {
+        admitted(signature, Literal::float(self)?)
+    }
+}
+
+impl FromTerm for bool {
+    fn from_term(term: &Term) -> Option<Self> {
+        match term.node {
+            Node::Constant(OpId::TRUE) => Some(true),
+            Node::Constant(OpId::FALSE) => Some(false),
+            _ => None,
+        }
+    }
+}
+
+impl IntoLiteral for bool {
+    fn into_node(self, signature: &Signature) -> Option<Node> {
+        signature.role(Role::Bool)?;
+        Some(Node::Constant(if self { OpId::TRUE } else { OpId::FALSE }))
+    }
+}
+
+impl FromTerm for String {
+    fn from_term(term: &Term) -> Option<Self> {
+        match term.literal()? {
+            Literal::Id(name) => Some(name.strip_prefix('\'').unwrap_or(name).to_owned()),
+            _ => term.downcast_ref().cloned(),
+        }
+    }
+}
+
+impl IntoLiteral for String {
+    fn into_node(self, signature: &Signature) -> Option<Node> {
+        self.as_str().into_node(signature)
+    }
 }
 
 /// An identifier, given without its quote. It must be one token, or it would not parse back.
@@ -148,5 +220,33 @@ impl FromTerm for Term {
 impl IntoLiteral for Term {
     fn into_node(self, signature: &Signature) -> Option<Node> {
         self.belongs_to(signature).then_some(self.node)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::fixture::Fixture;
+    use crate::term::Home;
+
+    fn term(value: impl IntoLiteral) -> Option<Term> {
+        let signature = Fixture::new("role positive : Nat \n role quoted-id : Id").into_signature();
+        let node = value.into_node(&signature)?;
+        Some(Term::from_node(Home::Shared(Arc::new(signature)), node))
+    }
+
+    #[test]
+    fn an_integer_converts_to_the_types_that_hold_it() {
+        assert_eq!(u128::from_term(&term(u128::MAX).unwrap()), Some(u128::MAX));
+        assert_eq!(u16::from_term(&term(256).unwrap()), Some(256));
+        assert_eq!(u8::from_term(&term(256).unwrap()), None);
+    }
+
+    #[test]
+    fn a_value_needs_a_sort_and_a_spelling() {
+        assert_eq!(term("name").unwrap().to_string(), "'name");
+        assert_eq!([term(-1), term(1.5), term("two words")], [None, None, None]);
     }
 }

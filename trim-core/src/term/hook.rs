@@ -5,7 +5,9 @@ use crate::signature::Signature;
 
 /// Why a Rust hook failed.
 pub type HookError = Box<dyn std::error::Error + Send + Sync>;
-/// What a Rust function may return for a sort that no Rust type backs, in the same three shapes.
+
+/// What a Rust function may return for a sort that no Rust type backs: a value, an `Option` of one
+/// to leave the term as it is, or a `Result` of either.
 pub trait HookTerm {
     /// The term, no term, or the failure.
     fn into_term(self, signature: &Signature) -> Result<Option<Node>, HookError>;
@@ -13,14 +15,11 @@ pub trait HookTerm {
 
 impl<T: IntoLiteral> HookTerm for T {
     fn into_term(self, signature: &Signature) -> Result<Option<Node>, HookError> {
-        let fault = || {
-            format!(
-                "its result, of type {}, is no term of module {}",
-                std::any::type_name::<T>(),
-                signature.name()
-            )
-        };
-        Ok(Some(self.into_node(signature).ok_or_else(fault)?))
+        if let Some(node) = self.into_node(signature) {
+            return Ok(Some(node));
+        }
+        let (name, module) = (std::any::type_name::<T>(), signature.name());
+        Err(format!("its result, of type {name}, is no term of module {module}").into())
     }
 }
 

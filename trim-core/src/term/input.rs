@@ -2,10 +2,11 @@
 
 use super::{Node, Term};
 use crate::error::{Error, ErrorKind};
-use crate::parser::parse_text;
-use crate::signature::Signature;
+use crate::parser::parse_text_within;
+use crate::signature::{Signature, SortId};
 
-/// Something to reduce: text, a [`Term`], a value of a generated sort type, or a reference to one of them.
+/// Something to reduce: text, a [`Term`], a value of a generated sort type, or a reference to one
+/// of them.
 pub trait Input {
     /// The term in `signature`, if making it takes at most `max_bytes` of memory.
     #[doc(hidden)]
@@ -13,8 +14,8 @@ pub trait Input {
 }
 
 impl Input for str {
-    fn to_node(&self, signature: &Signature, _: usize) -> Result<Node, Error> {
-        parse_text(signature, self, crate::signature::SortId::UNIVERSAL)
+    fn to_node(&self, signature: &Signature, max_bytes: usize) -> Result<Node, Error> {
+        parse_text_within(signature, self, SortId::UNIVERSAL, max_bytes)
     }
 }
 

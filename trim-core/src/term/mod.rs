@@ -1,33 +1,32 @@
 //! The public term type, and what is done to terms outside a reduction.
 
-mod bytes;
 mod convert;
 mod hook;
 mod input;
-mod node;
-mod print;
 #[cfg(feature = "serde")]
 mod stored;
-mod view;
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::ops::Deref;
 use std::sync::Arc;
 
-pub use bytes::{ByteReader, ByteWriter};
 pub use convert::{FromTerm, IntoLiteral};
 pub use hook::{HookError, HookTerm};
 pub use input::Input;
-pub use node::{Args, MAX_HEIGHT, Node, NodeBuilder};
-pub(crate) use print::Spelling;
-pub use print::{PrintStyle, print, to_text};
 #[cfg(feature = "serde")]
 pub use stored::StoredTerm;
-pub use view::{Head, Piece, View, compare, flatten, flatten_among};
 
+pub use crate::node::{
+    Application, Args, ByteReader, ByteWriter, Head, MAX_HEIGHT, Node, NodeBuilder, Piece, View,
+    compare, flatten, flatten_among,
+};
+pub use crate::printer::{print, to_text};
 use crate::signature::{OpId, Signature, SortId};
+pub use crate::writer::{PrintStyle, excerpt};
 
-/// The signature that a term belongs to. A compiled module's is static, so that threads share no counter.
+/// The signature that a term belongs to. A compiled module's is static, so that threads share no
+/// counter.
 #[derive(Clone)]
 pub enum Home {
     /// A module compiled by the macro.
@@ -36,7 +35,7 @@ pub enum Home {
     Shared(Arc<Signature>),
 }
 
-impl std::ops::Deref for Home {
+impl Deref for Home {
     type Target = Signature;
 
     fn deref(&self) -> &Signature {
@@ -49,11 +48,14 @@ impl std::ops::Deref for Home {
 
 /// An immutable, well-sorted term of one module.
 ///
-/// Cloning is cheap, and subterms stay shared. Two terms are equal if they belong to the same module and are
-/// equal modulo `assoc`, `comm` and identities. No operation on a term recurses, however deep it is.
+/// Cloning is cheap, and subterms stay shared. Two terms are equal if they belong to the same
+/// module and are equal modulo `assoc`, `comm` and identities. No operation on a term recurses,
+/// however deep it is.
 #[derive(Clone)]
 pub struct Term {
+    #[doc(hidden)]
     pub home: Home,
+    #[doc(hidden)]
     pub node: Node,
 }
 
@@ -91,13 +93,12 @@ impl Term {
 
     /// The arguments of the top operator; all the flattened ones if it is associative.
     pub fn arguments(&self) -> impl ExactSizeIterator<Item = Term> + DoubleEndedIterator + use<> {
-        let (op, mut args) = self
-            .node
-            .unfold(&self.home)
-            .unwrap_or((OpId::NONE, Args::new()));
-        if op == OpId::RETRACT {
-            args.truncate(1);
-        }
+        let args = match self.node.unfold(&self.home) {
+            // The second argument of a retract only encodes its sorts.
+            Some((OpId::RETRACT, args)) => args.into_iter().take(1).collect(),
+            Some((_, args)) => args,
+            None => Args::new(),
+        };
         let home = self.home.clone();
         args.into_iter().map(move |node| Term {
             home: home.clone(),
@@ -105,34 +106,16 @@ impl Term {
         })
     }
 
+    #[doc(hidden)]
     pub fn belongs_to(&self, signature: &Signature) -> bool {
         std::ptr::eq(&*self.home, signature)
     }
 
     /// The start of the printed term, for a message.
+    #[doc(hidden)]
     pub fn excerpt(&self) -> String {
         excerpt(&self.home, &self.node)
     }
-}
-
-/// The first line's worth of a term, which may be huge.
-pub fn excerpt(signature: &Signature, term: impl View) -> String {
-    struct Short(String);
-    impl fmt::Write for Short {
-        fn write_str(&mut self, text: &str) -> fmt::Result {
-            self.0.extend(text.chars().take(80));
-            if text.len() > self.0.len() {
-                Err(fmt::Error)
-            } else {
-                Ok(())
-            }
-        }
-    }
-    let mut short = Short(String::new());
-    if print(signature, term, PrintStyle::default(), &mut short).is_err() {
-        short.0.push('…');
-    }
-    short.0
 }
 
 impl PartialEq for Term {

@@ -1,18 +1,16 @@
-//! Terms as compact data inside an executable. Only the build that wrote them reads them, so they have no version.
+//! Terms as compact data inside an executable. Only the build that wrote them reads them, so they
+//! have no version.
 
-use std::sync::Arc;
-
-use super::Node;
-use super::view::{Piece, flatten};
+use super::{Node, NodeBuilder, Piece, flatten};
 use crate::literal::Literal;
-use crate::signature::{OpId, SortId};
+use crate::signature::{OpId, Signature, SortId};
 
 const KEEP: u64 = 0;
 const RECALL: u64 = 1;
 const TOWER: u64 = 2;
 const PRINTED: u64 = 3;
 const VARIABLE: u64 = 4;
-/// An operator is written as this plus twice its index, plus one if a number of arguments follows.
+/// An operator's code is this plus twice its index, plus one if a number of arguments follows.
 const OPERATORS: u64 = 6;
 
 /// Appends numbers, text and terms to a buffer.
@@ -38,33 +36,40 @@ impl ByteWriter {
     /// The bytes of a term that holds no Rust value.
     pub fn term(node: &Node) -> Vec<u8> {
         let mut out = Self::default();
-        let code = |op: OpId| OPERATORS + 2 * u64::from(op.0);
-        flatten(node, |piece| match piece {
-            Piece::Keep => out.number(KEEP),
-            Piece::Recall(index) => out.numbers([RECALL, index as u64]),
-            Piece::Apply(op, len) => out.numbers([code(op) + 1, len as u64]),
-            Piece::Leaf(Node::Constant(op)) => out.number(code(op)),
-            Piece::Leaf(Node::Tower(op, height)) => out.numbers([TOWER, op.0.into(), height]),
-            Piece::Leaf(Node::Literal(Literal::Variable(variable))) => {
-                out.numbers([VARIABLE, variable.1.0.into()]);
-                out.bytes(variable.0.as_bytes());
-            }
-            Piece::Leaf(Node::Literal(literal)) => {
-                out.number(PRINTED);
-                out.bytes(literal.to_string().as_bytes());
-            }
-            Piece::Leaf(Node::Apply(_)) => unreachable!("an application is not a leaf"),
-        });
+        flatten(node, |piece| out.piece(piece));
         out.0
     }
 
-    fn numbers<const N: usize>(&mut self, numbers: [u64; N]) {
-        numbers.into_iter().for_each(|number| self.number(number));
+    fn piece(&mut self, piece: Piece) {
+        let code = |op: OpId| OPERATORS + 2 * u64::from(op.0);
+        match piece {
+            Piece::Keep => self.number(KEEP),
+            Piece::Recall(index) => self.numbers(&[RECALL, index as u64]),
+            Piece::Apply(op, len) => self.numbers(&[code(op) + 1, len as u64]),
+            Piece::Leaf(Node::Constant(op)) => self.number(code(op)),
+            Piece::Leaf(Node::Tower(op, height)) => self.numbers(&[TOWER, op.0.into(), height]),
+            Piece::Leaf(Node::Literal(Literal::Variable(variable))) => {
+                let (name, sort) = &*variable;
+                self.numbers(&[VARIABLE, sort.0.into()]);
+                self.bytes(name.as_bytes());
+            }
+            Piece::Leaf(Node::Literal(literal)) => {
+                self.number(PRINTED);
+                self.bytes(literal.to_string().as_bytes());
+            }
+            Piece::Leaf(Node::Apply(_)) => unreachable!("an application is not a leaf"),
+        }
+    }
+
+    fn numbers(&mut self, numbers: &[u64]) {
+        for &number in numbers {
+            self.number(number);
+        }
     }
 }
 
 /// Reads what a [`ByteWriter`] wrote. As an iterator it yields the pieces of a term.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct ByteReader<'a>(pub &'a [u8]);
 
 impl<'a> ByteReader<'a> {
@@ -89,9 +94,11 @@ impl<'a> ByteReader<'a> {
     }
 
     /// The term that the bytes spell.
-    pub fn node(self, signature: &crate::signature::Signature) -> Node {
-        let mut builder = super::NodeBuilder::new(signature);
-        self.for_each(|piece| builder.push(piece));
+    pub fn node(self, signature: &Signature) -> Node {
+        let mut builder = NodeBuilder::new(signature);
+        for piece in self {
+            builder.push(piece);
+        }
         builder.finish()
     }
 
@@ -113,10 +120,7 @@ impl Iterator for ByteReader<'_> {
             PRINTED => Piece::Leaf(Node::Literal(Literal::read_printed(self.text()?)?)),
             VARIABLE => {
                 let sort = SortId(self.number()? as u16);
-                Piece::Leaf(Node::Literal(Literal::Variable(Arc::new((
-                    self.text()?.to_owned(),
-                    sort,
-                )))))
+                Piece::Leaf(Node::Literal(Literal::variable(self.text()?, sort)))
             }
             code => {
                 let op = OpId((code.checked_sub(OPERATORS)? / 2) as u16);
@@ -127,5 +131,35 @@ impl Iterator for ByteReader<'_> {
                 }
             }
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::Fixture;
+
+    #[test]
+    fn every_kind_of_piece_comes_back() {
+        let fixture = Fixture::new(
+            "role positive : T
+             var X : T
+             op z : -> T
+             op s : T -> T
+             op f : T T -> T",
+        );
+        let half = fixture.node("f(f(X,z),f(s(s(z)),300))");
+        let whole = Node::apply(&fixture, fixture.op("f"), [half.clone(), half].into());
+        assert_eq!(ByteReader(&ByteWriter::term(&whole)).node(&fixture), whole);
+    }
+
+    #[test]
+    fn numbers_of_any_size_come_back() {
+        let numbers = [0, 127, 128, u64::MAX];
+        let mut writer = ByteWriter::default();
+        writer.numbers(&numbers);
+        let mut reader = ByteReader(&writer.0);
+        assert_eq!(numbers.map(|_| reader.number()), numbers.map(Some));
+        assert_eq!(reader.number(), None);
     }
 }

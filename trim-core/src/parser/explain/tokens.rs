@@ -1,0 +1,144 @@
+//! Mistakes that show in the tokens alone, whatever the parser made of them.
+
+use super::ParseError;
+use crate::literal::Literal;
+use crate::parser::phrase::Phrase;
+use crate::signature::PLACE;
+
+/// No longer a token is searched for slips or for missing spaces.
+const MAX_EXAMINED: usize = 64;
+/// How many characters of an unknown token are shown.
+const MAX_SHOWN: usize = 80;
+
+/// The candidate that `name` is most likely a slip for.
+pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let length = name.chars().count();
+    if length > MAX_EXAMINED {
+        return None;
+    }
+    let max_distance = length / 3;
+    let lowercase = name.to_lowercase();
+    let is_near =
+        |other: &&str| *other != name && other.chars().count().abs_diff(length) <= max_distance;
+    let near = candidates.into_iter().filter(is_near);
+    let measured = near.map(|other| {
+        (
+            strsim::osa_distance(&lowercase, &other.to_lowercase()),
+            other,
+        )
+    });
+    let (distance, best) = measured.min()?;
+    (distance <= max_distance).then_some(best)
+}
+
+pub(super) fn unbalanced(phrase: &Phrase<'_>) -> Option<ParseError> {
+    let mut open = Vec::new();
+    for (index, text) in phrase.words().enumerate() {
+        if text == "(" {
+            open.push(index);
+        } else if text == ")" && open.pop().is_none() {
+            return Some(ParseError::at(index, "this `)` closes nothing"));
+        }
+    }
+    Some(ParseError::at(open.pop()?, "this `(` is never closed"))
+}
+
+pub(super) fn unknown(phrase: &Phrase<'_>) -> Option<ParseError> {
+    let mut words = phrase.words().enumerate();
+    let (index, text) = words.find(|(_, text)| !is_known(phrase, text))?;
+    let kind = if text.starts_with('.') && text.len() > 1 {
+        "sort or module in the qualifier"
+    } else if phrase.token(index + 1) == Some("(") && text != PLACE {
+        "operator"
+    } else if text.starts_with(char::is_uppercase) {
+        "variable or constant"
+    } else {
+        "token"
+    };
+    let shown: String = text.chars().take(MAX_SHOWN).collect();
+    let mut error = ParseError::at(index, format!("unknown {kind} `{shown}`"));
+    error.help = help_for(phrase, text);
+    Some(error)
+}
+
+fn is_known(phrase: &Phrase<'_>, text: &str) -> bool {
+    phrase.signature.grammar().word(text).is_some()
+        || text == ","
+        || !phrase.atoms(text, false).is_empty()
+        || phrase.retract_sorts(text).is_some()
+        || phrase.is_qualifier(text)
+}
+
+fn help_for(phrase: &Phrase<'_>, text: &str) -> Option<String> {
+    if let Some(before) = text.strip_suffix('.')
+        && is_known(phrase, before)
+    {
+        return Some(format!(
+            "a period is a token of its own: write `{before} .`"
+        ));
+    }
+    if let Some(module) = literal_module(text) {
+        return Some(format!(
+            "to use this literal, import its module: `protecting {module} .`"
+        ));
+    }
+    let words = phrase.signature.grammar().words().map(|(word, _)| word);
+    let variables = phrase.variables.iter().map(|(name, _)| name.as_str());
+    if let Some(near) = closest(text, words.chain(variables)) {
+        return Some(format!("did you mean `{near}`?"));
+    }
+    if let Some(parts) = split_into_known(phrase, text) {
+        return Some(format!(
+            "tokens need spaces between them: write `{}`",
+            parts.join(" ")
+        ));
+    }
+    let about_places = "`_` marks an argument in a declaration, and cannot be part of a name";
+    (text == PLACE).then(|| about_places.into())
+}
+
+/// The module of the prelude in which `text` is a literal.
+fn literal_module(text: &str) -> Option<&'static str> {
+    match Literal::read_printed(text)? {
+        Literal::Id(name) => name.starts_with('\'').then_some("QID"),
+        Literal::Float(_) => Some("FLOAT"),
+        Literal::Ratio(_) => Some("RAT"),
+        _ if text.starts_with('-') => Some("INT"),
+        _ => Some("NAT"),
+    }
+}
+
+/// Cuts `N+1` into `N`, `+` and `1`, longest part first.
+fn split_into_known<'t>(phrase: &Phrase<'_>, mut text: &'t str) -> Option<Vec<&'t str>> {
+    if text.len() > MAX_EXAMINED {
+        return None;
+    }
+    let is_cut = |&(part, rest): &(&str, &str)| {
+        let splits_word =
+            part.ends_with(char::is_alphanumeric) && rest.starts_with(char::is_alphanumeric);
+        !splits_word && is_known(phrase, part)
+    };
+    let mut parts = Vec::new();
+    while !text.is_empty() {
+        let mut cuts = (1..=text.len())
+            .rev()
+            .filter_map(|end| text.split_at_checked(end));
+        let (part, rest) = cuts.find(is_cut)?;
+        parts.push(part);
+        text = rest;
+    }
+    Some(parts)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slip_is_at_most_a_third_of_a_name() {
+        let names = ["append", "reverse", "nil"];
+        assert_eq!(closest("apend", names), Some("append"));
+        assert_eq!(closest("Revrese", names), Some("reverse"));
+        assert_eq!(closest("null", names), None);
+    }
+}
