@@ -1,4 +1,4 @@
-//! The systems of sections 4 and 5 of the matching automata paper, and priorities.
+//! The systems of sections 4 and 5 of the matching automata paper, priorities, and `strat`.
 
 #![expect(
     deprecated,
@@ -49,6 +49,38 @@ trim::trim! {
       eq largest(I) = I .
       cq largest(I J) = I if I >= J .
       cq largest(I J B) = largest(I B) if I >= J .
+    endo
+
+    obj DEMANDS is
+      sorts S Bag List .
+      ops a b c k spin : -> S .
+      op later : S -> S .
+      op lazy : S -> S [strat (-1)] .
+      op frozen : S -> S [strat (0)] .
+      ops top deep thaw : S -> S [strat (-1 0)] .
+      op same : S S -> S [strat (-1 -2 0)] .
+      op guard : S -> S [strat (0)] .
+      op twice : S -> S [strat (0)] .
+      op cons : S S -> S [strat (1 -2)] .
+      op backwards : S S -> S [strat (2 1 0)] .
+      op entry : S S -> Bag [strat (1 -2)] .
+      op _;_ : Bag Bag -> Bag [assoc comm] .
+      op find : S Bag -> S .
+      op item : S -> List .
+      op __ : List List -> List [assoc strat (-1 -2 0)] .
+      vars X Y : S . var B : Bag .
+      eq k = a .
+      eq spin = spin .
+      eq later(X) = X .
+      eq top(a) = b .
+      eq deep(lazy(lazy(a))) = b .
+      eq thaw(frozen(lazy(a))) = b .
+      eq same(X, X) = b .
+      cq guard(X) = c if top(X) == b .
+      eq twice(X) = cons(X, X) .
+      eq backwards(a, b) = c .
+      eq find(X, entry(X, a) ; B) = c .
+      eq item(a) item(b) = item(c) .
     endo
 }
 
@@ -109,4 +141,56 @@ fn every_strategy_handles_sorts_conditions_and_axioms() {
             .unwrap();
         assert_eq!(run.term.to_string(), "8", "{strategy}");
     }
+}
+
+#[track_caller]
+fn every_strategy_gives(term: &str, expected: &str) {
+    for &strategy in Strategy::ALL {
+        let reducer = DEMANDS::reducer().strategy(strategy).max_rewrites(1000);
+        let plain = reducer.reduce(term).unwrap();
+        assert_eq!(plain.term.to_string(), expected, "{strategy}");
+        let traced = reducer.trace(term, |_| {}).unwrap();
+        assert_eq!(traced.term, plain.term, "{strategy}, traced");
+        assert_eq!(traced.rewrites, plain.rewrites, "{strategy}, traced");
+    }
+}
+
+#[test]
+fn every_strategy_evaluates_what_a_pattern_demands() {
+    every_strategy_gives("top(k)", "b");
+    every_strategy_gives("deep(later(lazy(later(lazy(k)))))", "b");
+    every_strategy_gives("thaw(frozen(lazy(k)))", "b");
+    every_strategy_gives("guard(k)", "c");
+    every_strategy_gives("top(later(c))", "top(c)");
+}
+
+#[test]
+fn every_strategy_makes_demands_under_axioms() {
+    every_strategy_gives(
+        "find(b, entry(a, spin) ; entry(b, k) ; entry(c, spin))",
+        "c",
+    );
+    every_strategy_gives("item(k) item(top(k))", "item(c)");
+}
+
+#[test]
+fn no_strategy_evaluates_what_no_pattern_demands() {
+    every_strategy_gives("lazy(spin)", "lazy(spin)");
+    every_strategy_gives("same(k, a)", "same(k,a)");
+    every_strategy_gives("thaw(frozen(k))", "thaw(frozen(k))");
+}
+
+#[test]
+fn a_lazy_argument_shows_the_work_done_for_its_other_owners() {
+    every_strategy_gives("twice(later(b))", "cons(b,b)");
+}
+
+#[test]
+fn steps_take_arguments_in_the_order_of_the_strat() {
+    let mut positions = Vec::new();
+    let note = |step: &trim::Step| positions.push(step.position.clone());
+    DEMANDS::reducer()
+        .trace("backwards(k, later(b))", note)
+        .unwrap();
+    assert_eq!(positions, [vec![2], vec![1], vec![]]);
 }

@@ -1,4 +1,4 @@
-use trim::Mismatch;
+use trim::Mismatch::{self, Condition, Different, Sort, Symbol};
 
 use crate::{FIB, numeral};
 
@@ -41,14 +41,16 @@ fn the_counts_of_a_profile_add_up() {
     let profile = FIB::reducer()
         .profile(format!("fib({})", numeral(10)))
         .unwrap();
-    assert_eq!(profile.counts.iter().map(|count| count.1).sum::<u64>(), 500);
+    assert_eq!(
+        profile.counts.iter().map(|(_, count)| count).sum::<u64>(),
+        500
+    );
 }
 
 #[test]
 fn a_stuck_term_is_explained_equation_by_equation() {
     let stuck = PICKY::reducer().why_stuck("f(-1, 9)").unwrap();
     let reasons: Vec<&Mismatch> = stuck[0].reasons.iter().map(|reason| &reason.1).collect();
-    use Mismatch::*;
     assert!(
         matches!(
             reasons[..],

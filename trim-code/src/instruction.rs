@@ -1,10 +1,11 @@
-//! The TRIM instruction set: Figure 2 of the paper, and what built-ins, axioms and sharing add to it.
+//! The TRIM instruction set: Figure 2 of the paper, and what built-ins, axioms and sharing add to
+//! it.
 
-use crate::rule::Equation;
 use trim_core::literal::Literal;
 use trim_core::named_enum;
-use trim_core::signature::Expr;
-use trim_core::signature::{OpId, SortId};
+use trim_core::signature::{Expr, OpId, SortId};
+
+use crate::rule::Equation;
 
 /// A place in a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -13,15 +14,27 @@ pub struct Label(pub u32);
 impl Label {
     /// `BEGINMOD`, where evaluation starts.
     pub const BEGIN: Self = Self(0);
+
+    /// The index into [`Program::label_positions`].
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 /// A variable, as an index into [`Program::variables`].
 pub type Slot = usize;
 
 named_enum! {
-    /// What `SET` sets and `IS` tests. `DONE` and `NFORM` also hold when the eval stack is empty, or has a
-    /// normal form on top.
-    Mode { Normal = "NORMAL", Matched = "MATCHED", Reduced = "REDUCED", Failure = "FAILURE", Done = "DONE", NormalForm = "NFORM", }
+    /// What `SET` sets and `IS` tests. `DONE` also holds when the eval stack is empty, and `NFORM`
+    /// when it has a normal form on top.
+    Mode {
+        Normal = "NORMAL",
+        Matched = "MATCHED",
+        Reduced = "REDUCED",
+        Failure = "FAILURE",
+        Done = "DONE",
+        NormalForm = "NFORM",
+    }
 }
 
 /// A left side that `SEARCH` matches modulo axioms.
@@ -92,7 +105,7 @@ pub enum Instruction {
     BuildLiteral(Literal),
     /// Tests for a retract between these sorts.
     MatchRetract(SortId, SortId),
-    /// Wraps the last term built in a retract; to the sort of the redex, if no second sort is given.
+    /// Wraps the last term built in a retract; to the sort of the redex, if it names no other.
     BuildRetract(SortId, Option<SortId>),
     /// Binds the last term built, so that all its uses evaluate it once.
     Share(Slot),
@@ -116,6 +129,15 @@ impl Instruction {
             _ => (&mut [], None),
         };
         cases.iter_mut().map(|(_, label)| label).chain(last)
+    }
+
+    /// The operator that a `MATCH` or `MATCHRETRACT` tests for.
+    pub fn matched_operator(&self) -> Option<OpId> {
+        match self {
+            Self::Match(op) => Some(*op),
+            Self::MatchRetract(..) => Some(OpId::RETRACT),
+            _ => None,
+        }
     }
 
     /// Whether this is a test that leaves the state at `FAILURE` exactly when it does not hold.
@@ -143,18 +165,25 @@ pub struct Program {
 }
 
 impl Program {
+    /// The equation of an `APPLY`. The paper's listings name none.
+    pub fn equation(&self, index: usize) -> Option<&Equation> {
+        self.equations.get(index)
+    }
+
     /// For each label, the index of the first instruction after it.
     pub fn label_positions(&self) -> Vec<usize> {
-        let (mut positions, mut next) = (Vec::new(), self.code.len());
-        for (index, instruction) in self.code.iter().enumerate().rev() {
-            let Instruction::Label(Label(label)) = *instruction else {
-                next = index;
-                continue;
-            };
-            if positions.len() <= label as usize {
-                positions.resize(label as usize + 1, self.code.len());
+        let end = self.code.len();
+        let mut positions = Vec::new();
+        let mut next = end;
+        for (position, instruction) in self.code.iter().enumerate().rev() {
+            if let Instruction::Label(label) = instruction {
+                if positions.len() <= label.index() {
+                    positions.resize(label.index() + 1, end);
+                }
+                positions[label.index()] = next;
+            } else {
+                next = position;
             }
-            positions[label as usize] = next;
         }
         positions
     }

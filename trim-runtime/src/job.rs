@@ -4,8 +4,8 @@ use crate::heap::Val;
 use crate::limits::Limits;
 use crate::machine::{Machine, MemoTable, Setting};
 use crate::module::Module;
-use crate::stack_machine::interpret;
-use crate::strategy::{Rules, Step, Strategy, Stuck, Tactic, Walker};
+use crate::stack_machine;
+use crate::strategy::{Rules, Step, Stepwise, Strategy, Stuck, Tactic, all_matches};
 use trim_code::automaton::Priority;
 use trim_code::rule::Equation;
 use trim_core::error::Error;
@@ -136,7 +136,10 @@ impl<'a> Job<'a> {
             let term = if is_native {
                 machine.force(term)
             } else {
-                interpret(machine, self.module.executable(), term)
+                let executable = self.module.executable();
+                let module = machine.setting.module;
+                let book = executable.needs_rule_book().then(|| module.book());
+                stack_machine::reduce(machine, executable, book.transpose()?, term)
             };
             return Ok(Outcome {
                 term,
@@ -145,36 +148,38 @@ impl<'a> Job<'a> {
                 stuck: Vec::new(),
             });
         }
-        let mut walker = Walker::new(machine)?;
-        (walker.strategy, walker.priority, walker.canonical) = (
-            options.strategy,
-            options.priority,
-            options.canonical.as_ref(),
-        );
-        walker.observer = self.observer.as_mut().map(|observer| &mut **observer as _);
-        let term = match &options.tactic {
-            Some(tactic) => walker.run_tactic(term, tactic)?,
-            None => walker.normalize(term),
+        let stepwise = Stepwise {
+            strategy: options.strategy,
+            priority: options.priority,
+            tactic: options.tactic.as_ref(),
+            canonical: options.canonical.as_ref(),
+            observer: self.observer.as_mut().map(|observer| &mut **observer as _),
+            profile: self.profile,
+            explain: self.explain,
         };
-        let (rewrites, counts) = (
-            walker.rewrites(),
-            if self.profile {
-                walker.counts()
-            } else {
-                Vec::new()
-            },
-        );
-        walker.observer = None;
-        let stuck = if self.explain {
-            walker.explain(term.r())
-        } else {
-            Vec::new()
-        };
+        let findings = stepwise.reduce(machine, machine.setting.module.book()?, term)?;
         Ok(Outcome {
-            term,
-            rewrites,
-            counts,
-            stuck,
+            term: findings.term,
+            rewrites: findings.rewrites,
+            counts: findings.counts,
+            stuck: findings.stuck,
         })
     }
+}
+
+/// The first `limit` matches of the module's first rule with `subject`, conditions aside: for each,
+/// the values of the variables. An extension variable that takes nothing has none.
+pub fn matches(
+    module: &Module,
+    limits: &Limits,
+    subject: &Node,
+    limit: usize,
+) -> Result<Vec<Vec<Option<Node>>>, Error> {
+    let setting = Setting {
+        module,
+        signature: &module.home,
+        limits,
+        memo: None,
+    };
+    setting.run(|machine| all_matches(machine, machine.setting.module.book()?, subject, limit))
 }

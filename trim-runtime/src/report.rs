@@ -1,21 +1,29 @@
 //! A reduction with OBJ3's output lines, as the `trim` command and built executables print it.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
-use std::{fmt, io};
+use std::fmt::{self, Write as _};
+use std::io;
+
+use trim_core::error::{Error, ErrorKind};
+use trim_core::signature::Signature;
+use trim_core::term::{Node, PrintStyle, View, print, to_text};
 
 use crate::job::{Job, Options, Outcome, Subject};
 use crate::limits::Cancel;
 use crate::machine::{Machine, MemoTable};
 use crate::module::Module;
 use crate::strategy::Step;
-use trim_core::error::{Error, ErrorKind};
-use trim_core::term::{Node, PrintStyle, View, print};
 
 /// Another name for [`Details`].
 pub type Display = Details;
 
 /// What to print besides the result.
 #[derive(Clone, Copy, Debug, Default)]
+#[expect(
+    clippy::struct_excessive_bools,
+    reason = "the user sets each switch by itself"
+)]
 pub struct Details {
     /// Each step.
     pub trace: bool,
@@ -38,33 +46,32 @@ pub enum Failure {
     Output(io::Error),
 }
 
-/// Text output over an [`io::Write`], which keeps the first error.
+/// Text output over an [`io::Write`], which keeps the first failure.
 struct Output<'a> {
     out: &'a mut dyn io::Write,
     cancel: Option<&'a Cancel>,
     failure: Option<Failure>,
 }
 
+impl Output<'_> {
+    fn write(&mut self, text: &str) -> Result<(), Failure> {
+        // A result that shares subterms can take for ever to print.
+        if self.cancel.is_some_and(Cancel::is_cancelled) {
+            let error = Error::new(ErrorKind::Cancelled, "the reduction was cancelled");
+            return Err(Failure::Reduction(error));
+        }
+        self.out.write_all(text.as_bytes()).map_err(Failure::Output)
+    }
+}
+
 impl fmt::Write for Output<'_> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         if self.failure.is_none() {
-            self.failure = match self.cancel {
-                // A result that shares subterms can take for ever to print.
-                Some(cancel) if cancel.is_cancelled() => Some(Failure::Reduction(Error::new(
-                    ErrorKind::Cancelled,
-                    "the reduction was cancelled",
-                ))),
-                _ => self
-                    .out
-                    .write_all(text.as_bytes())
-                    .err()
-                    .map(Failure::Output),
-            };
+            self.failure = self.write(text).err();
         }
-        if self.failure.is_some() {
-            Err(fmt::Error)
-        } else {
-            Ok(())
+        match self.failure {
+            Some(_) => Err(fmt::Error),
+            None => Ok(()),
         }
     }
 }
@@ -76,7 +83,7 @@ pub struct Report<'a> {
     /// How to reduce.
     pub options: &'a Options,
     /// What to print.
-    pub display: Display,
+    pub display: Details,
     /// What earlier reductions have remembered.
     pub memo: Option<&'a MemoTable>,
     /// Whether the result is wanted as a term too.
@@ -84,113 +91,113 @@ pub struct Report<'a> {
 }
 
 impl Report<'_> {
-    /// Reduces `subject` and prints the `rewrites:` and `result` lines. Returns the rewrites, and the result if kept.
+    /// Reduces `subject` and prints the `rewrites:` and `result` lines. Returns the rewrites, and
+    /// the result if it is to be kept.
     pub fn write(
         &self,
         subject: Subject<'_>,
         out: &mut dyn io::Write,
     ) -> Result<(u64, Option<Node>), Failure> {
-        use fmt::Write;
-        let (display, mut options) = (self.display, std::borrow::Cow::Borrowed(self.options));
-        // A trace that nobody reads any more must end the reduction.
-        let stop = display.trace.then(|| {
-            options
-                .to_mut()
-                .limits
-                .cancel
-                .get_or_insert_default()
-                .clone()
-        });
         let output = RefCell::new(Output {
             out,
             cancel: self.options.limits.cancel.as_ref(),
             failure: None,
         });
-        let mut observer = |step: &Step| {
-            if writeln!(output.borrow_mut(), "{step}").is_err() {
-                stop.iter().for_each(Cancel::cancel);
+        // A trace that nobody reads any more must end the reduction.
+        let mut options = Cow::Borrowed(self.options);
+        if self.display.trace {
+            options.to_mut().limits.cancel.get_or_insert_default();
+        }
+        let mut print_step = |step: &Step| {
+            if writeln!(output.borrow_mut(), "{step}").is_err()
+                && let Some(cancel) = &options.limits.cancel
+            {
+                cancel.cancel();
             }
         };
-        let job = Job {
-            memo: self.memo,
-            observer: if display.trace {
-                Some(&mut observer)
-            } else {
-                None
-            },
-            profile: display.profile,
-            explain: display.why,
-            ..Job::new(self.module, &options)
-        };
+        let mut job = Job::new(self.module, &options);
+        job.memo = self.memo;
+        job.profile = self.display.profile;
+        job.explain = self.display.why;
+        if self.display.trace {
+            job.observer = Some(&mut print_step);
+        }
         let result = job.run(subject, |machine, outcome| {
-            let _kept_in_output = self.lines(machine, outcome, &mut *output.borrow_mut());
-            (
-                outcome.rewrites,
-                self.keep.then(|| machine.export(outcome.term.r())),
-            )
+            self.conclude(machine, outcome, &mut output.borrow_mut())
         });
-        output
-            .into_inner()
-            .failure
-            .map_or(result.map_err(Failure::Reduction), Err)
+        match output.into_inner().failure {
+            Some(failure) => Err(failure),
+            None => result.flatten().map_err(Failure::Reduction),
+        }
     }
 
-    fn lines<'h>(
+    /// Prints the lines of a finished reduction, none of them if its result is too large to copy.
+    fn conclude<'h>(
         &self,
         machine: &Machine<'h>,
         outcome: &Outcome<'h>,
-        out: &mut dyn fmt::Write,
+        out: &mut Output<'_>,
+    ) -> Result<(u64, Option<Node>), Error> {
+        let term = outcome.term.r();
+        // Copying a term that has drifted restores its canonical form.
+        let needs_copy = self.keep || self.module.home.drifts();
+        let copy = needs_copy
+            .then(|| machine.export_limited(term))
+            .transpose()?;
+        let _kept_in_output = match &copy {
+            Some(node) => self.print_lines(node, outcome, out),
+            None => self.print_lines(machine.see(term), outcome, out),
+        };
+        Ok((outcome.rewrites, copy.filter(|_| self.keep)))
+    }
+
+    fn print_lines(
+        &self,
+        term: impl View,
+        outcome: &Outcome<'_>,
+        out: &mut Output<'_>,
     ) -> fmt::Result {
-        let (signature, term) = (&*self.module.home, outcome.term.r());
+        if !self.display.no_stats {
+            writeln!(out, "rewrites: {}", outcome.rewrites)?;
+        }
+        self.print_result(term, out)?;
+        for (equation, count) in &outcome.counts {
+            writeln!(out, "{count:>10}  {equation}")?;
+        }
+        for stuck in &outcome.stuck {
+            writeln!(out, "{stuck}")?;
+        }
+        Ok(())
+    }
+
+    fn print_result(&self, term: impl View, out: &mut dyn fmt::Write) -> fmt::Result {
+        let signature: &Signature = &self.module.home;
         let style = PrintStyle {
             all_parentheses: self.display.parentheses,
             hide_retracts: false,
         };
-        if !self.display.no_stats {
-            writeln!(out, "rewrites: {}", outcome.rewrites)?;
-        }
-        if signature.drifts() {
-            let node = machine.export(term);
-            write!(
-                out,
-                "result {}: ",
-                signature.sort_name(node.sort(signature))
-            )?;
-            print(signature, &node, style, out)?;
-        } else {
-            write!(
-                out,
-                "result {}: ",
-                signature.sort_name(machine.sort_of(term))
-            )?;
-            print(signature, machine.see(term), style, out)?;
-        }
-        out.write_char('\n')?;
-        outcome
-            .counts
-            .iter()
-            .try_for_each(|(equation, count)| writeln!(out, "{count:>10}  {equation}"))?;
-        outcome
-            .stuck
-            .iter()
-            .try_for_each(|stuck| writeln!(out, "{stuck}"))
+        write!(
+            out,
+            "result {}: ",
+            signature.sort_name(term.sort(signature))
+        )?;
+        print(signature, term, style, out)?;
+        writeln!(out)
     }
 }
 
 /// The first line of a reduction: `reduce in M : T`.
 pub fn heading(verb: &str, module: &Module, term: &Node) -> String {
-    let text = trim_core::term::to_text(
-        &module.home,
-        term,
-        PrintStyle {
-            all_parentheses: false,
-            hide_retracts: true,
-        },
-    );
+    let style = PrintStyle {
+        all_parentheses: false,
+        hide_retracts: true,
+    };
+    let text = to_text(&module.home, term, style);
     format!("{verb} in {} : {text}\n", module.home.name())
 }
 
-/// Standard output without the line buffer, which would search every block of a huge result for line ends.
+/// Standard output without the line buffer, which would search every block of a huge result for
+/// line ends.
 pub fn standard_output() -> io::BufWriter<Box<dyn io::Write>> {
     #[cfg(unix)]
     if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {

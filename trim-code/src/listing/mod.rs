@@ -1,22 +1,26 @@
-//! `.trm` listings: a signature, one declaration to a line, and then instructions as the paper prints them.
+//! `.trm` listings: a signature, one declaration to a line, and then instructions as the paper
+//! prints them.
 //!
-//! A listing is also how a compiled module carries its signature and code. `docs/architecture.md` has the grammar.
+//! `docs/architecture.md` has the grammar.
 
-mod declarations;
-mod instructions;
+mod read;
 mod words;
 mod write;
 
-use std::fmt;
+use std::ops::Range;
 
-pub use write::{operator_names, write_listing};
+use trim_core::signature::Declarations;
 
 use crate::instruction::Program;
-use declarations::Reader;
-use trim_core::signature::Declarations;
+use read::Reader;
+pub use words::ListingError;
+use words::Words;
+pub use write::write_listing;
 
 /// The version that listings are written in.
 const FORMAT: usize = 1;
+/// The name of [`Label::BEGIN`](crate::instruction::Label::BEGIN).
+const BEGIN: &str = "BEGINMOD";
 
 /// One module of a listing.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,50 +30,20 @@ pub struct Listing {
     /// The code.
     pub program: Program,
     /// The byte ranges of the terms of its `reduce` lines.
-    pub reductions: Vec<std::ops::Range<usize>>,
-}
-
-/// What is wrong with a listing.
-#[derive(Clone, Debug)]
-pub struct ListingError {
-    /// The byte at which it is wrong.
-    pub offset: usize,
-    /// The cause.
-    pub message: String,
-}
-
-impl fmt::Display for ListingError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{} (at byte {} of the listing)",
-            self.message, self.offset
-        )
-    }
+    pub reductions: Vec<Range<usize>>,
 }
 
 /// Reads only the signature of a listing that [`write_listing`] wrote.
 pub fn read_declarations(text: &str) -> Result<Declarations, ListingError> {
-    let mut reader = Reader::new(words::Words::new(text));
-    reader.header(false)?;
-    Ok(reader.declared)
+    Reader::new(&mut Words::new(text)).signature()
 }
 
 /// Reads and checks every module of a listing.
 pub fn read_listings(text: &str) -> Result<Vec<Listing>, ListingError> {
-    let (mut listings, mut words) = (Vec::new(), words::Words::new(text));
-    loop {
-        let mut reader = Reader::new(words);
-        reader.header(true)?;
-        let reductions = reader.body()?;
-        listings.push(Listing {
-            declarations: reader.declared,
-            program: reader.program,
-            reductions,
-        });
-        words = reader.words;
-        if words.peek()?.is_none() {
-            return Ok(listings);
-        }
+    let mut words = Words::new(text);
+    let mut listings = vec![Reader::new(&mut words).module()?];
+    while words.peek()?.is_some() {
+        listings.push(Reader::new(&mut words).module()?);
     }
+    Ok(listings)
 }

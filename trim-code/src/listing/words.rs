@@ -1,141 +1,207 @@
 //! The words of a listing. A name that could be mistaken for anything else is written in quotes.
 
 use std::borrow::Cow;
+use std::fmt;
+use std::ops::Range;
+use std::str::FromStr;
 
-use super::ListingError;
 use trim_core::lexer::is_blank;
 
 const RESERVED: &[&str] = &[";", ":", "->", "<", ".", "[", "]", "(", ")", "*", "RETRACT"];
+const COMMENT: &str = "---";
+
+/// What is wrong with a listing.
+#[derive(Clone, Debug)]
+pub struct ListingError {
+    /// The byte at which it is wrong.
+    pub offset: usize,
+    /// The cause.
+    pub message: String,
+}
+
+impl ListingError {
+    pub(super) fn new(offset: usize, message: impl Into<String>) -> Self {
+        Self {
+            offset,
+            message: message.into(),
+        }
+    }
+}
+
+impl fmt::Display for ListingError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{} (at byte {} of the listing)",
+            self.message, self.offset
+        )
+    }
+}
+
+pub(super) type Read<T> = Result<T, ListingError>;
 
 /// `name` as a word.
 pub(super) fn quote(name: &str) -> Cow<'_, str> {
     let is_odd = |c: char| is_blank(c) || c.is_control() || c == '"';
-    if name.is_empty()
+    let needs_quotes = name.is_empty()
         || RESERVED.contains(&name)
         || name.starts_with(['$', '='])
-        || name.starts_with("---")
-        || name.contains(is_odd)
-    {
-        let escaped = name
-            .replace('\\', r"\\")
-            .replace('"', "\\\"")
-            .replace('\n', r"\n")
-            .replace('\r', r"\r");
-        return format!("\"{escaped}\"").into();
+        || name.starts_with(COMMENT)
+        || name.contains(is_odd);
+    if !needs_quotes {
+        return name.into();
     }
-    name.into()
+    let escaped = name
+        .replace('\\', r"\\")
+        .replace('"', "\\\"")
+        .replace('\n', r"\n")
+        .replace('\r', r"\r");
+    format!("\"{escaped}\"").into()
+}
+
+/// The name in the quotes that `text` starts with, and its length in `text`, if they are closed.
+fn unquote(text: &str) -> Option<(String, usize)> {
+    let mut name = String::new();
+    let mut chars = text.char_indices().skip(1);
+    loop {
+        match chars.next()? {
+            (offset, '"') => return Some((name, offset + 1)),
+            (_, '\\') => name.push(match chars.next()? {
+                (_, 'n') => '\n',
+                (_, 'r') => '\r',
+                (_, other) => other,
+            }),
+            (_, other) => name.push(other),
+        }
+    }
 }
 
 pub(super) struct Word<'t> {
     pub text: Cow<'t, str>,
-    pub quoted: bool,
-    pub starts_line: bool,
-    start: usize,
-    end: usize,
+    is_quoted: bool,
+    starts_line: bool,
+    range: Range<usize>,
 }
 
 impl Word<'_> {
     pub(super) fn is(&self, keyword: &str) -> bool {
-        !self.quoted && self.text == keyword
+        self.keyword() == Some(keyword)
+    }
+
+    /// The text, unless it was quoted.
+    pub(super) fn keyword(&self) -> Option<&str> {
+        (!self.is_quoted).then_some(&self.text)
     }
 }
 
-#[derive(Clone, Copy)]
+/// A position in a listing, with one word of lookahead.
 pub(super) struct Words<'t> {
     text: &'t str,
-    position: usize,
-    /// Where the last word read begins.
-    pub last: usize,
+    /// Where the last word read is.
+    last: Range<usize>,
+    ahead: Option<Word<'t>>,
 }
 
 impl<'t> Words<'t> {
     pub(super) fn new(text: &'t str) -> Self {
         Self {
             text,
-            position: 0,
-            last: 0,
+            last: 0..0,
+            ahead: None,
         }
     }
 
-    pub(super) fn error<T>(&self, message: impl Into<String>) -> Result<T, ListingError> {
-        Err(ListingError {
-            offset: self.last,
-            message: message.into(),
-        })
+    /// Where the last word read begins.
+    pub(super) fn offset(&self) -> usize {
+        self.last.start
     }
 
-    pub(super) fn peek(&self) -> Result<Option<Word<'t>>, ListingError> {
-        let mut rest = self.text[self.position..].trim_start_matches(is_blank);
-        while rest.starts_with("---") {
+    /// Fails at the last word read.
+    pub(super) fn error<T>(&self, message: impl Into<String>) -> Read<T> {
+        Err(ListingError::new(self.offset(), message))
+    }
+
+    fn scan(&self) -> Read<Option<Word<'t>>> {
+        let position = self.last.end;
+        let mut rest = self.text[position..].trim_start_matches(is_blank);
+        while rest.starts_with(COMMENT) {
             rest = rest
                 .trim_start_matches(|c| c != '\n')
                 .trim_start_matches(is_blank);
         }
-        let start = self.text.len() - rest.len();
-        let starts_line = self.position == 0 || self.text[self.position..start].contains('\n');
-        let Some(quoted) = rest.strip_prefix('"') else {
-            let text = &rest[..rest.find(is_blank).unwrap_or(rest.len())];
-            return Ok((!text.is_empty()).then(|| Word {
-                text: text.into(),
-                quoted: false,
-                starts_line,
-                start,
-                end: start + text.len(),
-            }));
-        };
-        let (mut text, mut chars) = (String::new(), quoted.char_indices());
-        while let Some((offset, c)) = chars.next() {
-            text.push(match c {
-                '"' => {
-                    return Ok(Some(Word {
-                        text: text.into(),
-                        quoted: true,
-                        starts_line,
-                        start,
-                        end: start + offset + 2,
-                    }));
-                }
-                '\\' => match chars.next() {
-                    Some((_, 'n')) => '\n',
-                    Some((_, 'r')) => '\r',
-                    other => other.map_or('\\', |(_, c)| c),
-                },
-                c => c,
-            });
+        if rest.is_empty() {
+            return Ok(None);
         }
-        Err(ListingError {
-            offset: start,
-            message: "this quote is never closed".into(),
-        })
+        let start = self.text.len() - rest.len();
+        let is_quoted = rest.starts_with('"');
+        let (text, length) = if is_quoted {
+            let unclosed = || ListingError::new(start, "this quote is never closed");
+            let (name, length) = unquote(rest).ok_or_else(unclosed)?;
+            (name.into(), length)
+        } else {
+            let length = rest.find(is_blank).unwrap_or(rest.len());
+            (rest[..length].into(), length)
+        };
+        Ok(Some(Word {
+            text,
+            is_quoted,
+            starts_line: position == 0 || self.text[position..start].contains('\n'),
+            range: start..start + length,
+        }))
     }
 
-    pub(super) fn next(&mut self, expected: &str) -> Result<Word<'t>, ListingError> {
-        let Some(word) = self.peek()? else {
+    pub(super) fn peek(&mut self) -> Read<Option<&Word<'t>>> {
+        if self.ahead.is_none() {
+            self.ahead = self.scan()?;
+        }
+        Ok(self.ahead.as_ref())
+    }
+
+    /// Whether `keyword` comes next.
+    pub(super) fn is_at(&mut self, keyword: &str) -> Read<bool> {
+        Ok(self.peek()?.is_some_and(|word| word.is(keyword)))
+    }
+
+    /// The next word, which `expected` describes.
+    pub(super) fn next(&mut self, expected: &str) -> Read<Cow<'t, str>> {
+        self.peek()?;
+        let Some(word) = self.ahead.take() else {
             return self.error(format!("expected {expected}, but the listing ends"));
         };
-        (self.last, self.position) = (word.start, word.end);
-        Ok(word)
+        self.last = word.range;
+        Ok(word.text)
     }
 
     /// Reads `keyword` if it comes next.
-    pub(super) fn accept(&mut self, keyword: &str) -> Result<bool, ListingError> {
-        let found = self.peek()?.filter(|word| word.is(keyword));
-        Ok(found
-            .map(|word| (self.last, self.position) = (word.start, word.end))
-            .is_some())
+    pub(super) fn accept(&mut self, keyword: &str) -> Read<bool> {
+        let is_next = self.is_at(keyword)?;
+        if is_next {
+            self.next(keyword)?;
+        }
+        Ok(is_next)
     }
 
-    pub(super) fn expect(&mut self, keyword: &str) -> Result<(), ListingError> {
+    pub(super) fn expect(&mut self, keyword: &str) -> Read<()> {
         if self.accept(keyword)? {
             return Ok(());
         }
         let found = self.next(&format!("`{keyword}`"))?;
-        self.error(format!("expected `{keyword}`, found `{}`", found.text))
+        self.error(format!("expected `{keyword}`, found `{found}`"))
     }
 
     /// Whether the line has more words, a final period aside.
-    pub(super) fn line_goes_on(&mut self) -> Result<bool, ListingError> {
-        Ok(self.peek()?.is_some_and(|word| !word.starts_line) && !self.accept(".")?)
+    pub(super) fn line_goes_on(&mut self) -> Read<bool> {
+        Ok(self
+            .peek()?
+            .is_some_and(|word| !word.starts_line && !word.is(".")))
+    }
+
+    /// Reads the period that may end a declaration on its line.
+    pub(super) fn skip_period(&mut self) -> Read<()> {
+        if self.peek()?.is_some_and(|word| !word.starts_line) {
+            self.accept(".")?;
+        }
+        Ok(())
     }
 
     /// Reads a word and makes sense of it.
@@ -143,33 +209,39 @@ impl<'t> Words<'t> {
         &mut self,
         expected: &str,
         meaning: impl FnOnce(&str) -> Option<T>,
-    ) -> Result<T, ListingError> {
+    ) -> Read<T> {
         let word = self.next(expected)?;
-        meaning(&word.text).map_or_else(
-            || self.error(format!("expected {expected}, found `{}`", word.text)),
-            Ok,
-        )
+        match meaning(&word) {
+            Some(value) => Ok(value),
+            None => self.error(format!("expected {expected}, found `{word}`")),
+        }
     }
 
-    pub(super) fn number<T: std::str::FromStr>(&mut self) -> Result<T, ListingError> {
+    pub(super) fn number<T: FromStr>(&mut self) -> Read<T> {
         self.read("a number in range", |text| text.parse().ok())
     }
 
-    pub(super) fn name(&mut self) -> Result<String, ListingError> {
-        Ok(self.next("a name")?.text.into_owned())
+    pub(super) fn name(&mut self) -> Read<String> {
+        Ok(self.next("a name")?.into_owned())
+    }
+
+    /// Reads items between parentheses.
+    pub(super) fn list<T>(&mut self, item: impl Fn(&mut Self) -> Read<T>) -> Read<Vec<T>> {
+        self.expect("(")?;
+        let mut items = Vec::new();
+        while !self.accept(")")? {
+            items.push(item(self)?);
+        }
+        Ok(items)
     }
 
     /// Skips the rest of the line, and returns its range without a final period.
-    pub(super) fn rest_of_line(&mut self) -> std::ops::Range<usize> {
-        let line = self.text[self.position..]
-            .lines()
-            .next()
-            .unwrap_or_default();
-        let (start, kept) = (
-            self.position,
-            line.trim_end().strip_suffix(" .").unwrap_or(line),
-        );
-        self.position += line.len();
+    pub(super) fn rest_of_line(&mut self) -> Range<usize> {
+        let start = self.last.end;
+        let line = self.text[start..].lines().next().unwrap_or("");
+        let kept = line.trim_end().strip_suffix(" .").unwrap_or(line);
+        self.last.end += line.len();
+        self.ahead = None;
         start..start + kept.len()
     }
 }

@@ -3,7 +3,7 @@
 use trim_code::instruction::Program;
 use trim_code::listing::read_listings;
 use trim_compiler::optimize::PeepholeRule;
-use trim_compiler::translate::translate;
+use trim_compiler::translate;
 use trim_compiler::unit::Unit;
 use trim_core::signature::Signature;
 use trim_runtime::job::Options;
@@ -44,7 +44,7 @@ fn assert_results(unit: &Unit) {
 /// Runs rounds of all rules until `wanted` changes the program, and checks the program just then.
 fn fires_and_keeps_results(wanted: PeepholeRule) {
     let unit = compile(SPEC);
-    let mut program: Program = translate(unit.signature(), &unit.rules, false);
+    let mut program: Program = translate::unoptimized(unit.signature(), &unit.rules);
     let fires = |&rule: &PeepholeRule| {
         let before = program.clone();
         assert_eq!(rule.apply(&mut program), program != before);

@@ -20,7 +20,8 @@ impl Progress {
     pub const START: Self = Self(0);
 }
 
-/// The entries of a `strat`: `i` evaluates argument `i`, `0` tries the equations, and `-i` waits for a demand.
+/// The entries of a `strat`: `i` evaluates argument `i`, `0` tries the equations, and `-i` waits
+/// for a demand.
 #[derive(Clone, Copy, Debug)]
 pub struct Schedule<'a>(pub(super) &'a [i16]);
 
@@ -31,7 +32,20 @@ impl Schedule<'_> {
         Progress(self.0.iter().take_while(|&&entry| entry != 0).count() as u16)
     }
 
-    /// The next action, which `progress` then lies after. Places for which `is_unevaluated` fails are passed over.
+    /// Whether the equations are ever tried.
+    #[inline]
+    pub fn rewrites(self) -> bool {
+        self.0.contains(&0)
+    }
+
+    /// Whether some argument waits for a demand.
+    #[inline]
+    pub fn has_demands(self) -> bool {
+        self.0.iter().any(|&entry| entry < 0)
+    }
+
+    /// The next action, which `progress` then lies after. Places for which `is_unevaluated` fails
+    /// are passed over.
     #[inline]
     pub fn next(
         self,

@@ -1,526 +1,368 @@
-//! The stack machine: it executes TRIM instructions one by one, and never recurses.
+//! The paper's stack machine: it executes TRIM instructions one by one, and never recurses.
+//!
+//! Every other engine is tested against this one, so it is plain rather than quick.
 
+mod attempt;
+mod executable;
+mod fault;
 mod stacks;
+mod work;
 
 use smallvec::SmallVec;
-
-use crate::heap::{Ref, Val};
-use crate::machine::Machine;
-use crate::matching::{Outcome, Search};
-use crate::store::Store;
-use stacks::{Item, Stacks};
 use trim_code::book::RuleBook;
-use trim_code::instruction::{Instruction, Label, Mode, Program, Slot};
+use trim_code::instruction::{Instruction, Label, Mode, Pattern};
 use trim_core::error::Error;
-use trim_core::signature::{OpId, Signature, SortId, retract_sorts};
+use trim_core::signature::{OpId, SortId, retract_sorts, split_retract_sorts};
 
+use crate::heap::Val;
+use crate::machine::Machine;
+use crate::matching::Outcome;
+use attempt::{Attempt, Suspended};
+pub(crate) use executable::Executable;
+use fault::{Executed, Fault};
+use stacks::{Stacks, Top};
+use work::WorkStack;
+
+/// The position at which a program starts.
+const START: usize = 0;
 /// The jumps between two looks at the limits, for code that loops without rewriting.
 const JUMPS_PER_POLL: u32 = 1 << 18;
 /// The most such looks in a row that may find no rewrite and no change in the stacks.
 const MAX_IDLE_POLLS: u32 = 64;
 
-/// A program with its labels resolved to positions.
-pub(crate) struct Executable {
-    code: Vec<Instruction>,
-    /// For each operator, its case in the first `SELECT`.
-    rule_bases: Vec<Option<Label>>,
-    /// For each `SEARCH`, its position here and in the program.
-    searches: Vec<(usize, usize)>,
-}
-
-impl Executable {
-    pub(crate) fn new(signature: &Signature, program: &Program) -> Self {
-        let is_real = |instruction: &&Instruction| !matches!(instruction, Instruction::Label(_));
-        let mut before = vec![0u32];
-        program.code.iter().for_each(|instruction| {
-            before.push(before[before.len() - 1] + u32::from(is_real(&instruction)))
-        });
-        let positions = program.label_positions();
-        let mut code: Vec<Instruction> = program.code.iter().filter(is_real).cloned().collect();
-        for label in code.iter_mut().flat_map(Instruction::targets_mut) {
-            label.0 = before[positions[label.0 as usize]];
-        }
-        let mut rule_bases = vec![None; signature.declared.operators.len()];
-        if let Some(Instruction::Select(cases, _)) = code
-            .iter()
-            .find(|instruction| matches!(instruction, Instruction::Select(..)))
-        {
-            cases
-                .iter()
-                .rev()
-                .for_each(|(op, label)| rule_bases[op.index()] = Some(*label));
-        }
-        let is_search = |&index: &usize| matches!(program.code[index], Instruction::Search(_));
-        let searches = (0..program.code.len())
-            .filter(is_search)
-            .map(|index| (before[index] as usize, index))
-            .collect();
-        Self {
-            code,
-            rule_bases,
-            searches,
-        }
-    }
-}
-
-/// What `PUSHFRAME` sets aside.
-struct Frame {
-    eval_base: usize,
-    operands: usize,
-}
-
-/// What `CALL` sets aside.
-struct Caller<'h> {
-    pc: usize,
-    bindings_base: usize,
-    search: Option<(Search<'h>, usize)>,
-    /// Whether a search asked for this evaluation, and has a frame to pop.
-    demand: bool,
-}
-
-struct Interpreter<'a, 'h> {
-    machine: &'a mut Machine<'h>,
-    program: &'a Executable,
-    stacks: Stacks<'h>,
-    /// The subterms of the redex that are still to be matched; the next is on top.
-    cursor: Vec<Val<'h>>,
-    at_top: bool,
-    bindings: Vec<(Slot, Val<'h>)>,
-    bindings_base: usize,
-    /// The running search and the position of its `SEARCH`.
-    search: Option<(Search<'h>, usize)>,
-    /// The sort of the last redex removed, where a retract needs it.
-    redex_sort: SortId,
-    frames: Vec<Frame>,
-    callers: Vec<Caller<'h>>,
-    state: Mode,
-    flag: bool,
-    pc: usize,
-    last_redex: OpId,
-}
-
-impl Executable {
-    /// Whether the code has a `SEARCH`, whose plan comes from the rule book.
-    pub(crate) fn needs_rule_book(&self) -> bool {
-        !self.searches.is_empty()
-    }
-}
-
-/// Reduces a term, which may be a thunk, to normal form.
+/// Reduces a term, which may be a thunk, to normal form. `book` has the rules of the executable, if
+/// it [needs them](Executable::needs_rule_book).
 pub(crate) fn reduce<'h>(
     machine: &mut Machine<'h>,
     executable: &Executable,
-    _book: Option<&'h RuleBook>,
+    book: Option<&'h RuleBook>,
     term: Val<'h>,
 ) -> Val<'h> {
-    interpret(machine, executable, term)
-}
-
-/// Reduces a term, which may be a thunk, to normal form.
-pub(crate) fn interpret<'h>(
-    machine: &mut Machine<'h>,
-    program: &Executable,
-    term: Val<'h>,
-) -> Val<'h> {
-    let mut interpreter = Interpreter {
-        machine,
-        program,
-        stacks: Stacks {
-            eval: vec![Item::Value(term)],
-            ..Stacks::default()
-        },
-        cursor: Vec::new(),
-        at_top: true,
-        bindings: Vec::new(),
-        bindings_base: 0,
-        search: None,
-        redex_sort: SortId::UNIVERSAL,
-        frames: Vec::new(),
-        callers: Vec::new(),
-        state: Mode::Normal,
-        flag: false,
-        pc: 0,
-        last_redex: OpId::NONE,
-    };
-    interpreter.run().unwrap_or_else(|| {
-        let message = format!(
-            "instruction {} of the listing cannot run in the state that the machine is in",
-            interpreter.pc
-        );
-        interpreter.machine.halt(Error::invalid(message));
+    let mut stack_machine = StackMachine::new(machine, executable, book);
+    stack_machine.stacks.push_value(term);
+    stack_machine.run().unwrap_or_else(|fault| {
+        let number = executable.instructions_before(stack_machine.pc);
+        stack_machine.machine.halt(Error::invalid(format!(
+            "instruction {number} of the listing cannot run in the state that the machine is in: \
+             {fault}"
+        )));
         Val::NONE
     })
 }
 
-impl<'h> Interpreter<'_, 'h> {
-    fn run(&mut self) -> Option<Val<'h>> {
-        let program = self.program;
-        let (mut jumps, mut idle_polls, mut last_progress) = (0u32, 0, (0, 0));
-        loop {
-            let instruction = program.code.get(self.pc)?;
+/// Who is waiting for a `RETURN`.
+struct Caller<'a, 'h> {
+    pc: usize,
+    attempt: Suspended<'a, 'h>,
+    /// Whether a search has demanded this evaluation, in a frame that ends with it.
+    is_demand: bool,
+}
+
+/// What tells a busy machine from one that only goes round in circles.
+#[derive(Default)]
+struct Watchdog {
+    jumps: u32,
+    idle_polls: u32,
+    rewrites: u64,
+    bytes: usize,
+}
+
+struct StackMachine<'a, 'h> {
+    machine: &'a mut Machine<'h>,
+    executable: &'a Executable,
+    book: Option<&'h RuleBook>,
+    pc: usize,
+    state: Mode,
+    /// Whether the last test held.
+    flag: bool,
+    stacks: Stacks<'h>,
+    work: WorkStack<'h>,
+    attempt: Attempt<'a, 'h>,
+    callers: Vec<Caller<'a, 'h>>,
+    /// The operator of the last `LINK`, which the error for a limit names.
+    linked: OpId,
+    /// The sort of the last redex removed, for a retract to it.
+    redex_sort: SortId,
+    watchdog: Watchdog,
+}
+
+impl<'a, 'h> StackMachine<'a, 'h> {
+    fn new(
+        machine: &'a mut Machine<'h>,
+        executable: &'a Executable,
+        book: Option<&'h RuleBook>,
+    ) -> Self {
+        Self {
+            machine,
+            executable,
+            book,
+            pc: START,
+            state: Mode::Normal,
+            flag: false,
+            stacks: Stacks::default(),
+            work: WorkStack::default(),
+            attempt: Attempt::default(),
+            callers: Vec::new(),
+            linked: OpId::NONE,
+            redex_sort: SortId::UNIVERSAL,
+            watchdog: Watchdog::default(),
+        }
+    }
+
+    fn run(&mut self) -> Executed<Val<'h>> {
+        let code = &self.executable.code;
+        while !self.machine.is_halted() {
+            let instruction = code.get(self.pc).ok_or(Fault::EndOfCode)?;
             self.pc += 1;
-            let target = match instruction {
-                Instruction::JumpTrue(label) if self.flag => *label,
-                Instruction::JumpFalse(label) if !self.flag => *label,
-                Instruction::JumpTrue(_) | Instruction::JumpFalse(_) => continue,
-                Instruction::Jump(label) => *label,
-                Instruction::Select(_, otherwise) => {
-                    let base = self
-                        .stacks
-                        .redex()
-                        .and_then(|(op, _)| program.rule_bases[op.index()]);
-                    base.unwrap_or_else(|| (self.state = Mode::Failure, *otherwise).1)
-                }
-                Instruction::Call(label) => (self.call(false), *label).1,
-                Instruction::Return if !self.callers.is_empty() => {
-                    self.come_back()?;
-                    continue;
-                }
-                Instruction::Return | Instruction::Exit => return self.finish(),
-                other => {
-                    self.execute(other)?;
-                    continue;
-                }
-            };
-            self.pc = target.0 as usize;
-            jumps = jumps.wrapping_add(1);
-            if self.machine.fuel < 0 || jumps % JUMPS_PER_POLL == 0 {
-                let bytes = self.stacks.bytes()
-                    + size_of_val(&self.callers[..])
-                    + size_of_val(&self.frames[..])
-                    + size_of_val(&self.bindings[..]);
-                if self.machine.poll(self.last_redex, bytes) {
-                    return Some(Val::NONE);
-                }
-                let progress = (self.machine.rewrites(), bytes);
-                idle_polls = if std::mem::replace(&mut last_progress, progress) == progress {
-                    idle_polls + 1
-                } else {
-                    0
-                };
-                // Only a search may be busy for so long with nothing to show.
-                (idle_polls < MAX_IDLE_POLLS || !program.searches.is_empty()).then_some(())?;
+            match instruction {
+                Instruction::Exit => return self.finish(),
+                Instruction::Return => match self.callers.pop() {
+                    Some(caller) => self.return_to(caller)?,
+                    None => return self.finish(),
+                },
+                _ => self.execute(instruction)?,
             }
         }
+        Ok(Val::NONE)
     }
 
     /// The result. After `EXIT`, whatever is left counts as normal.
-    fn finish(&mut self) -> Option<Val<'h>> {
-        self.restore();
-        while self.stacks.top().is_some() && !self.machine.is_halted() {
-            self.stacks.settle(self.machine)?;
-            self.stacks.save();
+    fn finish(&mut self) -> Executed<Val<'h>> {
+        self.attempt.restart(self.machine);
+        while !self.machine.is_halted() && self.stacks.settle(self.machine)? != Top::Nothing {
+            self.stacks.save(self.machine)?;
         }
-        self.stacks.operands.pop()
+        self.stacks.pop_operand()
     }
 
-    #[inline(always)]
-    fn execute(&mut self, instruction: &Instruction) -> Option<()> {
-        match instruction {
-            Instruction::Is(Mode::NormalForm) => self.flag = self.stacks.settle(self.machine)?,
-            Instruction::Is(Mode::Done) => {
-                self.flag = self.stacks.top().is_none() || self.state == Mode::Done
-            }
-            Instruction::Is(mode) => self.flag = self.state == *mode,
-            Instruction::Set(mode) => self.state = *mode,
-            Instruction::Link => {
-                self.last_redex = self.stacks.redex().map_or(OpId::NONE, |(op, _)| op)
-            }
-            Instruction::Restore => self.restore(),
-            Instruction::SaveOp => self.stacks.save()?,
-            Instruction::Match(op) => {
-                let matched = self.match_operator(*op);
-                self.tested(matched);
-            }
-            Instruction::Bind(slot, sort) => {
-                let bound = self.bind(*slot, *sort)?;
-                self.tested(bound);
-            }
-            Instruction::KillOp => self.kill()?,
-            Instruction::Get(slot) => {
-                let value = self.binding(*slot)?.dup();
-                self.push_work(value);
-            }
-            Instruction::Build(op, _, count) => {
-                self.stacks.build(self.machine, *op, *count)?;
-                self.state = Mode::Matched;
-            }
-            Instruction::Apply(_) => {
-                self.stacks.load();
-                self.unbind();
-                self.machine.count(1);
-                self.state = Mode::Reduced;
-            }
-            Instruction::Nop | Instruction::Label(_) => {}
-            other => self.execute_rare(other)?,
-        }
-        Some(())
-    }
-
-    #[inline(never)]
-    fn execute_rare(&mut self, instruction: &Instruction) -> Option<()> {
-        match instruction {
-            Instruction::Load => self.stacks.load(),
-            Instruction::PushFrame => self.push_frame(),
-            Instruction::PopFrame => self.pop_frame()?,
-            Instruction::Peek(op, _) => {
-                let top = self
-                    .stacks
-                    .operands
-                    .last()
-                    .and_then(|operand| self.machine.top(operand.r()));
-                self.tested(top == Some(*op));
-            }
-            Instruction::MatchLiteral(literal) => {
-                let term = self.cursor.pop()?;
-                self.tested(self.machine.literal_of(term.r()).as_ref() == Some(literal));
-                self.machine.release(term);
-            }
-            Instruction::MatchRetract(from, to) => {
-                let matched = self.match_operator(OpId::RETRACT) && {
-                    let sorts = self.cursor.remove(self.cursor.len().checked_sub(2)?);
-                    sorts.r().as_int() == Some(retract_sorts(*from, *to))
-                };
-                self.tested(matched);
-            }
-            Instruction::BuildLiteral(literal) => {
-                let value = self.machine.literal(literal);
-                self.push_work(value);
-            }
-            Instruction::BuildRetract(from, to) => {
-                self.push_work(Val::int(retract_sorts(
-                    *from,
-                    to.unwrap_or(self.redex_sort),
-                )));
-                self.stacks.build(self.machine, OpId::RETRACT, 2)?;
-            }
-            Instruction::Share(slot) => {
-                let thunk = self.stacks.suspend_last(self.machine)?;
-                self.bindings.push((*slot, thunk));
-            }
-            Instruction::Search(_) => self.start_search()?,
-            Instruction::Next => self.next_match()?,
+    fn execute(&mut self, instruction: &'a Instruction) -> Executed {
+        match *instruction {
+            Instruction::Label(_) | Instruction::Nop => {}
+            Instruction::Exit | Instruction::Return => unreachable!("these may end the run"),
             Instruction::Abort => self
                 .machine
                 .halt(Error::invalid("the listing executed ABORT")),
-            _ => return None,
-        }
-        (!self.machine.is_halted()).then_some(())
-    }
-
-    #[inline(always)]
-    fn tested(&mut self, held: bool) {
-        (self.flag, self.state) = (held, if held { Mode::Matched } else { Mode::Failure });
-    }
-
-    #[inline(always)]
-    fn push_work(&mut self, value: Val<'h>) {
-        self.stacks.work.push(Item::Value(value));
-        self.state = Mode::Matched;
-    }
-
-    #[inline(always)]
-    fn unbind(&mut self) {
-        while self.bindings.len() > self.bindings_base
-            && let Some((_, value)) = self.bindings.pop()
-        {
-            self.machine.release(value);
-        }
-    }
-
-    #[inline(always)]
-    fn restore(&mut self) {
-        self.unbind();
-        while let Some(term) = self.cursor.pop() {
-            self.machine.release(term);
-        }
-        if let Some((search, _)) = self.search.take() {
-            search.end(self.machine);
-        }
-        (self.at_top, self.state) = (true, Mode::Normal);
-    }
-
-    #[inline(always)]
-    fn match_operator(&mut self, op: OpId) -> bool {
-        if std::mem::take(&mut self.at_top) {
-            let Some((_, operands)) = self.stacks.redex().filter(|(top, _)| *top == op) else {
-                return false;
-            };
-            for operand in operands.iter().rev() {
-                self.cursor.push(operand.r().dup());
+            Instruction::Set(mode) => self.state = mode,
+            Instruction::Is(mode) => self.flag = self.is_in(mode)?,
+            Instruction::Jump(label) => self.jump(label)?,
+            Instruction::JumpTrue(label) if self.flag => self.jump(label)?,
+            Instruction::JumpFalse(label) if !self.flag => self.jump(label)?,
+            Instruction::JumpTrue(_) | Instruction::JumpFalse(_) => {}
+            Instruction::Select(_, otherwise) => self.select(otherwise)?,
+            Instruction::Call(label) => {
+                self.push_caller(self.pc, false);
+                self.jump(label)?;
             }
-            return true;
+            Instruction::Link => {
+                self.linked = self.stacks.redex().map_or(OpId::NONE, |redex| redex.op)
+            }
+            Instruction::Restore => {
+                self.attempt.restart(self.machine);
+                self.state = Mode::Normal;
+            }
+            Instruction::SaveOp => self.stacks.save(self.machine)?,
+            Instruction::Load => self.stacks.load(self.machine, &mut self.work),
+            Instruction::Apply(_) => self.apply(),
+            Instruction::PopFrame => self.stacks.pop_frame(self.machine)?,
+            Instruction::Search(ref pattern) => self.search(pattern)?,
+            Instruction::Next => self.next_match()?,
+            Instruction::Share(slot) => {
+                let thunk = self.work.suspend_last_term(self.machine)?;
+                self.attempt.bind(slot, thunk);
+            }
+            Instruction::Match(_)
+            | Instruction::MatchLiteral(_)
+            | Instruction::MatchRetract(..)
+            | Instruction::Bind(..)
+            | Instruction::Peek(..) => {
+                let holds = self.test(instruction)?;
+                self.conclude_test(holds);
+            }
+            Instruction::PushFrame
+            | Instruction::KillOp
+            | Instruction::Get(_)
+            | Instruction::Build(..)
+            | Instruction::BuildLiteral(_)
+            | Instruction::BuildRetract(..) => {
+                self.construct(instruction)?;
+                self.state = Mode::Matched;
+            }
         }
-        let Some(term) = self.cursor.pop() else {
-            return false;
+        Ok(())
+    }
+
+    fn is_in(&mut self, mode: Mode) -> Executed<bool> {
+        Ok(match mode {
+            Mode::NormalForm => self.stacks.settle(self.machine)? == Top::NormalForm,
+            Mode::Done => self.stacks.is_done() || self.state == Mode::Done,
+            _ => self.state == mode,
+        })
+    }
+
+    fn test(&mut self, instruction: &Instruction) -> Executed<bool> {
+        let Self {
+            machine,
+            stacks,
+            attempt,
+            ..
+        } = self;
+        match *instruction {
+            Instruction::Match(op) => Ok(attempt.match_operator(machine, stacks.redex(), op)),
+            Instruction::MatchLiteral(ref literal) => attempt.match_literal(machine, literal),
+            Instruction::MatchRetract(from, to) => {
+                attempt.match_retract(machine, stacks.redex(), from, to)
+            }
+            Instruction::Bind(slot, sort) => attempt.match_variable(machine, slot, sort),
+            Instruction::Peek(op, _) => {
+                Ok(stacks.top_operand().and_then(|term| machine.top(term)) == Some(op))
+            }
+            _ => unreachable!("this is no test"),
+        }
+    }
+
+    fn conclude_test(&mut self, holds: bool) {
+        self.flag = holds;
+        self.state = if holds { Mode::Matched } else { Mode::Failure };
+    }
+
+    /// The instructions between a match and its `LOAD` or `APPLY`.
+    fn construct(&mut self, instruction: &Instruction) -> Executed {
+        match *instruction {
+            Instruction::PushFrame => self.stacks.push_frame(),
+            Instruction::KillOp => {
+                self.redex_sort = self.sort_of_redex()?;
+                // The redex goes first, so that the search may change its collections in place.
+                self.stacks.remove_redex(self.machine)?;
+                self.attempt.finish_search(self.machine);
+            }
+            Instruction::Get(slot) => self
+                .work
+                .push(self.attempt.binding(slot).ok_or(Fault::Unbound)?.dup()),
+            Instruction::Build(op, _, count) => self.work.build(self.machine, op, count)?,
+            Instruction::BuildLiteral(ref literal) => self.work.push(self.machine.literal(literal)),
+            Instruction::BuildRetract(from, to) => {
+                let sorts = retract_sorts(from, to.unwrap_or(self.redex_sort));
+                self.work.push(Val::int(sorts));
+                self.work.build(self.machine, OpId::RETRACT, 2)?;
+            }
+            _ => unreachable!("this constructs nothing"),
+        }
+        Ok(())
+    }
+
+    fn sort_of_redex(&mut self) -> Executed<SortId> {
+        let redex = self.stacks.redex().ok_or(Fault::NoRedex)?;
+        if let Some(sort) = self.machine.signature.layout(redex.op).fixed_sort {
+            return Ok(sort);
+        }
+        let args: SmallVec<[_; 4]> = redex.operands.iter().map(Val::r).collect();
+        let sorts = if redex.op == OpId::RETRACT {
+            args[1].as_int()
+        } else {
+            self.machine
+                .redex_sort(SortId::UNIVERSAL.0, redex.op.0, &args)
+                .r()
+                .as_int()
         };
-        let matched =
-            self.machine.top(term.r()) == Some(op) && !self.machine.signature.op(op).assoc;
-        if matched {
-            for place in (0..self.machine.signature.layout(op).arity).rev() {
-                self.cursor.push(Store::argument(term.r(), place).dup());
+        let (_, sort) = split_retract_sorts(sorts.ok_or(Fault::NoOperand)?);
+        Ok(sort)
+    }
+
+    fn apply(&mut self) {
+        self.stacks.load(self.machine, &mut self.work);
+        self.attempt.unbind(self.machine);
+        self.machine.count(1);
+        self.state = Mode::Reduced;
+    }
+
+    fn select(&mut self, otherwise: Label) -> Executed {
+        let redex = self.stacks.redex();
+        let rule_base = redex.and_then(|redex| self.executable.rule_base(redex.op));
+        if rule_base.is_none() {
+            self.state = Mode::Failure;
+        }
+        self.jump(rule_base.unwrap_or(otherwise))
+    }
+
+    fn search(&mut self, pattern: &'a Pattern) -> Executed {
+        let book = self
+            .book
+            .expect("code with a search comes with its rule book");
+        let redex = self.stacks.redex().ok_or(Fault::NoRedex)?;
+        let rule = book
+            .rule_of_search(self.pc - 1)
+            .filter(|&rule| book.rules[rule].op == redex.op);
+        let plan = book.plan(rule.ok_or(Fault::StraySearch)?);
+        self.attempt
+            .start_search(self.machine, &redex, pattern, plan);
+        self.state = Mode::Normal;
+        Ok(())
+    }
+
+    fn next_match(&mut self) -> Executed {
+        match self.attempt.next_match(self.machine)? {
+            Outcome::Match => self.conclude_test(true),
+            Outcome::NoMore => self.conclude_test(false),
+            // The thunk is evaluated like a condition, and then this `NEXT` runs again.
+            Outcome::Demand(thunk) => {
+                self.stacks.push_frame();
+                self.stacks.push_value(thunk);
+                self.push_caller(self.pc - 1, true);
+                self.state = Mode::Matched;
+                self.pc = START;
             }
         }
-        self.machine.release(term);
-        matched
+        Ok(())
     }
 
-    #[inline(always)]
-    fn binding(&self, slot: Slot) -> Option<Ref<'_, 'h>> {
-        self.bindings[self.bindings_base..]
-            .iter()
-            .rfind(|(bound, _)| *bound == slot)
-            .map(|(_, value)| value.r())
-    }
-
-    #[inline(always)]
-    fn bind(&mut self, slot: Slot, sort: SortId) -> Option<bool> {
-        let term = self.cursor.pop()?;
-        let holds = match self.binding(slot) {
-            Some(earlier) => self.machine.equal(earlier, term.r()),
-            None if self
-                .machine
-                .signature
-                .leq(self.machine.sort_of(term.r()), sort) =>
-            {
-                self.bindings.push((slot, term));
-                return Some(true);
-            }
-            None => false,
-        };
-        self.machine.release(term);
-        Some(holds)
-    }
-
-    #[inline(always)]
-    fn kill(&mut self) -> Option<()> {
-        let (op, operands) = self.stacks.redex()?;
-        let base = self.stacks.operands.len() - operands.len();
-        self.redex_sort = self
-            .machine
-            .signature
-            .layout(op)
-            .fixed_sort
-            .unwrap_or_else(|| {
-                let sorts = self.machine.redex_sort(
-                    0,
-                    op.0,
-                    &operands.iter().map(Val::r).collect::<SmallVec<[_; 4]>>(),
-                );
-                SortId(sorts.r().as_int().unwrap_or(0) as u16)
-            });
-        self.stacks.eval.pop();
-        self.stacks.drop_operands(self.machine, base);
-        self.state = Mode::Matched;
-        if let Some((search, pc)) = self.search.take() {
-            self.finish_search(search, pc);
-        }
-        Some(())
-    }
-
-    fn push_frame(&mut self) {
-        self.frames.push(Frame {
-            eval_base: self.stacks.base,
-            operands: self.stacks.operands.len(),
-        });
-        (self.stacks.base, self.state) = (self.stacks.eval.len(), Mode::Matched);
-    }
-
-    fn pop_frame(&mut self) -> Option<()> {
-        let frame = self.frames.pop().filter(|_| self.stacks.top().is_none())?;
-        self.stacks.drop_operands(self.machine, frame.operands);
-        self.stacks.base = frame.eval_base;
-        Some(())
-    }
-
-    fn call(&mut self, demand: bool) {
-        let bindings_base = std::mem::replace(&mut self.bindings_base, self.bindings.len());
+    fn push_caller(&mut self, pc: usize, is_demand: bool) {
+        let attempt = self.attempt.suspend();
         self.callers.push(Caller {
-            pc: self.pc,
-            bindings_base,
-            search: self.search.take(),
-            demand,
+            pc,
+            attempt,
+            is_demand,
         });
     }
 
-    fn come_back(&mut self) -> Option<()> {
-        let caller = self.callers.pop()?;
-        (self.pc, self.bindings_base, self.search) =
-            (caller.pc, caller.bindings_base, caller.search);
-        if caller.demand {
-            self.pop_frame()
+    fn return_to(&mut self, caller: Caller<'a, 'h>) -> Executed {
+        self.pc = caller.pc;
+        self.attempt.resume(caller.attempt);
+        if caller.is_demand {
+            self.stacks.pop_frame(self.machine)?;
+        }
+        Ok(())
+    }
+
+    /// Every loop has a jump, so this is where the limits are looked at.
+    fn jump(&mut self, label: Label) -> Executed {
+        self.pc = self.executable.position(label);
+        self.watchdog.jumps = self.watchdog.jumps.wrapping_add(1);
+        if self.machine.fuel < 0 || self.watchdog.jumps.is_multiple_of(JUMPS_PER_POLL) {
+            self.poll()?;
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn poll(&mut self) -> Executed {
+        let bytes = self.stacks.bytes()
+            + self.work.bytes()
+            + self.attempt.bytes()
+            + size_of_val(&self.callers[..]);
+        self.machine.poll(self.linked, bytes);
+        let rewrites = self.machine.rewrites();
+        let watchdog = &mut self.watchdog;
+        // Only a search may be busy for long with nothing to show.
+        let is_idle = rewrites == watchdog.rewrites
+            && bytes == watchdog.bytes
+            && !self.executable.needs_rule_book();
+        watchdog.idle_polls = if is_idle { watchdog.idle_polls + 1 } else { 0 };
+        watchdog.rewrites = rewrites;
+        watchdog.bytes = bytes;
+        if watchdog.idle_polls < MAX_IDLE_POLLS {
+            Ok(())
         } else {
-            Some(())
+            Err(Fault::Loop)
         }
-    }
-
-    fn start_search(&mut self) -> Option<()> {
-        let pc = self.pc - 1;
-        let (_, position) = self.program.searches[self
-            .program
-            .searches
-            .binary_search_by_key(&pc, |search| search.0)
-            .ok()?];
-        let (op, plan) = self
-            .machine
-            .setting
-            .module
-            .book()
-            .ok()?
-            .search_at(position)?;
-        self.restore();
-        let (_, operands) = self.stacks.redex().filter(|(top, _)| *top == op)?;
-        self.search = Some((
-            Search::start(self.machine, plan, operands.iter().map(Val::r)),
-            pc,
-        ));
-        Some(())
-    }
-
-    fn slots(&self, search_pc: usize) -> impl Iterator<Item = (usize, Slot)> + use<'_, 'h> {
-        let sorts = if let Instruction::Search(pattern) = &self.program.code[search_pc] {
-            &pattern.sorts[..]
-        } else {
-            &[]
-        };
-        sorts.iter().map(|(slot, _)| *slot).enumerate()
-    }
-
-    /// `NEXT` binds only what the condition needs; the other variables may be costly to build.
-    fn next_match(&mut self) -> Option<()> {
-        self.unbind();
-        let (mut search, pc) = self.search.take()?;
-        let outcome = search.advance(self.machine);
-        if let Outcome::Match = outcome {
-            let tested: SmallVec<[_; 8]> = self
-                .slots(pc)
-                .filter(|(variable, _)| search.is_tested(*variable))
-                .collect();
-            self.bindings.extend(
-                tested
-                    .into_iter()
-                    .map(|(variable, slot)| (slot, search.get(self.machine, variable))),
-            );
-        }
-        self.search = Some((search, pc));
-        self.tested(matches!(outcome, Outcome::Match));
-        if let Outcome::Demand(thunk) = outcome {
-            self.pc -= 1;
-            self.push_frame();
-            self.stacks.eval.push(Item::Value(thunk));
-            self.call(true);
-            self.pc = 0;
-        }
-        Some(())
-    }
-
-    fn finish_search(&mut self, search: Search<'h>, pc: usize) {
-        let (variables, slots): (SmallVec<[_; 8]>, SmallVec<[_; 8]>) = self
-            .slots(pc)
-            .filter(|(_, slot)| self.binding(*slot).is_none())
-            .unzip();
-        let mut values: SmallVec<[_; 8]> = variables.iter().map(|_| Val::NONE).collect();
-        search.finish_into(self.machine, &variables, &mut values);
-        self.bindings.extend(slots.into_iter().zip(values));
     }
 }

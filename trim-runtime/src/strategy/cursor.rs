@@ -1,73 +1,18 @@
-//! A position in a term that is being rewritten, and the table that keeps shared subterms shared.
+//! A position in a term that is being rewritten.
 //!
-//! Terms are not changed in place, since order and sorts above would go stale. The way back up rebuilds them, and
-//! when a shared subterm changes, its other owners find the new version through a forwarding table.
+//! The terms above the focus are taken apart on the way down, and built again on the way up.
 
-use rustc_hash::FxHashMap;
-
-use crate::heap::{Marks, Ref, Val};
-use crate::machine::Machine;
 use trim_core::signature::{OpId, Signature, SortId};
 
-#[derive(Default)]
-pub(super) struct Forwards<'h> {
-    /// By address: a term, kept alive so that the address stays its own, and what it has become.
-    table: FxHashMap<u64, (Val<'h>, Val<'h>)>,
-    sweep_at: usize,
-    pub disabled: bool,
-}
+use super::forwards::Forwards;
+use crate::heap::{Marks, Val};
+use crate::machine::Machine;
 
-impl<'h> Forwards<'h> {
-    fn record(&mut self, machine: &mut Machine<'h>, old: Val<'h>, new: Ref<'_, 'h>) {
-        if self.disabled
-            || !old.r().is_shared()
-            || old.r().word() == new.word()
-            || self.table.contains_key(&old.r().word())
-        {
-            return machine.release(old);
-        }
-        self.table.insert(old.r().word(), (old, new.dup()));
-        if self.table.len() > self.sweep_at {
-            self.sweep(machine, |old| !old.is_shared());
-            self.sweep_at = 2 * self.table.len() + 64;
-        }
-    }
-
-    /// Drops the entries whose old term is `dead`, and those that only they kept alive.
-    pub(super) fn sweep(&mut self, machine: &mut Machine<'h>, dead: impl Fn(Ref<'_, 'h>) -> bool) {
-        let mut pending: Vec<u64> = self.table.keys().copied().collect();
-        while let Some(word) = pending.pop() {
-            if self.table.get(&word).is_some_and(|(old, _)| dead(old.r()))
-                && let Some((old, new)) = self.table.remove(&word)
-            {
-                pending.push(new.r().word());
-                machine.release(old);
-                machine.release(new);
-            }
-        }
-    }
-
-    /// Replaces a term by its latest version. Returns whether there is a later one.
-    fn follow(&mut self, machine: &mut Machine<'h>, term: &mut Val<'h>) -> bool {
-        let first = term.r().word();
-        while let Some((_, new)) = self
-            .table
-            .get(&term.r().word())
-            .filter(|_| term.r().is_shared())
-        {
-            machine.release(std::mem::replace(term, new.r().dup()));
-        }
-        if let Some((_, new)) = self.table.get_mut(&first) {
-            machine.release(std::mem::replace(new, term.r().dup()));
-        }
-        first != term.r().word()
-    }
-}
-
+/// A term that has been taken apart.
 struct Frame<'h> {
     op: OpId,
     /// The term as it was, if it has other owners.
-    original: Val<'h>,
+    original: Option<Val<'h>>,
     marks: Marks,
     args: Vec<Val<'h>>,
     /// The argument that is in focus.
@@ -106,6 +51,7 @@ impl<'h> Cursor<'h> {
         size_of_val(&self.frames[..])
     }
 
+    /// The depth of the outermost term above the focus whose operator can be rewritten.
     pub(super) fn outermost_defined(&self) -> Option<usize> {
         self.frames.last()?.outermost_defined
     }
@@ -118,19 +64,20 @@ impl<'h> Cursor<'h> {
             .collect()
     }
 
-    /// Whether a term of sort `new` may replace the focus, of sort `old`: every term above must keep its sort.
+    /// Whether a term of sort `new` may replace the focus, of sort `old`: every term above must
+    /// keep its sort.
     pub(super) fn fits(&self, signature: &Signature, old: SortId, new: SortId) -> bool {
-        let takes = |frame: &Frame<'h>| {
+        let takes_it = |frame: &Frame<'h>| {
+            let operator = signature.op(frame.op);
             let place = frame
                 .place
-                .unwrap_or(0)
-                .min(signature.op(frame.op).arity() - 1);
-            signature.op(frame.op).ranks.iter().all(|rank| {
-                !signature.leq(old, rank.args[place]) || signature.leq(new, rank.args[place])
-            })
+                .expect("the focus is an argument of the open term");
+            let place = place.min(operator.arity() - 1);
+            let mut sorts = operator.ranks.iter().map(|rank| rank.args[place]);
+            sorts.all(|sort| !signature.leq(old, sort) || signature.leq(new, sort))
         };
         signature.leq(new, old)
-            || signature.order.connected(old, new) && self.frames.last().is_none_or(takes)
+            || signature.order.connected(old, new) && self.frames.last().is_none_or(takes_it)
     }
 
     pub(super) fn replace(
@@ -144,22 +91,18 @@ impl<'h> Cursor<'h> {
         self.changes += 1;
     }
 
-    /// Takes the focus, a term of `op`, apart. One of its arguments must be selected or it must be closed next.
+    /// Takes the focus, a term of `op`, apart. Next, one of its arguments must be selected or it
+    /// must be closed.
     pub(super) fn open(&mut self, machine: &mut Machine<'h>, op: OpId) {
-        let (term, depth) = (self.focus.take(), self.depth());
-        let (marks, original) = (
-            term.r().marks(),
-            if term.r().is_shared() {
-                term.r().dup()
-            } else {
-                Val::NONE
-            },
-        );
+        let term = self.focus.take();
+        let marks = term.r().marks();
+        let original = term.r().is_shared().then(|| term.r().dup());
         let count = machine.spill_arguments(term);
         let args = machine.scratch.split_off(machine.scratch.len() - count);
-        let outermost_defined =
-            self.outermost_defined()
-                .or((!machine.signature.op(op).is_constructor()).then_some(depth));
+        let is_defined = !machine.signature.op(op).is_constructor();
+        let outermost_defined = self
+            .outermost_defined()
+            .or(is_defined.then_some(self.depth()));
         self.frames.push(Frame {
             op,
             original,
@@ -171,57 +114,49 @@ impl<'h> Cursor<'h> {
         });
     }
 
-    /// Moves to an argument of the open term. Returns whether it had been rewritten through another owner.
+    /// Moves to an argument of the open term. Returns whether it had been rewritten through another
+    /// owner.
     pub(super) fn select(
         &mut self,
         machine: &mut Machine<'h>,
         forwards: &mut Forwards<'h>,
         place: usize,
     ) -> bool {
-        let Some(frame) = self.frames.last_mut() else {
-            return false;
-        };
+        let frame = self.frames.last_mut().expect("a term is open");
         if let Some(previous) = frame.place.replace(place) {
             frame.args[previous] = self.focus.take();
         }
         self.focus = frame.args[place].take();
-        let forwarded = forwards.follow(machine, &mut self.focus);
-        self.changes += u64::from(forwarded);
-        forwarded
+        let is_forwarded = forwards.follow(machine, &mut self.focus);
+        self.changes += u64::from(is_forwarded);
+        is_forwarded
     }
 
     /// Puts the open term together again, as the focus. Returns whether it has changed.
     pub(super) fn close(&mut self, machine: &mut Machine<'h>, forwards: &mut Forwards<'h>) -> bool {
-        let Some(mut frame) = self.frames.pop() else {
-            return false;
-        };
+        let mut frame = self.frames.pop().expect("a term is open");
         if let Some(place) = frame.place {
             frame.args[place] = self.focus.take();
         }
-        let changed = self.changes != frame.changes_before;
-        if !changed && !frame.original.r().is_none() {
-            frame.args.into_iter().for_each(|arg| machine.release(arg));
-            self.focus = frame.original;
-            return false;
+        let has_changed = self.changes != frame.changes_before;
+        match frame.original {
+            Some(original) if !has_changed => {
+                for arg in frame.args {
+                    machine.release(arg);
+                }
+                self.focus = original;
+            }
+            Some(original) => {
+                self.focus = machine.build(frame.op, &mut frame.args);
+                forwards.record(machine, original, self.focus.r());
+            }
+            None => {
+                self.focus = machine.build(frame.op, &mut frame.args);
+                if !has_changed {
+                    self.focus.r().mark(frame.marks);
+                }
+            }
         }
-        self.focus = machine.build(frame.op, &mut frame.args);
-        if changed {
-            forwards.record(machine, frame.original, self.focus.r())
-        } else {
-            self.focus.r().mark(frame.marks)
-        }
-        changed
-    }
-
-    /// The whole term.
-    pub(super) fn finish(
-        mut self,
-        machine: &mut Machine<'h>,
-        forwards: &mut Forwards<'h>,
-    ) -> Val<'h> {
-        while self.depth() > 0 && !machine.is_halted() {
-            self.close(machine, forwards);
-        }
-        self.focus
+        has_changed
     }
 }

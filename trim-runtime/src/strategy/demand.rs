@@ -1,203 +1,180 @@
-//! Which subterms must be evaluated before the rules at the top can be decided.
+//! On-demand arguments: those with a negative entry in their operator's `strat`.
+//!
+//! The other engines hold such an argument in a thunk, which a search asks for when its pattern
+//! looks inside. To make the very same demands, a probe runs the rule's search on a copy of the
+//! redex that has those thunks, and reports where the one that is asked for stands.
 
-use super::step::{Allowed, Reading, Walker};
-use crate::heap::{Marks, Ref};
-use crate::store::Store;
-use trim_code::rule::{Check, Path};
-use trim_core::signature::Expr;
-use trim_core::signature::{Builtin, OpId};
+use smallvec::SmallVec;
+use trim_code::book::Extent;
+use trim_code::rule::Path;
+use trim_core::signature::OpId;
 
-/// Subterms to evaluate, and how far.
-pub(super) enum Demand {
-    /// Until their top symbol is final.
-    Heads(Vec<Path>),
-    NormalForms(Vec<Path>),
-    Nothing,
+use super::walker::Walker;
+use crate::heap::{Marks, Ref, Val};
+use crate::machine::Machine;
+use crate::matching::{Outcome, Search};
+
+/// A thunk of the copy, and the position in the redex of what it holds.
+struct Delayed<'h> {
+    thunk: Val<'h>,
+    path: Path,
+}
+
+#[derive(Default)]
+pub(super) struct Probe<'h> {
+    /// There is none once no demand can come.
+    search: Option<Search<'h>>,
+    delayed: Vec<Delayed<'h>>,
+}
+
+impl<'h> Probe<'h> {
+    /// Goes on to the next match, unless a demand comes first.
+    pub(super) fn demand_before_next_match(&mut self, machine: &mut Machine<'h>) -> Option<Path> {
+        let demanded = match self.search.as_mut()?.advance(machine) {
+            Outcome::Match => return None,
+            Outcome::NoMore => None,
+            Outcome::Demand(thunk) => {
+                let word = thunk.r().word();
+                machine.release(thunk);
+                self.delayed
+                    .iter()
+                    .find(|delayed| delayed.thunk.r().word() == word)
+            }
+        };
+        let path = demanded.map(|delayed| delayed.path.clone());
+        self.end_search(machine);
+        path
+    }
+
+    /// Goes past all matches to a demand.
+    pub(super) fn any_demand(&mut self, machine: &mut Machine<'h>) -> Option<Path> {
+        let mut path = None;
+        while self.search.is_some() {
+            path = self.demand_before_next_match(machine);
+        }
+        path
+    }
+
+    fn end_search(&mut self, machine: &mut Machine<'h>) {
+        if let Some(search) = self.search.take() {
+            search.end(machine);
+        }
+    }
+
+    pub(super) fn end(mut self, machine: &mut Machine<'h>) {
+        self.end_search(machine);
+        for delayed in self.delayed {
+            machine.release(delayed.thunk);
+        }
+    }
+}
+
+/// The copying of a redex, as far as a left side can see it.
+struct Copying<'e, 'h> {
+    extent: &'e Extent,
+    /// The position of the subterm at hand.
+    path: Path,
+    delayed: Vec<Delayed<'h>>,
 }
 
 impl<'h> Walker<'_, 'h> {
-    /// The subterm at `path`, unless some strategy on the way forbids evaluating it.
-    fn reach<'t>(&self, term: Ref<'t, 'h>, path: &[usize]) -> Option<Ref<'t, 'h>> {
-        path.iter().try_fold(term, |term, &place| {
-            let op = self.machine.top(term)?;
-            let layout = self.machine.signature.layout(op);
-            self.arguments(op, term)
-                .get(place)
-                .copied()
-                .filter(|_| layout.evaluates(place) || layout.on_demand(place))
-        })
-    }
-
-    /// Whether evaluation may change the top symbol of the subterm at `path`.
-    pub(super) fn may_change(&self, term: Ref<'_, 'h>, path: &[usize]) -> bool {
-        self.reach(term, path)
-            .is_some_and(|subterm| !self.is_marked(subterm, Marks::HEAD_NORMAL))
-    }
-
-    /// The paths at which the free symbols of a rule differ from the term, outermost and leftmost first.
-    pub(super) fn clashes<'r>(&self, rule: usize, term: Ref<'_, 'h>) -> Vec<(Path, &'r Expr)>
-    where
-        'h: 'r,
-    {
-        let (signature, rule) = (self.machine.signature, &self.book.rules[rule]);
-        let (mut clashes, mut skipped) = (Vec::new(), None::<Path>);
-        for (path, parent, pattern) in rule.positions() {
-            let is_hidden = signature.op(parent).assoc || signature.op(parent).comm;
-            if skipped
-                .as_ref()
-                .is_some_and(|prefix| path.starts_with(prefix))
-            {
-                continue;
-            }
-            if is_hidden || pattern.op().is_some_and(|op| signature.op(op).collapses()) {
-                skipped = Some(path);
-                continue;
-            }
-            let subterm = path
-                .iter()
-                .fold(term, |term, &place| Store::argument(term, place));
-            let agrees = match pattern {
-                Expr::Apply(op, _) => self.machine.top(subterm) == Some(*op),
-                Expr::Literal(literal) => {
-                    self.machine.literal_of(subterm).as_ref() == Some(literal)
-                }
-                _ => true,
-            };
-            if !agrees {
-                skipped = Some(path.clone());
-                clashes.push((path, pattern));
-            }
+    /// The first demand of the rules of `op`, none of which applies to `term` as it stands.
+    pub(super) fn outstanding_demand(&mut self, op: OpId, term: Ref<'_, 'h>) -> Option<Path> {
+        if !self.book.makes_demands(op) || !self.is_rewritable(op) {
+            return None;
         }
-        clashes
-    }
-
-    /// For each rule that may yet match, the first place where it does not: a strongly necessary set.
-    pub(super) fn fail_set(&self, op: OpId, term: Ref<'_, 'h>, allowed: Allowed<'_>) -> Vec<Path> {
-        let mut paths: Vec<Path> = Vec::new();
-        let rules = self
-            .book
-            .base(op)
-            .filter(|&rule| self.allows(allowed, &self.book.rules[rule]));
-        let clashes: Vec<_> = rules.map(|rule| self.clashes(rule, term)).collect();
-        let open: Vec<_> = clashes
-            .iter()
-            .filter(|clashes| {
-                !clashes.is_empty() && clashes.iter().all(|(path, _)| self.may_change(term, path))
-            })
-            .collect();
-        // A place that every such rule needs is necessary by itself.
-        let is_common = |path: &Path| {
-            open.iter()
-                .all(|clashes| clashes.iter().any(|(other, _)| other == path))
-        };
-        if let Some((path, _)) = open
-            .first()
-            .and_then(|first| first.iter().find(|(path, _)| is_common(path)))
-        {
-            return vec![path.clone()];
-        }
-        for (path, _) in open.iter().map(|clashes| &clashes[0]) {
-            if !paths.contains(path) {
-                paths.push(path.clone());
-            }
-        }
-        paths
-    }
-
-    /// What built-ins, sort tests, repeated variables and axioms need, for the rules up to the first that is sure.
-    pub(super) fn residual_demand(&self, op: OpId, term: Ref<'_, 'h>) -> Demand {
-        let operator = self.machine.signature.op(op);
-        let every_argument = || {
-            self.open_places(op, term, Marks::NORMAL)
-                .into_iter()
-                .map(|place| vec![place])
-                .collect()
-        };
-        let mut paths: Vec<Path> = Vec::new();
-        if operator.has_axioms()
-            || operator.hook.is_some()
-            || operator
-                .builtin
-                .is_some_and(|builtin| builtin != Builtin::Implies)
-        {
-            paths = every_argument();
-        } else if let Reading::Candidates(rules) = self.read(op, term, false) {
-            for rule in rules {
-                let Some(checks) = self.book.checks(rule) else {
-                    paths = every_argument();
-                    break;
-                };
-                for check in checks {
-                    match check {
-                        Check::Sort(path, sort)
-                            if self
-                                .reach(term, path)
-                                .is_some_and(|found| self.machine.has_sort(found, sort.0)) => {}
-                        Check::Sort(path, _) => paths.push(path.clone()),
-                        Check::Same(first, second) => paths.extend([first.clone(), second.clone()]),
-                    }
-                }
-                paths.retain(|path| {
-                    self.reach(term, path)
-                        .is_some_and(|subterm| !self.is_marked(subterm, Marks::NORMAL))
-                });
-                if !paths.is_empty()
-                    || checks.is_empty() && self.book.rules[rule].condition.is_none()
-                {
-                    break;
-                }
-            }
-        }
-        if paths.is_empty() {
-            Demand::Nothing
-        } else {
-            Demand::NormalForms(paths)
-        }
-    }
-
-    /// What the adaptive strategy evaluates next: the place at which the matching table is undecided.
-    pub(super) fn adaptive_demand(&self, op: OpId, term: Ref<'_, 'h>) -> Demand {
-        let undecided = match self.read(op, term, true) {
-            Reading::Undecided(path) => Some(path),
-            Reading::Candidates(_) if self.book.table(op, self.priority).automaton.is_none() => {
-                self.fail_set(op, term, Allowed::Everything)
-                    .into_iter()
-                    .next()
-            }
-            Reading::Candidates(_) => None,
-        };
-        undecided.map_or_else(
-            || self.residual_demand(op, term),
-            |path| Demand::Heads(vec![path]),
-        )
-    }
-
-    /// An unevaluated argument with a negative `strat` entry that the first rule that may match looks into.
-    pub(super) fn declared_demand(&self, op: OpId, term: Ref<'_, 'h>) -> Option<Path> {
-        let is_demanded = |path: &Path| {
-            let parent = self
-                .reach(term, &path[..path.len() - 1])
-                .and_then(|parent| self.machine.top(parent));
-            parent.is_some_and(|parent| {
-                self.machine
-                    .signature
-                    .layout(parent)
-                    .on_demand(path[path.len() - 1])
-            }) && self
-                .reach(term, path)
-                .is_some_and(|subterm| !self.is_marked(subterm, Marks::NORMAL))
-        };
-        for rule in self.book.base(op) {
-            match self.clashes(rule, term).into_iter().next() {
-                Some((path, _)) if is_demanded(&path) => return Some(path),
-                None if self.book.rules[rule].condition.is_none()
-                    && self.book.checks(rule).is_some_and(<[_]>::is_empty) =>
-                {
-                    break;
-                }
-                _ => {}
+        for &rule in &self.book.table(op, self.priority).rules {
+            let mut probe = self.start_probe(rule, term);
+            let path = probe.any_demand(self.machine);
+            probe.end(self.machine);
+            if path.is_some() {
+                return path;
             }
         }
         None
+    }
+
+    pub(super) fn start_probe(&mut self, rule: usize, redex: Ref<'_, 'h>) -> Probe<'h> {
+        let Some(extent) = self.book.demand_extent(rule) else {
+            return Probe::default();
+        };
+        let op = self.book.rules[rule].op;
+        let mut copying = Copying {
+            extent,
+            path: Path::new(),
+            delayed: Vec::new(),
+        };
+        let Some(mut operands) = self.delay_arguments(&mut copying, op, redex) else {
+            return Probe::default();
+        };
+        if self.signature.op(op).assoc {
+            operands = SmallVec::from_iter([self.machine.build(op, &mut operands)]);
+        }
+        let search = Search::start(
+            self.machine,
+            self.book.plan(rule),
+            operands.iter().map(Val::r),
+        );
+        for operand in operands {
+            self.machine.release(operand);
+        }
+        Probe {
+            search: Some(search),
+            delayed: copying.delayed,
+        }
+    }
+
+    /// Copies of the arguments of a term of `op`, if any of them gets a thunk somewhere.
+    fn delay_arguments(
+        &mut self,
+        copying: &mut Copying<'_, 'h>,
+        op: OpId,
+        term: Ref<'_, 'h>,
+    ) -> Option<SmallVec<[Val<'h>; 4]>> {
+        let delayed_before = copying.delayed.len();
+        let mut copies = SmallVec::new();
+        for (place, arg) in self.arguments(op, term).into_iter().enumerate() {
+            copying.path.push(place);
+            let mut copy = self.delay_within(copying, arg);
+            if self.waits_for_demand(op, place) && !self.is_marked(arg, Marks::NORMAL) {
+                copy = self.machine.thunk(copy);
+                copying.delayed.push(Delayed {
+                    thunk: copy.r().dup(),
+                    path: copying.path.clone(),
+                });
+            }
+            copying.path.pop();
+            copies.push(copy);
+        }
+        if copying.delayed.len() > delayed_before {
+            return Some(copies);
+        }
+        for copy in copies {
+            self.machine.release(copy);
+        }
+        None
+    }
+
+    fn delay_within(&mut self, copying: &mut Copying<'_, 'h>, term: Ref<'_, 'h>) -> Val<'h> {
+        if let Some(op) = self.machine.top(term)
+            && term.is_cell()
+            && copying.path.len() < copying.extent.depth
+            && copying.extent.operators.contains(&op)
+            && let Some(mut args) = self.delay_arguments(copying, op, term)
+        {
+            return self.machine.build(op, &mut args);
+        }
+        term.dup()
+    }
+
+    fn waits_for_demand(&self, op: OpId, place: usize) -> bool {
+        let operator = self.signature.op(op);
+        let layout = self.signature.layout(op);
+        // Flattening and reordering leave no fixed places.
+        if operator.assoc || operator.comm {
+            layout.schedule().has_demands()
+        } else {
+            layout.on_demand(place)
+        }
     }
 }

@@ -2,14 +2,16 @@
 
 use std::fmt;
 
-use super::position_name;
-use super::step::Walker;
-use crate::heap::Ref;
-use crate::store::Store;
+use rustc_hash::FxHashSet;
 use trim_code::rule::{Check, Equation};
-use trim_core::signature::Expr;
-use trim_core::signature::OpId;
+use trim_core::error::Error;
+use trim_core::signature::{Expr, OpId};
 use trim_core::term::Term;
+
+use super::needs::Clash;
+use super::trace::position_name;
+use super::walker::{Walker, subterm};
+use crate::heap::Ref;
 
 /// The most stuck subterms that are explained.
 const MAX_EXPLAINED: usize = 16;
@@ -110,118 +112,127 @@ impl fmt::Display for Mismatch {
 
 impl fmt::Display for Stuck {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "stuck: {}", self.term.excerpt())?;
-        match (
-            self.term.arguments().next(),
-            self.term.node.unfold(&self.term.home),
-        ) {
-            (Some(inner), Some((OpId::RETRACT, _))) => write!(
+        let term = &self.term;
+        write!(f, "stuck: {}", term.excerpt())?;
+        let is_retract = matches!(term.node.unfold(&term.home), Some((OpId::RETRACT, _)));
+        if is_retract && let Some(inner) = term.arguments().next() {
+            write!(
                 f,
                 "\n  the term has sort {}, not {}",
                 inner.sort(),
-                self.term.sort()
-            )?,
-            _ if self.reasons.is_empty() => write!(
+                term.sort()
+            )?;
+        } else if self.reasons.is_empty() {
+            write!(
                 f,
                 "\n  the built-in operation has no value on these arguments"
-            )?,
-            _ => {}
+            )?;
         }
-        self.reasons
-            .iter()
-            .try_for_each(|(equation, mismatch)| write!(f, "\n  {equation}\n    {mismatch}"))
+        for (equation, mismatch) in &self.reasons {
+            write!(f, "\n  {equation}\n    {mismatch}")?;
+        }
+        Ok(())
     }
+}
+
+fn position_of(path: &[usize]) -> Vec<usize> {
+    path.iter().map(|place| place + 1).collect()
 }
 
 impl<'h> Walker<'_, 'h> {
     /// The stuck subterms of a normal form, outermost first.
-    pub(crate) fn explain(&mut self, term: Ref<'_, 'h>) -> Vec<Stuck> {
-        let (mut found, mut pending, mut seen) =
-            (Vec::new(), vec![term], rustc_hash::FxHashSet::default());
-        while let Some(term) = pending.pop().filter(|_| found.len() < MAX_EXPLAINED) {
-            let Some(op) = self.machine.top(term).filter(|_| seen.insert(term.word())) else {
+    pub(super) fn explain(&mut self, term: Ref<'_, 'h>) -> Result<Vec<Stuck>, Error> {
+        let mut found = Vec::new();
+        let mut pending = vec![term];
+        let mut seen = FxHashSet::default();
+        while found.len() < MAX_EXPLAINED
+            && let Some(term) = pending.pop()
+        {
+            let Some(op) = self.machine.top(term) else {
                 continue;
             };
-            if !self.machine.signature.op(op).is_constructor() {
-                let reasons = self
-                    .book
-                    .base(op)
-                    .map(|rule| {
-                        (
-                            self.book.rules[rule].equation.clone(),
-                            self.mismatch(rule, term),
-                        )
-                    })
-                    .collect();
-                found.push(Stuck {
-                    term: self.term(term),
-                    reasons,
-                });
+            if !seen.insert(term.word()) {
+                continue;
+            }
+            if !self.signature.op(op).is_constructor() {
+                found.push(self.stuck(op, term)?);
             }
             if term.is_cell() {
-                let (layout, args) = (self.machine.signature.layout(op), self.arguments(op, term));
-                pending.extend(
-                    args.into_iter()
-                        .enumerate()
-                        .rev()
-                        .filter(|(place, _)| layout.evaluates(*place))
-                        .map(|(_, arg)| arg),
-                );
+                for (place, arg) in self.arguments(op, term).into_iter().enumerate().rev() {
+                    if self.signature.layout(op).evaluates(place) {
+                        pending.push(arg);
+                    }
+                }
             }
         }
-        found
+        Ok(found)
     }
 
-    fn mismatch(&mut self, rule: usize, term: Ref<'_, 'h>) -> Mismatch {
-        let signature = self.machine.signature;
-        let at = |path: &[usize]| {
-            path.iter()
-                .fold(term, |term, &place| Store::argument(term, place))
-        };
-        let numbered = |path: &[usize]| path.iter().map(|place| place + 1).collect();
-        if let Some((path, pattern)) = self.clashes(rule, term).first() {
-            let expected = match pattern {
-                Expr::Literal(literal) => literal.to_string(),
-                _ => signature
-                    .op(pattern.op().unwrap_or(OpId::NONE))
-                    .form
-                    .to_string(),
-            };
-            return Mismatch::Symbol {
-                position: numbered(path),
-                expected,
-                found: self.term(at(path)),
-            };
+    fn stuck(&mut self, op: OpId, term: Ref<'_, 'h>) -> Result<Stuck, Error> {
+        let mut reasons = Vec::new();
+        for rule in self.book.base(op) {
+            let equation = self.book.rules[rule].equation.clone();
+            reasons.push((equation, self.mismatch(rule, term)?));
         }
-        for check in self.book.checks(rule).unwrap_or_default() {
-            match check {
-                Check::Sort(path, sort) if !self.machine.has_sort(at(path), sort.0) => {
-                    return Mismatch::Sort {
-                        position: numbered(path),
-                        expected: signature.sort_name(*sort).into(),
-                        found: self.term(at(path)),
-                    };
-                }
-                Check::Same(a, b) if !self.machine.equal(at(a), at(b)) => {
-                    return Mismatch::Different(self.term(at(a)), self.term(at(b)));
-                }
-                _ => {}
+        Ok(Stuck {
+            term: self.export(term)?,
+            reasons,
+        })
+    }
+
+    fn mismatch(&mut self, rule: usize, term: Ref<'_, 'h>) -> Result<Mismatch, Error> {
+        if let Some(clash) = self.clashes(rule, term).first() {
+            return self.wrong_symbol(clash, term);
+        }
+        for check in self.book.checks(rule).into_iter().flatten() {
+            if let Some(mismatch) = self.failure_of(check, term)? {
+                return Ok(mismatch);
             }
         }
         let mut search = self.start_search(rule, term);
-        let mismatch = match (search.next(self.machine), &self.book.rules[rule].condition) {
-            (false, _) => Mismatch::Axioms,
-            (true, None) => Mismatch::Strategy,
-            (true, Some(condition)) => {
-                let verdict = self.decide(condition, &search, term);
-                if verdict.r().is_true() {
-                    Mismatch::Strategy
-                } else {
-                    Mismatch::Condition(self.term(verdict.r()))
-                }
-            }
-        };
+        let verdict = search
+            .next(self.machine)
+            .then(|| self.decide(rule, &search, term));
         search.end(self.machine);
-        mismatch
+        let Some(verdict) = verdict else {
+            return Ok(Mismatch::Axioms);
+        };
+        if verdict.r().is_true() {
+            return Ok(Mismatch::Strategy);
+        }
+        let value = self.export(verdict.r())?;
+        self.machine.release(verdict);
+        Ok(Mismatch::Condition(value))
+    }
+
+    fn wrong_symbol(&self, clash: &Clash<'_>, term: Ref<'_, 'h>) -> Result<Mismatch, Error> {
+        let expected = match clash.pattern {
+            Expr::Literal(literal) => literal.to_string(),
+            Expr::Apply(op, _) => self.signature.op(*op).form.to_string(),
+            Expr::Var(_) | Expr::RedexSort(_) => unreachable!("only a symbol can clash"),
+        };
+        Ok(Mismatch::Symbol {
+            position: position_of(&clash.path),
+            expected,
+            found: self.export(subterm(term, &clash.path))?,
+        })
+    }
+
+    fn failure_of(&self, check: &Check, term: Ref<'_, 'h>) -> Result<Option<Mismatch>, Error> {
+        let at = |path| subterm(term, path);
+        Ok(match check {
+            Check::Sort(path, sort) if !self.machine.has_sort(at(path), sort.0) => {
+                Some(Mismatch::Sort {
+                    position: position_of(path),
+                    expected: self.signature.sort_name(*sort).into(),
+                    found: self.export(at(path))?,
+                })
+            }
+            Check::Same(first, second) if !self.machine.equal(at(first), at(second)) => {
+                let first = self.export(at(first))?;
+                Some(Mismatch::Different(first, self.export(at(second))?))
+            }
+            Check::Sort(..) | Check::Same(..) => None,
+        })
     }
 }

@@ -1,223 +1,183 @@
 //! Strategies that a program puts together, after the APS system of Letichevsky and others.
 
+use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, Weak};
 
+use rustc_hash::FxHashSet;
 use trim_code::rule::Rule;
 use trim_core::error::Error;
-use trim_core::parser::closest;
 use trim_core::term::Term;
 
-/// A set of equations, named by their labels: `"simplify"`, `["a", "b"]` or [`Rules::all()`].
-#[derive(Clone, Debug)]
-pub struct Rules(Option<Arc<[String]>>);
-
-impl Rules {
-    /// Every equation of the module.
-    pub fn all() -> Self {
-        Self(None)
-    }
-
-    pub(super) fn contains(&self, rule: &Rule) -> bool {
-        self.0.as_ref().is_none_or(|labels| {
-            rule.equation
-                .labels
-                .iter()
-                .any(|label| labels.contains(label))
-        })
-    }
-
-    pub(super) fn check_labels(&self, rules: &[Rule]) -> Result<(), Error> {
-        let known = || {
-            rules
-                .iter()
-                .flat_map(|rule| &rule.equation.labels)
-                .map(String::as_str)
-        };
-        let Some(unknown) = self
-            .0
-            .iter()
-            .flat_map(|labels| labels.iter())
-            .find(|label| !known().any(|known| known == *label))
-        else {
-            return Ok(());
-        };
-        let hint = closest(unknown, known())
-            .map(|near| format!("; did you mean `{near}`?"))
-            .unwrap_or_default();
-        Err(Error::invalid(format!(
-            "no equation has the label `{unknown}`{hint}"
-        )))
-    }
-}
-
-impl From<&str> for Rules {
-    fn from(label: &str) -> Self {
-        [label].into()
-    }
-}
-
-impl<const N: usize> From<[&str; N]> for Rules {
-    fn from(labels: [&str; N]) -> Self {
-        labels.into_iter().collect()
-    }
-}
-
-impl<S: Into<String>> FromIterator<S> for Rules {
-    fn from_iter<I: IntoIterator<Item = S>>(labels: I) -> Self {
-        Self(Some(labels.into_iter().map(Into::into).collect()))
-    }
-}
+use super::rules::Rules;
 
 pub(super) type Closure = Box<dyn Fn(&Term) -> Option<Term> + Send + Sync>;
 
-pub(super) enum Form {
+/// How far a series of tactics, or of arguments, is followed.
+#[derive(Clone, Copy)]
+pub(super) enum Until {
+    End,
+    Success,
+}
+
+/// The top of a tactic.
+pub(super) enum Combinator {
     Once(Rules),
     Closure(Closure),
-    Repeat([Tactic; 1]),
-    Then([Tactic; 2]),
-    Sequence(Vec<Tactic>),
-    Choice(Vec<Tactic>),
+    Repeat(Tactic),
+    Then(Tactic, Tactic),
+    Series(Vec<Tactic>, Until),
     Arguments {
-        inner: [Tactic; 1],
+        inner: Tactic,
         places: Range<usize>,
-        until_change: bool,
+        until: Until,
     },
-    Needed(Rules, [Tactic; 1]),
+    Needed(Rules, Tactic),
 }
 
 #[derive(Clone)]
 enum Link {
-    Own(Arc<Form>),
+    Own(Arc<Combinator>),
     /// A recursive tactic's mention of itself.
-    Back(Weak<Form>),
+    Back(Weak<Combinator>),
 }
 
 /// A way to rewrite a term, built from smaller ones. A tactic *succeeds* if it changes something.
 ///
-/// After each step the term is brought into canonical form: built-in operations are computed, arguments of `assoc`
-/// and `comm` operators are flattened and ordered, and the [canonical rules](crate::Reducer::canonical) are applied.
-/// Conditions are reduced with all equations. Tactics pay no attention to which arguments a `strat` evaluates.
+/// After each step the term is brought into canonical form: built-in operations are computed,
+/// arguments of `assoc` and `comm` operators are flattened and ordered, and the
+/// [canonical rules](crate::Reducer::canonical) are applied. Conditions are reduced with all
+/// equations. Tactics pay no attention to which arguments a `strat` evaluates.
 #[derive(Clone)]
 pub struct Tactic(Link);
 
-impl std::fmt::Debug for Tactic {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Debug for Tactic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Tactic").finish_non_exhaustive()
     }
 }
 
 impl Tactic {
-    fn new(form: Form) -> Self {
-        Self(Link::Own(Arc::new(form)))
+    fn new(combinator: Combinator) -> Self {
+        Self(Link::Own(Arc::new(combinator)))
     }
 
-    pub(super) fn form(&self) -> Option<Arc<Form>> {
+    /// There is none if this is a mention of a recursive tactic that has been dropped; it fails.
+    pub(super) fn combinator(&self) -> Option<Arc<Combinator>> {
         match &self.0 {
-            Link::Own(form) => Some(form.clone()),
-            Link::Back(form) => form.upgrade(),
+            Link::Own(combinator) => Some(combinator.clone()),
+            Link::Back(combinator) => combinator.upgrade(),
         }
     }
 
-    /// The tactics that this one is made of.
-    pub(super) fn parts(&self) -> Vec<Self> {
-        match self.form().as_deref() {
-            None | Some(Form::Once(_) | Form::Closure(_)) => Vec::new(),
-            Some(Form::Repeat(inner) | Form::Arguments { inner, .. } | Form::Needed(_, inner)) => {
-                inner.to_vec()
-            }
-            Some(Form::Then(pair)) => pair.to_vec(),
-            Some(Form::Sequence(parts) | Form::Choice(parts)) => parts.clone(),
-        }
-    }
-
+    /// Fails if this tactic names a label that is on none of `known`.
     pub(super) fn check_labels(&self, known: &[Rule]) -> Result<(), Error> {
-        let (mut pending, mut seen) = (vec![self.clone()], rustc_hash::FxHashSet::default());
+        let mut pending = vec![self.clone()];
+        let mut seen = FxHashSet::default();
         while let Some(tactic) = pending.pop() {
-            let Some(form) = tactic.form().filter(|form| seen.insert(Arc::as_ptr(form))) else {
+            let Some(combinator) = tactic.combinator() else {
                 continue;
             };
-            if let Form::Once(rules) | Form::Needed(rules, _) = &*form {
-                rules.check_labels(known)?;
+            if !seen.insert(Arc::as_ptr(&combinator)) {
+                continue;
             }
-            pending.extend(tactic.parts());
+            match &*combinator {
+                Combinator::Once(rules) => rules.check_labels(known)?,
+                Combinator::Closure(_) => {}
+                Combinator::Repeat(inner) | Combinator::Arguments { inner, .. } => {
+                    pending.push(inner.clone())
+                }
+                Combinator::Then(first, second) => pending.extend([first.clone(), second.clone()]),
+                Combinator::Series(parts, _) => pending.extend_from_slice(parts),
+                Combinator::Needed(rules, inner) => {
+                    rules.check_labels(known)?;
+                    pending.push(inner.clone());
+                }
+            }
         }
         Ok(())
     }
 
     /// Applies the first of `rules` that matches at the top. APS calls this `applr`.
     pub fn once(rules: impl Into<Rules>) -> Self {
-        Self::new(Form::Once(rules.into()))
+        Self::new(Combinator::Once(rules.into()))
     }
 
     /// Replaces the term by what `rewrite` returns, if anything. The new term must fit the old one's place.
     pub fn from_fn(rewrite: impl Fn(&Term) -> Option<Term> + Send + Sync + 'static) -> Self {
-        Self::new(Form::Closure(Box::new(rewrite)))
+        Self::new(Combinator::Closure(Box::new(rewrite)))
     }
 
     /// Runs each tactic in turn.
     pub fn sequence(tactics: impl IntoIterator<Item = Self>) -> Self {
-        Self::new(Form::Sequence(tactics.into_iter().collect()))
+        Self::new(Combinator::Series(
+            tactics.into_iter().collect(),
+            Until::End,
+        ))
     }
 
     /// Runs each tactic in turn, until one succeeds.
     pub fn choice(tactics: impl IntoIterator<Item = Self>) -> Self {
-        Self::new(Form::Choice(tactics.into_iter().collect()))
+        Self::new(Combinator::Series(
+            tactics.into_iter().collect(),
+            Until::Success,
+        ))
     }
 
     /// A tactic that may mention itself: `define` is given the tactic that it defines.
     pub fn recursive(define: impl FnOnce(Self) -> Self) -> Self {
         Self(Link::Own(Arc::new_cyclic(|this| {
-            Form::Sequence(vec![define(Self(Link::Back(this.clone())))])
+            let body = define(Self(Link::Back(this.clone())));
+            Combinator::Series(vec![body], Until::End)
         })))
     }
 
     /// Runs this tactic until it fails.
     #[must_use]
     pub fn repeat(self) -> Self {
-        Self::new(Form::Repeat([self]))
+        Self::new(Combinator::Repeat(self))
     }
 
     /// Runs `next` if this tactic succeeds.
     #[must_use]
     pub fn and_then(self, next: Self) -> Self {
-        Self::new(Form::Then([self, next]))
+        Self::new(Combinator::Then(self, next))
     }
 
     /// Runs this tactic on every argument, from left to right.
     #[must_use]
     pub fn on_arguments(self) -> Self {
-        Self::new(Form::Arguments {
-            inner: [self],
+        Self::new(Combinator::Arguments {
+            inner: self,
             places: 0..usize::MAX,
-            until_change: false,
+            until: Until::End,
         })
     }
 
     /// Runs this tactic on the arguments from left to right, until it succeeds on one.
     #[must_use]
     pub fn on_some_argument(self) -> Self {
-        Self::new(Form::Arguments {
-            inner: [self],
+        Self::new(Combinator::Arguments {
+            inner: self,
             places: 0..usize::MAX,
-            until_change: true,
+            until: Until::Success,
         })
     }
 
     /// Runs this tactic on the argument with this number, counted from 1, if there is one.
     #[must_use]
     pub fn on_argument(self, number: usize) -> Self {
-        Self::new(Form::Arguments {
-            inner: [self],
+        Self::new(Combinator::Arguments {
+            inner: self,
             places: number.wrapping_sub(1)..number,
-            until_change: false,
+            until: Until::End,
         })
     }
 
     /// Runs this tactic on the subterms of which one must be rewritten before any of `rules` can match at the top.
     #[must_use]
     pub fn on_needed_subterms(self, rules: impl Into<Rules>) -> Self {
-        Self::new(Form::Needed(rules.into(), [self]))
+        Self::new(Combinator::Needed(rules.into(), self))
     }
 
     /// Runs this tactic on every subterm, each before its arguments.
