@@ -66,7 +66,7 @@ fn perform(mut session: Session) {
                 let unit = session.unit(&module);
                 let listing = unit.listing();
                 assert!(read_listings(&listing).is_ok(), "{listing}");
-                trim_compiler::lower::native_code(&unit).unwrap();
+                trim_compiler::emit::native_items(&unit).unwrap();
             }
             _ => {}
         }
@@ -101,7 +101,7 @@ pub fn listing(text: &str) {
     let mut session = Session::default();
     let file = session.database.sources.add("code.trm", text, 1);
     for unit in session.read_listing(file) {
-        let _may_fail = trim_compiler::lower::native_code(&unit);
+        let _may_fail = trim_compiler::emit::native_items(&unit);
     }
     perform(session);
 }

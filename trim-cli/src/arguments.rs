@@ -73,6 +73,8 @@ pub(crate) enum Stage {
     Optimized,
     /// The matching automata
     Automaton,
+    /// The form that is interpreted, or printed as native code
+    Lowered,
     /// The native code
     Rust,
 }

@@ -1,8 +1,77 @@
-//! Finding the equal subterms of a right side, so that each is evaluated once.
+//! Which equal subterms of a right side are one, so that they are evaluated once.
+//!
+//! [`Sharing::of`] is the rule and [`Subterms`] applies it. Lowering keeps the resulting graph;
+//! translation and the step engine ask for [`repeated_subterms`].
+
+use std::hash::Hash;
+use std::ops::Index;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use trim_core::signature::Expr;
-use trim_core::signature::{Builtin, OpId, Signature};
+use trim_core::signature::{Builtin, Expr, OpId, Signature};
+
+/// Whether equal occurrences of a subterm are one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sharing {
+    /// They are.
+    Shared,
+    /// Each is evaluated by itself.
+    Apart,
+}
+
+impl Sharing {
+    /// Sharing a term with lazy parts would show, when one owner evaluates them in place.
+    pub fn of(signature: &Signature, expr: &Expr) -> Self {
+        match expr.op() {
+            Some(op) if signature.layout(op).volatile => Self::Apart,
+            _ => Self::Shared,
+        }
+    }
+}
+
+/// Numbers for subterms, each given as a `T` that names its arguments by number.
+pub struct Subterms<T> {
+    all: Vec<Rc<T>>,
+    shared: FxHashMap<Rc<T>, usize>,
+}
+
+impl<T> Default for Subterms<T> {
+    fn default() -> Self {
+        Self {
+            all: Vec::new(),
+            shared: FxHashMap::default(),
+        }
+    }
+}
+
+impl<T: Eq + Hash> Subterms<T> {
+    /// The number of a subterm: that of an equal one if both are shared, or else the next.
+    pub fn add(&mut self, subterm: T, sharing: Sharing) -> usize {
+        let is_shared = sharing == Sharing::Shared;
+        if is_shared && let Some(&known) = self.shared.get(&subterm) {
+            return known;
+        }
+        let subterm = Rc::new(subterm);
+        if is_shared {
+            self.shared.insert(Rc::clone(&subterm), self.all.len());
+        }
+        self.all.push(subterm);
+        self.all.len() - 1
+    }
+
+    /// How many numbers have been given out.
+    pub fn count(&self) -> usize {
+        self.all.len()
+    }
+}
+
+impl<T> Index<usize> for Subterms<T> {
+    type Output = T;
+
+    fn index(&self, number: usize) -> &T {
+        &self.all[number]
+    }
+}
 
 #[derive(PartialEq, Eq, Hash)]
 enum Shape<'e> {
@@ -10,6 +79,11 @@ enum Shape<'e> {
     Apply(OpId, Vec<usize>),
 }
 
+/// Each branch of a conditional is a region of its own: a stuck conditional must show it unevaluated.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Region(usize);
+
+/// The occurrences of one subterm.
 struct Class<'e> {
     occurrences: Vec<&'e Expr>,
     /// How many distinct terms, or places in one, have it as an argument.
@@ -19,9 +93,8 @@ struct Class<'e> {
 
 struct Finder<'e> {
     signature: &'e Signature,
-    /// Each branch of a conditional is a region of its own: a stuck conditional must show it unevaluated.
     regions: usize,
-    index: FxHashMap<(usize, Shape<'e>), usize>,
+    subterms: Subterms<(Region, Shape<'e>)>,
     classes: Vec<Class<'e>>,
 }
 
@@ -30,64 +103,54 @@ pub fn repeated_subterms<'e>(signature: &'e Signature, expr: &'e Expr) -> Vec<Ve
     let mut finder = Finder {
         signature,
         regions: 0,
-        index: FxHashMap::default(),
+        subterms: Subterms::default(),
         classes: Vec::new(),
     };
-    finder.classify(expr, 0);
-    // Sharing a term with lazy parts would show, when one owner evaluates them.
-    let is_steady = |expr: &Expr| expr.op().is_some_and(|op| !signature.layout(op).volatile);
-    let worth = finder
-        .classes
-        .into_iter()
-        .filter(|class| class.parents > 1 && class.has_redex && is_steady(class.occurrences[0]));
-    worth.map(|class| class.occurrences).collect()
+    finder.classify(expr, Region(0));
+    let classes = finder.classes.into_iter();
+    let repeated = classes.filter(|class| class.parents > 1 && class.has_redex);
+    repeated.map(|class| class.occurrences).collect()
 }
 
 impl<'e> Finder<'e> {
-    fn classify(&mut self, expr: &'e Expr, region: usize) -> usize {
+    fn classify(&mut self, expr: &'e Expr, region: Region) -> usize {
+        let Expr::Apply(op, args) = expr else {
+            return self.record(expr, region, Shape::Leaf(expr));
+        };
         let mut children = Vec::new();
-        if let Expr::Apply(op, args) = expr {
-            for (place, arg) in args.iter().enumerate() {
-                let is_strict = self.signature.layout(*op).is_strict(place);
-                self.regions += usize::from(!is_strict);
-                children.push(match self.signature.op(*op).builtin {
-                    _ if is_strict => self.classify(arg, region),
-                    Some(Builtin::If) => self.classify(arg, self.regions),
-                    _ => self.intern(arg, self.regions, Shape::Leaf(arg), &[]),
-                });
+        for (place, arg) in args.iter().enumerate() {
+            if self.signature.layout(*op).is_strict(place) {
+                children.push(self.classify(arg, region));
+                continue;
             }
+            self.regions += 1;
+            let own = Region(self.regions);
+            children.push(match self.signature.op(*op).builtin {
+                Some(Builtin::If) => self.classify(arg, own),
+                _ => self.record(arg, own, Shape::Leaf(arg)),
+            });
         }
-        self.intern(
-            expr,
-            region,
-            expr.op()
-                .map_or(Shape::Leaf(expr), |op| Shape::Apply(op, children.clone())),
-            &children,
-        )
+        self.record(expr, region, Shape::Apply(*op, children))
     }
 
-    fn intern(
-        &mut self,
-        expr: &'e Expr,
-        region: usize,
-        shape: Shape<'e>,
-        children: &[usize],
-    ) -> usize {
-        let class = *self.index.entry((region, shape)).or_insert_with(|| {
-            children
-                .iter()
-                .for_each(|&child| self.classes[child].parents += 1);
-            let is_redex = expr
-                .op()
-                .is_some_and(|op| !self.signature.op(op).is_constructor());
-            let has_redex = is_redex || children.iter().any(|&child| self.classes[child].has_redex);
+    fn record(&mut self, expr: &'e Expr, region: Region, shape: Shape<'e>) -> usize {
+        let sharing = Sharing::of(self.signature, expr);
+        let class = self.subterms.add((region, shape), sharing);
+        if class == self.classes.len() {
+            let is_redex = |op: OpId| !self.signature.op(op).is_constructor();
+            let mut has_redex = expr.op().is_some_and(is_redex);
+            if let (_, Shape::Apply(_, children)) = &self.subterms[class] {
+                for &child in children {
+                    self.classes[child].parents += 1;
+                    has_redex |= self.classes[child].has_redex;
+                }
+            }
             self.classes.push(Class {
                 occurrences: Vec::new(),
                 parents: 0,
                 has_redex,
             });
-            self.classes.len() - 1
-        });
+        }
         self.classes[class].occurrences.push(expr);
         class
     }

@@ -1,20 +1,22 @@
 //! One module, compiled to TRIM code. This file is the list of the stages up to there.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use trim_code::instruction::Program;
 use trim_code::listing::write_listing;
+use trim_code::lowered::Checked;
 use trim_code::rule::Rule;
+use trim_core::error::Error;
 use trim_core::signature::Signature;
 use trim_core::term::Home;
 use trim_runtime::machine::MemoTable;
 use trim_runtime::module::Module as Runnable;
 
 use crate::flatten::{Flat, flatten};
+use crate::lower::{Effort, lower};
 use crate::modules::{Module, Scope, Symbols};
 use crate::optimize::optimized;
-use crate::translate::translate;
+use crate::translate;
 
 /// Choices that change the code of a module.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -51,7 +53,7 @@ impl Unit {
             signature = signature.with_obj3_strategies();
         }
         let program = if choices.unoptimized {
-            translate(&signature, &rules, false)
+            translate::unoptimized(&signature, &rules)
         } else {
             optimized(&signature, &rules)
         };
@@ -60,18 +62,6 @@ impl Unit {
             rules,
             choices,
             ..Self::of_program(signature, program)
-        }
-    }
-
-    /// The same, compiled once for each module.
-    pub fn of(symbols: &Symbols, module: &Module, choices: Choices) -> Rc<Self> {
-        let unit = module
-            .unit
-            .get_or_init(|| Rc::new(Self::new(symbols, module, choices)));
-        if unit.choices == choices {
-            unit.clone()
-        } else {
-            Rc::new(Self::new(symbols, module, choices))
         }
     }
 
@@ -90,6 +80,16 @@ impl Unit {
     /// The signature.
     pub fn signature(&self) -> &Signature {
         &self.runnable.home
+    }
+
+    /// The lowered form. This fails only for a listing that no compiler wrote.
+    pub fn lowered(&self) -> Result<Checked, Error> {
+        let effort = if self.choices.unoptimized {
+            Effort::Plain
+        } else {
+            Effort::Optimized
+        };
+        lower(&self.runnable, effort)
     }
 
     /// The `.trm` listing.

@@ -103,6 +103,7 @@ impl<'a> Job<'a> {
             let result = then(machine, &outcome);
             if cfg!(feature = "checked-heap") {
                 machine.release(outcome.term);
+                machine.release_constants();
                 assert_eq!(
                     machine.leaked_cells(),
                     0,

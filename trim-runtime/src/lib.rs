@@ -20,6 +20,7 @@ mod stack_machine;
 pub mod store;
 pub mod strategy;
 mod typed;
+pub mod words;
 
 pub use limits::Cancel;
 pub use num_bigint::{BigInt, BigUint};

@@ -27,6 +27,9 @@ pub enum Style {
 pub enum Place {
     /// A value, which is consumed if its type is linear.
     Value(Type),
+    /// An owned term, or a loan that the primitive copies only if it needs an owner. The loan is
+    /// written as a copy.
+    Offered,
     /// `&mut` of a register.
     Changed(Type),
     /// `&[..]`, or `&mut [..]` of owned terms, which are all taken.
@@ -137,7 +140,7 @@ primitives! {
     /// Whether a term is the literal with this index in the signature.
     IsLiteral: Machine "is_literal" [LENT, INDEX] -> TRUTH;
     /// The literal with this index in the signature.
-    Literal: Machine "listed_literal" [INDEX] -> TERM;
+    Literal: Machine "shared_literal" [INDEX] -> TERM;
 
     /// The argument of a tower's constructor, given the tags of the base and the constructor.
     Below: Method "below" [LENT, Tag, Tag] -> Maybe(&[Borrowed]);
@@ -146,7 +149,7 @@ primitives! {
     /// The tower of this height over this base.
     Tower: Function "tower" [Tag, COUNT] -> Values(&[Borrowed]);
     /// A tower without this many of its levels.
-    Lowered: Function "lowered" [LENT, COUNT] -> TERM;
+    Lowered: Function "lowered" [OWNED, COUNT] -> TERM;
     /// The same, for a register that borrows.
     LoweredLoan: Function "lowered_loan" [LENT, COUNT] -> Values(&[Borrowed]);
     /// One more level of a tower.
@@ -159,13 +162,13 @@ primitives! {
     Unpack: Method "number" [LENT] -> Values(&[Borrowed]);
 
     /// A built-in operation on a small integer or a truth value, or else a call of its operator.
-    Unary: Tallying "unary" [Operation, OpNumber, LENT] -> TERM;
+    Unary: Tallying "unary" [Operation, OpNumber, Offered] -> TERM;
     /// The same on two.
-    Binary: Tallying "binary" [Operation, OpNumber, LENT, LENT] -> TERM;
+    Binary: Tallying "binary" [Operation, OpNumber, Offered, Offered] -> TERM;
     /// A built-in operation on a float, or else a call of its operator.
-    UnaryFloat: Tallying "unary_float" [Operation, OpNumber, LENT] -> TERM;
+    UnaryFloat: Tallying "unary_float" [Operation, OpNumber, Offered] -> TERM;
     /// The same on two.
-    BinaryFloat: Tallying "binary_float" [Operation, OpNumber, LENT, LENT] -> TERM;
+    BinaryFloat: Tallying "binary_float" [Operation, OpNumber, Offered, Offered] -> TERM;
     /// The result that axioms, a built-in operation or a hook give, which takes the arguments.
     /// Without one, commutative arguments are put in order.
     Shortcut: Machine "shortcut_in_place" [Op, ChangedArray(Owned)] -> Maybe(&[Owned]);

@@ -52,6 +52,17 @@ pub enum Test {
     All(Vec<Test>),
 }
 
+impl std::ops::Not for Test {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        match self {
+            Self::Not(test) => *test,
+            test => Self::Not(Box::new(test)),
+        }
+    }
+}
+
 /// A sort test, with the answers that need no look at the signature.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SortTest {

@@ -114,6 +114,7 @@ impl Usage {
             Step::Build { cell, .. } => self.cell(cell),
             Step::Link { partial, cell, .. } => {
                 self.read(*partial);
+                self.changed[partial.index()] = true;
                 self.cell(cell);
             }
             Step::Plug { partial, value, .. } => {

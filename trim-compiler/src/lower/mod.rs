@@ -1,28 +1,53 @@
-//! The native back end: from a module's optimized TRIM program to one Rust function of `match` code per operator.
+//! From a module's TRIM code to its lowered form. [`lower`] is the list of the passes.
 //!
-//! It reads the program and its signature, never the equations. This file is the list of its stages.
+//! They read the code and the signature, never the equations, so a listing lowers as its source
+//! does.
 
-mod bags;
-mod emit;
+mod calls;
+mod components;
+mod fold;
 mod graph;
-mod lower;
-mod oracle;
 mod ownership;
 pub mod right_sides;
+mod routine;
+mod routines;
+mod steps;
+mod tidy;
 
 use trim_code::lift::lift;
-use trim_runtime::Error;
+use trim_code::lowered::Checked;
+use trim_code::rule::Rule;
+use trim_core::error::Error;
+use trim_core::signature::Signature;
+use trim_runtime::module::Module;
 
-use crate::unit::Unit;
+use self::fold::Folded;
 
-/// The items of a Rust module that holds the native code of `unit`, and `ENTRIES`, its table.
-///
-/// The module must import `trim_runtime::native::*`. This fails only for a listing that no compiler wrote.
-pub fn native_code(unit: &Unit) -> Result<String, Error> {
-    let signature = unit.signature();
-    let rules = lift(signature, unit.runnable.program())?;
-    let known = oracle::consult(unit, &rules);
-    let mut program = lower::lower(signature, &rules, &known, !unit.choices.unoptimized);
-    ownership::infer(signature, &mut program);
-    Ok(emit::emit(signature, &program))
+/// Whether any rewriting is done at compile time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    /// Right sides stay as they are written.
+    Plain,
+    /// Right sides are rewritten, calls specialized, and constants and tables folded.
+    Optimized,
+}
+
+/// The lowered form of a module. This fails only for a listing that no compiler wrote.
+pub fn lower(module: &Module, effort: Effort) -> Result<Checked, Error> {
+    let signature = &module.home;
+    let rules = lift(signature, module.program())?;
+    let folded = match effort {
+        Effort::Plain => Folded::default(),
+        Effort::Optimized => fold::fold(module, &rules),
+    };
+    Ok(lower_rules(signature, &rules, &folded, effort))
+}
+
+fn lower_rules(signature: &Signature, rules: &[Rule], folded: &Folded, effort: Effort) -> Checked {
+    let mut routines = routines::build(signature, rules, folded, effort);
+    let groups = calls::analyze(&mut routines);
+    ownership::infer(signature, &mut routines, &groups);
+    let mut program = steps::write(signature, &routines);
+    tidy::tidy(&mut program);
+    Checked::new(program).unwrap_or_else(|fault| panic!("lowering went wrong: {fault}"))
 }

@@ -2,10 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::arithmetic::{on_floats, quick};
 use super::{Collected, Machine};
 use crate::heap::{Ref, Val};
-use trim_core::signature::{Builtin, OpId};
+use trim_core::signature::OpId;
 
 /// The native code of one operator. It takes a term of that operator whose strict arguments are evaluated.
 pub type Entry = for<'h> fn(&mut Machine<'h>, Val<'h>) -> Val<'h>;
@@ -130,73 +129,6 @@ impl<'h> Machine<'h> {
         self.force(term)
     }
 
-    /// A unary built-in operation: inline on an immediate, else through [`call`](Self::call).
-    #[inline(always)]
-    pub fn unary(&mut self, tally: &mut u64, builtin: Builtin, op: u16, a: Ref<'_, 'h>) -> Val<'h> {
-        match quick(builtin, a, a) {
-            Some(value) => (*tally += 1, value).1,
-            None => self.call_rarely(op, a, Ref::immediate(0)),
-        }
-    }
-
-    /// A binary built-in operation: inline on immediates, else through [`call`](Self::call).
-    #[inline(always)]
-    pub fn binary(
-        &mut self,
-        tally: &mut u64,
-        builtin: Builtin,
-        op: u16,
-        a: Ref<'_, 'h>,
-        b: Ref<'_, 'h>,
-    ) -> Val<'h> {
-        match quick(builtin, a, b) {
-            Some(value) => (*tally += 1, value).1,
-            None => self.call_rarely(op, a, b),
-        }
-    }
-
-    /// A unary built-in operation on floats.
-    #[inline]
-    pub fn unary_float(
-        &mut self,
-        tally: &mut u64,
-        builtin: Builtin,
-        op: u16,
-        a: Ref<'_, 'h>,
-    ) -> Val<'h> {
-        match a.as_float().and_then(|x| on_floats(builtin, &[x])) {
-            Some(value) => (*tally += 1, self.float(value)).1,
-            None => self.call_rarely(op, a, Ref::immediate(0)),
-        }
-    }
-
-    /// A binary built-in operation on floats.
-    #[inline]
-    pub fn binary_float(
-        &mut self,
-        tally: &mut u64,
-        builtin: Builtin,
-        op: u16,
-        a: Ref<'_, 'h>,
-        b: Ref<'_, 'h>,
-    ) -> Val<'h> {
-        match a
-            .as_float()
-            .zip(b.as_float())
-            .and_then(|(x, y)| self.on_two_floats(builtin, x, y))
-        {
-            Some(value) => (*tally += 1, value).1,
-            None => self.call_rarely(op, a, b),
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn call_rarely(&mut self, op: u16, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> Val<'h> {
-        let arity = self.signature.layout(OpId(op)).arity;
-        self.call(OpId(op), &mut [a.dup(), b.dup()][..arity])
-    }
-
     /// The term `op(args)`, to which no equation applies.
     #[cold]
     #[inline(never)]
@@ -241,6 +173,6 @@ impl<'h> Machine<'h> {
 
     /// Whether `term` is the literal at `index` of the signature's list.
     pub fn is_literal(&self, term: Ref<'_, 'h>, index: usize) -> bool {
-        self.literal_of(term).as_ref() == self.signature.declared.literals.get(index)
+        self.equals_literal(term, &self.signature.declared.literals[index])
     }
 }

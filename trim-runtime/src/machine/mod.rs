@@ -8,10 +8,13 @@ mod budget;
 mod build;
 mod builtin;
 mod collection;
+mod constants;
 mod evaluate;
 mod memo;
 mod neighbours;
+mod operations;
 mod rope;
+mod searches;
 mod shortcuts;
 mod transfer;
 mod workshop;
@@ -22,13 +25,14 @@ pub use crate::store::rope::{item, len};
 pub use arithmetic::{float_binary, float_test, float_unary, quick};
 pub use builtin::Collected;
 pub use evaluate::Entry;
+pub use operations::Offered;
 pub use memo::MemoTable;
 pub(crate) use rope::items;
 pub use shortcuts::top_bit;
 
 use crate::heap::{Heap, Val};
 use crate::limits::Limits;
-use crate::matching::{Clean, SearchState};
+use crate::matching::{Clean, Search, SearchState};
 use crate::module::Module;
 use crate::store::Store;
 use trim_core::signature::Signature;
@@ -57,6 +61,9 @@ pub struct Machine<'h> {
         reason = "the boxes are lent out, and moving one is cheaper than moving its contents"
     )]
     pub(crate) idle_searches: Vec<Box<SearchState<'h>>>,
+    /// The searches that lowered code has open, innermost last.
+    searches: Vec<Search<'h>>,
+    constants: constants::Constants<'h>,
     pub(crate) announced: Clean,
     /// Whether a step-by-step strategy is running, so that no thunk may be made.
     pub(crate) stepwise: bool,
@@ -87,6 +94,8 @@ impl<'h> Machine<'h> {
             setting,
             scratch: Vec::new(),
             idle_searches: Vec::new(),
+            searches: Vec::new(),
+            constants: constants::Constants::default(),
             announced: Clean::default(),
             stepwise: false,
             caches: memo::Caches::default(),

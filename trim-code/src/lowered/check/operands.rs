@@ -115,6 +115,8 @@ impl<'s> Operands<'s> {
         for (&place, operand) in places.iter().zip(&call.operands) {
             match (place, operand) {
                 (Place::Value(ty), _) => self.value(operand, ty)?,
+                (Place::Offered, Operand::Copy(term, _)) => self.register(*term, Type::Borrowed)?,
+                (Place::Offered, _) => self.value(operand, Type::Owned)?,
                 (Place::Changed(ty), _) => self.changed(operand, ty)?,
                 (Place::Slice(ty) | Place::Array(ty), Operand::List(items)) => {
                     items.iter().try_for_each(|item| self.value(item, ty))?;

@@ -253,7 +253,12 @@ impl Checker<'_> {
                 operands(scope, |step| step.cell(cell))?;
                 self.define(scope, *to, Type::Owned, &none)
             }
-            Step::Begin(partial) => self.define(scope, *partial, Type::Partial, &none),
+            Step::Begin(partial) => {
+                let is_partial = |held| self.type_of(held) == Ok(Type::Partial);
+                let is_first = !scope.unconsumed().any(is_partial);
+                require(is_first, "a function has one hole at a time")?;
+                self.define(scope, *partial, Type::Partial, &none)
+            }
             Step::Link {
                 partial,
                 cell,
