@@ -8,7 +8,9 @@ use trim_compiler::source::Sources;
 
 /// Why the command cannot go on.
 pub(crate) enum Stop {
+    /// Standard output cannot be written.
     Output(io::Error),
+    /// Any other error, in words for the user.
     Error(String),
 }
 
@@ -24,10 +26,11 @@ impl From<String> for Stop {
     }
 }
 
+/// Where the command writes.
 pub(crate) struct Console {
-    pub out: BufWriter<Box<dyn Write>>,
+    pub(crate) out: BufWriter<Box<dyn Write>>,
     /// Whether there has been an error.
-    pub failed: bool,
+    pub(crate) failed: bool,
     color: bool,
 }
 
@@ -41,10 +44,11 @@ impl Console {
         }
     }
 
-    /// Writes a line to standard error, after the output so far. If nobody reads it, there is nobody to tell.
+    /// Writes a line to standard error, after the output so far.
     fn tell(&mut self, text: &str) -> io::Result<()> {
         let flushed = self.out.flush();
-        let _unread = writeln!(io::stderr(), "{text}");
+        // If this fails, there is nobody to tell.
+        drop(writeln!(io::stderr(), "{text}"));
         flushed
     }
 
@@ -53,18 +57,18 @@ impl Console {
         self.tell(&diagnostic.render(sources, self.color))
     }
 
-    pub(crate) fn error(&mut self, message: &str) -> io::Result<()> {
-        self.failed = true;
-        self.tell(&format!("error: {message}"))
-    }
-
+    /// Reports why the command stopped, unless the reader of its output has left.
     pub(crate) fn exit(mut self, outcome: Result<(), Stop>) -> ExitCode {
-        let _reported = match outcome.and_then(|()| Ok(self.out.flush()?)) {
-            Ok(()) => Ok(()),
-            Err(Stop::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-            Err(Stop::Output(error)) => self.error(&format!("cannot write the output: {error}")),
-            Err(Stop::Error(message)) => self.error(&message),
+        let message = match outcome.and_then(|()| Ok(self.out.flush()?)) {
+            Ok(()) => None,
+            Err(Stop::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => None,
+            Err(Stop::Output(error)) => Some(format!("cannot write the output: {error}")),
+            Err(Stop::Error(message)) => Some(message),
         };
+        if let Some(message) = message {
+            self.failed = true;
+            drop(self.tell(&format!("error: {message}")));
+        }
         ExitCode::from(u8::from(self.failed))
     }
 }

@@ -1,4 +1,4 @@
-//! A specification or a listing, as events.
+//! A specification or a listing, as a session that yields its events.
 
 use std::path::Path;
 use std::rc::Rc;
@@ -10,57 +10,56 @@ use trim_compiler::unit::Unit;
 use crate::arguments::How;
 use crate::console::{Console, Stop};
 
+/// What the command has been given to read.
 pub(crate) struct Input {
-    pub session: Session,
+    pub(crate) session: Session,
     /// The modules of a listing.
     listed: Vec<Rc<Unit>>,
 }
 
+/// An event that is put off until an executable runs.
+pub(crate) enum Action {
+    Print(String),
+    Reduce(Box<Reduction>),
+    ClearMemo,
+}
+
 /// A whole input, read ahead.
-#[derive(Default)]
 pub(crate) struct Gathered {
-    /// What it prints, reduces and forgets, in order.
-    pub commands: Vec<Event>,
-    /// The modules that it defines, without those that have parameters.
-    pub defined: Vec<Rc<Unit>>,
+    /// What it does, in order.
+    pub(crate) actions: Vec<Action>,
+    /// The objects that it defines, without those that have parameters.
+    pub(crate) defined: Vec<Rc<Unit>>,
     /// The module that is current at its end.
-    pub last: Option<Rc<Unit>>,
+    pub(crate) last: Option<Rc<Unit>>,
 }
 
 impl Gathered {
     pub(crate) fn reductions(&self) -> impl Iterator<Item = &Reduction> {
-        self.commands.iter().filter_map(|command| {
-            if let Event::Reduce(reduction) = command {
-                Some(&**reduction)
-            } else {
-                None
-            }
+        self.actions.iter().filter_map(|action| match action {
+            Action::Reduce(reduction) => Some(&**reduction),
+            Action::Print(_) | Action::ClearMemo => None,
         })
     }
 }
 
-/// The error for a module that only a Rust program can run.
+/// The error for a reduction in a module that only a Rust program can run.
 pub(crate) fn needs_rust(reduction: &Reduction) -> Option<Diagnostic> {
-    let (_, operator) = reduction
-        .unit
-        .signature()
-        .operators()
-        .find(|(_, operator)| operator.hook.is_some())?;
-    let error = Diagnostic::error(
-        reduction.span,
-        format!(
-            "`{}` is backed by a Rust function, which this command does not have",
-            operator.form
-        ),
-    );
-    Some(error.help("reduce in this module from a Rust program, with `trim!` or `include_obj!`"))
+    let mut operators = reduction.unit.signature().operators();
+    let (_, operator) = operators.find(|(_, operator)| operator.hook.is_some())?;
+    let form = &operator.form;
+    let message =
+        format!("`{form}` is backed by a Rust function, which this command does not have");
+    let help = "reduce in this module from a Rust program, with `trim!` or `include_obj!`";
+    Some(Diagnostic::error(reduction.span, message).help(help))
 }
 
 impl Input {
     pub(crate) fn empty(how: &How) -> Self {
         let mut session = Session::default();
-        (session.choices, session.options, session.display) =
-            (how.choices(), how.options(), how.display());
+        session.choices = how.choices();
+        session.options = how.options();
+        session.display = how.display();
         Self {
             session,
             listed: Vec::new(),
@@ -69,15 +68,10 @@ impl Input {
 
     pub(crate) fn open(path: &Path, how: &How) -> Result<Self, Stop> {
         let mut input = Self::empty(how);
-        let file = input
-            .session
-            .database
-            .sources
-            .read(path, &path.display().to_string())?;
-        if path
-            .extension()
-            .is_some_and(|extension| extension.eq_ignore_ascii_case("trm"))
-        {
+        let name = path.display().to_string();
+        let file = input.session.database.sources.read(path, &name)?;
+        let extension = path.extension();
+        if extension.is_some_and(|extension| extension.eq_ignore_ascii_case("trm")) {
             input.listed = input.session.read_listing(file);
         } else {
             input.session.read(file);
@@ -85,33 +79,42 @@ impl Input {
         Ok(input)
     }
 
+    /// Whether `path` names one of the files that have been read.
+    pub(crate) fn has_read(&self, path: &Path) -> bool {
+        let Ok(path) = path.canonicalize() else {
+            return false;
+        };
+        let mut read = self.session.database.sources.paths();
+        read.any(|other| other.canonicalize().is_ok_and(|other| other == path))
+    }
+
     /// Reads to the end and reports the mistakes, but reduces no `red`.
     pub(crate) fn gather(&mut self, console: &mut Console) -> Result<Gathered, Stop> {
-        let mut gathered = Gathered {
-            defined: self.listed.clone(),
-            ..Gathered::default()
-        };
-        self.session.bound_own_reductions();
-        while let Some(event) = self.session.next_event() {
+        let session = &mut self.session;
+        let mut actions = Vec::new();
+        let mut defined = self.listed.clone();
+        session.bound_own_reductions();
+        while let Some(event) = session.next_event() {
             match event {
-                Event::Diagnostic(diagnostic) => {
-                    console.report(&diagnostic, &self.session.database.sources)?
-                }
+                Event::Diagnostic(found) => console.report(&found, &session.database.sources)?,
                 Event::Defined(module) if module.parameters.is_empty() && !module.is_theory => {
-                    gathered.defined.push(self.session.unit(&module))
+                    defined.push(session.unit(&module));
                 }
                 Event::Defined(_) | Event::Compile(..) => {}
+                Event::Print(text) => actions.push(Action::Print(text)),
+                Event::Reduce(reduction) => actions.push(Action::Reduce(reduction)),
+                Event::ClearMemo => actions.push(Action::ClearMemo),
                 Event::Quit => break,
-                Event::Print(_) | Event::Reduce(_) | Event::ClearMemo => {
-                    gathered.commands.push(event)
-                }
             }
         }
-        gathered.last = self
-            .session
-            .current_module()
-            .map(|module| self.session.unit(&module))
-            .or(self.listed.last().cloned());
-        Ok(gathered)
+        let last = match session.current_module() {
+            Some(module) => Some(session.unit(&module)),
+            None => self.listed.last().cloned(),
+        };
+        Ok(Gathered {
+            actions,
+            defined,
+            last,
+        })
     }
 }

@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod arguments;
+mod compile;
 mod console;
 mod emit;
 mod input;
@@ -16,38 +17,39 @@ use std::process::ExitCode;
 use clap::Parser;
 use trim_runtime::heap::on_side_stack;
 
-use arguments::{Arguments, Command};
-use console::{Console, Stop};
-use input::Input;
-
-fn perform(command: Option<Command>, console: &mut Console) -> Result<(), Stop> {
-    match command {
-        None => repl::interact(console),
-        Some(Command::Run {
-            file,
-            native: false,
-            how,
-        }) => run::Runner::new(&how)
-            .finish(&mut Input::open(&file, &how)?, console)
-            .map(drop),
-        Some(Command::Run {
-            file,
-            native: true,
-            how,
-        }) => native::run(Input::open(&file, &how)?, &how, console),
-        Some(Command::Build { file, output, how }) => native::build(&file, &output, &how, console),
-        Some(Command::Check { file, coverage }) => {
-            let mut input = Input::open(&file, &arguments::How::default())?;
-            input.session.coverage = coverage;
-            input.gather(console).map(drop)
-        }
-        Some(Command::Emit(request)) => emit::emit(&request, console),
-    }
-}
+use self::arguments::{Arguments, Command, How};
+use self::console::{Console, Stop};
+use self::input::Input;
+use self::run::Runner;
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let mut console = Console::new();
-    let outcome = on_side_stack(|| perform(arguments.command, &mut console));
+    let outcome = on_side_stack(|| match arguments.command {
+        Some(command) => perform(command, &mut console),
+        None => repl::interact(&mut console),
+    });
     console.exit(outcome)
+}
+
+fn perform(command: Command, console: &mut Console) -> Result<(), Stop> {
+    match command {
+        Command::Run { file, native, how } => {
+            let mut input = Input::open(&file, &how)?;
+            if native {
+                return native::run(input, &how, console);
+            }
+            let performed = Runner::new(&how).perform_all(&mut input.session, console);
+            performed.map(drop)
+        }
+        Command::Build { file, output, how } => {
+            native::build(Input::open(&file, &how)?, &output, &how, console)
+        }
+        Command::Check { file, coverage } => {
+            let mut input = Input::open(&file, &How::default())?;
+            input.session.coverage = coverage;
+            input.gather(console).map(drop)
+        }
+        Command::Emit(request) => emit::emit(&request, console),
+    }
 }

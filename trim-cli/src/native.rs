@@ -5,113 +5,116 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::rc::Rc;
 
-use trim_compiler::session::Event;
+use trim_compiler::session::Reduction;
 use trim_compiler::unit::Unit;
 use trim_runtime::report::heading;
-use trim_runtime::script::{Reduction, Script};
+use trim_runtime::script::{self, Script};
 
 use crate::arguments::How;
 use crate::console::{Console, Stop};
-use crate::input::{Gathered, Input, needs_rust};
-use crate::toolchain::Executable;
+use crate::input::{Action, Gathered, Input, needs_rust};
+use crate::toolchain::{Executable, Program};
 
-/// The modules that the executable needs, the one for the user's terms last, and its script.
-fn prepare(
-    input: &mut Input,
-    how: &How,
-    console: &mut Console,
-) -> Result<(Vec<Rc<Unit>>, Script, bool), Stop> {
-    let gathered: Gathered = input.gather(console)?;
-    let (sources, options) = (&input.session.database.sources, how.options());
-    let mut units: Vec<Rc<Unit>> = Vec::new();
-    for unit in gathered
-        .last
-        .iter()
-        .chain(gathered.reductions().map(|reduction| &reduction.unit))
-    {
-        if !units.iter().any(|known| Rc::ptr_eq(known, unit)) {
-            units.insert(0, unit.clone());
-        }
-    }
-    let mut script = Script::default();
-    for command in &gathered.commands {
-        match command {
-            Event::Print(text) => script.print(text),
-            Event::Reduce(reduction) if let Some(error) = needs_rust(reduction) => {
-                console.report(&error, sources)?
-            }
-            Event::Reduce(reduction) => {
-                script.print(&heading(
-                    "reduce",
-                    &reduction.unit.runnable,
-                    &reduction.term,
-                ));
-                script.reduce(&Reduction {
-                    module: units
-                        .iter()
-                        .position(|unit| Rc::ptr_eq(unit, &reduction.unit))
-                        .unwrap_or(0),
-                    term: &reduction.term,
-                    expected: reduction.expected.as_ref(),
-                    place: &sources.place(reduction.span),
-                    options: &options,
-                    display: reduction.display,
-                });
-            }
-            _ => script.clear_memo(),
-        }
-    }
-    Ok((units, script, gathered.reductions().next().is_some()))
-}
-
+/// `trim build`, which makes nothing if there is a mistake.
 pub(crate) fn build(
-    file: &Path,
+    mut input: Input,
     output: &Path,
     how: &How,
     console: &mut Console,
 ) -> Result<(), Stop> {
-    let mut input = Input::open(file, how)?;
-    let (units, script, has_reductions) = prepare(&mut input, how, console)?;
-    if output.canonicalize().is_ok_and(|output| {
-        input
-            .session
-            .database
-            .sources
-            .paths()
-            .any(|path| path.canonicalize().is_ok_and(|path| path == output))
-    }) {
-        return Err(format!(
-            "the executable would overwrite the input file {}",
-            output.display()
-        )
-        .into());
-    } else if console.failed {
-        return Ok(());
+    let commands = Commands::gather(&mut input, how, console)?;
+    if input.has_read(output) {
+        let output = output.display();
+        return Err(format!("the executable would overwrite the input file {output}").into());
     }
-    Ok(Executable::build(
-        &units.iter().map(|unit| &**unit).collect::<Vec<_>>(),
-        script.into_bytes(),
-        has_reductions,
-    )?
-    .install(output)?)
+    if !console.failed {
+        let program = Program {
+            reads_input: !commands.has_reductions,
+            ..commands.program()
+        };
+        Executable::build(&program)?.install(output)?;
+    }
+    Ok(())
 }
 
-/// Commands with mistakes are left out, and the rest run.
+/// `trim run --native`, which leaves out the commands with mistakes and runs the rest.
 pub(crate) fn run(mut input: Input, how: &How, console: &mut Console) -> Result<(), Stop> {
-    let (units, script, _) = prepare(&mut input, how, console)?;
-    let executable = Executable::build(
-        &units.iter().map(|unit| &**unit).collect::<Vec<_>>(),
-        script.into_bytes(),
-        true,
-    )?;
+    let commands = Commands::gather(&mut input, how, console)?;
+    let executable = Executable::build(&commands.program())?;
     console.out.flush()?;
     let status = Command::new(executable.path())
         .stdin(Stdio::null())
-        .status()
-        .map_err(|error| format!("cannot run the executable: {error}"))?;
+        .status();
+    let status = status.map_err(|error| format!("cannot run the executable: {error}"))?;
+    if status.code().is_none() {
+        return Err(format!("the executable was stopped: {status}").into());
+    }
     console.failed |= !status.success();
-    status
-        .code()
-        .map(drop)
-        .ok_or_else(|| format!("the executable was stopped: {status}").into())
+    Ok(())
+}
+
+/// The commands of a file, as an executable carries them.
+struct Commands {
+    units: Vec<Rc<Unit>>,
+    script: Vec<u8>,
+    has_reductions: bool,
+}
+
+impl Commands {
+    fn gather(input: &mut Input, how: &How, console: &mut Console) -> Result<Self, Stop> {
+        let gathered = input.gather(console)?;
+        let sources = &input.session.database.sources;
+        let units = needed_units(&gathered);
+        let options = how.options();
+        let mut script = Script::default();
+        for action in &gathered.actions {
+            match action {
+                Action::Print(text) => script.print(text),
+                Action::ClearMemo => script.clear_memo(),
+                Action::Reduce(reduction) if let Some(error) = needs_rust(reduction) => {
+                    console.report(&error, sources)?;
+                }
+                Action::Reduce(reduction) => {
+                    let Reduction { unit, term, .. } = &**reduction;
+                    let module = units.iter().position(|known| Rc::ptr_eq(known, unit));
+                    script.print(&heading("reduce", &unit.runnable, term));
+                    script.reduce(&script::Reduction {
+                        module: module.expect("each reduction's module is needed"),
+                        term,
+                        expected: reduction.expected.as_ref(),
+                        place: &sources.place(reduction.span),
+                        options: &options,
+                        display: reduction.display,
+                    });
+                }
+            }
+        }
+        let has_reductions = gathered.reductions().next().is_some();
+        Ok(Self {
+            units,
+            script: script.into_bytes(),
+            has_reductions,
+        })
+    }
+
+    fn program(&self) -> Program<'_> {
+        Program {
+            units: self.units.iter().map(Rc::as_ref).collect(),
+            script: &self.script,
+            reads_input: false,
+        }
+    }
+}
+
+/// The modules of the reductions, and last the one for the user's terms.
+fn needed_units(gathered: &Gathered) -> Vec<Rc<Unit>> {
+    let reduced = gathered.reductions().map(|reduction| &reduction.unit);
+    let mut units: Vec<Rc<Unit>> = Vec::new();
+    for unit in gathered.last.iter().chain(reduced) {
+        if !units.iter().any(|known| Rc::ptr_eq(known, unit)) {
+            units.push(unit.clone());
+        }
+    }
+    units.reverse();
+    units
 }

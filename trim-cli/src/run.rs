@@ -1,230 +1,123 @@
-//! Performing events as they come, on the stack machine, and with the executables that `compile` makes.
+//! `trim run`: performing events as they come, within this process.
 
 use std::io::Write;
-use std::process::{Command, Stdio};
-use std::rc::Rc;
-use std::time::Instant;
+use std::ops::ControlFlow;
 
 use trim_compiler::diagnostic::Diagnostic;
-use trim_compiler::session::{Event, Reduction};
-use trim_compiler::unit::Unit;
-use trim_core::term::{PrintStyle, to_text};
+use trim_compiler::session::{Event, Reduction, Session};
+use trim_compiler::source::{Sources, Span};
 use trim_runtime::Cancel;
 use trim_runtime::job::{Options, Subject};
 use trim_runtime::report::{Failure, Report, heading};
 use trim_runtime::script::test_failure;
 
 use crate::arguments::How;
+use crate::compile::{Executables, Switches};
 use crate::console::{Console, Stop};
-use crate::input::{Input, needs_rust};
+use crate::input::needs_rust;
 use crate::progress::with_progress;
-use crate::toolchain::Executable;
 
+/// What lasts from one command of a file, or of the prompt, to the next.
 pub(crate) struct Runner {
     options: Options,
-    pub cancel: Cancel,
-    compiled: Vec<(Rc<Unit>, Executable)>,
-}
-
-fn has(options: &[String], wanted: &str) -> bool {
-    options.iter().any(|option| option == wanted)
+    /// Stops the reduction at hand, and drops the input after it.
+    pub(crate) cancel: Cancel,
+    executables: Executables,
 }
 
 impl Runner {
     pub(crate) fn new(how: &How) -> Self {
-        let (mut options, cancel) = (how.options(), Cancel::new());
+        let cancel = Cancel::new();
+        let mut options = how.options();
         options.limits.cancel = Some(cancel.clone());
         Self {
             options,
             cancel,
-            compiled: Vec::new(),
+            executables: Executables::default(),
         }
     }
 
-    /// Performs all that `input` has. Returns whether it asked to quit.
-    pub(crate) fn finish(
+    /// Performs all that `session` has to read. Breaks at a command to quit.
+    pub(crate) fn perform_all(
         &mut self,
-        input: &mut Input,
+        session: &mut Session,
         console: &mut Console,
-    ) -> Result<bool, Stop> {
-        input.session.options = self.options.clone();
-        while let Some(event) = input.session.next_event() {
-            let (span, outcome) = match event {
-                Event::Print(text) => (None, Ok(console.out.write_all(text.as_bytes())?)),
-                Event::Diagnostic(diagnostic) => (
-                    None,
-                    Ok(console.report(&diagnostic, &input.session.database.sources)?),
-                ),
-                Event::Reduce(reduction) if let Some(error) = needs_rust(&reduction) => (
-                    None,
-                    Ok(console.report(&error, &input.session.database.sources)?),
-                ),
-                Event::Reduce(ref reduction) if let Some(options) = &reduction.run => (
-                    Some(reduction.span),
-                    self.run_compiled(reduction, options, console),
-                ),
+    ) -> Result<ControlFlow<()>, Stop> {
+        session.options = self.options.clone();
+        while let Some(event) = session.next_event() {
+            let sources = &session.database.sources;
+            match event {
+                Event::Print(text) => console.out.write_all(text.as_bytes())?,
+                Event::Diagnostic(diagnostic) => console.report(&diagnostic, sources)?,
+                Event::Reduce(reduction) if let Some(error) = needs_rust(&reduction) => {
+                    console.report(&error, sources)?;
+                }
                 Event::Reduce(reduction) => {
-                    (Some(reduction.span), self.reduce(&reduction, console))
+                    let outcome = self.reduce(&reduction, console);
+                    report_at(reduction.span, outcome, sources, console)?;
                 }
-                Event::Compile(unit, options, span) => {
-                    (Some(span), self.compile(&unit, &options, console))
+                Event::Compile(unit, words, span) => {
+                    let outcome = self
+                        .executables
+                        .compile(&unit, Switches::new(&words), console);
+                    report_at(span, outcome, sources, console)?;
                 }
-                Event::Defined(_) | Event::ClearMemo => continue,
-                Event::Quit => return Ok(true),
-            };
-            match (outcome, span) {
-                (Err(Stop::Error(message)), Some(span)) => console.report(
-                    &Diagnostic::error(span, message),
-                    &input.session.database.sources,
-                )?,
-                (outcome, _) => outcome?,
+                Event::Defined(_) | Event::ClearMemo => {}
+                Event::Quit => return Ok(ControlFlow::Break(())),
             }
             if self.cancel.is_cancelled() {
-                input.session.abandon_input();
+                session.abandon_input();
             }
         }
-        Ok(false)
+        Ok(ControlFlow::Continue(()))
     }
 
-    fn reduce(&self, reduction: &Reduction, console: &mut Console) -> Result<(), Stop> {
-        let Reduction {
-            unit,
-            term,
-            expected,
-            display,
-            ..
-        } = reduction;
-        console
-            .out
-            .write_all(heading("reduce", &unit.runnable, term).as_bytes())?;
+    fn reduce(&mut self, reduction: &Reduction, console: &mut Console) -> Result<(), Stop> {
+        if let Some(words) = &reduction.run {
+            let switches = Switches::new(words);
+            let max_rewrites = self.options.limits.rewrites;
+            return self
+                .executables
+                .run(reduction, switches, max_rewrites, console);
+        }
+        let Reduction { unit, term, .. } = reduction;
+        write!(console.out, "{}", heading("reduce", &unit.runnable, term))?;
         console.out.flush()?;
         let report = Report {
             module: &unit.runnable,
             options: &self.options,
-            display: *display,
+            display: reduction.display,
             memo: Some(&unit.memo),
-            keep: expected.is_some(),
+            keep: reduction.expected.is_some(),
         };
-        match with_progress(&self.cancel, &mut console.out, |out| {
+        let written = with_progress(&self.cancel, &mut console.out, |out| {
             report.write(Subject::Node(term), out)
-        }) {
-            Ok((_, result)) => result
-                .zip(expected.as_ref())
-                .and_then(|(result, expected)| test_failure(unit.signature(), &result, expected))
-                .map_or(Ok(()), |complaint| Err(complaint.into())),
-            Err(Failure::Reduction(error)) => Err(error.to_string().into()),
-            Err(Failure::Output(error)) => Err(error.into()),
+        });
+        let (_rewrites, result) = written.map_err(|failure| match failure {
+            Failure::Reduction(error) => Stop::Error(error.to_string()),
+            Failure::Output(error) => Stop::Output(error),
+        })?;
+        if let (Some(result), Some(expected)) = (result, &reduction.expected)
+            && let Some(complaint) = test_failure(unit.signature(), &result, expected)
+        {
+            return Err(complaint.into());
         }
-    }
-
-    fn compile(
-        &mut self,
-        unit: &Rc<Unit>,
-        options: &[String],
-        console: &mut Console,
-    ) -> Result<(), Stop> {
-        console.out.flush()?;
-        let (start, name) = (Instant::now(), unit.signature().name());
-        let mut executable = Executable::build(&[unit], Vec::new(), false)?;
-        if has(options, "verbose") {
-            let (rules, instructions) = (unit.rules.len(), unit.runnable.program().code.len());
-            writeln!(
-                console.out,
-                "compiled {name}: {rules} rules, {instructions} lines of TRIM code, {:.2} s",
-                start.elapsed().as_secs_f64()
-            )?;
-        }
-        if has(options, "keep") {
-            let folder = executable.keep("module.trm", &unit.listing())?;
-            writeln!(
-                console.out,
-                "kept the listing, the Rust code and the executable in {}",
-                folder.display()
-            )?;
-        }
-        self.compiled.push((unit.clone(), executable));
         Ok(())
     }
+}
 
-    /// `run`: reduces with the latest executable of the module, making one if there is none.
-    fn run_compiled(
-        &mut self,
-        reduction: &Reduction,
-        options: &[String],
-        console: &mut Console,
-    ) -> Result<(), Stop> {
-        let (unit, signature) = (&reduction.unit, reduction.unit.signature());
-        let is_it = |(other, _): &(Rc<Unit>, Executable)| {
-            other.signature().declared == signature.declared && other.rules == unit.rules
-        };
-        if !self.compiled.iter().any(is_it) {
-            self.compile(unit, &[], console)?;
+/// Reports the error of the command at `span`, after which the run goes on. Only a failure to write
+/// the output ends it.
+fn report_at(
+    span: Span,
+    outcome: Result<(), Stop>,
+    sources: &Sources,
+    console: &mut Console,
+) -> Result<(), Stop> {
+    match outcome {
+        Err(Stop::Error(message)) => {
+            Ok(console.report(&Diagnostic::error(span, message), sources)?)
         }
-        let Some((_, executable)) = self.compiled.iter_mut().rfind(|entry| is_it(entry)) else {
-            return Ok(());
-        };
-        let term = to_text(signature, &reduction.term, PrintStyle::default());
-        writeln!(console.out, "run {}: {term}", signature.name())?;
-        if has(options, "keep") {
-            writeln!(
-                console.out,
-                "kept the term in {}",
-                executable
-                    .keep("term.txt", &term)?
-                    .join("term.txt")
-                    .display()
-            )?;
-        }
-        console.out.flush()?;
-        let mut command = Command::new(executable.path());
-        command
-            .args([
-                "--max-rewrites",
-                &self.options.limits.rewrites.to_string(),
-                "-",
-            ])
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
-        let start = Instant::now();
-        let output = command.spawn().and_then(|mut child| {
-            child
-                .stdin
-                .take()
-                .map(|mut stdin| stdin.write_all(term.as_bytes()))
-                .transpose()?;
-            child.wait_with_output()
-        });
-        let (output, seconds) = (
-            output.map_err(|error| format!("cannot run the executable: {error}"))?,
-            start.elapsed().as_secs_f64(),
-        );
-        for line in String::from_utf8_lossy(&output.stdout).lines().skip(1) {
-            if let Some(rewrites) = line
-                .strip_prefix("rewrites: ")
-                .and_then(|count| count.parse::<f64>().ok())
-                .filter(|_| has(options, "verbose"))
-            {
-                writeln!(
-                    console.out,
-                    "program: {}\ntime: {seconds:.6} s\nrewrites per second: {:.0}",
-                    executable.path().display(),
-                    rewrites / seconds
-                )?;
-            }
-            writeln!(console.out, "{line}")?;
-        }
-        let complaint = String::from_utf8_lossy(&output.stderr);
-        let cause = complaint
-            .lines()
-            .next()
-            .map_or("the reduction was cancelled", |line| {
-                line.trim_start_matches("error: ")
-            });
-        if output.status.success() {
-            Ok(())
-        } else {
-            Err(cause.to_owned().into())
-        }
+        other => other,
     }
 }
