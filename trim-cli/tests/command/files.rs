@@ -1,26 +1,19 @@
 //! Files as people save them.
 
-use crate::{Folder, PEANO, Ran};
+use crate::{ENGINES, Folder, PEANO, Ran};
 
 fn spec() -> String {
     format!("*** Zählen\n{PEANO}red s(0) + s(0) .\n")
 }
 
-fn wide(text: &str, width: usize, big_endian: bool) -> Vec<u8> {
-    let units: Vec<u32> = if width == 2 {
-        text.encode_utf16().map(u32::from).collect()
-    } else {
-        text.chars().map(u32::from).collect()
-    };
-    units
-        .into_iter()
-        .flat_map(|unit| {
-            if big_endian {
-                unit.to_be_bytes()[4 - width..].to_vec()
-            } else {
-                unit.to_le_bytes()[..width].to_vec()
-            }
-        })
+fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(bytes).collect()
+}
+
+fn utf32(text: &str) -> Vec<u8> {
+    text.chars()
+        .map(u32::from)
+        .flat_map(u32::to_le_bytes)
         .collect()
 }
 
@@ -39,21 +32,15 @@ fn encodings_line_ends_and_blanks_change_nothing() {
         spec().replace(' ', "\u{a0}").into_bytes(),
         spec().trim_end().into(),
         (spec() + "\u{1a}").into_bytes(),
-        wide(&marked, 2, false),
-        wide(&marked, 2, true),
-        wide(&spec(), 2, false),
-        wide(&marked, 4, false),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(&spec(), u16::to_le_bytes),
+        utf32(&marked),
         latin1(&spec()),
     ];
     for (index, bytes) in variants.into_iter().enumerate() {
-        assert_eq!(
-            Folder::with(bytes)
-                .trim("run spec.obj")
-                .succeeds()
-                .results(),
-            ["Nat: s(s(0))"],
-            "variant {index}"
-        );
+        let ran = Folder::with(bytes).trim("run spec.obj").succeeds();
+        assert_eq!(ran.results(), ["Nat: s(s(0))"], "variant {index}");
     }
 }
 
@@ -74,18 +61,9 @@ fn unicode_names_and_spaces_in_paths() {
         spec().replace('+', "⊕").replace("Nat", "ℕ"),
     );
     folder.write("my specs/top file.obj", "in zähl er\n");
-    for flags in [&[][..], &["--native"]] {
-        assert_eq!(
-            Ran::of(
-                folder
-                    .command("run")
-                    .arg("my specs/top file.obj")
-                    .args(flags)
-            )
-            .succeeds()
-            .results(),
-            ["ℕ: s(s(0))"]
-        );
+    for engine in ENGINES {
+        let mut command = folder.command(&format!("run {engine}"));
+        Ran::of(command.arg("my specs/top file.obj")).gives(&["ℕ: s(s(0))"]);
     }
 }
 

@@ -1,35 +1,32 @@
-//! The OBJ3 examples of the manual: an `obj` block runs without error, and prints the `output` block after it.
+//! The OBJ3 examples of the manual: an `obj` block runs without error, or prints the `output` block
+//! after it.
 
-use std::path::Path;
+use crate::{run, test_files};
 
-use crate::run;
+struct Block<'a> {
+    language: &'a str,
+    text: &'a str,
+}
+
+fn code_blocks(page: &str) -> Vec<Block<'_>> {
+    let fenced = page.split("```").skip(1).step_by(2);
+    let parts = fenced.filter_map(|block| block.split_once('\n'));
+    parts
+        .map(|(language, text)| Block { language, text })
+        .collect()
+}
 
 #[test]
 fn the_examples_print_what_the_manual_says() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
-    let pages = std::fs::read_dir(root.join("docs"))
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .chain([root.join("README.md")]);
     let mut checked = 0;
-    for page in pages.filter(|page| page.extension().is_some_and(|extension| extension == "md")) {
+    for page in [test_files("../..", "md"), test_files("../../docs", "md")].concat() {
         let text = std::fs::read_to_string(&page).unwrap();
-        let blocks: Vec<(&str, &str)> = text
-            .split("```")
-            .skip(1)
-            .step_by(2)
-            .filter_map(|block| block.split_once('\n'))
-            .collect();
-        for (index, (_, spec)) in blocks
-            .iter()
-            .enumerate()
-            .filter(|(_, block)| block.0 == "obj")
-        {
-            match (run(spec), blocks.get(index + 1)) {
-                (ran, Some(("output", expected))) => {
-                    assert_eq!(&(ran.out + &ran.err), expected, "{}", page.display())
-                }
-                (ran, _) => drop(ran.succeeds()),
+        let mut blocks = code_blocks(&text).into_iter().peekable();
+        while let Some(spec) = blocks.find(|block| block.language == "obj") {
+            let ran = run(spec.text);
+            match blocks.next_if(|block| block.language == "output") {
+                Some(output) => assert_eq!(ran.out + &ran.err, output.text, "{}", page.display()),
+                None => assert_eq!(ran.status, 0, "{}: {}", page.display(), ran.err),
             }
             checked += 1;
         }

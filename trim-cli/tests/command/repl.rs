@@ -4,7 +4,11 @@ use rexpect::session::{Options, PtySession, spawn_with_options};
 
 use crate::{Folder, PEANO};
 
-struct Terminal(PtySession, Folder);
+struct Terminal {
+    session: PtySession,
+    /// The current folder of the command, which has `peano.obj`.
+    _folder: Folder,
+}
 
 impl Terminal {
     fn start() -> Self {
@@ -15,28 +19,33 @@ impl Terminal {
             .env("TERM", "xterm")
             .env("NO_COLOR", "1")
             .stdin(std::process::Stdio::inherit());
-        let mut terminal = Self(
-            spawn_with_options(command, Options::new().timeout_ms(Some(600_000))).unwrap(),
-            folder,
-        );
+        // `compile` may have to wait for the builds of other tests.
+        let options = Options::new().timeout_ms(Some(1_200_000));
+        let mut terminal = Self {
+            session: spawn_with_options(command, options).unwrap(),
+            _folder: folder,
+        };
         terminal.see("OBJ> ");
         terminal
     }
 
     #[track_caller]
     fn see(&mut self, text: &str) {
-        self.0.exp_string(text).unwrap();
+        self.session.exp_string(text).unwrap();
     }
 
     fn press(&mut self, keys: &str) {
-        self.0.send(keys).and_then(|_| self.0.flush()).unwrap();
+        self.session.send(keys).unwrap();
+        self.session.flush().unwrap();
     }
 
     /// Types some keys, sees each answer in turn, and waits for the next prompt.
     #[track_caller]
     fn ask(&mut self, keys: &str, answers: &[&str]) {
         self.press(&format!("{keys}\r"));
-        answers.iter().for_each(|answer| self.see(answer));
+        for answer in answers {
+            self.see(answer);
+        }
         // The line editor turns bracketed paste on when it starts to read.
         self.see("\x1b[?2004h");
     }
@@ -45,7 +54,6 @@ impl Terminal {
 #[test]
 fn the_dialogue_of_the_paper() {
     let mut terminal = Terminal::start();
-    assert!(terminal.1.path("peano.obj").exists());
     terminal.ask("in peano", &[]);
     terminal.ask(
         "show PEANO .",

@@ -1,176 +1,185 @@
-//! The specifications in `tests/specs`, against the answers of OBJ3 2.09 and of TRIM's own regressions.
+//! The specifications in `tests/specs`, on every engine. The answers in `cases` are those of OBJ3
+//! 2.09. An expected line that starts with `~` may have commutative arguments in any order.
 
+use std::fmt::Write;
 use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::rc::Rc;
 
-use crate::{Folder, Ran, trim};
+use trim_compiler::session::{Event, Session};
+use trim_compiler::unit::Unit;
+use trim_core::parser::parse_text;
+use trim_core::signature::SortId;
+use trim_runtime::heap::on_side_stack;
 
-fn specs(folder: &str) -> Vec<PathBuf> {
-    let entries = std::fs::read_dir(
-        Path::new(env!("CARGO_MANIFEST_DIR"))
-            .join("tests/specs")
-            .join(folder),
-    )
-    .unwrap();
-    let mut paths: Vec<_> = entries
-        .map(|entry| entry.unwrap().path())
-        .filter(|path| path.extension().unwrap() == "obj")
-        .collect();
-    assert!(!paths.is_empty());
-    paths.sort();
-    paths
-}
+use crate::{Folder, Ran, STACK_MACHINE, check_heap, test_files, trim_on};
 
 fn cases() -> Vec<PathBuf> {
-    [specs("cases"), specs("regressions")].concat()
+    ["specs/cases", "specs/regressions"]
+        .map(|folder| test_files(folder, "obj"))
+        .concat()
 }
 
-fn wants_obj3(spec: &Path) -> bool {
-    spec.file_name()
-        .unwrap()
-        .to_string_lossy()
-        .starts_with("strat-default-")
-}
-
-/// In an expected line, `~` says that commutative arguments may come in any order.
-fn check(spec: &Path, results: &mut dyn Iterator<Item = &str>) {
-    for expected in std::fs::read_to_string(spec.with_extension("expected"))
-        .unwrap()
-        .lines()
-    {
-        let words = |line: &str| {
-            let mut words: Vec<String> = line
-                .split([' ', '(', ')', ','])
-                .filter(|word| !word.is_empty())
-                .map(String::from)
-                .collect();
-            words.sort();
-            words
-        };
-        let (found, place) = (
-            format!("result {}", results.next().unwrap_or_default()),
-            spec.display(),
-        );
-        match expected.strip_prefix('~') {
-            Some(unordered) => assert_eq!(words(&found), words(unordered), "{place}"),
-            None => assert_eq!(found.replace(' ', ""), expected.replace(' ', ""), "{place}"),
-        }
+/// The strategy under which a specification gives its expected results.
+fn strategy(spec: &Path) -> &'static str {
+    let name = spec.file_name().unwrap().to_string_lossy();
+    if name.starts_with("strat-default-") {
+        "obj3"
+    } else {
+        "innermost"
     }
 }
 
-fn check_each(flags: &[&str], specs: impl IntoIterator<Item = PathBuf>) {
-    for spec in specs {
-        let strategy = if wants_obj3(&spec) {
-            "obj3"
-        } else {
-            "innermost"
+/// The module of each result that a specification prints.
+fn modules_of_results(spec: &Path) -> Vec<Rc<Unit>> {
+    let mut session = Session::default();
+    let file = session.database.sources.read(spec, "spec").unwrap();
+    session.read(file);
+    let mut modules = Vec::new();
+    while let Some(event) = session.next_event() {
+        match event {
+            Event::Reduce(reduction) => modules.push(reduction.unit),
+            Event::Print(text) if text.starts_with("result ") => {
+                let module = session.current_module().unwrap();
+                modules.push(session.unit(&module));
+            }
+            _ => {}
+        }
+    }
+    modules
+}
+
+/// Whether two texts for the result at `index` spell one term, modulo the module's axioms.
+fn are_one_term(spec: &Path, index: usize, found: &str, expected: &str) -> bool {
+    on_side_stack(|| {
+        let module = &modules_of_results(spec)[index];
+        let [found, expected] = [found, expected].map(|result| {
+            let (sort, text) = result.split_once(": ").unwrap();
+            let term = parse_text(module.signature(), text, SortId::UNIVERSAL);
+            (sort, term.unwrap())
+        });
+        found == expected
+    })
+}
+
+/// Takes the results of `spec` from `results`, and checks them.
+fn check<'a>(spec: &Path, results: &mut impl Iterator<Item = &'a str>) {
+    let place = spec.display();
+    let lines = std::fs::read_to_string(spec.with_extension("expected")).unwrap();
+    for (index, line) in lines.lines().enumerate() {
+        let (mark, expected) = line.split_once("result ").unwrap();
+        let Some(found) = results.next() else {
+            panic!("{place}: no result for `{expected}`");
         };
-        let ran = Ran::of(
-            trim()
-                .arg("run")
-                .arg(&spec)
-                .args(["--strategy", strategy])
-                .args(flags),
-        )
-        .succeeds();
+        let is_right = match mark {
+            "" => found.replace(' ', "") == expected.replace(' ', ""),
+            "~" => are_one_term(spec, index, found, expected),
+            _ => panic!("{place}: the mark `{mark}` has no meaning"),
+        };
+        assert!(is_right, "{place}:\nexpected {expected}\n   found {found}");
+    }
+}
+
+fn check_each(flags: &str, specs: &[PathBuf]) {
+    for spec in specs {
+        let ran = trim_on(&format!("run --strategy {} {flags}", strategy(spec)), spec).succeeds();
         let mut results = ran.results().into_iter();
-        check(&spec, &mut results);
+        check(spec, &mut results);
         assert_eq!(results.next(), None, "{}", spec.display());
     }
 }
 
-#[test]
-fn on_the_stack_machine() {
-    check_each(&[], cases());
-}
-
-#[test]
-fn without_the_optimizers() {
-    check_each(&["--no-opt"], cases());
-}
-
-/// The step-by-step engine has no `memo`, without which one case is infeasible.
-#[test]
-fn step_by_step() {
-    check_each(
-        &["--profile"],
-        cases()
-            .into_iter()
-            .filter(|spec| !spec.ends_with("strat-memo.obj")),
-    );
-}
-
-/// Many specifications go into one build. None depends on a prelude name that another redefines.
-#[test]
-fn in_native_code() {
-    let (lazy, eager): (Vec<_>, Vec<_>) = cases().into_iter().partition(|spec| wants_obj3(spec));
-    for (specs, strategy) in [(lazy, "obj3"), (eager, "innermost")] {
-        let folder = Folder::with(
-            specs
-                .iter()
-                .map(|spec| format!("in \"{}\"\n", spec.display()))
-                .collect::<String>(),
-        );
-        let ran = folder
-            .trim(&format!("run spec.obj --native --strategy {strategy}"))
-            .succeeds();
+/// Many specifications go into one build, so none may need a prelude name that another redefines.
+fn check_natively(prepare: impl Fn(&mut Command) -> &mut Command) {
+    for wanted in ["obj3", "innermost"] {
+        let mut specs = cases();
+        specs.retain(|spec| strategy(spec) == wanted);
+        let mut text = String::new();
+        for spec in &specs {
+            writeln!(text, "in \"{}\"", spec.display()).unwrap();
+        }
+        let folder = Folder::with(text);
+        let mut command = folder.command(&format!("run spec.obj --native --strategy {wanted}"));
+        let ran = Ran::of(prepare(&mut command)).succeeds();
         let mut results = ran.results().into_iter();
-        specs.iter().for_each(|spec| check(spec, &mut results));
+        for spec in &specs {
+            check(spec, &mut results);
+        }
         assert_eq!(results.next(), None);
     }
 }
 
 #[test]
+fn in_the_interpreter() {
+    check_each("", &cases());
+    check_each("--no-opt", &cases());
+}
+
+#[test]
+fn on_the_stack_machine() {
+    check_each(STACK_MACHINE, &cases());
+    check_each(&format!("{STACK_MACHINE} --no-opt"), &cases());
+}
+
+/// The stepwise engine has no `memo`, without which some cases are infeasible.
+#[test]
+fn step_by_step() {
+    let mut specs = cases();
+    specs.retain(|spec| !spec.file_name().unwrap().to_string_lossy().contains("memo"));
+    check_each("--profile", &specs);
+}
+
+#[test]
+fn in_native_code() {
+    check_natively(|command| command);
+}
+
+#[test]
+fn in_native_code_that_has_no_warnings_and_leaks_nothing() {
+    check_natively(|command| check_heap(command).env("RUSTFLAGS", "-D warnings"));
+}
+
+#[test]
 fn their_listings_run_and_give_the_same_results() {
-    for spec in cases().into_iter().filter(|spec| !wants_obj3(spec)) {
-        let sorted = |ran: Ran| {
-            let mut results: Vec<String> = ran
-                .succeeds()
-                .results()
-                .into_iter()
-                .map(String::from)
-                .collect();
-            results.sort();
-            results
-        };
+    // A listing has the reductions of each module together.
+    let sorted_results = |file: &Path| {
+        let ran = trim_on("run", file).succeeds();
+        let mut results: Vec<String> = ran.results().into_iter().map(String::from).collect();
+        results.sort();
+        results
+    };
+    let folder = Folder::new();
+    for spec in cases().iter().filter(|spec| strategy(spec) == "innermost") {
+        let expected = sorted_results(spec);
         for stage in ["trim", "optimized"] {
-            let folder = Folder::new();
-            folder.write(
-                "spec.trm",
-                Ran::of(trim().arg("emit").arg(&spec).args(["--stage", stage]))
-                    .succeeds()
-                    .out,
-            );
-            assert_eq!(
-                sorted(folder.trim("run spec.trm")),
-                sorted(Ran::of(trim().arg("run").arg(&spec))),
-                "{}",
-                spec.display()
-            );
+            let listing = trim_on(&format!("emit --stage {stage}"), spec).succeeds();
+            folder.write("spec.trm", listing.out);
+            let found = sorted_results(&folder.path("spec.trm"));
+            assert_eq!(found, expected, "{}", spec.display());
         }
     }
 }
 
 #[test]
 fn each_mistake_is_one_error_on_its_line() {
-    for spec in specs("errors") {
+    for spec in test_files("specs/errors", "obj") {
         let text = std::fs::read_to_string(&spec).unwrap();
-        let line = text
-            .split_once("error at line ")
-            .unwrap()
-            .1
-            .split_once(':')
-            .unwrap()
-            .0;
-        let ran = Ran::of(trim().arg("check").arg(&spec))
-            .fails_with(&format!("{}:{line}:", spec.file_name().unwrap().display()));
-        assert_eq!(
-            ran.err
-                .lines()
-                .filter(|line| line.starts_with("error"))
-                .count(),
-            1,
-            "{}",
-            ran.err
-        );
+        let (_, remark) = text.split_once("error at line ").unwrap();
+        let (line, _) = remark.split_once(':').unwrap();
+        let name = spec.file_name().unwrap().display();
+        let ran = trim_on("check", &spec).fails_with(&format!("{name}:{line}:"));
+        let errors = ran.err.lines().filter(|line| line.starts_with("error"));
+        assert_eq!(errors.count(), 1, "{}", ran.err);
     }
+}
+
+#[test]
+fn commutative_results_are_compared_as_terms() {
+    let folder = Folder::with(
+        "obj P is sort P . ops x y z : -> P . ops (_+_) (_*_) : P P -> P [assoc comm] .
+         endo red x .",
+    );
+    let is_same = |other| are_one_term(&folder.path("spec.obj"), 0, "P: x + (y * z)", other);
+    assert!(is_same("P: (z * y) + x"));
+    assert!(!is_same("P: (z * x) + y"));
 }
