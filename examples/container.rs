@@ -32,12 +32,8 @@ fn main() -> Result<(), trim::Error> {
     let rising = RISING::sorted(RISING::list_all(numbers)).reduce()?;
     let falling = FALLING::sorted(FALLING::list_all(numbers)).reduce()?;
     println!("{rising}\n{falling}");
-    assert_eq!(
-        RISING::list_items(&rising)
-            .map(i64::try_from)
-            .collect::<Result<Vec<_>, _>>()?,
-        [-5, -1, 1, 3, 4]
-    );
+    let items: Result<Vec<_>, _> = RISING::list_items(&rising).map(i64::try_from).collect();
+    assert_eq!(items?, [-5, -1, 1, 3, 4]);
     assert_eq!(falling.to_string(), "4 ; 3 ; 1 ; -1 ; -5");
     Ok(())
 }

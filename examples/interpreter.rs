@@ -24,7 +24,8 @@ trim::trim! {
       op type : Context Expr -> Verdict .
       op expect : Verdict Verdict Verdict -> Verdict .
       op applied : Verdict Verdict -> Verdict .
-      vars A B C : Expr . vars F X : Id . var I : Int . vars S T : Type . vars U V W : Verdict . var G : Context .
+      vars A B C : Expr . vars F X : Id . var I : Int . vars S T : Type .
+      vars U V W : Verdict . var G : Context .
 
       eq expect(T, T, V) = V .
       eq expect(U, V, W) = ill-typed .
@@ -37,9 +38,11 @@ trim::trim! {
       eq type(G, plus(A, B)) = expect(int, type(G, A), expect(int, type(G, B), int)) .
       eq type(G, times(A, B)) = type(G, plus(A, B)) .
       eq type(G, less(A, B)) = expect(int, type(G, plus(A, B)), truth) .
-      eq type(G, when(C, A, B)) = expect(truth, type(G, C), expect(type(G, A), type(G, B), type(G, A))) .
+      eq type(G, when(C, A, B)) =
+        expect(truth, type(G, C), expect(type(G, A), type(G, B), type(G, A))) .
       eq type(G, call(A, B)) = applied(type(G, A), type(G, B)) .
-      eq type(G, function(F, X, S to T, A)) = expect(T, type(assume(X, S, assume(F, S to T, G)), A), S to T) .
+      eq type(G, function(F, X, S to T, A)) =
+        expect(T, type(assume(X, S, assume(F, S to T, G)), A), S to T) .
       eq type(G, A) = ill-typed .
     endo
 
@@ -62,7 +65,8 @@ trim::trim! {
       eq value(E, plus(A, B)) = number(value(E, A)) + number(value(E, B)) .
       eq value(E, times(A, B)) = number(value(E, A)) * number(value(E, B)) .
       eq value(E, less(A, B)) = boolean(number(value(E, A)) < number(value(E, B))) .
-      eq value(E, when(C, A, B)) = if value(E, C) == boolean(true) then value(E, A) else value(E, B) fi .
+      eq value(E, when(C, A, B)) =
+        if value(E, C) == boolean(true) then value(E, A) else value(E, B) fi .
       eq value(E, function(F, X, T, A)) = closure(F, X, A, E) .
       eq value(E, call(A, B)) = enter(value(E, A), value(E, B)) .
       eq enter(closure(F, X, A, E), V) = value(bind(X, V, bind(F, closure(F, X, A, E), E)), A) .
@@ -77,10 +81,8 @@ fn run(program: &str) -> Result<String, trim::Error> {
     if !verdict.sort().is_within("Type") {
         return Ok(verdict.to_string());
     }
-    Ok(format!(
-        "{} : {verdict}",
-        INTERPRETER::reduce(format!("value(empty, {program})"))?
-    ))
+    let value = INTERPRETER::reduce(format!("value(empty, {program})"))?;
+    Ok(format!("{value} : {verdict}"))
 }
 
 fn main() -> Result<(), trim::Error> {

@@ -1,5 +1,5 @@
-//! Conjunctive normal form and a tautology checker, after section 2 of the APS paper. Labels name the rule sets, and
-//! tactics say where they apply. Both are checked against truth tables.
+//! Conjunctive normal form and a tautology checker, after section 2 of the APS paper. Labels name
+//! the rule sets, and tactics say where they apply. Both are checked against truth tables.
 
 use LOGIC::{Prop, PropView};
 use trim::Tactic;
@@ -64,30 +64,30 @@ trim::trim! {
     endo
 }
 
-fn apply(reducer: trim::Reducer, formula: &Prop) -> Result<Prop, trim::Error> {
+fn apply(reducer: &trim::Reducer, formula: &Prop) -> Result<Prop, trim::Error> {
     reducer.reduce(formula)?.term.try_into()
 }
 
 fn conjunctive_form(formula: &Prop) -> Result<Prop, trim::Error> {
-    apply(
-        LOGIC::reducer().tactic(Tactic::sequence([
-            Tactic::pass_down("plain"),
-            Tactic::normalize_down("distribute"),
-        ])),
-        formula,
-    )
+    let passes = [
+        Tactic::pass_down("plain"),
+        Tactic::normalize_down("distribute"),
+    ];
+    apply(&LOGIC::reducer().tactic(Tactic::sequence(passes)), formula)
 }
 
 fn is_tautology(formula: &Prop) -> Result<bool, trim::Error> {
-    // The paper's `ntb2`: work on the left conjunct alone, for if it is `no` the right one is never needed.
+    // The paper's `ntb2`: work on the left conjunct alone, for if it is `no` the right one is
+    // never needed.
     let leftmost = Tactic::recursive(|again| {
         Tactic::sequence([Tactic::at_top("prove"), again.on_argument(1)]).repeat()
     });
-    let plain = apply(LOGIC::reducer().tactic(Tactic::pass_down("plain")), formula)?;
-    let verdict = apply(
-        LOGIC::reducer().canonical("canonical").tactic(leftmost),
-        &LOGIC::entails(LOGIC::yes(), plain),
+    let plain = apply(
+        &LOGIC::reducer().tactic(Tactic::pass_down("plain")),
+        formula,
     )?;
+    let prover = LOGIC::reducer().canonical("canonical").tactic(leftmost);
+    let verdict = apply(&prover, &LOGIC::entails(LOGIC::yes(), plain))?;
     Ok(verdict == LOGIC::yes())
 }
 
@@ -106,12 +106,16 @@ fn table(formula: &Prop) -> u8 {
     }
 }
 
-fn is_conjunctive(formula: &Prop, inside_clause: bool) -> bool {
+fn is_conjunctive(formula: &Prop) -> bool {
     match formula.view() {
-        PropView::Both(x, y) => {
-            !inside_clause && is_conjunctive(&x, false) && is_conjunctive(&y, false)
-        }
-        PropView::Either(x, y) => is_conjunctive(&x, true) && is_conjunctive(&y, true),
+        PropView::Both(x, y) => is_conjunctive(&x) && is_conjunctive(&y),
+        _ => is_clause(formula),
+    }
+}
+
+fn is_clause(formula: &Prop) -> bool {
+    match formula.view() {
+        PropView::Either(x, y) => is_clause(&x) && is_clause(&y),
         PropView::Neg(x) => LOGIC::Atom::try_from(x).is_ok(),
         _ => LOGIC::Atom::try_from(formula.clone()).is_ok(),
     }
@@ -138,7 +142,7 @@ fn main() -> Result<(), trim::Error> {
             let formula: Prop = format!("({left}) {connective} ({right})").parse()?;
             let normal = conjunctive_form(&formula)?;
             assert!(
-                is_conjunctive(&normal, false) && table(&normal) == table(&formula),
+                is_conjunctive(&normal) && table(&normal) == table(&formula),
                 "{formula} gave {normal}"
             );
             assert_eq!(

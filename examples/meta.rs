@@ -1,4 +1,5 @@
-//! A rewrite engine written as equations, after the TRAM paper. It runs FIB, which it is given as data.
+//! A rewrite engine written as equations, after the TRAM paper. It runs FIB, which it is given as
+//! data.
 
 trim::trim! {
     obj META is
@@ -19,7 +20,8 @@ trim::trim! {
       op eval-all : Rules Match Trees -> Trees .
       op try : Rules Rules Tree -> Tree .
       op fire : Rules Rules Tree Tree Match -> Tree .
-      vars F X : Id . vars L R T : Tree . vars Ls Ts : Trees . vars All Rest : Rules . var M : Match .
+      vars F X : Id . vars L R T : Tree . vars Ls Ts : Trees .
+      vars All Rest : Rules . var M : Match .
 
       eq match(L, T, fail) = fail .
       eq match(? X, T, M) = bound(X, T, M) .

@@ -54,7 +54,7 @@ fn to_term(ast: &Ast) -> OPT::Expr {
 }
 
 fn to_ast(term: &OPT::Expr) -> Result<Box<Ast>, trim::Error> {
-    use OPT::ExprView::*;
+    use OPT::ExprView::{Add, Mul, Named, Num, Other, Shl};
     Ok(Box::new(match term.view() {
         Num(value) => Ast::Number(value.try_into()?),
         Named(name) => Ast::Variable(name.value().expect("names are Rust values").clone()),
@@ -66,10 +66,8 @@ fn to_ast(term: &OPT::Expr) -> Result<Box<Ast>, trim::Error> {
 }
 
 fn main() -> Result<(), trim::Error> {
-    let (number, x) = (
-        |value| Box::new(Ast::Number(value)),
-        || Box::new(Ast::Variable("x".into())),
-    );
+    let number = |value| Box::new(Ast::Number(value));
+    let x = || Box::new(Ast::Variable("x".into()));
     // (3 + 5) * ((2 + x) + -2)
     let sum = Ast::Add(Box::new(Ast::Add(number(2), x())), number(-2));
     let program = Ast::Multiply(Box::new(Ast::Add(number(3), number(5))), Box::new(sum));

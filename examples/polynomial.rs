@@ -1,4 +1,5 @@
-//! Polynomials in normal form. The library's ARITHMETIC-LIKE collects like terms in sums, and powers in products.
+//! Polynomials in normal form. The library's ARITHMETIC-LIKE collects like terms in sums, and
+//! powers in products.
 
 trim::trim! {
     obj SHAPES is
@@ -16,7 +17,8 @@ trim::trim! {
     endv
 
     view PRODUCTS from WITH-ANNIHILATOR to SHAPES is
-      sort Elt to Poly . op combine to _*_ . op scaled to _^_ . op neutral to one . op annihilator to zero .
+      sort Elt to Poly . op combine to _*_ . op scaled to _^_ .
+      op neutral to one . op annihilator to zero .
     endv
 
     obj POLYNOMIAL is

@@ -1,4 +1,5 @@
-//! Mistakes are compile errors with the right message on the right token. `TRYBUILD=overwrite` renews the messages.
+//! Mistakes are compile errors with the right message on the right token. `TRYBUILD=overwrite`
+//! renews the messages.
 
 #[test]
 fn mistakes_are_compile_errors() {

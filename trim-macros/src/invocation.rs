@@ -1,8 +1,8 @@
 //! The shape of a macro's input.
 //!
-//! The facade's `macro_rules!` pass `[$crate] MODE [WHAT THE USER WROTE]`. A procedural macro cannot
-//! look at another module, so each generated module has a macro `__spec!` that carries its text.
-//! An import is fetched by calling that macro, which calls back with `{ PATH; DEFINITIONS }` added.
+//! The facade's `macro_rules!` pass `[$crate] MODE [WHAT THE USER WROTE]`. A procedural macro
+//! cannot look at another module, so each generated module has a macro `__spec!` that carries its
+//! text. An import is fetched by calling that, which calls back with `{ PATH; DEFINITIONS }` added.
 
 use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream, TokenTree};
 use quote::quote;

@@ -6,7 +6,7 @@ use std::fmt::Debug;
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, quote};
-use trim_core::signature::{Declarations, Expr, Identity, Operator, Rank, Sort, SortId};
+use trim_core::signature::{Declarations, Expr, Identity, Operator, Rank, SortDeclaration, SortId};
 
 /// An expression of type `Tables`.
 pub(super) fn tables(declared: &Declarations) -> TokenStream {
@@ -70,7 +70,7 @@ fn variant(enumeration: &str, value: impl Debug) -> TokenStream {
     quote!(#enumeration::#variant)
 }
 
-fn sort_row(sort: &Sort) -> TokenStream {
+fn sort_row(sort: &SortDeclaration) -> TokenStream {
     let mut fields = Fields::default();
     fields.set("name", &sort.name);
     fields.list("aliases", sort.aliases.iter());

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
-use trim_core::parser::{ANY_SORT, Atom, StepKind};
+use trim_core::parser::{ANY_SORT, Atom, ConstituentKind};
 use trim_core::signature::SortId;
 
 use super::api::Api;
@@ -89,19 +89,19 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    fn step(&mut self, step: StepKind, sort: SortId) {
+    fn step(&mut self, step: ConstituentKind, sort: SortId) {
         let value = match step {
-            StepKind::Atom(Atom::Literal(literal)) => {
+            ConstituentKind::Atom(Atom::Literal(literal)) => {
                 let printed = literal.to_string();
                 quote!(__m::__MODULE.printed_literal(#printed))
             }
-            StepKind::Atom(Atom::Variable(index)) => self.variable(index as usize, sort),
-            StepKind::Apply { op, args, .. } => {
+            ConstituentKind::Atom(Atom::Variable(index)) => self.variable(index as usize, sort),
+            ConstituentKind::Apply { op, args, .. } => {
                 let op = Literal::u16_unsuffixed(op.0);
                 let args = self.pop(args);
                 quote!(__m::__MODULE.apply(#op, [#(#args),*]))
             }
-            StepKind::Retract(from) => {
+            ConstituentKind::Retract(from) => {
                 let (from, to) = (from.0, sort.0);
                 let term = self.pop(1);
                 quote!(__m::__MODULE.retract(#(#term)*, #from, #to))

@@ -1,7 +1,5 @@
 //! The results of Rust functions whose sort a Rust type backs.
 
-use std::sync::Arc;
-
 use trim_core::literal::{ForeignValue, Literal};
 use trim_core::signature::SortId;
 use trim_core::term::{HookError, Node};
@@ -18,7 +16,7 @@ pub fn foreign_result<T: ForeignValue, Shape>(
 }
 
 pub(super) fn foreign_node(value: impl ForeignValue, sort: u16) -> Node {
-    Node::Literal(Literal::Foreign(Arc::new((Box::new(value), SortId(sort)))))
+    Node::Literal(Literal::foreign(value, SortId(sort)))
 }
 
 /// What a Rust function may return for a value of type `T`: the value, an `Option` to decline, or a

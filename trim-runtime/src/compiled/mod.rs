@@ -6,7 +6,7 @@ mod foreign;
 pub mod tables;
 mod views;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use trim_core::error::{Error, ErrorKind};
 use trim_core::literal::{ForeignValue, Literal};
@@ -152,8 +152,7 @@ impl Compiled {
 
     /// A variable of the module, which acts as a constant.
     pub fn variable(&'static self, name: &str, sort: u16) -> Term {
-        let variable = Arc::new((name.to_owned(), SortId(sort)));
-        self.wrap(Node::Literal(Literal::Variable(variable)))
+        self.wrap(Node::Literal(Literal::variable(name, SortId(sort))))
     }
 
     /// A retract around a term.

@@ -6,7 +6,7 @@
 use trim_core::literal::Literal;
 pub use trim_core::signature::{Builtin, Gather, Role};
 use trim_core::signature::{
-    Declarations, Expr, Form, Identity, OpId, Operator, Rank, Sort, SortId,
+    Declarations, Expr, Form, Identity, OpId, Operator, Rank, SortDeclaration, SortId,
 };
 
 /// Static [`Declarations`].
@@ -25,8 +25,8 @@ pub struct Tables {
     pub literals: &'static [&'static str],
 }
 
-/// A static [`Sort`].
-#[expect(missing_docs, reason = "the fields are those of `Sort`")]
+/// A static [`SortDeclaration`].
+#[expect(missing_docs, reason = "the fields are those of `SortDeclaration`")]
 pub struct SortRow {
     pub name: &'static str,
     pub aliases: &'static [&'static str],
@@ -102,8 +102,8 @@ impl SortRow {
         foreign: false,
     };
 
-    fn sort(&self) -> Sort {
-        Sort {
+    fn sort(&self) -> SortDeclaration {
+        SortDeclaration {
             name: self.name.to_owned(),
             aliases: owned(self.aliases),
             role: self.role,
