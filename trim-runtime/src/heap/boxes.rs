@@ -56,7 +56,7 @@ impl<'h> Heap<'h> {
     #[inline]
     fn own_slot(&mut self, content: u8, slot: usize, bytes_before: usize) -> Val<'h> {
         self.note_growth(bytes_before, self.boxes.bytes());
-        // SAFETY: both callers pass a kind of content whose word is a slot.
+        // SAFETY: every caller passes a kind of content whose word is a slot.
         unsafe { self.hide(BOXED, content, slot as u64) }
     }
 
@@ -87,6 +87,14 @@ impl<'h> Heap<'h> {
     pub(crate) fn box_number(&mut self, number: &mut Number) -> Val<'h> {
         let before = self.boxes.bytes();
         let slot = self.boxes.tables().numbers.insert(number);
+        self.own_slot(NUMBER, slot, before)
+    }
+
+    /// Boxes an integer.
+    #[inline]
+    pub(crate) fn box_i128(&mut self, integer: i128) -> Val<'h> {
+        let before = self.boxes.bytes();
+        let slot = self.boxes.tables().numbers.insert_i128(integer);
         self.own_slot(NUMBER, slot, before)
     }
 

@@ -339,6 +339,18 @@ impl<'a, 'h> Ref<'a, 'h> {
         args
     }
 
+    /// [`args`](Self::args) of a cell with this tag. Where the tag has just been tested, that test
+    /// also serves as the one for a cell.
+    #[inline(always)]
+    pub fn args_of<const N: usize>(self, tag: u16) -> [Self; N] {
+        if self.tag() != tag | CELL as u16 {
+            misuse();
+        }
+        // SAFETY: the tag is the low end of the word, and has the cell bit.
+        unsafe { std::hint::assert_unchecked(self.is_cell()) };
+        self.args()
+    }
+
     /// Counts one more owner.
     #[inline(always)]
     pub(super) fn retain(self) {

@@ -69,6 +69,12 @@ impl Number {
         self.finish_integer(integer.sign() == Sign::Minus);
     }
 
+    #[inline]
+    fn assign_i128(&mut self, integer: i128) {
+        natural::assign_double(&mut self.numerator, integer.unsigned_abs());
+        self.finish_integer(integer < 0);
+    }
+
     /// Takes the value of a fraction in lowest terms.
     pub(crate) fn assign_fraction(&mut self, fraction: &BigRational) {
         natural::assign_big(&mut self.numerator, fraction.numer().magnitude());
@@ -145,15 +151,12 @@ impl<'a> NumberRef<'a> {
         }
     }
 
-    /// The value, if it is an integer whose magnitude fits in 63 bits.
+    /// The value, if it is an integer whose magnitude fits in 127 bits.
     #[inline]
-    pub(crate) fn to_i64(self) -> Option<i64> {
-        let magnitude = match *self.numerator {
-            [] => 0,
-            [limb] if self.is_integer() => i64::try_from(limb).ok()?,
-            _ => return None,
-        };
-        Some(if self.negative { -magnitude } else { magnitude })
+    pub(crate) fn to_i128(self) -> Option<i128> {
+        let magnitude = i128::try_from(natural::as_double(self.numerator)?).ok()?;
+        self.is_integer()
+            .then_some(if self.negative { -magnitude } else { magnitude })
     }
 
     #[inline]

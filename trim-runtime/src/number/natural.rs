@@ -37,7 +37,10 @@ pub(super) fn assign(target: &mut Vec<u64>, source: &[u64]) {
     match *source {
         [] => {}
         [only] => target.push(only),
-        [low, high] => target.extend([low, high]),
+        [low, high] => {
+            target.push(low);
+            target.push(high);
+        }
         _ => target.extend_from_slice(source),
     }
 }
@@ -45,8 +48,12 @@ pub(super) fn assign(target: &mut Vec<u64>, source: &[u64]) {
 #[inline]
 pub(super) fn assign_double(target: &mut Vec<u64>, value: u128) {
     target.clear();
-    target.extend([value as u64, (value >> 64) as u64]);
-    target.truncate(2 - value.leading_zeros() as usize / 64);
+    if value != 0 {
+        target.push(value as u64);
+    }
+    if value >> 64 != 0 {
+        target.push((value >> 64) as u64);
+    }
 }
 
 /// The value, if it has at most two limbs.

@@ -28,6 +28,25 @@ impl Pool {
         self.slots[slot].as_ref()
     }
 
+    #[inline]
+    fn narrow_slot(&mut self) -> usize {
+        self.vacant_narrow.pop().unwrap_or_else(|| {
+            self.slots.push(Number::default());
+            self.slots.len() - 1
+        })
+    }
+
+    /// Stores an integer and returns its slot.
+    #[inline]
+    pub(crate) fn insert_i128(&mut self, integer: i128) -> usize {
+        let slot = self.narrow_slot();
+        let stored = &mut self.slots[slot];
+        let before = stored.capacity();
+        stored.assign_i128(integer);
+        self.capacity += stored.capacity() - before;
+        slot
+    }
+
     /// Stores a number and returns its slot. What is left in `number` means nothing.
     #[inline]
     pub(crate) fn insert(&mut self, number: &mut Number) -> usize {
@@ -37,12 +56,7 @@ impl Pool {
         } else {
             None
         };
-        let slot = wide
-            .or_else(|| self.vacant_narrow.pop())
-            .unwrap_or_else(|| {
-                self.slots.push(Number::default());
-                self.slots.len() - 1
-            });
+        let slot = wide.unwrap_or_else(|| self.narrow_slot());
         let stored = &mut self.slots[slot];
         self.capacity -= stored.capacity();
         // A number may live long, so it must not hold on to far more room than it needs.

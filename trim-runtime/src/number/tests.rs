@@ -3,7 +3,6 @@
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::Zero;
 
 use super::division::Divider;
 use super::gcd::Euclid;
@@ -54,7 +53,14 @@ impl Random {
             2 => self.of_length(1),
             _ => self.of_length(3),
         });
-        BigRational::new(above, if below.is_zero() { 1.into() } else { below })
+        BigRational::new(
+            above,
+            if below == BigInt::ZERO {
+                1.into()
+            } else {
+                below
+            },
+        )
     }
 }
 
@@ -88,11 +94,11 @@ fn check_integers(calculator: &mut Calculator, m: &BigInt, n: &BigInt) {
     calculator.result.assign(a);
     calculator.result.add_integer(b);
     assert_holds(&calculator.result, m + n);
-    if let Some(factor) = b.to_i64() {
+    if let Ok(factor) = i64::try_from(n) {
         calculator.result.scale(factor);
         assert_holds(&calculator.result, (m + n) * n);
     }
-    if !n.is_zero() {
+    if !b.is_zero() {
         calculator.quotient(a, b);
         assert_holds(&calculator.result, m / n);
         calculator.remainder(a, b);
@@ -153,7 +159,7 @@ fn fractions_agree_with_num_and_are_in_lowest_terms() {
         assert_holds(&calculator.result, BigInt::ZERO);
         calculator.multiply(a, b);
         assert_holds(&calculator.result, &p * &q);
-        if !q.is_zero() {
+        if !b.is_zero() {
             calculator.multiply(a, b.reciprocal());
             assert_holds(&calculator.result, &p / &q);
             calculator.remainder(a, b);

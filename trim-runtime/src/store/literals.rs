@@ -48,9 +48,26 @@ impl<'h> Heap<'h> {
     /// A number as a term. What is left in `number` means nothing.
     #[inline]
     pub(crate) fn number_term(&mut self, number: &mut Number) -> Val<'h> {
-        match number.as_ref().to_i64() {
-            Some(small) if SMALL_INTS.contains(&small) => Val::int(small),
-            _ => self.box_number(number),
+        match number.as_ref().to_i128() {
+            Some(integer) => self.integer_term(integer),
+            None => self.box_number(number),
+        }
+    }
+
+    /// The value of an integer whose magnitude fits in 127 bits.
+    #[inline]
+    pub(crate) fn as_i128(&self, term: Ref<'_, 'h>) -> Option<i128> {
+        match term.as_int() {
+            Some(small) => Some(small.into()),
+            None => self.boxed_number(term)?.to_i128(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn integer_term(&mut self, integer: i128) -> Val<'h> {
+        match i64::try_from(integer) {
+            Ok(small) if SMALL_INTS.contains(&small) => Val::int(small),
+            _ => self.box_i128(integer),
         }
     }
 
@@ -88,7 +105,10 @@ impl<'h> Store<'h> {
     pub fn literal(&mut self, literal: &Literal) -> Val<'h> {
         match literal {
             Literal::Int(small) => Val::int(*small),
-            Literal::Big(big) => self.assigned_number(|number| number.assign_integer(big)),
+            Literal::Big(big) => match i128::try_from(&**big) {
+                Ok(integer) => self.integer_term(integer),
+                Err(_) => self.assigned_number(|number| number.assign_integer(big)),
+            },
             Literal::Ratio(ratio) => self.assigned_number(|number| number.assign_fraction(ratio)),
             Literal::Float(float) => self.float(*float),
             Literal::Id(_) => {

@@ -43,6 +43,28 @@ pub(super) fn calculate<'h>(
     })
 }
 
+/// The value on two integers, if they and it fit in 128 bits, as those of hashes and generators of
+/// random numbers do. It knows only the operations that are built in on all integers.
+#[inline]
+pub(super) fn calculate_wide<'h>(
+    heap: &mut Heap<'h>,
+    builtin: Builtin,
+    a: Ref<'_, 'h>,
+    b: Ref<'_, 'h>,
+) -> Option<Val<'h>> {
+    let (m, n) = (heap.as_i128(a)?, heap.as_i128(b)?);
+    let integer = match builtin {
+        Builtin::Add => m.checked_add(n)?,
+        Builtin::Subtract => m.checked_sub(n)?,
+        Builtin::Multiply => m.checked_mul(n)?,
+        Builtin::Quotient => m.checked_div(n)?,
+        Builtin::Remainder if m >= 0 && n > 0 && n.cast_unsigned().is_power_of_two() => m & (n - 1),
+        Builtin::Remainder => m.checked_rem(n)?,
+        _ => return holds(builtin, m.cmp(&n)).map(Val::bool),
+    };
+    Some(heap.integer_term(integer))
+}
+
 fn unary(calculator: &mut Calculator, builtin: Builtin, a: NumberRef<'_>) -> Option<Outcome> {
     match builtin {
         Builtin::Negate => calculator.result.assign(-a),

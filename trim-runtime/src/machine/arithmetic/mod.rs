@@ -140,6 +140,23 @@ impl<'h> Machine<'h> {
         {
             return Some(value);
         }
+        if is_quick
+            && let [a, b] = args
+            && let Some(value) = exact::calculate_wide(self, builtin, a.r(), b.r())
+        {
+            return Some(value);
+        }
+        self.calculate_slowly(op, builtin, args)
+    }
+
+    #[inline(never)]
+    fn calculate_slowly(
+        &mut self,
+        op: OpId,
+        builtin: Builtin,
+        args: &mut [Val<'h>],
+    ) -> Option<Val<'h>> {
+        let is_quick = self.signature.layout(op).quick;
         let exact = Operands::survey(self, args).filter(|_| !args.is_empty());
         let are_integers = exact.as_ref().is_some_and(|exact| exact.are_integers);
         if !(is_quick && are_integers && takes_all_integers(builtin)
