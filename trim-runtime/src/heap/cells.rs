@@ -120,7 +120,7 @@ impl<'h> Heap<'h> {
         self.open_outlined(term)
     }
 
-    /// [`open`](Self::open), with an empty cell of the same size: the same one, unless it was shared.
+    /// [`open`](Self::open), with an empty cell of the same size: its own, unless it was shared.
     #[inline(always)]
     pub fn reopen<const N: usize>(&mut self, term: Val<'h>) -> (Spare<'h, N>, [Val<'h>; N]) {
         match dismantle(term) {

@@ -4,6 +4,10 @@
 //! of their heap, so that they neither outlive it nor meet another one. A mistake outside can leak
 //! or panic, no more.
 #![allow(unsafe_code)]
+#![expect(
+    clippy::needless_pass_by_value,
+    reason = "a `Val` that is passed hands over its reference, though only its word is read"
+)]
 
 mod arena;
 mod boxes;

@@ -45,12 +45,14 @@ impl<'h> Heap<'h> {
         match term.r().header() {
             // SAFETY: `term` owned one of several references.
             Some(Header { count: 2.., .. }) => unsafe { change_count(cell, -1) },
-            // SAFETY: it owned the last one, to a cell that owns nothing.
             Some(Header {
                 len: 0,
                 flags: CHILDLESS,
                 ..
-            }) => unsafe { self.recycle(cell, 0) },
+            }) => {
+                // SAFETY: it owned the last one, to a cell that owns nothing.
+                unsafe { self.recycle(cell, 0) };
+            }
             _ => self.release_outlined(term),
         }
     }

@@ -65,7 +65,7 @@ impl Header {
     }
 }
 
-/// Changes the number of a cell's owners by one, writing the whole header as [`Header::store`] does.
+/// Changes the number of a cell's owners by one, writing all the header, like [`Header::store`].
 ///
 /// # Safety
 /// `cell` is live, and its count neither overflows nor reaches zero.

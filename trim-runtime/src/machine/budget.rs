@@ -7,7 +7,7 @@ use super::Machine;
 pub(super) use crate::limits::Budget;
 use crate::limits::Overrun;
 
-/// The most constructors that a counting loop may have pending: it stands for a recursion this deep.
+/// The most constructors that a counting loop may have pending: it stands for a recursion.
 const MAX_PENDING: u64 = 1 << 31;
 
 impl Machine<'_> {
@@ -36,7 +36,7 @@ impl Machine<'_> {
         self.store.heap.fuel < 0 && self.poll(OpId(op), 0)
     }
 
-    /// [`spent`](Self::spent) for a loop that has still to put this many constructors on its result.
+    /// [`spent`](Self::spent) for a loop that has this many constructors pending.
     #[inline(always)]
     pub fn spent_with_pending(&mut self, op: u16, pending: u64) -> bool {
         self.store.heap.fuel < 0 && self.poll_with_pending(OpId(op), pending)

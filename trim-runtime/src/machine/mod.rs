@@ -25,8 +25,8 @@ pub use crate::store::rope::{item, len};
 pub use arithmetic::{float_binary, float_test, float_unary, quick};
 pub use builtin::Collected;
 pub use evaluate::Entry;
-pub use operations::Offered;
 pub use memo::MemoTable;
+pub use operations::Offered;
 pub(crate) use rope::items;
 pub use shortcuts::top_bit;
 

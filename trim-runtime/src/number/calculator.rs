@@ -10,7 +10,7 @@ use super::gcd::Euclid;
 use super::natural::{is_one, multiply};
 use super::{Number, NumberRef};
 
-/// Computes into [`result`](Self::result). It keeps its buffers, so most operations allocate nothing.
+/// Computes into [`result`](Self::result). It keeps its buffers, so it seldom allocates.
 #[derive(Default)]
 pub(crate) struct Calculator {
     pub(crate) result: Number,

@@ -139,17 +139,15 @@ impl Euclid {
             }
             let len = x.len();
             let shift = x[len - 1].leading_zeros();
-            match Steps::shared_by(top_bits(x, len, shift), top_bits(y, len, shift)) {
-                Some(steps) => {
-                    y.resize(len, 0);
-                    steps.apply(x, y);
-                    trim(x);
-                    trim(y);
-                }
-                None => {
-                    divider.remainder(&mut self.remainder, x, y);
-                    swap(x, &mut self.remainder);
-                }
+            let steps = Steps::shared_by(top_bits(x, len, shift), top_bits(y, len, shift));
+            if let Some(steps) = steps {
+                y.resize(len, 0);
+                steps.apply(x, y);
+                trim(x);
+                trim(y);
+            } else {
+                divider.remainder(&mut self.remainder, x, y);
+                swap(x, &mut self.remainder);
             }
             if compare(x, y).is_lt() {
                 swap(x, y);

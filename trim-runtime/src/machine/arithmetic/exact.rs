@@ -89,7 +89,7 @@ fn binary(
         Builtin::Divide if !b.is_zero() => calculator.multiply(a, b.reciprocal()),
         Builtin::Remainder if !b.is_zero() => calculator.remainder(a, b),
         Builtin::Quotient | Builtin::PositiveQuotient if are_integers && !b.is_zero() => {
-            calculator.quotient(a, b)
+            calculator.quotient(a, b);
         }
         Builtin::Distance | Builtin::PositiveDistance if are_integers => {
             calculator.add(a, -b);

@@ -50,31 +50,23 @@ pub fn float_test(builtin: Builtin, x: f64, y: f64) -> Option<bool> {
     }
 }
 
-/// The value on any number of floats, if it is a float.
-#[inline(always)]
-pub(in crate::machine) fn on_floats(builtin: Builtin, args: &[f64]) -> Option<f64> {
-    match *args {
-        [] => (builtin == Builtin::Pi).then_some(std::f64::consts::PI),
-        [x] => float_unary(builtin, x),
-        [x, y] => float_binary(builtin, x, y),
-        _ => None,
-    }
-}
-
 /// The value on any number of floats, as a term.
-#[inline(always)]
 pub(super) fn calculate<'h>(
     heap: &mut Heap<'h>,
     builtin: Builtin,
     args: &[f64],
 ) -> Option<Val<'h>> {
-    let truth = match *args {
-        [x, y] => float_test(builtin, x, y),
-        [x, tolerance, y] if builtin == Builtin::Near => Some((x - y).abs() < tolerance),
-        _ => None,
+    let value = match *args {
+        [] if builtin == Builtin::Pi => std::f64::consts::PI,
+        [x] => float_unary(builtin, x)?,
+        [x, y] => match float_test(builtin, x, y) {
+            Some(truth) => return Some(Val::bool(truth)),
+            None => float_binary(builtin, x, y)?,
+        },
+        [x, tolerance, y] if builtin == Builtin::Near => {
+            return Some(Val::bool((x - y).abs() < tolerance));
+        }
+        _ => return None,
     };
-    match truth {
-        Some(truth) => Some(Val::bool(truth)),
-        None => Some(heap.float(on_floats(builtin, args)?)),
-    }
+    Some(heap.float(value))
 }

@@ -14,7 +14,6 @@ use trim_core::error::ErrorKind;
 use trim_core::literal::Literal;
 use trim_core::signature::{Builtin, OpId, Rank};
 
-pub(super) use float::on_floats;
 pub use float::{float_binary, float_test, float_unary};
 pub use small::quick;
 
@@ -97,11 +96,6 @@ impl Operands {
 }
 
 impl<'h> Machine<'h> {
-    #[inline(always)]
-    pub(super) fn on_two_floats(&mut self, builtin: Builtin, x: f64, y: f64) -> Option<Val<'h>> {
-        float::calculate(self, builtin, &[x, y])
-    }
-
     /// The value of a numeric operation or a comparison, counted as one rewrite; or else its
     /// operands back. For a unary one, `b` is no term. A long integer that has no other owner is
     /// updated in place.

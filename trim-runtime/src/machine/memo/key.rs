@@ -10,7 +10,7 @@ use trim_core::term::{Head, View};
 use crate::heap::{Marks, Ref};
 use crate::store::{Seen, Store};
 
-/// Only this many symbols of an argument are hashed, since a shared graph may unfold to a huge tree.
+/// Only this many symbols of an argument are hashed, since a graph may unfold to a huge tree.
 const HASHED_SYMBOLS: usize = 4096;
 /// The hash of an argument with at least this many symbols is worth keeping.
 const KEPT_SYMBOLS: usize = 16;

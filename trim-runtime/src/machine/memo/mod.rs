@@ -51,8 +51,9 @@ impl Ticket {
         Val::int(i64::from(self.op.0) << 32 | i64::from(self.row))
     }
 
-    fn from_term(term: Ref<'_, '_>) -> Option<Self> {
-        let number = term.as_int()?;
+    #[expect(clippy::needless_pass_by_value, reason = "a ticket is used once")]
+    fn from_term(term: Val<'_>) -> Option<Self> {
+        let number = term.r().as_int()?;
         Some(Self {
             op: OpId((number >> 32) as u16),
             row: number as u32,
@@ -180,7 +181,7 @@ impl<'h> Machine<'h> {
 
     /// Stores `value` for a ticket that [`recall`](Self::recall) gave, and returns it.
     pub fn remember(&mut self, ticket: Val<'h>, value: Val<'h>) -> Val<'h> {
-        let Some(ticket) = Ticket::from_term(ticket.r()) else {
+        let Some(ticket) = Ticket::from_term(ticket) else {
             return value;
         };
         if value.r().is_cell()
