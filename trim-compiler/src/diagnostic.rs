@@ -6,6 +6,8 @@ use crate::source::{Sources, Span};
 
 /// A longer line is cut to about this many bytes around the guilty token.
 const WIDEST_SNIPPET: usize = 400;
+/// How many bytes before the guilty token are shown, when the start of its line is cut off.
+const LEAD_IN: usize = 40;
 
 /// A mistake or a doubt, at one place.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,8 +24,16 @@ pub struct Diagnostic {
     pub help: Option<String>,
 }
 
-/// The result of a step that may find a mistake. No diagnostic means that an earlier one explains it.
-pub type Checked<T> = Result<T, Option<Box<Diagnostic>>>;
+/// Why a step failed. There is no diagnostic if an earlier one explains the failure.
+pub type Mistake = Option<Box<Diagnostic>>;
+
+/// The result of a step that may find a mistake.
+pub type Checked<T> = Result<T, Mistake>;
+
+/// The failure of a step that only follows from a mistake that has been reported.
+pub(crate) const fn already_reported<T>() -> Checked<T> {
+    Err(None)
+}
 
 impl Diagnostic {
     /// An error.
@@ -46,14 +56,12 @@ impl Diagnostic {
     }
 
     /// Adds a fact.
-    #[must_use]
     pub fn note(mut self, note: impl Into<String>) -> Self {
         self.notes.push(note.into());
         self
     }
 
     /// Adds advice.
-    #[must_use]
     pub fn help(self, help: impl Into<String>) -> Self {
         Self {
             help: Some(help.into()),
@@ -62,7 +70,6 @@ impl Diagnostic {
     }
 
     /// Suggests the candidate that `name` is likely a slip for, if there is one.
-    #[must_use]
     pub fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
         match trim_core::parser::closest(name, candidates) {
             Some(near) => self.help(format!("did you mean `{near}`?")),
@@ -77,62 +84,58 @@ impl Diagnostic {
 
     /// The message with its notes and help, for rustc to show at a span of its own.
     pub fn text(&self) -> String {
-        let notes = self.notes.iter().map(|note| format!("\nnote: {note}"));
-        std::iter::once(self.message.clone())
-            .chain(notes)
-            .chain(self.help.iter().map(|help| format!("\nhelp: {help}")))
-            .collect()
+        let mut lines = vec![self.message.clone()];
+        lines.extend(self.notes.iter().map(|note| format!("note: {note}")));
+        lines.extend(self.help.iter().map(|help| format!("help: {help}")));
+        lines.join("\n")
     }
 
     /// The whole diagnostic in the style of rustc, with a snippet.
     pub fn render(&self, sources: &Sources, color: bool) -> String {
-        let (file, range) = (sources.file(self.span.file), self.span.range);
-        let first = file.line_index(range.start as usize);
-        let (line, start) = (file.line_range(first), range.start as usize);
+        let file = sources.file(self.span.file);
+        let start = self.span.range.start as usize;
+        let line = file.line_around(start);
         let is_cut = start - line.start > WIDEST_SNIPPET;
-        let boundary = |at: usize| {
-            (0..=at)
-                .rev()
-                .find(|&at| file.text.is_char_boundary(at))
-                .unwrap_or(0)
-        };
         let from = if is_cut {
-            boundary(start - 40)
+            file.text.floor_char_boundary(start - LEAD_IN)
         } else {
             line.start
         };
-        let to = boundary(line.end.min(start + WIDEST_SNIPPET));
-        let marked =
-            AnnotationKind::Primary.span(start - from..(range.end as usize).min(to) - from);
+        let to = file
+            .text
+            .floor_char_boundary(line.end.min(start + WIDEST_SNIPPET));
+        let end = to.min(self.span.range.end as usize);
         let snippet = Snippet::source(&file.text[from..to])
-            .line_start(file.first_line + first)
-            .annotation(marked);
+            .line_start(sources.line(self.span))
+            .annotation(AnnotationKind::Primary.span(start - from..end - from));
+
         let level = if self.is_error {
             Level::ERROR
         } else {
             Level::WARNING
         };
-        // The renderer would count the column within the part that is shown.
-        let place = is_cut.then(|| format!("at {}", sources.place(self.span)));
-        let report = level
-            .primary_title(&self.message)
-            .element(if is_cut {
-                snippet
-            } else {
-                snippet.path(&file.name)
-            })
-            .elements(
-                place
-                    .iter()
-                    .chain(&self.notes)
-                    .map(|note| Level::NOTE.message(note)),
-            )
+        let title = level.primary_title(&self.message);
+        let report = if is_cut {
+            // The renderer would count the column within the part that is shown.
+            let place = format!("at {}", sources.place(self.span));
+            title.element(snippet).element(Level::NOTE.message(place))
+        } else {
+            title.element(snippet.path(&file.name))
+        };
+        let report = report
+            .elements(self.notes.iter().map(|note| Level::NOTE.message(note)))
             .elements(self.help.iter().map(|help| Level::HELP.message(help)));
-        if color {
+        let renderer = if color {
             Renderer::styled()
         } else {
             Renderer::plain()
-        }
-        .render(&[report])
+        };
+        renderer.render(&[report])
     }
+}
+
+/// `1 sort` or `2 sorts`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    let ending = if count == 1 { "" } else { "s" };
+    format!("{count} {noun}{ending}")
 }

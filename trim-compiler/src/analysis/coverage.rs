@@ -1,212 +1,271 @@
 //! The constructor cases that an operator's equations leave unmatched.
 //!
-//! This follows the automaton's construction, item sets split by the next symbol, but knows each position's sort,
-//! so that it can name a symbol for which there is no transition. A conditional equation counts as matching.
+//! This follows the automaton's construction, item sets split by the next symbol. But it knows each
+//! position's sort, so it can name a symbol for which there is no transition. A conditional
+//! equation counts as matching.
 
-use std::sync::Arc;
-
+use indexmap::IndexMap;
 use trim_code::rule::Rule;
 use trim_core::literal::Literal;
-use trim_core::signature::Expr;
-use trim_core::signature::{OpId, Role, Signature, SortId};
+use trim_core::signature::{Expr, OpId, Role, Signature, SortId};
 use trim_core::term::{Node, PrintStyle, to_text};
 
-use super::{own_span, rule_bases};
+use super::{OwnEquations, placeholder};
 use crate::diagnostic::Diagnostic;
-use crate::modules::Module;
+use crate::modules::{Module, OrderedSet};
+use crate::optimize::rule_bases;
 use crate::unit::Unit;
 
 /// The examples shown for one operator.
 const MAX_EXAMPLES: usize = 4;
 /// The item sets examined for one operator.
-const MAX_STEPS: usize = 20_000;
-
-/// What a rule still has to read, the next pattern last; `None` takes anything.
-#[derive(Clone)]
-struct Item<'r>(&'r Rule, Vec<Option<&'r Expr>>);
-
-struct Coverage<'a> {
-    signature: &'a Signature,
-    /// The symbols chosen so far, in prefix order, without their arguments.
-    chosen: Vec<Expr>,
-    examples: Vec<String>,
-    steps: usize,
-}
+const MAX_ITEM_SETS: usize = 20_000;
 
 /// A warning, with example terms, for each operator that `module` defines and does not cover.
 pub fn uncovered(module: &Module, unit: &Unit) -> Vec<Diagnostic> {
     let signature = unit.signature();
-    let warning = |(op, base): (OpId, Vec<&Rule>)| {
-        let span = base.iter().find_map(|rule| own_span(module, rule))?;
-        (signature.op(op).builtin.is_none()
-            && signature.op(op).hook.is_none()
-            && !base.iter().any(|rule| rule.needs_search(signature)))
-        .then_some(())?;
-        let mut coverage = Coverage {
-            signature,
-            chosen: vec![Expr::Apply(op, Vec::new())],
-            examples: Vec::new(),
-            steps: 0,
+    let own = OwnEquations::of(module);
+    let mut warnings = Vec::new();
+    for (op, base) in rule_bases(&unit.rules) {
+        let operator = signature.op(op);
+        let Some(span) = base.iter().find_map(|rule| own.span_of(rule)) else {
+            continue;
         };
-        for rank in &signature.op(op).ranks {
-            let items = base
-                .iter()
-                .map(|&rule| Item(rule, rule.args.iter().rev().map(Some).collect()))
-                .collect();
-            coverage.split(items, rank.args.iter().rev().copied().collect());
+        let is_computed = operator.builtin.is_some() || operator.hook.is_some();
+        if is_computed || base.iter().any(|rule| rule.needs_search(signature)) {
+            continue;
         }
-        let warning = Diagnostic::warning(
-            span,
-            format!(
-                "the equations of `{}` leave constructor cases unmatched",
-                signature.op(op).form
-            ),
+        let examples = unmatched_terms(signature, op, &base);
+        if examples.is_empty() {
+            continue;
+        }
+        let message = format!(
+            "the equations of `{}` leave constructor cases unmatched",
+            operator.form
         );
-        (!coverage.examples.is_empty()).then(|| {
-            coverage.examples.iter().fold(warning, |warning, example| {
-                warning.note(format!("no equation matches `{example}`"))
-            })
-        })
-    };
-    rule_bases(&unit.rules)
-        .into_iter()
-        .filter_map(warning)
-        .collect()
+        let mut warning = Diagnostic::warning(span, message);
+        for example in examples {
+            warning = warning.note(format!("no equation matches `{example}`"));
+        }
+        warnings.push(warning);
+    }
+    warnings
 }
 
-impl Coverage<'_> {
-    fn any(&self, sort: SortId) -> Expr {
-        Expr::Literal(Literal::Variable(Arc::new((
-            format!("_:{}", self.signature.sort_name(sort)),
-            sort,
-        ))))
+fn unmatched_terms(signature: &Signature, op: OpId, base: &[&Rule]) -> OrderedSet<String> {
+    let mut search = Search {
+        signature,
+        chosen: vec![Expr::Apply(op, Vec::new())],
+        examples: OrderedSet::default(),
+        item_sets: 0,
+    };
+    let items: Vec<Item<'_>> = base.iter().map(|rule| Item::start(rule)).collect();
+    for rank in &signature.op(op).ranks {
+        let sorts: Vec<SortId> = rank.args.iter().rev().copied().collect();
+        search.split(&items, &sorts);
     }
+    search.examples
+}
 
-    fn term(&self, symbols: &mut impl Iterator<Item = Expr>) -> Expr {
-        match symbols.next() {
-            Some(Expr::Apply(op, _)) => Expr::Apply(
-                op,
-                (0..self.signature.op(op).arity())
-                    .map(|_| self.term(symbols))
-                    .collect(),
-            ),
-            other => other.unwrap_or_else(|| self.any(SortId::UNIVERSAL)),
+/// A rule, and the patterns that it still has to read.
+struct Item<'r> {
+    rule: &'r Rule,
+    /// The next is last. `None` takes anything: it is part of what a variable stands for.
+    rest: Vec<Option<&'r Expr>>,
+}
+
+impl<'r> Item<'r> {
+    fn start(rule: &'r Rule) -> Self {
+        Self {
+            rule,
+            rest: rule.args.iter().rev().map(Some).collect(),
         }
     }
 
-    /// The constructors and sample literals of `sort`, each with its own sort and its arguments' sorts.
-    fn cases(&self, sort: SortId, items: &[Item<'_>]) -> Vec<(Expr, SortId, Vec<SortId>)> {
+    fn next(&self) -> Option<&'r Expr> {
+        *self
+            .rest
+            .last()
+            .expect("an item has a pattern for each sort to read")
+    }
+
+    /// The symbol that it wants next, without arguments.
+    fn wanted(&self) -> Option<Expr> {
+        match self.next()? {
+            Expr::Var(_) => None,
+            Expr::Apply(op, _) => Some(Expr::Apply(*op, Vec::new())),
+            leaf => Some(leaf.clone()),
+        }
+    }
+
+    fn takes_all_of(&self, signature: &Signature, sort: SortId) -> bool {
+        match self.next() {
+            None => true,
+            Some(variable @ Expr::Var(_)) => {
+                signature.leq(sort, self.rule.sort_of(signature, variable))
+            }
+            Some(_) => false,
+        }
+    }
+
+    /// The item after a symbol with `arity` arguments.
+    fn advanced(&self, arity: usize) -> Self {
+        let args = self.next().map_or(&[][..], Expr::args);
+        let mut rest = self.rest[..self.rest.len() - 1].to_vec();
+        rest.extend((0..arity).rev().map(|place| args.get(place)));
+        Self {
+            rule: self.rule,
+            rest,
+        }
+    }
+}
+
+/// A constructor at one rank, or a literal.
+struct Case {
+    /// Without arguments.
+    symbol: Expr,
+    sort: SortId,
+    args: Vec<SortId>,
+}
+
+/// The items that want each symbol next. Those that have a variable there are under `None`.
+type Readers<'i, 'r> = IndexMap<Option<Expr>, Vec<&'i Item<'r>>>;
+
+struct Search<'a> {
+    signature: &'a Signature,
+    /// The symbols chosen so far, in prefix order, without their arguments.
+    chosen: Vec<Expr>,
+    examples: OrderedSet<String>,
+    item_sets: usize,
+}
+
+impl Search<'_> {
+    fn is_over(&self) -> bool {
+        self.item_sets >= MAX_ITEM_SETS || self.examples.len() >= MAX_EXAMPLES
+    }
+
+    /// Looks for terms of `sorts`, the next one last, that none of `items` matches.
+    fn split(&mut self, items: &[Item<'_>], sorts: &[SortId]) {
+        if self.is_over() {
+            return;
+        }
+        self.item_sets += 1;
+        if items.is_empty() {
+            self.add_example(sorts);
+            return;
+        }
+        let Some((&sort, later)) = sorts.split_last() else {
+            return;
+        };
         let signature = self.signature;
-        let constructors = signature
-            .operators()
-            .filter(|(_, operator)| operator.is_constructor());
-        let ranks = constructors.flat_map(|(op, operator)| {
-            operator
-                .ranks
-                .iter()
-                .map(move |rank| (Expr::Apply(op, Vec::new()), rank.result, rank.args.clone()))
-        });
-        let mentioned: Vec<&Literal> = items
-            .iter()
-            .filter_map(|item| {
-                if let Some(Some(Expr::Literal(literal))) = item.1.last() {
-                    Some(literal)
-                } else {
-                    None
-                }
-            })
-            .collect();
-        let sample = |role: &Role| {
-            let spell = |n: usize| match role {
-                Role::Zero => "0".into(),
-                Role::Positive => n.to_string(),
-                Role::Negative => format!("-{n}"),
-                Role::Fraction => format!("1/{}", n + 1),
-                Role::Float => format!("{n}.5"),
-                Role::QuotedId => format!("'x{n}"),
-                Role::PlainId | Role::Bool => format!("x{n}"),
-            };
-            (1..=mentioned.len() + 1)
-                .filter_map(|n| Literal::read_printed(&spell(n)))
-                .find(|literal| !mentioned.contains(&literal))
-        };
-        let literals = Role::ALL
-            .iter()
-            .filter(|role| **role != Role::Bool)
-            .filter_map(sample)
-            .chain(mentioned.iter().copied().cloned());
-        let literals = literals
-            .filter_map(|literal| Some((signature.literal_sort(&literal)?, literal)))
-            .map(|(sort, literal)| (Expr::Literal(literal), sort, Vec::new()));
-        ranks
-            .chain(literals)
-            .filter(|case| signature.leq(case.1, sort))
-            .collect()
+        if items.iter().all(|item| item.takes_all_of(signature, sort)) {
+            let followers: Vec<Item<'_>> = items.iter().map(|item| item.advanced(0)).collect();
+            self.choose(self.any(sort), &followers, later);
+            return;
+        }
+        let mut readers = Readers::new();
+        for item in items {
+            readers.entry(item.wanted()).or_default().push(item);
+        }
+        for case in self.cases(sort, &readers) {
+            if self.is_over() {
+                return;
+            }
+            let exact = readers
+                .get(&Some(case.symbol.clone()))
+                .into_iter()
+                .flatten();
+            let general = readers.get(&None).into_iter().flatten();
+            let followers: Vec<Item<'_>> = exact
+                .chain(general.filter(|item| item.takes_all_of(signature, case.sort)))
+                .map(|item| item.advanced(case.args.len()))
+                .collect();
+            let mut sorts = later.to_vec();
+            sorts.extend(case.args.iter().rev());
+            self.choose(case.symbol, &followers, &sorts);
+        }
     }
 
-    fn split(&mut self, mut items: Vec<Item<'_>>, mut sorts: Vec<SortId>) {
-        self.steps += 1;
-        if self.steps > MAX_STEPS || self.examples.len() >= MAX_EXAMPLES {
-            return;
-        } else if items.is_empty() {
-            let mut symbols = self
-                .chosen
-                .iter()
-                .cloned()
-                .chain(sorts.iter().rev().map(|&sort| self.any(sort)));
-            let example = to_text(
-                self.signature,
-                &Node::from_ground(self.signature, &self.term(&mut symbols)),
-                PrintStyle::default(),
-            );
-            return self
-                .examples
-                .extend((!self.examples.contains(&example)).then_some(example));
+    fn choose(&mut self, symbol: Expr, followers: &[Item<'_>], sorts: &[SortId]) {
+        self.chosen.push(symbol);
+        self.split(followers, sorts);
+        self.chosen.pop();
+    }
+
+    /// The constructors of `sort`, a new literal of each kind, and the literals that are wanted.
+    fn cases(&self, sort: SortId, readers: &Readers<'_, '_>) -> Vec<Case> {
+        let signature = self.signature;
+        let mut cases = Vec::new();
+        for (op, operator) in signature.operators() {
+            for rank in operator.ranks.iter().filter(|_| operator.is_constructor()) {
+                let symbol = Expr::Apply(op, Vec::new());
+                cases.push(Case {
+                    symbol,
+                    sort: rank.result,
+                    args: rank.args.clone(),
+                });
+            }
         }
-        let (Some(sort), signature) = (sorts.pop(), self.signature) else {
-            return;
-        };
-        let takes_all = |item: &Item<'_>, sort: SortId| match item.1[item.1.len() - 1] {
-            Some(Expr::Var(variable)) => item.0.variables[*variable]
-                .sort
-                .is_none_or(|upper| signature.leq(sort, upper)),
-            pattern => pattern.is_none(),
-        };
-        let looks = |item: &Item<'_>| {
-            item.1[item.1.len() - 1].is_some_and(|pattern| !matches!(pattern, Expr::Var(_)))
-        };
-        if !items.iter().any(looks) && items.iter().all(|item| takes_all(item, sort)) {
-            items
-                .iter_mut()
-                .for_each(|item| item.1.truncate(sorts.len()));
-            self.chosen.push(self.any(sort));
-            self.split(items, sorts);
-            self.chosen.pop();
-            return;
+        let is_new =
+            |literal: &Literal| !readers.contains_key(&Some(Expr::Literal(literal.clone())));
+        let samples = Role::ALL.iter().filter_map(|&role| {
+            (1..=readers.len() + 1)
+                .map_while(|number| sample(role, number))
+                .find(is_new)
+        });
+        let wanted = readers.keys().filter_map(|symbol| match symbol {
+            Some(Expr::Literal(literal)) => Some(literal.clone()),
+            _ => None,
+        });
+        for literal in samples.chain(wanted) {
+            if let Some(sort) = signature.literal_sort(&literal) {
+                cases.push(Case {
+                    symbol: Expr::Literal(literal),
+                    sort,
+                    args: Vec::new(),
+                });
+            }
         }
-        for (symbol, own_sort, args) in self.cases(sort, &items) {
-            let followers = items.iter().filter_map(|item| {
-                let is_same = |pattern: &&Expr| {
-                    **pattern == symbol || pattern.op().is_some() && pattern.op() == symbol.op()
-                };
-                let same = item.1[sorts.len()].filter(is_same);
-                let inner = (0..args.len())
-                    .rev()
-                    .map(|place| same.map(|pattern| &pattern.args()[place]));
-                (same.is_some() || takes_all(item, own_sort)).then(|| {
-                    Item(
-                        item.0,
-                        item.1[..sorts.len()].iter().copied().chain(inner).collect(),
-                    )
-                })
-            });
-            let followers = followers.collect();
-            self.chosen.push(symbol);
-            self.split(
-                followers,
-                sorts.iter().chain(args.iter().rev()).copied().collect(),
-            );
-            self.chosen.pop();
+        cases.retain(|case| signature.leq(case.sort, sort));
+        cases
+    }
+
+    /// Any term of `sort`.
+    fn any(&self, sort: SortId) -> Expr {
+        placeholder(format!("_:{}", self.signature.sort_name(sort)), sort)
+    }
+
+    /// Records the symbols so far, with any terms of `sorts` after them.
+    fn add_example(&mut self, sorts: &[SortId]) {
+        let open_places = sorts.iter().rev().map(|&sort| self.any(sort));
+        let term = self.assemble(&mut self.chosen.iter().cloned().chain(open_places));
+        let term = Node::from_ground(self.signature, &term);
+        self.examples
+            .insert(to_text(self.signature, &term, PrintStyle::default()));
+    }
+
+    fn assemble(&self, symbols: &mut impl Iterator<Item = Expr>) -> Expr {
+        match symbols.next().expect("there is a symbol for each place") {
+            Expr::Apply(op, _) => {
+                let places = 0..self.signature.op(op).arity();
+                Expr::Apply(op, places.map(|_| self.assemble(symbols)).collect())
+            }
+            leaf => leaf,
         }
     }
+}
+
+/// The literal of `role` with this number, from 1; none if there are not that many.
+fn sample(role: Role, number: usize) -> Option<Literal> {
+    let text = match role {
+        Role::Zero if number == 1 => "0".into(),
+        Role::Zero | Role::Bool => return None,
+        Role::Positive => number.to_string(),
+        Role::Negative => format!("-{number}"),
+        Role::Fraction => format!("1/{}", number + 1),
+        Role::Float => format!("{number}.5"),
+        Role::QuotedId => format!("'x{number}"),
+        Role::PlainId => format!("x{number}"),
+    };
+    Literal::read_printed(&text)
 }

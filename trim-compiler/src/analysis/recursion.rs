@@ -1,116 +1,127 @@
-//! Finding recursion that never ends under eager evaluation, but that OBJ3's lazy defaults would stop.
+//! Recursion that never ends under eager evaluation, but that OBJ3's lazy defaults would stop.
 
+use indexmap::IndexMap;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::FxHashSet;
 use trim_code::rule::Rule;
-use trim_core::signature::Expr;
-use trim_core::signature::{OpId, Signature};
+use trim_core::signature::{Expr, OpId, Signature};
 
-use super::own_span;
+use super::OwnEquations;
 use crate::diagnostic::Diagnostic;
-use crate::modules::Module;
-use crate::unit::Unit;
+use crate::flatten::eager_parts;
+use crate::source::Span;
 
-/// The parts of `expr` that are sure to be evaluated with it.
-fn eager_parts<'e>(signature: &'e Signature, expr: &'e Expr) -> impl Iterator<Item = &'e Expr> {
-    let mut pending = vec![expr];
-    std::iter::from_fn(move || {
-        let part = pending.pop()?;
-        let is_strict = |(place, _): &(usize, &Expr)| {
-            part.op()
-                .is_some_and(|op| signature.layout(op).is_strict(*place))
-        };
-        pending.extend(
-            part.args()
-                .iter()
-                .enumerate()
-                .filter(is_strict)
-                .map(|(_, arg)| arg),
+/// A call that never returns, in a place that OBJ3 would leave for later.
+struct EagerLoop<'s> {
+    callee: OpId,
+    /// The operator that has the place.
+    holder: OpId,
+    /// The steps of its derived strategy, through the first try of its equations.
+    lazy_strategy: &'s [i16],
+}
+
+impl EagerLoop<'_> {
+    fn warning(&self, signature: &Signature, span: Span) -> Diagnostic {
+        let callee = &signature.op(self.callee).form;
+        let holder = &signature.op(self.holder).form;
+        let steps: Vec<String> = self.lazy_strategy.iter().map(i16::to_string).collect();
+        let message = format!(
+            "`{callee}` recurses without end here, because `{holder}` evaluates all its arguments \
+             first"
         );
-        Some(part)
+        Diagnostic::warning(span, message)
+            .note("an operator without `strat` is eager; OBJ3 would derive a lazy strategy for it")
+            .help(format!(
+                "declare `{holder}` with `[strat ({})]`",
+                steps.join(" ")
+            ))
+    }
+}
+
+pub(super) fn warnings(
+    signature: &Signature,
+    bases: &IndexMap<OpId, Vec<&Rule>>,
+    own: &OwnEquations<'_>,
+) -> Vec<Diagnostic> {
+    let divergent = divergent_operators(signature, bases);
+    let mut warnings = Vec::new();
+    for base in bases.values() {
+        for (index, rule) in base.iter().enumerate() {
+            let never_returns = |call: &Expr| {
+                call.op().is_some_and(|op| divergent.contains(&op))
+                    || index == 0 && matches_again(signature, rule, call)
+            };
+            let found = eager_parts(signature, &rule.rhs)
+                .find_map(|holder| eager_loop(signature, holder, never_returns));
+            if let Some(found) = found
+                && let Some(span) = own.span_of(rule)
+            {
+                warnings.push(found.warning(signature, span));
+            }
+        }
+    }
+    warnings
+}
+
+fn eager_loop<'s>(
+    signature: &'s Signature,
+    term: &Expr,
+    never_returns: impl Fn(&Expr) -> bool,
+) -> Option<EagerLoop<'s>> {
+    let holder = term.op()?;
+    let steps = signature.op(holder).obj3_strategy.as_ref()?;
+    let (lazy_strategy, later) = steps.split_at(steps.iter().position(|&step| step == 0)? + 1);
+    let call = later
+        .iter()
+        .flat_map(|&place| eager_parts(signature, &term.args()[place as usize - 1]))
+        .find(|call| never_returns(call))?;
+    Some(EagerLoop {
+        callee: call.op()?,
+        holder,
+        lazy_strategy,
     })
 }
 
 /// The operators that never return: their first equation always applies, and calls such an operator.
-fn divergent(
+fn divergent_operators(
     signature: &Signature,
-    bases: &indexmap::IndexMap<OpId, Vec<&Rule>>,
+    bases: &IndexMap<OpId, Vec<&Rule>>,
 ) -> FxHashSet<OpId> {
-    let always_applies = |rule: &Rule| {
-        rule.args.iter().all(|arg| matches!(arg, Expr::Var(_))) && rule.is_certain(signature)
-    };
     let mut calls = DiGraphMap::<OpId, ()>::new();
-    for (&op, base) in bases
-        .iter()
-        .filter(|(op, base)| always_applies(base[0]) && signature.op(**op).builtin.is_none())
-    {
-        calls.extend(
-            eager_parts(signature, &base[0].rhs)
-                .filter_map(Expr::op)
-                .map(|callee| (op, callee)),
-        );
-    }
-    let mut found = FxHashSet::default();
-    // Callees come before their callers.
-    for group in kosaraju_scc(&calls) {
-        if group.len() > 1
-            || calls
-                .neighbors(group[0])
-                .any(|callee| callee == group[0] || found.contains(&callee))
-        {
-            found.extend(group);
+    for (&op, base) in bases {
+        let first = base[0];
+        let always_applies =
+            first.args.iter().all(|arg| matches!(arg, Expr::Var(_))) && first.is_certain(signature);
+        if always_applies && signature.op(op).builtin.is_none() {
+            for callee in eager_parts(signature, &first.rhs).filter_map(Expr::op) {
+                calls.add_edge(op, callee, ());
+            }
         }
     }
-    found
+    let mut divergent = FxHashSet::default();
+    // Callees come before their callers.
+    for group in kosaraju_scc(&calls) {
+        let diverges = |callee| group.contains(&callee) || divergent.contains(&callee);
+        if group.len() > 1 || calls.neighbors(group[0]).any(diverges) {
+            divergent.extend(group);
+        }
+    }
+    divergent
 }
 
-/// Whether `call`, in the right side of `rule`, is sure to be rewritten by that rule again.
-fn repeats(signature: &Signature, rule: &Rule, base: &[&Rule], call: &Expr) -> bool {
-    let tested_stay = |(arg, passed): (&Expr, &Expr)| {
+/// Whether `rule` is sure to apply to `call`, a part of its own right side.
+fn matches_again(signature: &Signature, rule: &Rule, call: &Expr) -> bool {
+    if call.op() != Some(rule.op) {
+        return false;
+    }
+    let keeps_what_is_tested = |(arg, passed): (&Expr, &Expr)| {
         arg == passed || !arg.variables().any(|variable| rule.tests(variable))
     };
-    call.op() == Some(rule.op)
-        && std::ptr::eq(base[0], rule)
-        && rule.subsumes(
-            signature,
-            &Rule {
-                args: call.args().to_vec(),
-                ..rule.clone()
-            },
-        )
-        && rule.args.iter().zip(call.args()).all(tested_stay)
-}
-
-pub(super) fn endless(
-    module: &Module,
-    unit: &Unit,
-    bases: &indexmap::IndexMap<OpId, Vec<&Rule>>,
-) -> Vec<Diagnostic> {
-    let signature = unit.signature();
-    let divergent = divergent(signature, bases);
-    let warning = |rule: &Rule| {
-        let never_returns = |call: &&Expr| {
-            call.op().is_some_and(|op| divergent.contains(&op))
-                || repeats(signature, rule, &bases[&rule.op], call)
-        };
-        eager_parts(signature, &rule.rhs).find_map(|holder| {
-            let operator = signature.op(holder.op()?);
-            let steps = operator.obj3_strategy.as_ref()?;
-            let (first, later) = steps.split_at(steps.iter().position(|&step| step == 0)? + 1);
-            let call = later
-                .iter()
-                .find_map(|&place| eager_parts(signature, &holder.args()[place as usize - 1]).find(never_returns))?;
-            let (lazy, callee) = (&operator.form, &signature.op(call.op()?).form);
-            let strat: Vec<String> = first.iter().map(i16::to_string).collect();
-            let warning = Diagnostic::warning(
-                own_span(module, rule)?,
-                format!("`{callee}` recurses without end here, because `{lazy}` evaluates all its arguments first"),
-            );
-            let warning =
-                warning.note("an operator without `strat` is eager; OBJ3 would derive a lazy strategy for it");
-            Some(warning.help(format!("declare `{lazy}` with `[strat ({})]`", strat.join(" "))))
-        })
+    let recursion = Rule {
+        args: call.args().to_vec(),
+        ..rule.clone()
     };
-    unit.rules.iter().filter_map(warning).collect()
+    rule.subsumes(signature, &recursion)
+        && rule.args.iter().zip(call.args()).all(keeps_what_is_tested)
 }

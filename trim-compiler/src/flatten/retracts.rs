@@ -1,62 +1,77 @@
-//! Retracts in rules. A rewrite never raises the sort of a term, which is what lets most sort tests be left out.
+//! Retracts in rules. A rewrite never raises the sort of a term, which is what lets most sort tests
+//! be left out.
 
+use indexmap::IndexSet;
 use trim_code::rule::Rule;
 use trim_core::literal::Literal;
-use trim_core::signature::Expr;
-use trim_core::signature::{OpId, Signature, SortId, retract_sorts, split_retract_sorts};
+use trim_core::signature::{Expr, OpId, Signature, SortId, retract_sorts, split_retract_sorts};
 
-use super::left_side;
+use super::axioms::extend;
+use super::rules::{Use, implied, left_side};
 
 /// The most combinations of variables' sorts that are examined for one rule.
 const MAX_SPECIALIZATIONS: usize = 2048;
 
+pub(super) fn retract(term: Expr, from: SortId, to: SortId) -> Expr {
+    let sorts = Expr::Literal(Literal::Int(retract_sorts(from, to)));
+    Expr::Apply(OpId::RETRACT, vec![term, sorts])
+}
+
 /// Drops the retracts whose argument is known to fit. In a pattern, a variable needs none.
-pub(super) fn without_idle(
-    signature: &Signature,
-    rule: &Rule,
-    expr: Expr,
-    is_pattern: bool,
-) -> Expr {
+pub(super) fn without_idle(signature: &Signature, rule: &Rule, expr: &Expr, usage: Use) -> Expr {
     let Expr::Apply(op, args) = expr else {
-        return expr;
+        return expr.clone();
     };
     let mut args: Vec<Expr> = args
-        .into_iter()
-        .map(|arg| without_idle(signature, rule, arg, is_pattern))
+        .iter()
+        .map(|arg| without_idle(signature, rule, arg, usage))
         .collect();
-    if let (OpId::RETRACT, [inner, Expr::Literal(Literal::Int(sorts))]) = (op, &args[..])
-        && (is_pattern && matches!(inner, Expr::Var(_))
-            || signature.leq(
-                rule.sort_of(signature, inner),
-                split_retract_sorts(*sorts).1,
-            ))
-    {
-        return args.swap_remove(0);
+    if let (OpId::RETRACT, [term, Expr::Literal(Literal::Int(sorts))]) = (*op, &args[..]) {
+        let (_, to) = split_retract_sorts(*sorts);
+        let is_bound_here = usage == Use::Matched && matches!(term, Expr::Var(_));
+        if is_bound_here || signature.leq(rule.sort_of(signature, term), to) {
+            return args.swap_remove(0);
+        }
     }
-    Expr::Apply(op, args)
+    Expr::Apply(*op, args)
 }
 
-/// Wraps the right side in a retract where it might have a larger sort than the term that it replaces.
-pub(super) fn keep_sort(signature: &Signature, rule: &mut Rule) {
-    let lhs = left_side(rule);
-    let (left, right) = (
-        rule.sort_of(signature, &lhs),
-        rule.sort_of(signature, &rule.rhs),
-    );
+/// How the sort of a right side may exceed that of the term that it replaces.
+enum Rise {
+    /// It exceeds the sort of the left side, which is this.
+    AboveLeftSide(SortId),
+    /// The sort of the redex varies, and may be too low.
+    AboveRedex,
+}
+
+fn rise(signature: &Signature, rule: &Rule) -> Option<Rise> {
     // Part of a list has no sort of its own to keep, so there the sorts as written decide.
     let varies = signature.layout(rule.op).fixed_sort.is_none() && !signature.op(rule.op).assoc;
-    let target = if varies && may_rise(signature, rule, &lhs) {
-        Expr::RedexSort(right)
-    } else if !signature.leq(right, left) {
-        Expr::Literal(Literal::Int(retract_sorts(right, left)))
-    } else {
-        return;
-    };
-    rule.rhs = Expr::Apply(OpId::RETRACT, vec![rule.rhs.clone(), target]);
+    let lhs = left_side(rule);
+    if varies && rises_for_some_subsorts(signature, rule, &lhs) {
+        return Some(Rise::AboveRedex);
+    }
+    let left = rule.sort_of(signature, &lhs);
+    let right = rule.sort_of(signature, &rule.rhs);
+    (!signature.leq(right, left)).then_some(Rise::AboveLeftSide(left))
 }
 
-/// Whether some choice of subsorts for the variables gives the left side a sort that the right side is not within.
-fn may_rise(signature: &Signature, rule: &Rule, lhs: &Expr) -> bool {
+/// Wraps the right side in a retract where it might have a larger sort than the redex.
+pub(super) fn keep_sort(signature: &Signature, rule: &mut Rule) {
+    let Some(rise) = rise(signature, rule) else {
+        return;
+    };
+    let from = rule.sort_of(signature, &rule.rhs);
+    let rhs = rule.rhs.clone();
+    rule.rhs = match rise {
+        Rise::AboveLeftSide(to) => retract(rhs, from, to),
+        Rise::AboveRedex => Expr::Apply(OpId::RETRACT, vec![rhs, Expr::RedexSort(from)]),
+    };
+}
+
+/// Whether some choice of subsorts for the variables gives the left side a sort that the right side
+/// is not within. Where there are too many choices, that is assumed.
+fn rises_for_some_subsorts(signature: &Signature, rule: &Rule, lhs: &Expr) -> bool {
     let right = rule.sort_of(signature, &rule.rhs);
     if signature
         .op(rule.op)
@@ -66,33 +81,96 @@ fn may_rise(signature: &Signature, rule: &Rule, lhs: &Expr) -> bool {
     {
         return false;
     }
-    let below = |upper: Option<SortId>| {
-        signature
+    let mut choices: Vec<Vec<SortId>> = Vec::new();
+    let mut combinations = 1;
+    for variable in &rule.variables {
+        let upper = variable.sort.expect("extension variables are added later");
+        let subsorts = signature
             .order
             .sorts()
-            .filter(|&sort| upper.is_some_and(|upper| signature.leq(sort, upper)))
-            .collect()
-    };
-    let choices: Vec<Vec<SortId>> = rule
-        .variables
-        .iter()
-        .map(|variable| below(variable.sort))
-        .collect();
-    let count = choices
-        .iter()
-        .try_fold(1usize, |count, sorts| count.checked_mul(sorts.len()));
-    let Some(count @ ..=MAX_SPECIALIZATIONS) = count else {
-        return true;
-    };
-    let mut special = rule.clone();
-    (0..count).any(|mut number| {
-        for (variable, sorts) in special.variables.iter_mut().zip(&choices) {
-            variable.sort = Some(sorts[number % sorts.len()]);
-            number /= sorts.len();
+            .filter(|&sort| signature.leq(sort, upper));
+        let subsorts: Vec<SortId> = subsorts.collect();
+        combinations *= subsorts.len();
+        if combinations > MAX_SPECIALIZATIONS {
+            return true;
         }
-        !signature.leq(
+        choices.push(subsorts);
+    }
+    let mut special = rule.clone();
+    for combination in 0..combinations {
+        let mut digits = combination;
+        for (variable, sorts) in special.variables.iter_mut().zip(&choices) {
+            variable.sort = Some(sorts[digits % sorts.len()]);
+            digits /= sorts.len();
+        }
+        if !signature.leq(
             special.sort_of(signature, &rule.rhs),
             special.sort_of(signature, lhs),
-        )
-    })
+        ) {
+            return true;
+        }
+    }
+    false
+}
+
+/// A retract that a collapsed rule may leave among the arguments of the operator that collapsed.
+#[derive(PartialEq, Eq, Hash)]
+struct Leftover {
+    parent: OpId,
+    from: SortId,
+    to: SortId,
+}
+
+/// The rules that remove such retracts.
+///
+/// `t(X) ; B = X ; X ; B` collapses to `t(X) = X ; X`, which needs a retract, since `t(X)` may
+/// stand where only an element fits. It also rewrites the `t(a)` of `t(a) ; b` before the equation
+/// as written can, and there the retract would only be in the way.
+#[derive(Default)]
+pub(super) struct Unwrapping(IndexSet<Leftover>);
+
+impl Unwrapping {
+    /// Notes that a rule of `parent` collapses to `instance`, which has no retract yet.
+    pub(super) fn note(&mut self, signature: &Signature, parent: OpId, instance: &Rule) {
+        let targets = match rise(signature, instance) {
+            None => return,
+            Some(Rise::AboveLeftSide(sort)) => vec![sort],
+            Some(Rise::AboveRedex) => signature
+                .op(instance.op)
+                .ranks
+                .iter()
+                .map(|rank| rank.result)
+                .collect(),
+        };
+        let from = instance.sort_of(signature, &instance.rhs);
+        for to in targets {
+            if !signature.leq(from, to) {
+                self.0.insert(Leftover { parent, from, to });
+            }
+        }
+    }
+
+    pub(super) fn rules(&self, signature: &Signature) -> Vec<Rule> {
+        let mut rules = Vec::new();
+        for &Leftover { parent, from, to } in &self.0 {
+            let operator = signature.op(parent);
+            for place in 0..if operator.comm { 1 } else { 2 } {
+                for rank in &operator.ranks {
+                    if !signature.leq(from, rank.args[place]) {
+                        continue;
+                    }
+                    let mut sorts = rank.args.clone();
+                    sorts[place] = from;
+                    let mut args = vec![Expr::Var(0), Expr::Var(1)];
+                    let rhs = Expr::Apply(parent, args.clone());
+                    args[place] = retract(Expr::Var(place), from, to);
+                    let text = format!("retract within {}", operator.form);
+                    let mut rule = implied(Expr::Apply(parent, args), rhs, &sorts, text);
+                    keep_sort(signature, &mut rule);
+                    rules.push(extend(signature, rule));
+                }
+            }
+        }
+        rules
+    }
 }

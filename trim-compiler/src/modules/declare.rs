@@ -2,197 +2,109 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
-use trim_core::signature::{MAX_OPERATORS, MAX_SORTS, OpId};
-
+use super::database::Database;
+use super::draft::Draft;
+use super::module::{Lost, Module, Parameter};
 use super::morphism::Morphism;
-use super::symbols::*;
-use super::{Database, Module, Parameter, Scope};
-use crate::diagnostic::{Checked, Diagnostic};
+use super::symbols::{HomeKey, HomeModule};
+use super::tree::Tree;
+use crate::diagnostic::{Checked, Diagnostic, already_reported};
 use crate::source::Span;
-use crate::syntax::{Attributes, Item, ModuleExpr, ModuleSyntax, SortName, Word};
-
-/// The most equations in one module.
-const MAX_EQUATIONS: usize = 1 << 17;
-
-/// A module that is being defined or is open.
-#[derive(Clone)]
-pub struct Draft {
-    /// What it has so far, its own equations aside.
-    pub module: Module,
-    pub(super) home: HomeKey,
-    /// They are tried after all imported ones, wherever the imports stand.
-    pub(super) own_equations: Vec<Rc<EquationDecl>>,
-    /// The signature for parsing, until a declaration changes it.
-    pub(super) scope: Option<Rc<Scope>>,
-    /// The equations that have been parsed without it since then.
-    pub(super) narrow_parses: usize,
-    /// The variables that a plain `vars-of` brings back.
-    inherited: Vec<(String, SortKey)>,
-}
-
-impl Draft {
-    /// The module as it stands.
-    pub fn snapshot(&self) -> Module {
-        let mut module = Module {
-            unit: Default::default(),
-            ..self.module.clone()
-        };
-        module.equations.extend(self.own_equations.iter().cloned());
-        module.principal = module.principal.or_else(|| {
-            module
-                .parameters
-                .iter()
-                .find_map(|parameter| parameter.copy.principal)
-        });
-        module
-    }
-}
+use crate::syntax::{Item, ModuleExpr, ModuleSyntax, ParameterSyntax, VariablesSyntax, Word};
 
 impl Database {
-    fn new_home(
-        &mut self,
-        name: &str,
-        definition: Span,
-        is_parameter: bool,
-        parameters: &[Parameter],
-    ) -> HomeKey {
-        let (mut sorts, mut operators) = (Vec::new(), Vec::new());
-        for Parameter { home, copy, .. } in parameters {
-            sorts.extend(
-                copy.sorts
-                    .iter()
-                    .filter(|&&sort| self.symbols[sort].home == *home),
-            );
-            let own = copy
-                .operators
-                .iter()
-                .filter(|&&op| self.symbols[op].home == *home);
-            operators.extend(own.map(|&op| Tree::of_operator(op, self.symbols[op].args.len())));
-        }
-        Home {
-            name: name.into(),
-            definition,
-            is_parameter,
-            is_prelude: self.in_prelude,
-            sorts,
-            operators,
-        }
-        .intern(&mut self.symbols)
-    }
-
-    /// A draft that adds to `module`, for `open`.
-    pub fn reopen(&mut self, module: &Module, span: Span) -> Draft {
-        let home = module
-            .home
-            .unwrap_or_else(|| self.new_home(&module.name, span, false, &[]));
-        let module = Module {
-            home: Some(home),
-            ..module.clone()
-        };
-        Draft {
-            inherited: module.variables.clone(),
-            module,
-            home,
-            own_equations: Vec::new(),
-            scope: None,
-            narrow_parses: 0,
-        }
-    }
-
-    pub(super) fn elaborate(&mut self, syntax: &ModuleSyntax) -> Module {
-        let mut module = Module::new(&syntax.name.text, syntax.is_theory, syntax.name.span);
+    /// The module that `syntax` defines, as far as it is sound. Its mistakes are recorded.
+    pub(super) fn check_module(&mut self, syntax: &ModuleSyntax) -> Module {
+        let mut module = Module::empty(&syntax.name.text, syntax.name.span);
+        module.is_theory = syntax.is_theory;
         module.is_broken = syntax.is_broken;
-        if self.includes_bool && !self.in_prelude {
-            self.module("BOOL").inspect(|bool| module.absorb(bool));
+        if self.includes_bool && !self.in_prelude() {
+            module.absorb(&self.module("BOOL").expect("the prelude defines BOOL"));
         }
-        for (name, theory) in &syntax.parameters {
-            let added = self.add_parameter(&mut module, name, theory);
+        for parameter in &syntax.parameters {
+            let added = self.add_parameter(&mut module, parameter);
             if self.report(added).is_none() {
-                module.lost.push("*".into());
+                module.lost.anything = true;
                 module.is_broken = true;
             }
         }
-        module.home = Some(self.new_home(
-            &syntax.name.text,
-            syntax.name.span,
-            false,
-            &module.parameters,
-        ));
-        let mut draft = self.reopen(&module, syntax.name.span);
-        syntax
-            .items
-            .iter()
-            .for_each(|(item, span)| self.declare(&mut draft, item, *span));
+        let home = self.home_of(&module, syntax.name.span);
+        let mut draft = Draft::new(module, home, self.latest.clone());
+        for item in &syntax.items {
+            self.declare(&mut draft, &item.value, item.span);
+        }
         draft.snapshot()
     }
 
-    fn add_parameter(
-        &mut self,
-        module: &mut Module,
-        name: &Word,
-        theory: &ModuleExpr,
-    ) -> Checked<()> {
-        if module
-            .parameters
-            .iter()
-            .any(|parameter| parameter.name == name.text)
-        {
-            return Diagnostic::error(
-                name.span,
-                format!("there are two parameters called {}", name.text),
-            )
-            .fail();
+    /// A draft that adds to `module`, for the `open` at `span`.
+    pub(crate) fn reopen(&mut self, module: &Rc<Module>, span: Span) -> Draft {
+        let home = module.home.unwrap_or_else(|| self.home_of(module, span));
+        Draft::new(Module::clone(module), home, Some(module.clone()))
+    }
+
+    /// A home for the declarations of `module`, in which its parameters stand for themselves.
+    fn home_of(&mut self, module: &Module, definition: Span) -> HomeKey {
+        let symbols = &self.symbols;
+        let mut home = self.plain_home(&module.name, definition);
+        for parameter in &module.parameters {
+            for &sort in parameter.theory.sorts.iter() {
+                if symbols[sort].home == parameter.home {
+                    home.sorts.push(sort);
+                }
+            }
+            for &op in parameter.theory.operators.iter() {
+                if symbols[op].home == parameter.home {
+                    home.operators
+                        .push(Tree::of_operator(op, symbols[op].args.len()));
+                }
+            }
         }
-        let source = self.evaluate_ground(theory, Some(module))?;
-        let home = self.new_home(&name.text, name.span, true, &[]);
-        let copy = self.translate(Morphism::for_parameter(home), &source, theory.span)?;
-        module.absorb(&copy);
+        self.symbols.intern_home(home)
+    }
+
+    fn plain_home(&self, name: &str, definition: Span) -> HomeModule {
+        HomeModule {
+            name: name.into(),
+            is_prelude: self.in_prelude(),
+            is_parameter: false,
+            definition,
+            sorts: Vec::new(),
+            operators: Vec::new(),
+        }
+    }
+
+    fn add_parameter(&mut self, module: &mut Module, syntax: &ParameterSyntax) -> Checked<()> {
+        let Word { text: name, span } = &syntax.name;
+        if module.parameter(name).is_some() {
+            return Diagnostic::error(*span, format!("there are two parameters called {name}"))
+                .fail();
+        }
+        let original = self.evaluate_ground(&syntax.theory, Some(module))?;
+        let home = HomeModule {
+            is_parameter: true,
+            ..self.plain_home(name, *span)
+        };
+        let home = self.symbols.intern_home(home);
+        let theory = Morphism::for_parameter(home).translate(
+            &mut self.symbols,
+            &original,
+            syntax.theory.span,
+        )?;
+        module.absorb(&theory);
         module.parameters.push(Parameter {
-            name: name.text.clone(),
+            name: name.clone(),
             home,
-            copy: Rc::new(copy),
+            theory: Rc::new(theory),
         });
         Ok(())
     }
 
-    /// Adds one declaration, or reports why not.
-    pub fn declare(&mut self, draft: &mut Draft, item: &Item, span: Span) {
+    /// Adds one declaration, or records why not.
+    pub(crate) fn declare(&mut self, draft: &mut Draft, item: &Item, span: Span) {
         let declared = self.try_declare(draft, item, span);
-        if !matches!(
-            item,
-            Item::Equation(_) | Item::Variables(..) | Item::VariablesOf(_)
-        ) {
-            (draft.scope, draft.narrow_parses) = (None, 0);
-        }
         if self.report(declared).is_none() {
             draft.module.is_broken = true;
-            draft.module.lost.extend(match item {
-                Item::Import(_) | Item::Define(..) | Item::VariablesOf(_) | Item::Subsorts(_) => {
-                    vec!["*".into()]
-                }
-                Item::Operators(forms, ..) => {
-                    forms.iter().flat_map(|(form, _)| form.0.clone()).collect()
-                }
-                Item::Let(form, ..) => form.0.clone(),
-                Item::Sorts(names, _) | Item::Variables(names, _) => {
-                    names.iter().map(|name| name.text.clone()).collect()
-                }
-                Item::Broken(tokens)
-                    if tokens[0].starts_with(['o', 'v', 'l']) || tokens[0].starts_with("sort") =>
-                {
-                    tokens.clone()
-                }
-                Item::Broken(tokens)
-                    if matches!(
-                        tokens[0].get(..2),
-                        Some("pr" | "ex" | "in" | "us" | "df" | "de" | "su")
-                    ) =>
-                {
-                    vec!["*".into()]
-                }
-                Item::Broken(_) | Item::Principal(_) | Item::Equation(_) => Vec::new(),
-            });
+            note_loss(&mut draft.module.lost, item);
         }
     }
 
@@ -200,279 +112,105 @@ impl Database {
         match item {
             Item::Import(expr) => {
                 let imported = self.evaluate_ground(expr, Some(&draft.module))?;
-                self.import(draft, &imported, span)?;
+                self.import(draft, &imported, span)
             }
-            Item::Define(name, expr) => {
-                let imported = self.evaluate_ground(expr, Some(&draft.module))?;
-                let Some(principal) = imported.principal else {
-                    return Diagnostic::error(expr.span, "this module has no principal sort")
-                        .fail();
-                };
-                let mut morphism = Morphism::default();
-                morphism.sort_names.insert(principal, name.text.clone());
-                let renamed = self.translate(morphism, &imported, expr.span)?;
-                self.import(draft, &renamed, span)?;
+            Item::Define { sort, module } => {
+                let renamed = self.with_principal_renamed(module, sort, &draft.module)?;
+                self.import(draft, &renamed, span)
             }
-            Item::Sorts(names, attributes) => names
-                .iter()
-                .try_for_each(|name| self.declare_sort(draft, name, attributes))?,
-            Item::Subsorts(groups) => {
-                for (lower, upper) in groups.windows(2).flat_map(|pair| {
-                    pair[0]
-                        .iter()
-                        .flat_map(|lower| pair[1].iter().map(move |upper| (lower, upper)))
-                }) {
-                    let pair = (
-                        self.sort(&draft.module, lower)?,
-                        self.sort(&draft.module, upper)?,
-                    );
-                    self.add_subsort(
-                        &mut draft.module,
-                        pair,
-                        lower.word.span.through(upper.word.span),
-                    )?;
-                }
+            Item::Sorts { names, attributes } => self.declare_sorts(draft, names, attributes),
+            Item::Subsorts(groups) => self.declare_subsorts(draft, groups),
+            Item::Principal(sort) => {
+                draft.module.principal = Some(self.sort(&draft.module, sort)?);
+                Ok(())
             }
-            Item::Principal(sort) => draft.module.principal = Some(self.sort(&draft.module, sort)?),
-            Item::Operators(forms, args, result, attributes) => {
-                let args = args
-                    .iter()
-                    .map(|sort| self.sort(&draft.module, sort))
-                    .collect::<Checked<Vec<_>>>()?;
-                let result = self.sort(&draft.module, result)?;
-                for (form, span) in forms {
-                    self.declare_operator(draft, form, *span, &args, result, attributes)?;
-                }
-            }
-            Item::Variables(names, sort) => {
-                let sort = self.sort(&draft.module, sort)?;
-                draft
-                    .module
-                    .variables
-                    .extend(names.iter().map(|name| (name.text.clone(), sort)));
-            }
-            Item::VariablesOf(expr) => {
-                let source = expr
-                    .as_ref()
-                    .map(|expr| self.evaluate(expr, Some(&draft.module)))
-                    .transpose()?;
-                let variables = source
-                    .as_ref()
-                    .map_or(&draft.inherited, |source| &source.variables)
-                    .clone();
-                if let Some((name, _)) = variables
-                    .iter()
-                    .find(|(_, sort)| !draft.module.sorts.contains(sort))
-                {
-                    return Diagnostic::error(
-                        span,
-                        format!("the sort of variable {name} is not in this module"),
-                    )
-                    .fail();
-                }
-                draft.module.variables.extend(variables);
-            }
-            Item::Let(form, sort, equation) => {
-                self.declare_constant(draft, form, sort.as_ref(), equation)?
-            }
-            Item::Equation(equation) => self.declare_equation(draft, equation)?,
-            Item::Broken(_) => return Err(None),
+            Item::Operators(operators) => self.declare_operators(draft, operators),
+            Item::Variables(variables) => self.declare_variables(draft, variables),
+            Item::VariablesOf(source) => self.copy_variables(draft, source.as_ref(), span),
+            Item::Let(constant) => self.declare_constant(draft, constant),
+            Item::Equation(equation) => self.declare_equation(draft, equation),
+            Item::Broken(_) | Item::BrokenImport => already_reported(),
         }
+    }
+
+    fn import(&self, draft: &mut Draft, imported: &Module, span: Span) -> Checked<()> {
+        let module = &mut draft.module;
+        module.import(&self.symbols, imported, span)?;
+        if module.principal.is_none() {
+            module.principal = imported
+                .principal
+                .filter(|&sort| !self.symbols.is_formal(sort));
+        }
+        module.imports.push(self.sources.one_line(span));
+        draft.signature_changed();
         Ok(())
     }
 
-    fn import(&mut self, draft: &mut Draft, imported: &Module, span: Span) -> Checked<()> {
-        let mut module = draft.module.clone();
-        self.combine(&mut module, imported, span)?;
-        module.principal = module.principal.or(imported
-            .principal
-            .filter(|&sort| !self.symbols[self.symbols[sort].home].is_parameter));
-        module.imports.push(
-            self.sources
-                .text(span)
-                .split_whitespace()
-                .collect::<Vec<_>>()
-                .join(" "),
-        );
-        draft.module = module;
-        Ok(())
-    }
-
-    /// Adds `other` to `module`, unless that makes a cycle of sorts or too large a module.
-    pub(super) fn combine(&self, module: &mut Module, other: &Module, span: Span) -> Checked<()> {
-        other
-            .subsorts
-            .iter()
-            .try_for_each(|&pair| self.add_subsort(module, pair, span))?;
-        module.absorb(other);
-        check_size(module, 0, span)
-    }
-
-    fn add_subsort(
-        &self,
-        module: &mut Module,
-        (lower, upper): (SortKey, SortKey),
-        span: Span,
-    ) -> Checked<()> {
-        if module.subsorts.contains(&(lower, upper)) {
-            return Ok(());
-        }
-        let (mut pending, mut seen) = (vec![upper], FxHashSet::default());
-        while let Some(sort) = pending.pop() {
-            if sort == lower {
-                let (lower, upper) = (&self.symbols[lower].name, &self.symbols[upper].name);
-                return Diagnostic::error(
-                    span,
-                    format!("subsort cycle: {upper} is already at or below {lower}"),
-                )
-                .fail();
-            }
-            pending.extend(
-                module
-                    .subsorts
-                    .iter()
-                    .filter(|(below, above)| *below == sort && seen.insert(*above))
-                    .map(|(_, above)| *above),
-            );
-        }
-        module.subsorts.insert((lower, upper));
-        Ok(())
-    }
-
-    /// The sorts of `module` that `name`, perhaps qualified, may mean. Its own hide imported ones.
-    pub(super) fn sorts_named(&self, module: &Module, name: &str) -> Vec<SortKey> {
-        let is_named = |&&key: &&SortKey| {
-            let sort = &self.symbols[key];
-            name.strip_prefix(&sort.name).is_some_and(|rest| {
-                rest.is_empty() || rest.strip_prefix('.') == Some(&self.symbols[sort.home].name)
-            })
-        };
-        let found: Vec<SortKey> = module.sorts.iter().filter(is_named).copied().collect();
-        found
-            .iter()
-            .find(|&&key| Some(self.symbols[key].home) == module.home)
-            .map_or(found.clone(), |&own| vec![own])
-    }
-
-    /// The one sort of `module` that a mention means.
-    pub(super) fn sort(&mut self, module: &Module, mention: &SortName) -> Checked<SortKey> {
-        let Word { text: name, span } = &mention.word;
-        let mut found = match &mention.module {
-            Some(expr) => self
-                .evaluate(expr, Some(module))
-                .map(|within| self.sorts_named(&within, name))?,
-            None => self.sorts_named(module, name),
-        };
-        found.retain(|sort| module.sorts.contains(sort));
-        match found[..] {
-            [only] => Ok(only),
-            [] if name == "Universal" && self.in_prelude => Ok(SortKey::UNIVERSAL),
-            [] if module.has_lost(name) => Err(None),
-            [] => {
-                let error = Diagnostic::error(*span, format!("unknown sort `{name}`"));
-                let builtin = [
-                    ("Nat", "NAT"),
-                    ("NzNat", "NAT"),
-                    ("Int", "INT"),
-                    ("Rat", "RAT"),
-                    ("Float", "FLOAT"),
-                    ("Id", "QID"),
-                    ("Bool", "BOOL"),
-                ];
-                match builtin.iter().find(|(sort, _)| sort == name) {
-                    Some((_, import)) => error.help(format!(
-                        "declare it, or import the built-in one: `protecting {import} .`"
-                    )),
-                    None => error.suggest(
-                        name,
-                        module
-                            .sorts
-                            .iter()
-                            .map(|&sort| self.symbols[sort].name.as_str()),
-                    ),
-                }
-                .fail()
-            }
-            [first, ..] => {
-                let error =
-                    Diagnostic::error(*span, format!("the sort name `{name}` is ambiguous"));
-                let home = &self.symbols[self.symbols[first].home].name;
-                error
-                    .help(format!("say which one, as in `{name}.{home}` or `{name}.(MODULE[ARGUMENT])`, or rename one"))
-                    .fail()
-            }
-        }
-    }
-
-    pub(super) fn rust_item(
+    fn with_principal_renamed(
         &mut self,
-        path: Option<&Word>,
-        signature: Option<Vec<Option<usize>>>,
-    ) -> Checked<Option<usize>> {
-        let Some(path) = path else { return Ok(None) };
-        match signature {
-            None => super::rust_attributes::check_type(path)?,
-            Some(_) => super::rust_attributes::check_function(path)?,
-        }
-        self.symbols.rust.push(RustItem {
-            path: path.text.clone(),
-            span: path.span,
-            signature,
-        });
-        Ok(Some(self.symbols.rust.len() - 1))
+        expr: &ModuleExpr,
+        name: &Word,
+        context: &Module,
+    ) -> Checked<Module> {
+        let module = self.evaluate_ground(expr, Some(context))?;
+        let Some(principal) = module.principal else {
+            return Diagnostic::error(expr.span, "this module has no principal sort").fail();
+        };
+        let mut morphism = Morphism::default();
+        morphism.sort_names.insert(principal, name.text.clone());
+        morphism.translate(&mut self.symbols, &module, expr.span)
     }
 
-    fn declare_sort(
+    fn declare_variables(&mut self, draft: &mut Draft, syntax: &VariablesSyntax) -> Checked<()> {
+        let sort = self.sort(&draft.module, &syntax.sort)?;
+        for name in &syntax.names {
+            draft.add_variable(&name.text, sort);
+        }
+        Ok(())
+    }
+
+    fn copy_variables(
         &mut self,
         draft: &mut Draft,
-        name: &Word,
-        attributes: &Attributes,
+        source: Option<&ModuleExpr>,
+        span: Span,
     ) -> Checked<()> {
-        if draft.module.sorts.iter().any(|&sort| {
-            self.symbols[sort].home == draft.home && self.symbols[sort].name == name.text
-        }) {
-            return Ok(());
-        }
-        check_size(&draft.module, 1, name.span)?;
-        let (rust, rust_name) = (
-            self.rust_item(attributes.rust.as_ref(), None)?,
-            super::rust_attributes::checked_name(attributes.name.as_ref())?,
-        );
-        let sort = SortDecl {
-            name: name.text.clone(),
-            home: draft.home,
-            loose: draft.module.is_theory,
-            role: attributes.role,
-            rust,
-            rust_name,
+        let source = match source {
+            Some(expr) => Some(self.evaluate(expr, Some(&draft.module))?),
+            None => draft.predecessor.clone(),
         };
-        let sort = sort.intern(&mut self.symbols);
-        draft.module.sorts.insert(sort);
-        draft.module.principal.get_or_insert(sort);
+        let variables = source.as_ref().map_or(&[][..], |source| &source.variables);
+        let sorts = &draft.module.sorts;
+        if let Some((name, _)) = variables.iter().find(|(_, sort)| !sorts.contains(sort)) {
+            let message = format!("the sort of variable {name} is not in this module");
+            return Diagnostic::error(span, message).fail();
+        }
+        for (name, sort) in variables {
+            draft.add_variable(name, *sort);
+        }
         Ok(())
     }
 }
 
-pub(super) fn check_size(module: &Module, more: usize, span: Span) -> Checked<()> {
-    let limits = [
-        (module.sorts.len() + 1, MAX_SORTS, "sorts"),
-        (
-            module.operators.len() + OpId::RESERVED + 1,
-            MAX_OPERATORS,
-            "operators",
-        ),
-        (module.equations.len(), MAX_EQUATIONS, "equations"),
-    ];
-    match limits
-        .iter()
-        .find(|(count, limit, _)| count + more > *limit)
-    {
-        Some(_) if module.has_lost("*") => Err(None),
-        Some((_, limit, what)) => Diagnostic::error(
-            span,
-            format!("a module may have at most {limit} {what}, the built-in ones included"),
-        )
-        .fail(),
-        None => Ok(()),
+/// Notes what a faulty declaration would have declared.
+fn note_loss(lost: &mut Lost, item: &Item) {
+    match item {
+        Item::Import(_)
+        | Item::Define { .. }
+        | Item::VariablesOf(_)
+        | Item::Subsorts(_)
+        | Item::BrokenImport => lost.anything = true,
+        Item::Operators(operators) => {
+            for form in &operators.forms {
+                lost.names.extend(form.value.0.iter().cloned());
+            }
+        }
+        Item::Let(constant) => lost.names.extend(constant.form.0.iter().cloned()),
+        Item::Sorts { names, .. } | Item::Variables(VariablesSyntax { names, .. }) => {
+            lost.names
+                .extend(names.iter().map(|name| name.text.clone()));
+        }
+        Item::Broken(names) => lost.names.extend(names.iter().cloned()),
+        Item::Principal(_) | Item::Equation(_) => {}
     }
 }

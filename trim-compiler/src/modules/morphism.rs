@@ -1,35 +1,37 @@
-//! Translating a module along a map of its sorts and operators: instantiation, renaming and parameters alike.
+//! Translating a module along a map of its sorts and operators: instantiation, renaming and
+//! parameters alike.
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use trim_code::rule::MAX_RULE_DEPTH;
 use trim_core::signature::Form;
 
-use super::symbols::*;
-use super::{Module, Parameter};
+use super::module::{Module, Parameter};
+use super::symbols::{EquationDecl, HomeKey, OpKey, SortKey, Subsort, Symbols};
+use super::tree::Tree;
+use crate::diagnostic::{Checked, Diagnostic};
+use crate::source::Span;
 
-/// The most symbols that operator-to-term views may write into one translation.
+/// The most symbols that views from operators to terms may write into one translation.
 const MAX_GROWTH: usize = 1 << 21;
 
-/// What is not mapped explicitly is rebuilt from its translated parts, and so stays itself unless one changes.
+/// What is not mapped explicitly is rebuilt from its translated parts, and so stays itself unless
+/// one of them changes.
 #[derive(Default)]
 pub(super) struct Morphism {
     pub sorts: FxHashMap<SortKey, SortKey>,
     /// Each operator's image, a term over its arguments.
     pub operators: FxHashMap<OpKey, Tree>,
     /// The operators of parameters, whose images are declared elsewhere.
-    pub replaced: Vec<OpKey>,
+    pub replaced: FxHashSet<OpKey>,
+    /// The new names of a renaming.
     pub sort_names: FxHashMap<SortKey, String>,
     pub forms: FxHashMap<OpKey, Form>,
     /// The parameter that everything loose moves to.
     parameter: Option<HomeKey>,
     homes: FxHashMap<HomeKey, HomeKey>,
     growth: usize,
-}
-
-fn depth(tree: &Tree) -> usize {
-    1 + tree.children().iter().map(depth).max().unwrap_or(0)
 }
 
 impl Morphism {
@@ -41,24 +43,99 @@ impl Morphism {
         }
     }
 
-    fn home(&mut self, symbols: &mut Symbols, key: HomeKey, loose: bool) -> HomeKey {
-        if let Some(&known) = self
-            .parameter
-            .as_ref()
-            .filter(|_| loose)
-            .or(self.homes.get(&key))
-        {
+    /// The image of `module`, for the expression at `span`.
+    pub(super) fn translate(
+        &mut self,
+        symbols: &mut Symbols,
+        module: &Module,
+        span: Span,
+    ) -> Checked<Module> {
+        let mut image = Module {
+            is_theory: module.is_theory,
+            is_broken: module.is_broken,
+            lost: module.lost.clone(),
+            ..Module::empty(&module.name, module.span)
+        };
+        let too_large = || {
+            Diagnostic::error(
+                span,
+                "the views make the equations of this instance too large",
+            )
+        };
+        self.translate_signature(symbols, module, &mut image);
+        for equation in module.equations.iter() {
+            if equation.loose && self.parameter.is_some() {
+                continue;
+            }
+            let equation = self.equation(symbols, equation);
+            if equation.terms().any(|term| term.depth() > MAX_RULE_DEPTH) {
+                return too_large().fail();
+            }
+            image.equations.insert(symbols.intern_equation(equation));
+        }
+        if self.growth > MAX_GROWTH {
+            return too_large().fail();
+        }
+        image.variables = self.variables(symbols, &module.variables);
+        image.principal = module.principal.map(|sort| self.sort(symbols, sort));
+        image.home = module.home.map(|home| self.home(symbols, home));
+        // Only a renaming leaves a module as generic as it was.
+        if !self.sort_names.is_empty() || !self.forms.is_empty() {
+            for parameter in &module.parameters {
+                let theory = Rc::new(self.translate(symbols, &parameter.theory, span)?);
+                image.parameters.push(Parameter {
+                    theory,
+                    ..parameter.clone()
+                });
+            }
+        }
+        Ok(image)
+    }
+
+    fn translate_signature(&mut self, symbols: &mut Symbols, module: &Module, image: &mut Module) {
+        for &sort in module.sorts.iter() {
+            image.sorts.insert(self.sort(symbols, sort));
+        }
+        for &key in module.subsorts.iter() {
+            let lower = self.sort(symbols, symbols[key].lower);
+            let upper = self.sort(symbols, symbols[key].upper);
+            if lower != upper {
+                image
+                    .subsorts
+                    .insert(symbols.intern_subsort(Subsort { lower, upper }));
+            }
+        }
+        for &op in module.operators.iter() {
+            if !self.replaced.contains(&op) {
+                image.operators.extend(self.operator(symbols, op).op());
+            }
+        }
+    }
+
+    fn home(&mut self, symbols: &mut Symbols, key: HomeKey) -> HomeKey {
+        if let Some(&known) = self.homes.get(&key) {
             return known;
         }
         let mut home = symbols[key].clone();
-        home.sorts
-            .iter_mut()
-            .for_each(|sort| *sort = self.sort(symbols, *sort));
-        home.operators
-            .iter_mut()
-            .for_each(|image| *image = self.tree(symbols, image));
-        let new = home.intern(symbols);
-        *self.homes.entry(key).or_insert(new)
+        for sort in &mut home.sorts {
+            *sort = self.sort(symbols, *sort);
+        }
+        for image in &mut home.operators {
+            *image = self.tree(symbols, image);
+        }
+        let image = symbols.intern_home(home);
+        *self.homes.entry(key).or_insert(image)
+    }
+
+    /// Gives a declaration its new home. A loose one that moves to a parameter is loose no more.
+    fn move_home(&mut self, symbols: &mut Symbols, home: &mut HomeKey, loose: &mut bool) {
+        match self.parameter {
+            Some(parameter) if *loose => {
+                *home = parameter;
+                *loose = false;
+            }
+            _ => *home = self.home(symbols, *home),
+        }
     }
 
     pub(super) fn sort(&mut self, symbols: &mut Symbols, key: SortKey) -> SortKey {
@@ -66,151 +143,108 @@ impl Morphism {
             return known;
         }
         let mut sort = symbols[key].clone();
-        sort.home = self.home(symbols, sort.home, sort.loose);
-        sort.loose &= self.parameter.is_none();
+        self.move_home(symbols, &mut sort.home, &mut sort.loose);
         if let Some(name) = self.sort_names.get(&key) {
-            (sort.name, sort.rust_name) = (name.clone(), None);
+            sort.name.clone_from(name);
+            sort.rust_name = None;
         }
-        let new = sort.intern(symbols);
-        *self.sorts.entry(key).or_insert(new)
+        let image = symbols.intern_sort(sort);
+        *self.sorts.entry(key).or_insert(image)
     }
 
-    pub(super) fn image(&mut self, symbols: &mut Symbols, key: OpKey) -> Tree {
+    fn operator(&mut self, symbols: &mut Symbols, key: OpKey) -> Tree {
         if let Some(known) = self.operators.get(&key) {
             return known.clone();
         }
         let mut op = symbols[key].clone();
-        op.home = self.home(symbols, op.home, op.loose);
-        op.loose &= self.parameter.is_none();
-        op.args
-            .iter_mut()
-            .chain([&mut op.result])
-            .for_each(|sort| *sort = self.sort(symbols, *sort));
-        op.identity
-            .iter_mut()
-            .for_each(|(term, _)| *term = self.tree(symbols, term));
+        self.move_home(symbols, &mut op.home, &mut op.loose);
+        for sort in op.args.iter_mut().chain([&mut op.result]) {
+            *sort = self.sort(symbols, *sort);
+        }
+        if let Some(identity) = &mut op.identity {
+            identity.term = self.tree(symbols, &identity.term);
+        }
         if let Some(form) = self.forms.get(&key) {
             if form.places() != op.form.places() {
-                (op.precedence, op.gather) = (None, Vec::new());
+                op.precedence = None;
+                op.gather.clear();
             }
-            (op.form, op.rust_name) = (form.clone(), None);
+            op.form.clone_from(form);
+            op.rust_name = None;
         }
         let arity = op.args.len();
-        self.operators
-            .entry(key)
-            .or_insert(Tree::of_operator(op.intern(symbols), arity))
-            .clone()
+        let image = Tree::of_operator(symbols.intern_operator(op), arity);
+        self.operators.entry(key).or_insert(image).clone()
+    }
+
+    fn variables(
+        &mut self,
+        symbols: &mut Symbols,
+        variables: &[(String, SortKey)],
+    ) -> Vec<(String, SortKey)> {
+        let mut images = variables.to_vec();
+        for (_, sort) in &mut images {
+            *sort = self.sort(symbols, *sort);
+        }
+        images
+    }
+
+    fn equation(&mut self, symbols: &mut Symbols, equation: &EquationDecl) -> EquationDecl {
+        EquationDecl {
+            variables: self.variables(symbols, &equation.variables),
+            lhs: self.tree(symbols, &equation.lhs),
+            rhs: self.tree(symbols, &equation.rhs),
+            condition: equation
+                .condition
+                .as_ref()
+                .map(|term| self.tree(symbols, term)),
+            home: self.home(symbols, equation.home),
+            source: equation.source.clone(),
+            ..*equation
+        }
     }
 
     fn tree(&mut self, symbols: &mut Symbols, tree: &Tree) -> Tree {
         match tree {
             Tree::Apply(op, args) => {
-                let args: Vec<Tree> = args.iter().map(|arg| self.tree(symbols, arg)).collect();
-                let (image, mut args) = (
-                    self.image(symbols, *op),
-                    args.into_iter().map(Some).collect::<Vec<_>>(),
-                );
-                let mut uses: Vec<usize> = (0..args.len())
-                    .map(|place| {
-                        image
-                            .parts()
-                            .filter(|part| **part == Tree::Var(place))
-                            .count()
-                    })
-                    .collect();
-                self.growth += image.parts().count().saturating_sub(args.len() + 1);
-                if self.growth > MAX_GROWTH {
-                    return image;
-                }
-                image.substitute(&mut |place| {
-                    uses[place] -= 1;
-                    let arg = match uses[place] {
-                        0 => args[place].take(),
-                        _ if self.growth > MAX_GROWTH => None,
-                        _ => args[place]
-                            .clone()
-                            .inspect(|copy| self.growth += copy.parts().count()),
-                    };
-                    arg.unwrap_or(Tree::Var(place))
-                })
+                let args = args.iter().map(|arg| self.tree(symbols, arg)).collect();
+                let image = self.operator(symbols, *op);
+                self.fill_in(image, args)
             }
-            Tree::Retract(from, to, inner) => Tree::Retract(
-                self.sort(symbols, *from),
-                self.sort(symbols, *to),
-                Box::new(self.tree(symbols, inner)),
-            ),
-            leaf => leaf.clone(),
+            Tree::Retract { from, to, term } => Tree::Retract {
+                from: self.sort(symbols, *from),
+                to: self.sort(symbols, *to),
+                term: Box::new(self.tree(symbols, term)),
+            },
+            Tree::Var(_) | Tree::Literal(_) => tree.clone(),
         }
     }
 
-    /// The translated module; `None` if its equations grow beyond the limits.
-    pub(super) fn module(&mut self, symbols: &mut Symbols, module: &Module) -> Option<Module> {
-        let mut new = Module::new(&module.name, module.is_theory, module.span);
-        new.sorts = module
-            .sorts
-            .iter()
-            .map(|&sort| self.sort(symbols, sort))
-            .collect();
-        let subsorts = module
-            .subsorts
-            .iter()
-            .map(|&(lower, upper)| (self.sort(symbols, lower), self.sort(symbols, upper)));
-        new.subsorts = subsorts.filter(|(lower, upper)| lower != upper).collect();
-        for &op in &module.operators {
-            if !self.replaced.contains(&op)
-                && let Tree::Apply(image, _) = self.image(symbols, op)
-            {
-                new.operators.insert(image);
+    /// An operator's image with `args` in it. Past the limit of growth they are left out, since
+    /// the translation fails anyway.
+    fn fill_in(&mut self, image: Tree, mut args: Vec<Tree>) -> Tree {
+        let mut uses = vec![0; args.len()];
+        for part in image.parts() {
+            if let Tree::Var(place) = *part {
+                uses[place] += 1;
             }
         }
-        let is_dropped = self.parameter.is_some();
-        for equation in module
-            .equations
-            .iter()
-            .filter(|equation| !(equation.loose && is_dropped))
-        {
-            let equation = EquationDecl {
-                variables: equation
-                    .variables
-                    .iter()
-                    .map(|(name, sort)| (name.clone(), self.sort(symbols, *sort)))
-                    .collect(),
-                lhs: self.tree(symbols, &equation.lhs),
-                rhs: self.tree(symbols, &equation.rhs),
-                condition: equation
-                    .condition
-                    .as_ref()
-                    .map(|condition| self.tree(symbols, condition)),
-                home: self.home(symbols, equation.home, false),
-                source: equation.source.clone(),
-                ..**equation
-            };
-            let deepest = [&equation.lhs, &equation.rhs]
-                .into_iter()
-                .chain(&equation.condition)
-                .map(depth)
-                .max();
-            (self.growth <= MAX_GROWTH && deepest <= Some(MAX_RULE_DEPTH)).then_some(())?;
-            new.equations.insert(Rc::new(equation));
+        self.growth += image.size().saturating_sub(args.len() + 1);
+        for (arg, &count) in args.iter().zip(&uses) {
+            if count > 1 {
+                self.growth += (count - 1) * arg.size();
+            }
         }
-        new.variables = module
-            .variables
-            .iter()
-            .map(|(name, sort)| (name.clone(), self.sort(symbols, *sort)))
-            .collect();
-        new.principal = module.principal.map(|sort| self.sort(symbols, sort));
-        new.home = module.home.map(|home| self.home(symbols, home, false));
-        new.lost.clone_from(&module.lost);
-        new.is_broken = module.is_broken;
-        // Only a renaming leaves a module as generic as it was.
-        let is_renaming = !self.sort_names.is_empty() || !self.forms.is_empty();
-        for parameter in module.parameters.iter().filter(|_| is_renaming) {
-            let copy = Rc::new(self.module(symbols, &parameter.copy)?);
-            new.parameters.push(Parameter {
-                copy,
-                ..parameter.clone()
-            });
+        if self.growth > MAX_GROWTH {
+            return image;
         }
-        Some(new)
+        // The last use moves the argument, or a deep term would be copied at every level.
+        image.substitute(&mut |place| {
+            uses[place] -= 1;
+            match uses[place] {
+                0 => std::mem::replace(&mut args[place], Tree::Var(place)),
+                _ => args[place].clone(),
+            }
+        })
     }
 }

@@ -1,38 +1,73 @@
 //! Declaring an operator, and checking its form and attributes.
 
-use trim_core::signature::{Form, MAX_ARITY};
+use trim_core::signature::{Form, MAX_ARITY, SortId};
 
-use super::declare::check_size;
-use super::symbols::*;
-use super::{Database, Draft};
-use crate::diagnostic::{Checked, Diagnostic};
+use super::database::Database;
+use super::draft::Draft;
+use super::rust_attributes::checked_name;
+use super::symbols::{IdentityDecl, OpDecl, OpKey, SortKey};
+use super::terms::TermParser;
+use super::tree::Tree;
+use crate::diagnostic::{Checked, Diagnostic, counted};
 use crate::source::Span;
-use crate::syntax::Attributes;
+use crate::syntax::{Attributes, Located, OperatorsSyntax, Phrase};
+
+/// The most entries of a `strat`.
+const MAX_STRATEGY: usize = 4 * MAX_ARITY;
 
 impl Database {
+    pub(super) fn declare_operators(
+        &mut self,
+        draft: &mut Draft,
+        syntax: &OperatorsSyntax,
+    ) -> Checked<()> {
+        let mut args = Vec::new();
+        for sort in &syntax.rank.args {
+            args.push(self.sort(&draft.module, sort)?);
+        }
+        let result = self.sort(&draft.module, &syntax.rank.result)?;
+        for form in &syntax.forms {
+            self.declare_operator(draft, form, &args, result, &syntax.attributes)?;
+        }
+        Ok(())
+    }
+
     pub(super) fn declare_operator(
         &mut self,
         draft: &mut Draft,
-        form: &Form,
-        span: Span,
+        form: &Located<Form>,
         args: &[SortKey],
         result: SortKey,
         attributes: &Attributes,
     ) -> Checked<OpKey> {
-        check_size(&draft.module, 1, span)?;
-        check_form(form, args.len(), span)?;
-        check_attributes(form, args.len(), span, attributes)?;
-        let identity = self.check_axioms(draft, span, args, result, attributes)?;
-        let rust_types = args
-            .iter()
-            .chain([&result])
-            .map(|&sort| self.symbols[sort].rust)
-            .collect();
+        draft.module.check_room(1, form.span)?;
+        check_form(&form.value, args.len(), form.span)?;
+        check_attributes(form, args.len(), attributes)?;
+        let mut identity = None;
+        if attributes.has_axioms() {
+            let rank = [args[0], args[1], result];
+            let phrases: Vec<&Phrase> = attributes
+                .identity
+                .iter()
+                .map(|given| &given.term)
+                .collect();
+            identity =
+                draft.with_parser(&self.sources, &self.symbols, &phrases, &rank, |parser| {
+                    let rank = rank.map(|sort| parser.scope.sort_id(sort));
+                    check_axioms(&parser.without_variables(), rank, attributes, form.span)
+                })?;
+        }
+        let rank = args.iter().copied().chain([result]);
         let op = OpDecl {
-            form: form.clone(),
+            form: form.value.clone(),
             args: args.to_vec(),
             result,
             home: draft.home,
+            span: form.span,
+            rust: self
+                .symbols
+                .add_rust_function(attributes.rust.as_ref(), rank)?,
+            rust_name: checked_name(attributes.name.as_ref())?,
             loose: draft.module.is_theory,
             assoc: attributes.assoc,
             comm: attributes.comm,
@@ -42,147 +77,114 @@ impl Database {
             precedence: attributes.precedence,
             gather: attributes
                 .gather
-                .clone()
-                .map(|(gather, _)| gather)
-                .unwrap_or_default(),
-            strategy: attributes.strategy.clone().map(|(steps, _)| steps),
+                .as_ref()
+                .map_or_else(Vec::new, |gather| gather.value.clone()),
+            strategy: attributes
+                .strategy
+                .as_ref()
+                .map(|steps| steps.value.clone()),
             builtin: attributes.builtin,
-            rust: self.rust_item(attributes.rust.as_ref(), Some(rust_types))?,
-            rust_name: super::rust_attributes::checked_name(attributes.name.as_ref())?,
-            span,
-        }
-        .intern(&mut self.symbols);
+        };
+        let op = self.symbols.intern_operator(op);
         draft.module.operators.insert(op);
+        draft.signature_changed();
+        // As in OBJ3, an operator before every sort and import makes Bool the principal sort.
         if draft.module.principal.is_none() && draft.module.parameters.is_empty() {
             draft.module.principal = self.sorts_named(&draft.module, "Bool").pop();
         }
         Ok(op)
-    }
-
-    /// Checks that the sorts suit the equational attributes, and returns the identity.
-    fn check_axioms(
-        &mut self,
-        draft: &mut Draft,
-        span: Span,
-        args: &[SortKey],
-        result: SortKey,
-        attributes: &Attributes,
-    ) -> Checked<Option<(Tree, bool)>> {
-        if !(attributes.assoc
-            || attributes.comm
-            || attributes.idem
-            || attributes.identity.is_some())
-        {
-            return Ok(None);
-        }
-        let scope = draft.scope(&self.symbols);
-        let [left, right, result] = [args[0], args[1], result].map(|sort| scope.sort_id(sort));
-        let order = &scope.signature.order;
-        if !order.connected(left, right) && (attributes.assoc || attributes.comm || attributes.idem)
-        {
-            return Diagnostic::error(
-                span,
-                "the two argument sorts are unrelated, so the arguments cannot be regrouped or swapped",
-            )
-            .fail();
-        } else if !order.connected(left, result) && (attributes.assoc || attributes.idem) {
-            return Diagnostic::error(
-                span,
-                "the result sort is unrelated to the argument sorts, so the operator cannot be nested",
-            )
-            .fail();
-        }
-        let Some((phrase, matches)) = &attributes.identity else {
-            return Ok(None);
-        };
-        let (term, sort) = self.parse_tree(&scope, &draft.module, &[], phrase, |sort| {
-            order.connected(sort, left) || order.connected(sort, right)
-        })?;
-        let has_identity = |part: &Tree| matches!(part, Tree::Apply(op, _) if scope.signature.op(scope.op_id(*op)).identity.is_some());
-        if [sort, left, right]
-            .iter()
-            .any(|&sort| !order.connected(sort, result))
-            || term.parts().any(has_identity)
-        {
-            let error = Diagnostic::error(
-                phrase.span,
-                "this term cannot be the identity of the operator",
-            );
-            return error.note("its sort and the operator's sorts must all be related, and it may have no operator with an identity").fail();
-        }
-        Ok(Some((term, *matches)))
     }
 }
 
 /// Checks that a form suits an operator of `arity` arguments.
 pub(super) fn check_form(form: &Form, arity: usize, span: Span) -> Checked<()> {
     let places = form.places();
-    let error = match form.0.len() {
-        _ if arity > MAX_ARITY => Diagnostic::error(
-            span,
-            format!("an operator may have at most {MAX_ARITY} arguments"),
-        ),
-        tokens if tokens == places && places < 2 => Diagnostic::error(
+    if arity > MAX_ARITY {
+        let message = format!("an operator may have at most {MAX_ARITY} arguments");
+        return Diagnostic::error(span, message).fail();
+    }
+    if places == form.0.len() && places < 2 {
+        return Diagnostic::error(
             span,
             "an operator needs a token of its own, or two arguments",
         )
-        .help("to include one sort in another, write `subsort`"),
-        _ if places > 0 && places != arity => {
-            let count = |count: usize, noun: &str| {
-                format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-            };
-            let error = Diagnostic::error(
-                span,
-                format!(
-                    "`{form}` has {} but {}",
-                    count(places, "underscore"),
-                    count(arity, "argument sort")
-                ),
-            );
-            error.help("each `_` marks one argument; join the words of a name with `-`")
-        }
-        _ => return Ok(()),
-    };
-    error.fail()
-}
-
-fn check_attributes(form: &Form, arity: usize, span: Span, attributes: &Attributes) -> Checked<()> {
-    if (attributes.assoc || attributes.comm || attributes.idem || attributes.identity.is_some())
-        && arity != 2
-    {
-        return Diagnostic::error(
-            span,
-            "only an operator with two arguments can be `assoc`, `comm` or `idem`, or have an identity",
-        )
+        .help("to include one sort in another, write `subsort`")
         .fail();
     }
-    if let Some((_, span)) = attributes
-        .gather
-        .as_ref()
-        .filter(|(gather, _)| gather.len() != arity)
-    {
-        return Diagnostic::error(
-            *span,
-            format!("`gather` needs one entry for each of the {arity} arguments of `{form}`"),
-        )
-        .fail();
-    }
-    let is_wrong = |steps: &[i16]| {
-        steps.len() > 4 * MAX_ARITY
-            || steps
-                .iter()
-                .any(|step| usize::from(step.unsigned_abs()) > arity)
-    };
-    if let Some((_, span)) = attributes
-        .strategy
-        .as_ref()
-        .filter(|(steps, _)| is_wrong(steps))
-    {
-        return Diagnostic::error(
-            *span,
-            format!("this strategy names an argument that `{form}` does not have"),
-        )
-        .fail();
+    if places > 0 && places != arity {
+        let places = counted(places, "underscore");
+        let sorts = counted(arity, "argument sort");
+        return Diagnostic::error(span, format!("`{form}` has {places} but {sorts}"))
+            .help("each `_` marks one argument; join the words of a name with `-`")
+            .fail();
     }
     Ok(())
+}
+
+/// Checks that the attributes suit an operator of `arity` arguments.
+fn check_attributes(form: &Located<Form>, arity: usize, attributes: &Attributes) -> Checked<()> {
+    let Located { value: form, span } = form;
+    if attributes.has_axioms() && arity != 2 {
+        let message = "only an operator with two arguments can be `assoc`, `comm` or `idem`, or \
+                       have an identity";
+        return Diagnostic::error(*span, message).fail();
+    }
+    if let Some(gather) = &attributes.gather
+        && gather.value.len() != arity
+    {
+        let message =
+            format!("`gather` needs one entry for each of the {arity} arguments of `{form}`");
+        return Diagnostic::error(gather.span, message).fail();
+    }
+    let is_beyond = |step: &i16| usize::from(step.unsigned_abs()) > arity;
+    if let Some(steps) = &attributes.strategy
+        && (steps.value.len() > MAX_STRATEGY || steps.value.iter().any(is_beyond))
+    {
+        let message = format!("this strategy names an argument that `{form}` does not have");
+        return Diagnostic::error(steps.span, message).fail();
+    }
+    Ok(())
+}
+
+/// Checks that a binary operator's sorts suit its equational attributes. Returns its identity.
+fn check_axioms(
+    parser: &TermParser<'_>,
+    [left, right, result]: [SortId; 3],
+    attributes: &Attributes,
+    span: Span,
+) -> Checked<Option<IdentityDecl>> {
+    let scope = parser.scope;
+    let order = &scope.signature.order;
+    let nests = attributes.assoc || attributes.idem;
+    if (nests || attributes.comm) && !order.connected(left, right) {
+        let message = "the two argument sorts are unrelated, so the arguments cannot be regrouped \
+                       or swapped";
+        return Diagnostic::error(span, message).fail();
+    }
+    if nests && !order.connected(left, result) {
+        let message = "the result sort is unrelated to the argument sorts, so the operator cannot \
+                       be nested";
+        return Diagnostic::error(span, message).fail();
+    }
+    let Some(identity) = &attributes.identity else {
+        return Ok(None);
+    };
+    let fits = |sort| order.connected(sort, left) || order.connected(sort, right);
+    let term = parser.term(&identity.term, fits)?;
+    let are_related = [term.sort, left, right]
+        .iter()
+        .all(|&sort| order.connected(sort, result));
+    let has_identity = |op| scope.signature.op(scope.op_id(op)).identity.is_some();
+    if !are_related || term.tree.parts().filter_map(Tree::op).any(has_identity) {
+        let message = "this term cannot be the identity of the operator";
+        let note = "its sort and the operator's sorts must all be related, and it may have no \
+                    operator with an identity";
+        return Diagnostic::error(identity.term.span, message)
+            .note(note)
+            .fail();
+    }
+    Ok(Some(IdentityDecl {
+        term: term.tree,
+        kind: identity.kind,
+    }))
 }

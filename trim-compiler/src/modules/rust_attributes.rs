@@ -1,6 +1,7 @@
 //! The `rust` and `name` attributes. Their text ends up in generated Rust, so only what these
 //! checks let through can reach it.
 
+use super::symbols::{RustItem, SortKey, Symbols};
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::syntax::Word;
 
@@ -30,14 +31,34 @@ pub(super) fn checked_name(name: Option<&Word>) -> Checked<Option<String>> {
     Ok(Some(name.text.clone()))
 }
 
-/// Checks the `rust` attribute of a sort.
-pub(super) fn check_type(path: &Word) -> Checked<()> {
-    check_characters(path, "_:<>, ()[];&'", "expected a Rust type")
-}
+impl Symbols {
+    /// Checks and records the `rust` attribute of a sort, if there is one. Returns its index.
+    pub(super) fn add_rust_type(&mut self, path: Option<&Word>) -> Checked<Option<usize>> {
+        let Some(path) = path else { return Ok(None) };
+        check_characters(path, "_:<>, ()[];&'", "expected a Rust type")?;
+        Ok(Some(self.add_rust_item(path, None)))
+    }
 
-/// Checks the `rust` attribute of an operator.
-pub(super) fn check_function(path: &Word) -> Checked<()> {
-    check_characters(path, "_:<>, ", "expected the path of a Rust function")
+    /// The same for an operator whose argument sorts and result sort are `rank`.
+    pub(super) fn add_rust_function(
+        &mut self,
+        path: Option<&Word>,
+        rank: impl Iterator<Item = SortKey>,
+    ) -> Checked<Option<usize>> {
+        let Some(path) = path else { return Ok(None) };
+        check_characters(path, "_:<>, ", "expected the path of a Rust function")?;
+        let types = rank.map(|sort| self[sort].rust).collect();
+        Ok(Some(self.add_rust_item(path, Some(types))))
+    }
+
+    fn add_rust_item(&mut self, path: &Word, signature: Option<Vec<Option<usize>>>) -> usize {
+        self.rust.push(RustItem {
+            path: path.text.clone(),
+            span: path.span,
+            signature,
+        });
+        self.rust.len() - 1
+    }
 }
 
 fn check_characters(path: &Word, punctuation: &str, message: &str) -> Checked<()> {

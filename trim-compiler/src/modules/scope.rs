@@ -1,134 +1,99 @@
-//! A module's declarations as a runtime signature: numbered, and with overloaded operators gathered into families.
+//! A module's declarations as a signature: numbered, and with the ranks of each operator together.
 
-use std::rc::Rc;
-
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
+use trim_code::rule::MAX_RULE_DEPTH;
 use trim_core::literal::Literal;
-use trim_core::signature::Expr;
-use trim_core::signature::*;
+use trim_core::signature::{
+    Builtin, Declarations, Expr, Gather, Identity, OpId, Operator, Rank, Signature,
+    SortDeclaration, SortId, SortOrder, retract_sorts, split_retract_sorts,
+};
+use trim_core::term::Node;
 
-use super::symbols::*;
-use super::{Draft, Module};
+use super::OrderedSet;
+use super::families::{Families, Overloading, Split};
+use super::module::Module;
+use super::symbols::{OpDecl, OpKey, SortKey, Symbols};
+use super::tree::{Tree, grouped};
+use crate::syntax::IdentityKind;
 
-/// A narrow signature takes about as long to make as this many operators of the whole one.
-const OPERATORS_PER_NARROW_PARSE: usize = 64;
+/// The forms of the polymorphic built-ins, which the parser prefers to a user's own.
+const POLYMORPHIC_FORMS: &[&str] = &["if_then_else_fi", "_==_", "_=/=_"];
+
+/// Two operators that would be one, but for axioms that only the lower has.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct LowerRank {
+    pub higher: OpId,
+    pub lower: OpId,
+}
+
+/// The number that a signature gives to each declaration.
+#[derive(Default)]
+struct Numbering {
+    sorts: FxHashMap<SortKey, SortId>,
+    operators: FxHashMap<OpKey, OpId>,
+}
+
+impl Numbering {
+    fn expr(&self, tree: &Tree) -> Expr {
+        match tree {
+            Tree::Var(variable) => Expr::Var(*variable),
+            Tree::Literal(literal) => Expr::Literal(literal.clone()),
+            Tree::Apply(op, args) => Expr::Apply(
+                self.operators[op],
+                args.iter().map(|arg| self.expr(arg)).collect(),
+            ),
+            Tree::Retract { from, to, term } => {
+                let sorts = Literal::Int(retract_sorts(self.sorts[from], self.sorts[to]));
+                Expr::Apply(OpId::RETRACT, vec![self.expr(term), Expr::Literal(sorts)])
+            }
+        }
+    }
+}
 
 /// A signature, and how its entries correspond to a module's declarations.
 pub struct Scope {
     /// The signature. It knows nothing of the equations.
     pub signature: Signature,
-    /// For each sort, its first declaration.
-    sorts: Vec<SortKey>,
     /// For each operator, the declaration of each rank.
     pub ranks: Vec<Vec<OpKey>>,
-    /// Pairs of a higher and a lower operator that would be one, but for axioms that only the lower has.
-    pub lowerings: Vec<(OpId, OpId)>,
     /// For each hook, an index into [`Symbols::rust`].
     pub hooks: Vec<usize>,
-    sort_ids: FxHashMap<SortKey, SortId>,
-    op_ids: FxHashMap<OpKey, OpId>,
-}
-
-impl Draft {
-    /// The signature of the declarations so far.
-    pub fn scope(&mut self, symbols: &Symbols) -> Rc<Scope> {
-        self.scope
-            .get_or_insert_with(|| Rc::new(Scope::new(symbols, &self.module)))
-            .clone()
-    }
-
-    /// A signature of just the operators that have one of `words`, if that is much quicker to make. Without it,
-    /// declarations and equations in turn would take quadratic time.
-    pub(super) fn narrow_scope<'a>(
-        &mut self,
-        symbols: &Symbols,
-        words: impl Iterator<Item = &'a str>,
-    ) -> Option<Scope> {
-        self.narrow_parses += 1;
-        let module = Some(&self.module).filter(|module| {
-            self.scope.is_none()
-                && self.narrow_parses * OPERATORS_PER_NARROW_PARSE < module.operators.len()
-        })?;
-        // A name may be qualified, as in `nil.List`.
-        let with_stems = |word: &'a str| {
-            word.match_indices('.')
-                .map(|(at, _)| &word[..at])
-                .chain([word])
-        };
-        let words: FxHashSet<&str> = words.flat_map(with_stems).collect();
-        let may_occur = |key: &&OpKey| {
-            let mut own = symbols[**key]
-                .form
-                .0
-                .iter()
-                .filter(|token| !matches!(token.as_str(), "_" | "(" | ")" | ","));
-            own.clone().next().is_none() || own.any(|token| words.contains(token.as_str()))
-        };
-        let narrow = Module {
-            sorts: module.sorts.clone(),
-            subsorts: module.subsorts.clone(),
-            operators: module.operators.iter().filter(may_occur).copied().collect(),
-            variables: module.variables.clone(),
-            ..Module::new(&module.name, module.is_theory, module.span)
-        };
-        Some(Scope::new(symbols, &narrow))
-    }
-}
-
-/// The declarations with one form and number of arguments, and which of them are one operator.
-struct Namesakes {
-    members: Vec<OpKey>,
-    /// For each member, the first member of its family.
-    families: Vec<usize>,
+    pub(crate) lower_ranks: OrderedSet<LowerRank>,
+    /// For each sort, its first declaration.
+    sorts: Vec<SortKey>,
+    numbering: Numbering,
 }
 
 impl Scope {
     /// The signature of `module`.
     pub fn new(symbols: &Symbols, module: &Module) -> Self {
-        let mut declared = Declarations::new(&module.name);
-        let mut scope = Self {
-            signature: Signature::new(declared.clone()),
+        let mut builder = ScopeBuilder {
+            symbols,
+            declared: Declarations::new(&module.name),
             sorts: vec![SortKey::UNIVERSAL],
             ranks: vec![Vec::new(); OpId::RESERVED],
-            lowerings: Vec::new(),
             hooks: Vec::new(),
-            sort_ids: FxHashMap::default(),
-            op_ids: FxHashMap::default(),
+            numbering: Numbering::default(),
         };
-        module
-            .sorts
-            .iter()
-            .for_each(|&sort| scope.add_sort(symbols, &mut declared, sort));
-        qualify_namesakes(&mut declared.sorts);
-        declared.subsorts = module
-            .subsorts
-            .iter()
-            .map(|&(lower, upper)| (scope.sort_id(lower), scope.sort_id(upper)))
-            .collect();
-        scope.add_operators(symbols, &mut declared, module);
-        let mut variables: indexmap::IndexMap<&str, SortId> = indexmap::IndexMap::new();
-        variables.extend(
-            module
-                .variables
-                .iter()
-                .map(|(name, sort)| (name.as_str(), scope.sort_id(*sort))),
-        );
-        declared.variables = variables
-            .into_iter()
-            .map(|(name, sort)| (name.into(), sort))
-            .collect();
-        Self {
-            signature: Signature::new(declared),
-            ..scope
+        builder.add_sorts(module);
+        let families = builder.families(module);
+        for family in &families.members {
+            builder.add_operator(family);
         }
-    }
-
-    /// The number of a sort.
-    pub fn sort_id(&self, sort: SortKey) -> SortId {
-        self.sort_ids
-            .get(&sort)
-            .copied()
-            .unwrap_or(SortId::UNIVERSAL)
+        for family in &families.members {
+            builder.add_identity(family);
+        }
+        builder.add_variables(module);
+        let lower_ranks = builder.lower_ranks(&families.splits);
+        Self {
+            signature: Signature::new(builder.declared),
+            ranks: builder.ranks,
+            hooks: builder.hooks,
+            lower_ranks,
+            sorts: builder.sorts,
+            numbering: builder.numbering,
+        }
     }
 
     /// The declaration of a sort.
@@ -136,255 +101,269 @@ impl Scope {
         self.sorts[sort.index()]
     }
 
-    /// The number of the operator that a declaration belongs to.
-    pub fn op_id(&self, op: OpKey) -> OpId {
-        self.op_ids.get(&op).copied().unwrap_or(OpId::NONE)
+    /// The number of one of the module's sorts.
+    pub(crate) fn sort_id(&self, sort: SortKey) -> SortId {
+        self.numbering.sorts[&sort]
+    }
+
+    /// The number of the operator that one of the module's declarations belongs to.
+    pub(crate) fn op_id(&self, op: OpKey) -> OpId {
+        self.numbering.operators[&op]
+    }
+
+    /// The number of a sort that the module may lack.
+    pub(crate) fn find_sort(&self, sort: SortKey) -> Option<SortId> {
+        self.numbering.sorts.get(&sort).copied()
+    }
+
+    /// The number of an operator that the module may lack.
+    pub(crate) fn find_op(&self, op: OpKey) -> Option<OpId> {
+        self.numbering.operators.get(&op).copied()
+    }
+
+    /// Whether the module's sort `lower` is at or below its sort `upper`.
+    pub(crate) fn leq(&self, lower: SortKey, upper: SortKey) -> bool {
+        self.signature.leq(self.sort_id(lower), self.sort_id(upper))
     }
 
     /// A term of the module as an expression, just as it is.
-    pub fn expr(&self, tree: &Tree) -> Expr {
-        match tree {
-            Tree::Var(variable) => Expr::Var(*variable),
-            Tree::Literal(literal) => Expr::Literal(literal.clone()),
-            Tree::Apply(op, args) => Expr::Apply(
-                self.op_id(*op),
-                args.iter().map(|arg| self.expr(arg)).collect(),
-            ),
-            Tree::Retract(from, to, inner) => {
-                let sorts = Literal::Int(retract_sorts(self.sort_id(*from), self.sort_id(*to)));
-                Expr::Apply(OpId::RETRACT, vec![self.expr(inner), Expr::Literal(sorts)])
-            }
+    pub(crate) fn expr(&self, tree: &Tree) -> Expr {
+        self.numbering.expr(tree)
+    }
+
+    /// A term of this signature as a term of the module; none if it has variables or is too deep.
+    pub(crate) fn tree(&self, node: &Node) -> Option<Tree> {
+        self.tree_within(node, MAX_RULE_DEPTH)
+    }
+
+    fn tree_within(&self, node: &Node, depth: usize) -> Option<Tree> {
+        match node {
+            Node::Literal(Literal::Variable(_)) => return None,
+            Node::Literal(literal) => return Some(Tree::Literal(literal.clone())),
+            _ => {}
+        }
+        let depth = depth.checked_sub(1)?;
+        let (op, args) = node.unfold(&self.signature)?;
+        if let (OpId::RETRACT, [term, Node::Literal(Literal::Int(sorts))]) = (op, &args[..]) {
+            let (from, to) = split_retract_sorts(*sorts);
+            return Some(Tree::Retract {
+                from: self.sort_key(from),
+                to: self.sort_key(to),
+                term: Box::new(self.tree_within(term, depth)?),
+            });
+        }
+        let args = args.iter().map(|arg| self.tree_within(arg, depth));
+        let args = args.collect::<Option<_>>()?;
+        let apply = |args| Tree::Apply(self.ranks[op.index()][0], args);
+        Some(if self.signature.op(op).assoc {
+            grouped(args, &apply)
+        } else {
+            apply(args)
+        })
+    }
+}
+
+struct ScopeBuilder<'a> {
+    symbols: &'a Symbols,
+    declared: Declarations,
+    sorts: Vec<SortKey>,
+    ranks: Vec<Vec<OpKey>>,
+    hooks: Vec<usize>,
+    numbering: Numbering,
+}
+
+impl ScopeBuilder<'_> {
+    fn add_sorts(&mut self, module: &Module) {
+        self.numbering
+            .sorts
+            .insert(SortKey::UNIVERSAL, SortId::UNIVERSAL);
+        for &sort in module.sorts.iter() {
+            self.add_sort(sort);
+        }
+        qualify_namesakes(&mut self.declared.sorts);
+        let ids = &self.numbering.sorts;
+        for &key in module.subsorts.iter() {
+            let subsort = self.symbols[key];
+            self.declared
+                .subsorts
+                .push((ids[&subsort.lower], ids[&subsort.upper]));
         }
     }
 
-    /// A literal has one sort, so renamed copies of a built-in sort are that sort under other names.
-    fn add_sort(&mut self, symbols: &Symbols, declared: &mut Declarations, key: SortKey) {
-        let sort = &symbols[key];
-        let same = declared
-            .sorts
-            .iter()
-            .position(|known| known.role.is_some() && known.role == sort.role);
-        let index = same.unwrap_or_else(|| {
-            declared.sorts.push(Sort {
+    fn add_sort(&mut self, key: SortKey) {
+        let sort = &self.symbols[key];
+        let sorts = &mut self.declared.sorts;
+        // A literal has one sort, so a renamed copy of a built-in sort is only another name for it.
+        let original = sort
+            .role
+            .and_then(|role| sorts.iter().position(|known| known.role == Some(role)));
+        let index = original.unwrap_or(sorts.len());
+        if original.is_none() {
+            sorts.push(SortDeclaration {
                 name: sort.name.clone(),
                 aliases: Vec::new(),
                 role: sort.role,
                 foreign: sort.rust.is_some(),
             });
             self.sorts.push(key);
-            declared.sorts.len() - 1
-        });
-        let entry = &mut declared.sorts[index];
+        }
+        let entry = &mut sorts[index];
         entry
             .aliases
-            .push(format!("{}.{}", sort.name, symbols[sort.home].name));
-        entry
-            .aliases
-            .extend((entry.name != sort.name).then(|| sort.name.clone()));
-        self.sort_ids.insert(key, SortId(index as u16));
+            .push(format!("{}.{}", sort.name, self.symbols[sort.home].name));
+        if entry.name != sort.name {
+            entry.aliases.push(sort.name.clone());
+        }
+        self.numbering.sorts.insert(key, SortId(index as u16));
     }
 
-    fn add_operators(&mut self, symbols: &Symbols, declared: &mut Declarations, module: &Module) {
-        let order = SortOrder::new(declared.sorts.len(), &declared.subsorts);
-        let mut groups: indexmap::IndexMap<(&Form, usize), Namesakes> = indexmap::IndexMap::new();
-        for &key in &module.operators {
-            let op = &symbols[key];
-            let group = groups
-                .entry((&op.form, op.args.len()))
-                .or_insert_with(|| Namesakes {
-                    members: Vec::new(),
-                    families: Vec::new(),
-                });
-            group.families.push(group.members.len());
-            group.members.push(key);
-        }
-        let (mut families, mut split): (Vec<Vec<OpKey>>, _) = (Vec::new(), Vec::new());
-        for group in groups.values_mut() {
-            self.find_families(symbols, &order, group, &mut split);
-            let members = |first: usize| {
-                group
-                    .members
-                    .iter()
-                    .zip(&group.families)
-                    .filter(move |(_, family)| **family == first)
-                    .map(|(key, _)| *key)
-            };
-            families.extend(
-                (0..group.members.len())
-                    .filter(|&index| group.families[index] == index)
-                    .map(|first| members(first).collect()),
-            );
-        }
-        // The constructor constants of a kind get consecutive numbers, so that native code can index tables by them.
-        let heads: FxHashSet<&OpKey> = module
+    /// The operators, in the order in which they are numbered: the constructor constants of a
+    /// connected component are consecutive, so that native code can index tables by them.
+    fn families(&self, module: &Module) -> Families {
+        let overloading = Overloading {
+            symbols: self.symbols,
+            order: &SortOrder::new(self.declared.sorts.len(), &self.declared.subsorts),
+            sort_ids: &self.numbering.sorts,
+        };
+        let mut families = overloading.families(module);
+        let defined: FxHashSet<OpKey> = module
             .equations
             .iter()
-            .filter_map(|equation| {
-                if let Tree::Apply(op, _) = &equation.lhs {
-                    Some(op)
-                } else {
-                    None
-                }
-            })
+            .filter_map(|equation| equation.lhs.op())
             .collect();
-        families.sort_by_key(|family| match &symbols[family[0]] {
-            op if op.args.is_empty() => (
-                0,
-                order.kind(self.sort_id(op.result)),
-                family.iter().any(|key| heads.contains(key)),
-            ),
-            _ => (1, SortId::UNIVERSAL, false),
-        });
-        families
-            .iter()
-            .for_each(|family| self.add_family(symbols, declared, family));
-        for family in &families {
-            let identity = family
-                .iter()
-                .filter_map(|&key| symbols[key].identity.as_ref())
-                .max_by_key(|(_, matches)| *matches);
-            declared.operators[self.op_id(family[0]).index()].identity =
-                identity.map(|(term, matches)| Identity {
-                    term: self.expr(term),
-                    matches: *matches,
-                });
-        }
-        for (higher, lower) in split
+        let (mut constants, others): (Vec<_>, Vec<_>) = families
+            .members
             .into_iter()
-            .map(|(higher, lower)| (self.op_id(higher), self.op_id(lower)))
-            .collect::<Vec<_>>()
-        {
-            if higher != lower && !self.lowerings.contains(&(higher, lower)) {
-                declared.operators[higher.index()].yields = true;
-                self.lowerings.push((higher, lower));
-            }
-        }
+            .partition(|family| self.symbols[family[0]].args.is_empty());
+        constants.sort_by_cached_key(|family| {
+            (
+                overloading.kind(family[0]),
+                family.iter().any(|op| defined.contains(op)),
+            )
+        });
+        families.members = constants.into_iter().chain(others).collect();
+        families
     }
 
-    fn find_families(
-        &self,
-        symbols: &Symbols,
-        order: &SortOrder,
-        group: &mut Namesakes,
-        split: &mut Vec<(OpKey, OpKey)>,
-    ) {
-        let count = group.members.len();
-        for (low, high) in (0..count)
-            .flat_map(|low| (0..count).map(move |high| (low, high)))
-            .filter(|(low, high)| low != high)
-        {
-            let (lower, higher) = (&symbols[group.members[low]], &symbols[group.members[high]]);
-            let places = || {
-                lower
-                    .args
-                    .iter()
-                    .zip(&higher.args)
-                    .map(|(&a, &b)| (self.sort_id(a), self.sort_id(b)))
-            };
-            let (a, b) = (self.sort_id(lower.result), self.sort_id(higher.result));
-            let is_below = places()
-                .all(|(a, b)| order.leq(a, b) && (a == b || b != SortId::UNIVERSAL))
-                && order.kind(a) == order.kind(b);
-            let is_same_rank = places().all(|(a, b)| a == b) && a == b;
-            // Two instances of one module have rival operators, even where the ranks coincide.
-            let are_rivals = is_same_rank && lower.span == higher.span && lower.home != higher.home;
-            if !is_below || are_rivals || lower.args.is_empty() && !is_same_rank {
-                continue;
-            }
-            if lower.assoc && !higher.assoc || lower.comm && !higher.comm {
-                split.push((group.members[high], group.members[low]));
-                continue;
-            }
-            let (first, second) = (
-                group.families[low].min(group.families[high]),
-                group.families[low].max(group.families[high]),
-            );
-            group
-                .families
-                .iter_mut()
-                .filter(|family| **family == second)
-                .for_each(|family| *family = first);
+    fn add_operator(&mut self, family: &[OpKey]) {
+        let mut operator = self.operator(family);
+        let op = match operator.builtin {
+            Some(Builtin::True) => OpId::TRUE,
+            Some(Builtin::False) => OpId::FALSE,
+            _ => OpId(self.ranks.len() as u16),
+        };
+        if op.index() < OpId::RESERVED {
+            // The truth values have fixed numbers, and are constructors.
+            operator.builtin = None;
+            self.declared.operators[op.index()] = operator;
+            self.ranks[op.index()] = family.to_vec();
+        } else {
+            self.declared.operators.push(operator);
+            self.ranks.push(family.to_vec());
         }
+        self.numbering
+            .operators
+            .extend(family.iter().map(|&key| (key, op)));
     }
 
-    fn add_family(&mut self, symbols: &Symbols, declared: &mut Declarations, family: &[OpKey]) {
+    /// An operator has the attributes of all its ranks. Where they differ, the last one counts.
+    fn operator(&mut self, family: &[OpKey]) -> Operator {
+        let symbols = self.symbols;
         let members = || family.iter().map(|&key| &symbols[key]);
-        let (form, assoc) = (
-            symbols[family[0]].form.clone(),
-            members().any(|op| op.assoc),
-        );
         let mut operator = Operator {
-            assoc,
+            form: symbols[family[0]].form.clone(),
+            assoc: members().any(|op| op.assoc),
             comm: members().any(|op| op.comm),
             memo: members().any(|op| op.memo),
             strategy: members().rev().find_map(|op| op.strategy.clone()),
             builtin: members().find_map(|op| op.builtin),
-            hook: members()
-                .rev()
-                .find_map(|op| op.rust)
-                .map(|item| (self.hooks.push(item), self.hooks.len() as u16 - 1).1),
             ..Operator::default()
         };
+        if let Some(function) = members().rev().find_map(|op| op.rust) {
+            operator.hook = Some(self.hooks.len() as u16);
+            self.hooks.push(function);
+        }
         operator.yields = operator.builtin.is_none()
-            && matches!(
-                form.to_string().as_str(),
-                "if_then_else_fi" | "_==_" | "_=/=_"
-            );
-        let rank = |op: &OpDecl| Rank {
-            args: op.args.iter().map(|&sort| self.sort_id(sort)).collect(),
-            result: self.sort_id(op.result),
-            precedence: op.precedence.unwrap_or_else(|| form.default_precedence()),
-            gather: if op.gather.is_empty() && assoc {
-                vec![Gather::Lower, Gather::Equal]
-            } else {
-                op.gather.clone()
-            },
-            origin: symbols[op.home].name.clone(),
-            computed: operator.builtin.is_some() && symbols[op.home].is_prelude,
+            && POLYMORPHIC_FORMS.contains(&operator.form.to_string().as_str());
+        operator.ranks = members().map(|op| self.rank(&operator, op)).collect();
+        operator
+    }
+
+    fn rank(&self, operator: &Operator, op: &OpDecl) -> Rank {
+        let ids = &self.numbering.sorts;
+        let home = &self.symbols[op.home];
+        let gather = if op.gather.is_empty() && operator.assoc {
+            vec![Gather::Lower, Gather::Equal]
+        } else {
+            op.gather.clone()
         };
-        operator.ranks = members().map(rank).collect();
-        operator.form = form;
-        let op = match operator.builtin {
-            Some(Builtin::True | Builtin::False) => {
-                if operator.builtin.take() == Some(Builtin::True) {
-                    OpId::TRUE
-                } else {
-                    OpId::FALSE
-                }
+        Rank {
+            args: op.args.iter().map(|sort| ids[sort]).collect(),
+            result: ids[&op.result],
+            precedence: op
+                .precedence
+                .unwrap_or_else(|| op.form.default_precedence()),
+            gather,
+            origin: home.name.clone(),
+            computed: operator.builtin.is_some() && home.is_prelude,
+        }
+    }
+
+    /// Comes after all operators have their numbers, since an identity may use any of them.
+    fn add_identity(&mut self, family: &[OpKey]) {
+        let identities = family
+            .iter()
+            .filter_map(|&key| self.symbols[key].identity.as_ref());
+        if let Some(identity) = identities.max_by_key(|identity| identity.kind) {
+            let op = self.numbering.operators[&family[0]];
+            self.declared.operators[op.index()].identity = Some(Identity {
+                term: self.numbering.expr(&identity.term),
+                matches: identity.kind == IdentityKind::Matched,
+            });
+        }
+    }
+
+    fn add_variables(&mut self, module: &Module) {
+        let mut variables = IndexMap::new();
+        for (name, sort) in &module.variables {
+            variables.insert(name.clone(), self.numbering.sorts[sort]);
+        }
+        self.declared.variables = variables.into_iter().collect();
+    }
+
+    /// Also makes the parser prefer the lower operator of each pair.
+    fn lower_ranks(&mut self, splits: &[Split]) -> OrderedSet<LowerRank> {
+        let mut pairs = OrderedSet::default();
+        for split in splits {
+            let higher = self.numbering.operators[&split.higher];
+            let lower = self.numbering.operators[&split.lower];
+            if higher != lower {
+                self.declared.operators[higher.index()].yields = true;
+                pairs.insert(LowerRank { higher, lower });
             }
-            _ => {
-                declared.operators.push(Operator::default());
-                self.ranks.push(Vec::new());
-                OpId(declared.operators.len() as u16 - 1)
-            }
-        };
-        (declared.operators[op.index()], self.ranks[op.index()]) = (operator, family.to_vec());
-        self.op_ids.extend(family.iter().map(|&key| (key, op)));
+        }
+        pairs
     }
 }
 
 /// Gives sorts that share a name distinct printed names: `List.LIST`, then `List.LIST#2`.
-fn qualify_namesakes(sorts: &mut [Sort]) {
+fn qualify_namesakes(sorts: &mut [SortDeclaration]) {
     let mut uses: FxHashMap<String, usize> = FxHashMap::default();
-    sorts
-        .iter()
-        .for_each(|sort| *uses.entry(sort.name.clone()).or_default() += 1);
+    for sort in sorts.iter() {
+        *uses.entry(sort.name.clone()).or_default() += 1;
+    }
     for sort in &mut sorts[1..] {
-        if uses[&sort.name] > 1 {
-            let qualified = sort.aliases[0].clone();
-            let count = *uses
-                .entry(qualified.clone())
-                .and_modify(|count| *count += 1)
-                .or_insert(1);
-            let plain = std::mem::replace(
-                &mut sort.name,
-                if count > 1 {
-                    format!("{qualified}#{count}")
-                } else {
-                    qualified
-                },
-            );
-            sort.aliases.push(plain);
+        if uses[&sort.name] == 1 {
+            continue;
         }
+        let qualified = &sort.aliases[0];
+        let count = uses.entry(qualified.clone()).or_default();
+        *count += 1;
+        let distinct = match *count {
+            1 => qualified.clone(),
+            count => format!("{qualified}#{count}"),
+        };
+        let plain = std::mem::replace(&mut sort.name, distinct);
+        sort.aliases.push(plain);
     }
 }

@@ -1,5 +1,8 @@
-//! The optimizers: rule bases and shared subterms around the translation, then peephole rules to a fixpoint.
+//! The optimizers of TRIM code: rules are grouped into rule bases and translated with shared
+//! subterms, the peephole rules run to a fixpoint, and `SELECT` is put in front.
 
+mod jumps;
+mod labels;
 mod peephole;
 mod rule_bases;
 
@@ -8,17 +11,16 @@ use trim_code::rule::Rule;
 use trim_core::signature::Signature;
 
 pub use peephole::PeepholeRule;
+pub(crate) use rule_bases::rule_bases;
 
-use crate::translate::translate;
+use crate::translate::{self, Repeats};
 
 /// The optimized program for `rules`.
 pub fn optimized(signature: &Signature, rules: &[Rule]) -> Program {
-    let mut program = translate(signature, &rule_bases::partition(rules), true);
-    while PeepholeRule::ALL
-        .iter()
-        .fold(false, |fired, rule| rule.apply(&mut program) | fired)
-    {}
+    let grouped: Vec<&Rule> = rule_bases(rules).into_values().flatten().collect();
+    let mut program = translate::program(signature, &grouped, Repeats::Once);
+    peephole::run_to_fixpoint(&mut program);
     rule_bases::add_selection(&mut program);
-    peephole::renumber_labels(&mut program);
+    labels::renumber(&mut program);
     program
 }

@@ -1,65 +1,99 @@
 //! The rule-base optimizer (section 4.3 of the paper). Its second half is a peephole rule.
 
-use trim_code::instruction;
-use trim_code::instruction::{Instruction, Program};
+use indexmap::IndexMap;
+use trim_code::instruction::Instruction::{
+    Jump, JumpFalse, Link, Match, PopFrame, Restore, Select,
+};
+use trim_code::instruction::{Instruction, Label, Program};
 use trim_code::rule::Rule;
+use trim_core::signature::OpId;
 
-/// Groups the rules by the operator on top of their left sides, keeping the order within each group.
-pub(super) fn partition(rules: &[Rule]) -> Vec<Rule> {
-    let mut bases: indexmap::IndexMap<_, Vec<Rule>> = indexmap::IndexMap::new();
-    rules
-        .iter()
-        .for_each(|rule| bases.entry(rule.op).or_default().push(rule.clone()));
-    bases.into_values().flatten().collect()
+use super::labels;
+
+/// The rules of each operator, in their order.
+pub(crate) fn rule_bases(rules: &[Rule]) -> IndexMap<OpId, Vec<&Rule>> {
+    let mut bases: IndexMap<OpId, Vec<&Rule>> = IndexMap::new();
+    for rule in rules {
+        bases.entry(rule.op).or_default().push(rule);
+    }
+    bases
 }
 
-/// Where there are several rule bases, jumps straight to the right one, and from its end straight to the epilogue.
-pub(super) fn add_selection(program: &mut Program) {
-    use Instruction::*;
-    let (positions, instructions) = (program.label_positions(), &program.code);
-    let Some(link) = instructions
+/// The code of one rule base.
+struct Entry {
+    op: OpId,
+    /// The index of its first instruction.
+    start: usize,
+    /// A new label for that.
+    label: Label,
+    /// Where it goes if the redex has another operator.
+    otherwise: Label,
+}
+
+/// The rule bases, found by following the jumps that skip them.
+fn entries(program: &Program, positions: &[usize]) -> Vec<Entry> {
+    let Some(link) = program
+        .code
         .iter()
         .position(|instruction| *instruction == Link)
     else {
-        return;
+        return Vec::new();
     };
-    let mut fresh = (positions.len() as u32..).map(instruction::Label);
-    let (mut bases, mut at, mut end) = (Vec::new(), link + 1, None);
-    while let [Restore, Match(op), JumpFalse(next), ..] = instructions[at..] {
-        bases.push((at, op, fresh.next().unwrap_or(next)));
-        (at, end) = (positions[next.0 as usize], Some(next));
+    let mut entries = Vec::new();
+    let mut start = link + 1;
+    while let [Restore, Match(op), JumpFalse(otherwise), ..] = program.code[start..] {
+        let label = Label((positions.len() + entries.len()) as u32);
+        entries.push(Entry {
+            op,
+            start,
+            label,
+            otherwise,
+        });
+        start = positions[otherwise.0 as usize];
     }
-    let Some(end) = end.filter(|_| bases.len() > 1) else {
+    entries
+}
+
+/// Where there are several rule bases, jumps straight to the right one, and from its end straight
+/// past all the others.
+pub(super) fn add_selection(program: &mut Program) {
+    let positions = program.label_positions();
+    let entries = entries(program, &positions);
+    let [first, .., last] = &entries[..] else {
         return;
     };
-    let old = std::mem::take(&mut program.code);
-    let mut upcoming = bases.iter().peekable();
-    for (index, mut instruction) in old.into_iter().enumerate() {
-        if index == link + 1 {
-            program.code.push(Select(
-                bases.iter().map(|&(_, op, label)| (op, label)).collect(),
-                end,
-            ));
+    let end = last.otherwise;
+    let mut code = Vec::with_capacity(program.code.len());
+    let mut upcoming = entries.iter().peekable();
+    for (index, mut instruction) in program.code.drain(..).enumerate() {
+        if index == first.start {
+            let cases = entries.iter().map(|entry| (entry.op, entry.label));
+            code.push(Select(cases.collect(), end));
         }
-        if let Some(base) = upcoming.next_if(|base| base.0 == index) {
-            let falls_through =
-                program.code.iter().rfind(|last| !matches!(last, Label(_))) == Some(&PopFrame);
-            program.code.extend(
-                falls_through
-                    .then_some(Jump(end))
-                    .into_iter()
-                    .chain([Label(base.2)]),
-            );
+        if let Some(entry) = upcoming.next_if(|entry| entry.start == index) {
+            if ends_in_failed_condition(&code) {
+                code.push(Jump(end));
+            }
+            code.push(Instruction::Label(entry.label));
         }
-        if let JumpFalse(label) = &mut instruction
+        if let JumpFalse(target) = &mut instruction
+            && index > first.start
             && upcoming
                 .peek()
-                .is_some_and(|base| base.0 == positions[label.0 as usize])
-            && index > link
+                .is_some_and(|next| next.start == positions[target.0 as usize])
         {
-            *label = end;
+            *target = end;
         }
-        program.code.push(instruction);
+        code.push(instruction);
     }
-    super::PeepholeRule::UnusedLabel.apply(program);
+    program.code = code;
+    labels::drop_unused(program);
+}
+
+/// That is the only way in which one rule base runs on into the next.
+fn ends_in_failed_condition(code: &[Instruction]) -> bool {
+    let last = code
+        .iter()
+        .rfind(|last| !matches!(last, Instruction::Label(_)));
+    last == Some(&PopFrame)
 }

@@ -1,24 +1,35 @@
-//! Performing the statements of files in order. The command, its REPL and the macros are all thin users of this.
+//! Performing the statements of files in order. The command, its prompt and the macros are all thin
+//! users of this.
 //!
 //! A session does what needs no engine. What does, or what is to be shown, it hands out as events.
 
 mod apply;
 mod commands;
+mod definitions;
 mod input;
+mod listings;
+mod settings;
 mod show;
+mod terms;
+mod transfer;
 mod units;
 
 use std::collections::VecDeque;
+use std::path::PathBuf;
 use std::rc::Rc;
 
 use trim_core::term::Node;
 use trim_runtime::job::Options;
-use trim_runtime::report::Display;
+use trim_runtime::report::Details;
 
-pub use input::{Definition, is_complete};
+pub use definitions::Definition;
+pub use input::is_complete;
 
+use self::definitions::Opened;
+use self::terms::LastTerm;
+use self::units::UnitCache;
 use crate::diagnostic::Diagnostic;
-use crate::modules::{Database, Draft, Module};
+use crate::modules::{Database, Module};
 use crate::source::Span;
 use crate::syntax::{Reader, Vocabulary};
 use crate::unit::{Choices, Unit};
@@ -32,7 +43,7 @@ pub struct Reduction {
     /// The result that a `test reduction` expects.
     pub expected: Option<Node>,
     /// What to print.
-    pub display: Display,
+    pub display: Details,
     /// For `run`, its options: the term is for the module's executable.
     pub run: Option<Vec<String>>,
     /// The command.
@@ -51,21 +62,10 @@ pub enum Event {
     Reduce(Box<Reduction>),
     /// Empty the `memo` tables of modules that run elsewhere.
     ClearMemo,
-    /// Make an executable of a module, with these options.
+    /// Make an executable of a module, with these options, for the command at this place.
     Compile(Rc<Unit>, Vec<String>, Span),
     /// Stop.
     Quit,
-}
-
-/// The module that `open` has opened.
-struct Opened {
-    draft: Draft,
-    /// The draft as a module, until something is added.
-    snapshot: Option<Rc<Module>>,
-    /// The module as it was.
-    original: Rc<Module>,
-    /// For `openr`, that command and the declarations so far.
-    retained: Option<String>,
 }
 
 /// The state of a run of statements.
@@ -78,26 +78,26 @@ pub struct Session {
     /// How `apply` and `call-that` reduce.
     pub options: Options,
     /// What reductions print.
-    pub display: Display,
+    pub display: Details,
     /// Whether to warn of constructor cases that no equation matches.
     pub coverage: bool,
     /// The folder that `in` starts from in text that is not a file.
-    pub base: std::path::PathBuf,
+    pub base: PathBuf,
     /// The text of each definition so far, from which another session can make the same modules.
     pub definitions: Vec<Definition>,
-    units: units::UnitCache,
+    /// The files that are being read, the innermost last.
     readers: Vec<Reader>,
+    /// What the last reader left, while there is none.
     vocabulary: Vocabulary,
-    events: VecDeque<Event>,
-    current: Option<Rc<Module>>,
-    opened: Option<Opened>,
-    /// The term of the last `start`, `apply` or `red`, its module, and whether it is still to be reduced.
-    that: Option<(Rc<Module>, Node, bool)>,
-    /// The modules that have reduced something, and so may have remembered something.
-    used: Vec<std::rc::Weak<Unit>>,
-    clears_memo: bool,
     /// How many files `in` has read.
     inputs: usize,
+    events: VecDeque<Event>,
+    units: UnitCache,
+    current: Option<Rc<Module>>,
+    opened: Option<Opened>,
+    last_term: Option<LastTerm>,
+    /// Whether `memo` tables are emptied before each reduction.
+    clears_memo: bool,
 }
 
 impl Session {
@@ -106,42 +106,32 @@ impl Session {
         while self.events.is_empty() {
             let reader = self.readers.last_mut()?;
             let statement = reader.statement();
-            let mistakes = std::mem::take(&mut reader.diagnostics);
-            self.database.diagnostics.extend(mistakes);
-            match statement {
-                Some((statement, span)) => {
-                    let performed = self.perform(statement, span);
-                    self.database.report(performed);
-                }
-                None => self.end_file(),
+            self.database.diagnostics.append(&mut reader.diagnostics);
+            if let Some(statement) = statement {
+                let performed = self.perform(statement.value, statement.span);
+                self.database.report(performed);
+            } else {
+                self.end_file();
             }
-            let mut found = std::mem::take(&mut self.database.diagnostics);
-            found.sort_by_key(|diagnostic| std::cmp::Reverse(diagnostic.span.range.start));
-            found.dedup();
-            found
-                .into_iter()
-                .for_each(|diagnostic| self.events.push_front(Event::Diagnostic(diagnostic)));
+            self.queue_diagnostics();
         }
         self.events.pop_front()
     }
 
-    /// Drops the input that has not been read yet.
-    pub fn abandon_input(&mut self) {
-        self.events.clear();
-        while !self.readers.is_empty() {
-            self.end_file();
+    /// Puts a statement's diagnostics before its other events, in the order of the text.
+    fn queue_diagnostics(&mut self) {
+        let mut found = std::mem::take(&mut self.database.diagnostics);
+        found.sort_by_key(|diagnostic| std::cmp::Reverse(diagnostic.span.range.start));
+        found.dedup();
+        for diagnostic in found {
+            self.events.push_front(Event::Diagnostic(diagnostic));
         }
     }
 
     /// The module that a command without `in` works in.
     pub fn current_module(&mut self) -> Option<Rc<Module>> {
         match &mut self.opened {
-            Some(opened) => Some(
-                opened
-                    .snapshot
-                    .get_or_insert_with(|| Rc::new(opened.draft.snapshot()))
-                    .clone(),
-            ),
+            Some(opened) => Some(opened.module()),
             None => self.current.clone(),
         }
     }
@@ -158,5 +148,11 @@ impl Session {
 
     fn print(&mut self, text: String) {
         self.events.push_back(Event::Print(text));
+    }
+
+    fn warn(&mut self, span: Span, message: impl Into<String>) {
+        self.database
+            .diagnostics
+            .push(Diagnostic::warning(span, message));
     }
 }

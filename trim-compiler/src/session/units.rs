@@ -40,4 +40,12 @@ impl UnitCache {
         known.units.push(unit.clone());
         unit
     }
+
+    pub(super) fn clear_memo_tables(&self) {
+        for known in self.by_address.borrow().values() {
+            for unit in &known.units {
+                unit.memo.clear();
+            }
+        }
+    }
 }

@@ -1,16 +1,23 @@
 //! The statements of an OBJ3 file.
 
+use std::ops::Range;
+
 use trim_core::lexer::Token;
 use trim_core::signature::{Builtin, Form, Gather, Role};
 
-use crate::source::Span;
+use crate::source::{Sources, Span};
 
 /// One token with its text.
 #[derive(Clone, Debug)]
-pub struct Word {
-    /// The text.
+pub(crate) struct Word {
     pub text: String,
-    /// Where it is.
+    pub span: Span,
+}
+
+/// Something that was read, and where.
+#[derive(Clone, Debug)]
+pub(crate) struct Located<T> {
+    pub value: T,
     pub span: Span,
 }
 
@@ -24,60 +31,119 @@ pub struct Phrase {
 }
 
 impl Phrase {
+    pub(crate) fn of_word(word: &Word) -> Self {
+        Self {
+            tokens: vec![word.span.range],
+            span: word.span,
+        }
+    }
+
     /// The span of some of the tokens; of the last one, if the range is past the end.
-    pub fn span_of(&self, range: std::ops::Range<usize>) -> Span {
-        let at = |index: usize| {
-            self.tokens
-                .get(index)
-                .or(self.tokens.last())
-                .copied()
-                .unwrap_or(self.span.range)
+    pub fn span_of(&self, range: Range<usize>) -> Span {
+        let token = |index: usize| {
+            let token = self.tokens.get(index).or(self.tokens.last());
+            token.copied().unwrap_or(self.span.range)
         };
+        let last = range.end.saturating_sub(1).max(range.start);
         Span {
-            range: at(range.start).through(at(range.end.saturating_sub(1).max(range.start))),
+            range: token(range.start).through(token(last)),
             ..self.span
         }
+    }
+
+    pub(crate) fn span_at(&self, index: usize) -> Span {
+        self.span_of(index..index + 1)
+    }
+
+    /// The text of each token.
+    pub(crate) fn words<'a>(
+        &'a self,
+        sources: &'a Sources,
+    ) -> impl DoubleEndedIterator<Item = &'a str> + ExactSizeIterator {
+        let text = &sources.file(self.span.file).text;
+        self.tokens.iter().map(|token| token.text(text))
     }
 }
 
 /// A mention of a sort: `Name`, `Name.MODULE` or `Name.(MEXP)`.
 #[derive(Clone, Debug)]
-pub struct SortName {
-    /// The token.
+pub(crate) struct SortName {
     pub word: Word,
-    /// The module expression after it.
+    /// The `MEXP`.
     pub module: Option<ModuleExpr>,
+}
+
+/// `A B -> C`.
+#[derive(Clone, Debug)]
+pub(crate) struct RankSyntax {
+    pub args: Vec<SortName>,
+    pub result: SortName,
+}
+
+/// How an identity element is declared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum IdentityKind {
+    /// `idr:`, which only drops the identity from terms.
+    Dropped,
+    /// `id:`, with which matching may also supply it.
+    Matched,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct IdentitySyntax {
+    pub term: Phrase,
+    pub kind: IdentityKind,
 }
 
 /// The attributes of an operator or a sort.
 #[derive(Clone, Debug, Default)]
-#[expect(missing_docs, reason = "each field is the attribute of that name")]
-pub struct Attributes {
+#[expect(
+    clippy::struct_excessive_bools,
+    reason = "the attributes are independent"
+)]
+pub(crate) struct Attributes {
     pub assoc: bool,
     pub comm: bool,
     pub idem: bool,
     pub memo: bool,
-    /// The term, and whether it is `id:` rather than `idr:`.
-    pub identity: Option<(Phrase, bool)>,
+    pub identity: Option<IdentitySyntax>,
     pub precedence: Option<u8>,
-    pub gather: Option<(Vec<Gather>, Span)>,
-    pub strategy: Option<(Vec<i16>, Span)>,
+    pub gather: Option<Located<Vec<Gather>>>,
+    pub strategy: Option<Located<Vec<i16>>>,
     pub rust: Option<Word>,
     pub name: Option<Word>,
     pub builtin: Option<Builtin>,
     pub role: Option<Role>,
 }
 
-/// An equation.
+impl Attributes {
+    /// Whether one of them states a law.
+    pub(crate) fn has_axioms(&self) -> bool {
+        self.assoc || self.comm || self.idem || self.identity.is_some()
+    }
+}
+
+/// `op f : A B -> C [..]`, or `ops` with several forms.
 #[derive(Clone, Debug)]
-pub struct EquationSyntax {
-    /// Its labels.
+pub(crate) struct OperatorsSyntax {
+    pub forms: Vec<Located<Form>>,
+    pub rank: RankSyntax,
+    pub attributes: Attributes,
+}
+
+/// `vars X Y : A`.
+#[derive(Clone, Debug)]
+pub(crate) struct VariablesSyntax {
+    pub names: Vec<Word>,
+    pub sort: SortName,
+}
+
+/// `eq` or `cq`.
+#[derive(Clone, Debug)]
+pub(crate) struct EquationSyntax {
     pub labels: Vec<String>,
-    /// The left side.
     pub lhs: Phrase,
-    /// The right side.
     pub rhs: Phrase,
-    /// The condition.
     pub condition: Option<Phrase>,
     /// From the keyword to the last token.
     pub span: Span,
@@ -85,179 +151,229 @@ pub struct EquationSyntax {
     pub text: String,
 }
 
+impl EquationSyntax {
+    pub(crate) fn phrases(&self) -> impl Iterator<Item = &Phrase> {
+        [&self.lhs, &self.rhs].into_iter().chain(&self.condition)
+    }
+}
+
+/// `let name : Sort = term`.
+#[derive(Clone, Debug)]
+pub(crate) struct LetSyntax {
+    pub form: Form,
+    pub sort: Option<SortName>,
+    pub equation: EquationSyntax,
+}
+
 /// A declaration inside a module.
 #[derive(Clone, Debug)]
-pub enum Item {
+pub(crate) enum Item {
     /// `protecting`, `extending`, `including` or `using`.
     Import(ModuleExpr),
-    /// `dfn`.
-    Define(Word, ModuleExpr),
-    /// `sort`.
-    Sorts(Vec<Word>, Attributes),
+    /// `define Sort is MEXP`.
+    Define {
+        sort: Word,
+        module: ModuleExpr,
+    },
+    Sorts {
+        names: Vec<Word>,
+        attributes: Box<Attributes>,
+    },
     /// `subsort`: each group is below the next.
     Subsorts(Vec<Vec<SortName>>),
     /// `psort`.
     Principal(SortName),
-    /// `op`: the forms, the argument sorts, the result sort and the attributes.
-    Operators(Vec<(Form, Span)>, Vec<SortName>, SortName, Attributes),
-    /// `var`.
-    Variables(Vec<Word>, SortName),
+    Operators(Box<OperatorsSyntax>),
+    Variables(VariablesSyntax),
     /// `vars-of`.
     VariablesOf(Option<ModuleExpr>),
-    /// `let`: the constant, its sort, and its equation.
-    Let(Form, Option<SortName>, EquationSyntax),
-    /// `eq` or `cq`.
-    Equation(EquationSyntax),
-    /// A declaration that could not be read, with the tokens that it may have declared.
+    Let(Box<LetSyntax>),
+    Equation(Box<EquationSyntax>),
+    /// A declaration that could not be read, with the names that it may have been meant to declare.
     Broken(Vec<String>),
+    /// An import or a `subsort` that could not be read, and on which any term may depend.
+    BrokenImport,
 }
 
 /// A module expression.
 #[derive(Clone, Debug)]
-pub struct ModuleExpr {
-    /// Its shape.
+pub(crate) struct ModuleExpr {
     pub kind: Box<ModuleExprKind>,
-    /// Where it is.
     pub span: Span,
 }
 
-/// The shapes of a [`ModuleExpr`].
 #[derive(Clone, Debug)]
-pub enum ModuleExprKind {
+pub(crate) enum ModuleExprKind {
     /// A module; as an argument also a view, a parameter or a sort.
     Name(Word),
     /// `M[A, B]`.
-    Instance(ModuleExpr, Vec<ModuleExpr>),
+    Instance {
+        generic: ModuleExpr,
+        arguments: Vec<ModuleExpr>,
+    },
     /// `M * (..)`.
-    Renaming(ModuleExpr, Vec<Mapping>),
+    Renaming {
+        base: ModuleExpr,
+        mappings: Vec<Mapping>,
+    },
     /// `M + N + ..`.
     Sum(Vec<ModuleExpr>),
     /// `NAME is M`.
-    Named(Word, ModuleExpr),
+    Named { name: Word, module: ModuleExpr },
     /// As an argument: `view to M is .. endv`.
     View(ViewSyntax),
     /// As an argument: `(form).M`.
-    Operator(Form, Word),
+    Operator { form: Form, module: Word },
+}
+
+/// `op F to G`, perhaps with the rank of `F`. In a view the two may be terms.
+#[derive(Clone, Debug)]
+pub(crate) struct OperatorMapping {
+    pub from: Phrase,
+    pub rank: Option<RankSyntax>,
+    pub to: Phrase,
 }
 
 /// One entry of a renaming or a view.
 #[derive(Clone, Debug)]
-pub enum Mapping {
-    /// `sort A to B`.
-    Sort(SortName, SortName),
-    /// `op F to G`, perhaps with the rank of `F`; in a view the two may be terms.
-    Operator(Phrase, Option<(Vec<SortName>, SortName)>, Phrase),
-    /// In a view: `var X : S`.
-    Variables(Vec<Word>, SortName),
+pub(crate) enum Mapping {
+    Sort {
+        from: SortName,
+        to: SortName,
+    },
+    Operator(OperatorMapping),
+    /// Only in a view.
+    Variables(VariablesSyntax),
 }
 
-/// A view.
+/// `from THEORY to MODULE is .. endv`.
 #[derive(Clone, Debug)]
-pub struct ViewSyntax {
-    /// The theory.
+pub(crate) struct ViewSyntax {
     pub source: Option<ModuleExpr>,
-    /// The module.
     pub target: ModuleExpr,
-    /// Its entries.
     pub mappings: Vec<Mapping>,
+}
+
+/// `X :: THEORY`.
+#[derive(Clone, Debug)]
+pub(crate) struct ParameterSyntax {
+    pub name: Word,
+    pub theory: ModuleExpr,
 }
 
 /// An object or a theory.
 #[derive(Clone, Debug)]
-pub struct ModuleSyntax {
-    /// Its name.
+pub(crate) struct ModuleSyntax {
     pub name: Word,
-    /// Whether it is a theory.
     pub is_theory: bool,
-    /// Each parameter and its theory.
-    pub parameters: Vec<(Word, ModuleExpr)>,
-    /// Its declarations.
-    pub items: Vec<(Item, Span)>,
+    pub parameters: Vec<ParameterSyntax>,
+    pub items: Vec<Located<Item>>,
     /// Whether some of it could not be read.
     pub is_broken: bool,
 }
 
 /// What a command does with a term.
 #[derive(Clone, Debug)]
-pub enum TermAction {
-    /// `red`.
+pub(crate) enum TermAction {
     Reduce,
-    /// `why`.
     Why,
-    /// `run`, with its options.
-    Run(Vec<String>),
-    /// `test reduction`, with the expected term.
-    Test(Phrase),
-    /// `parse`.
+    Run {
+        options: Vec<String>,
+    },
+    /// `test reduction`.
+    Test {
+        expected: Phrase,
+    },
     Parse,
-    /// `start`.
     Start,
 }
 
-/// A part of the term that `apply` works on.
+/// A part of the term that `apply` works on. Arguments are numbered from 0.
 #[derive(Clone, Debug)]
-pub enum Selector {
+pub(crate) enum Selector {
     /// `(2 1)`: a subterm.
     Path(Vec<usize>),
     /// `[2 .. 3]` or `{1, 3}`: some arguments of an associative operator.
     Items(Vec<usize>),
 }
 
-/// What `apply` does.
+/// `X = term`, after `with`.
 #[derive(Clone, Debug)]
-pub enum ApplyAction {
-    /// `print`.
+pub(crate) struct Binding {
+    pub variable: Word,
+    pub value: Phrase,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum ApplyAction {
     Print,
-    /// `red`.
     Reduce,
     /// `retr`.
     RemoveRetract,
     /// `-MODULE.LABEL with X = t`.
-    Rule(Word, Vec<(Word, Phrase)>),
+    Rule {
+        name: Word,
+        bindings: Vec<Binding>,
+    },
+}
+
+/// Where in the selected part a rule may apply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reach {
+    At,
+    Within,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct ApplyCommand {
+    pub action: ApplyAction,
+    pub reach: Reach,
+    /// From the outermost on.
+    pub selectors: Vec<Selector>,
 }
 
 /// A statement at the top of a file.
 #[derive(Clone, Debug)]
-#[expect(
-    clippy::large_enum_variant,
-    reason = "there is one statement at a time"
-)]
-pub enum Statement {
+pub(crate) enum Statement {
     /// `obj`, `th` or `make`.
     Module(ModuleSyntax),
-    /// `view`.
-    View(Option<Word>, ViewSyntax),
+    View {
+        name: Option<Word>,
+        view: ViewSyntax,
+    },
     /// A declaration for the open module.
     Item(Item),
-    /// A command with a term, and perhaps `in M :`.
-    Term(TermAction, Option<ModuleExpr>, Phrase),
+    /// A command with a term, and perhaps `in MODULE :`.
+    Term {
+        action: TermAction,
+        module: Option<ModuleExpr>,
+        term: Phrase,
+    },
     /// `red-loop`.
     Loop(Option<ModuleExpr>),
-    /// `select`.
     Select(ModuleExpr),
-    /// `open`, or with `true` `openr`.
-    Open(Option<ModuleExpr>, bool),
-    /// `close`.
+    /// `open`, or `openr`, which retains what is added.
+    Open {
+        module: Option<ModuleExpr>,
+        retains: bool,
+    },
     Close,
     /// `in`.
     Input(Word),
-    /// `eof`.
     EndOfFile,
-    /// `q`.
     Quit,
-    /// `show`: its keywords, and what follows them.
-    Show(Vec<Word>, Option<ModuleExpr>),
-    /// `set`.
+    Show {
+        words: Vec<Word>,
+        module: Option<ModuleExpr>,
+    },
     Set(Vec<Word>),
-    /// `do`.
     Do(Vec<Word>),
-    /// `apply`: the action, whether it is `within` rather than `at`, and the selectors from the outermost on.
-    Apply(ApplyAction, bool, Vec<Selector>),
-    /// `call-that`.
+    Apply(ApplyCommand),
     CallThat(Word),
-    /// `compile`, with its options.
-    Compile(Vec<String>, Option<ModuleExpr>),
-    /// `?`.
+    Compile {
+        options: Vec<String>,
+        module: Option<ModuleExpr>,
+    },
     Help,
     /// `***>`.
     Echo(String),

@@ -2,11 +2,10 @@
 
 use trim_core::lexer::Token;
 
-use super::items::lisp_escape;
-use super::reader::{END_KEYWORDS, ITEM_KEYWORDS};
-use super::{ApplyAction, Reader, Selector, Statement, TermAction, Word};
-use crate::diagnostic::{Checked, Diagnostic};
-use crate::source::Span;
+use super::ast::{Located, ModuleExpr, Statement, TermAction, Word};
+use super::keywords::{END_KEYWORDS, ITEM_KEYWORDS, lisp_escape};
+use super::reader::Reader;
+use crate::diagnostic::{Checked, Diagnostic, Mistake};
 
 /// The words after `show` that say what to show.
 const SHOW_KEYWORDS: &[&str] = &[
@@ -37,274 +36,245 @@ const SHOW_KEYWORDS: &[&str] = &[
     "?",
 ];
 
+/// The words that begin a definition, Maude's included.
+const DEFINITION_KEYWORDS: &[&str] = &[
+    "obj", "object", "th", "theory", "make", "view", "fmod", "mod",
+];
+
 impl Reader {
-    /// The next statement that can be read, with its span. Mistakes go to `diagnostics`.
-    pub fn statement(&mut self) -> Option<(Statement, Span)> {
+    /// The next statement; none at the end of the text. Mistakes go to `diagnostics`.
+    pub(crate) fn statement(&mut self) -> Option<Located<Statement>> {
         loop {
-            let first = self.peek_at(true);
+            let first = self.peek_keyword();
             if !self.echoes.is_empty() {
-                return Some((
-                    Statement::Echo(std::mem::take(&mut self.echoes).join("\n")),
-                    self.span(self.last),
-                ));
+                let text = std::mem::take(&mut self.echoes).join("\n");
+                return Some(Located {
+                    value: Statement::Echo(text),
+                    span: self.span(self.last),
+                });
             }
             let first = first?;
-            match self.command(first) {
-                Ok(Some(statement)) => return Some((statement, self.since(first))),
-                Ok(None) => {}
-                Err(mistake) => {
-                    // The rest of a definition would only give more errors.
-                    let is_definition = matches!(
-                        self.str(first),
-                        "obj" | "object" | "th" | "theory" | "make" | "view" | "fmod" | "mod"
-                    );
-                    let mut tokens = self.recover(first, mistake);
-                    while is_definition
-                        && !self.accept(END_KEYWORDS)
-                        && !self.accept(&["endfm"])
-                        && !self.peek_is(&["obj", "th", "make", "view", "red"])
-                    {
-                        let Some(token) = self.peek() else { break };
-                        self.consume(token);
-                    }
-                    tokens.truncate(if is_definition { 2 } else { 0 });
-                    return Some((Statement::Broken(tokens.pop()), self.since(first)));
-                }
-            }
+            let value = match self.command(first) {
+                Ok(Some(statement)) => statement,
+                Ok(None) => continue,
+                Err(mistake) => self.skip_statement(first, mistake),
+            };
+            return Some(Located {
+                value,
+                span: self.since(first),
+            });
         }
     }
 
-    fn command(&mut self, first: Token) -> Checked<Option<Statement>> {
-        let keyword = self.word_of(first);
-        if self.vocabulary.in_loop {
-            self.vocabulary.in_loop = !self.accept(&["."]);
-            return self
-                .vocabulary
-                .in_loop
-                .then(|| self.term_command(TermAction::Reduce))
-                .transpose();
+    fn skip_statement(&mut self, first: Token, mistake: Mistake) -> Statement {
+        let mut tokens = self.recover(first, mistake);
+        if !DEFINITION_KEYWORDS.contains(&self.str(first)) {
+            return Statement::Broken(None);
         }
+        // The rest of a definition would only give more errors.
+        while !self.accept(END_KEYWORDS)
+            && !self.accept(&["endfm"])
+            && !self.peek_is(&["obj", "th", "make", "view", "red"])
+            && let Some(token) = self.peek()
+        {
+            self.consume(token);
+        }
+        tokens.truncate(2);
+        Statement::Broken(tokens.pop())
+    }
+
+    /// The statement that starts at `first`; none if there is nothing to do.
+    fn command(&mut self, first: Token) -> Checked<Option<Statement>> {
+        if self.vocabulary.in_loop {
+            if self.accept(&["."]) {
+                self.vocabulary.in_loop = false;
+                return Ok(None);
+            }
+            return self.term_command(TermAction::Reduce).map(Some);
+        }
+        let keyword = self.word_of(first);
         if keyword.text == "[" || ITEM_KEYWORDS.contains(&keyword.text.as_str()) {
             return Ok(self.item(first)?.map(Statement::Item));
         }
         self.consume(first);
-        Ok(Some(match keyword.text.as_str() {
+        let statement = match keyword.text.as_str() {
             "obj" | "object" | "th" | "theory" | "make" => {
                 Statement::Module(self.module(&keyword.text)?)
             }
-            "view" => {
-                let name = if self.peek_is(&["from", "to"]) {
-                    None
-                } else {
-                    Some(self.name("a view name")?)
-                };
-                Statement::View(name, self.view()?)
-            }
+            "view" => self.view_definition()?,
             "red" | "reduce" => self.term_command(TermAction::Reduce)?,
             "why" => self.term_command(TermAction::Why)?,
             "parse" => self.term_command(TermAction::Parse)?,
             "start" => self.term_command(TermAction::Start)?,
             "run" => {
                 let options = self.options(&["verbose", "keep"]);
-                self.term_command(TermAction::Run(options))?
+                self.term_command(TermAction::Run { options })?
             }
             "test" => self.test()?,
-            "rl" | "red-loop" => {
-                let module = if self.accept(&["."]) {
-                    None
-                } else {
-                    Some(self.module_expr()?)
-                };
-                if module.is_some() && self.peek().is_some_and(|token| !self.starts_line(token)) {
-                    self.accept(&["."]);
-                }
-                self.vocabulary.in_loop = true;
-                Statement::Loop(module)
-            }
+            "rl" | "red-loop" => self.start_loop()?,
             "close" => Statement::Close,
             "eof" => Statement::EndOfFile,
             "q" | "quit" => Statement::Quit,
             "?" | "help" => Statement::Help,
             "in" | "input" => Statement::Input(self.file_name()?),
-            "ev" | "evq" => return lisp_escape(&keyword),
+            "ev" | "evq" => return lisp_escape(&keyword).fail(),
             "." => return Ok(None),
-            _ => self
-                .command_with_period(&keyword)
-                .and_then(|statement| self.period().map(|()| statement))?,
-        }))
+            _ => {
+                let statement = self.command_before_period(&keyword)?;
+                self.period()?;
+                statement
+            }
+        };
+        Ok(Some(statement))
     }
 
-    fn command_with_period(&mut self, keyword: &Word) -> Checked<Statement> {
+    fn command_before_period(&mut self, keyword: &Word) -> Checked<Statement> {
         Ok(match keyword.text.as_str() {
             "select" => Statement::Select(self.named_module_expr()?),
-            "open" | "openr" => {
-                Statement::Open(self.optional_module_expr()?, keyword.text == "openr")
-            }
+            "open" | "openr" => Statement::Open {
+                module: self.optional_module_expr()?,
+                retains: keyword.text == "openr",
+            },
             "set" => Statement::Set(self.words()?),
             "do" => Statement::Do(self.words()?),
             "call-that" => {
-                Statement::CallThat(self.name("a name").inspect(|name| self.claim(&name.text))?)
+                let name = self.name("a name")?;
+                self.claim(&name.text);
+                Statement::CallThat(name)
             }
-            "compile" => Statement::Compile(
-                self.options(&["verbose", "noopt", "keep"]),
-                self.optional_module_expr()?,
-            ),
+            "compile" => Statement::Compile {
+                options: self.options(&["verbose", "noopt", "keep"]),
+                module: self.optional_module_expr()?,
+            },
             "apply" if self.accept(&["?"]) => Statement::Help,
-            "apply" => self.apply()?,
-            "show" | "sh" => {
-                let mut words = Vec::new();
-                while self.accept(SHOW_KEYWORDS) {
-                    words.push(self.word_of(self.last));
-                }
-                if words
-                    .last()
-                    .is_some_and(|word| matches!(word.text.as_str(), "rule" | "sort" | "op"))
-                {
-                    words.extend(self.words()?);
-                }
-                Statement::Show(words, self.optional_module_expr()?)
-            }
+            "apply" => Statement::Apply(self.apply()?),
+            "show" | "sh" => self.show()?,
             end if END_KEYWORDS.contains(&end) => {
-                self.diagnostics.push(Diagnostic::error(
-                    keyword.span,
-                    format!("`{end}` ends nothing"),
-                ));
-                return Err(None);
+                return Diagnostic::error(keyword.span, format!("`{end}` ends nothing")).fail();
             }
-            _ => return self.unknown_keyword(keyword, None),
+            _ => return self.refuse_keyword(keyword),
         })
     }
 
+    fn view_definition(&mut self) -> Checked<Statement> {
+        let name = if self.peek_is(&["from", "to"]) {
+            None
+        } else {
+            Some(self.name("a view name")?)
+        };
+        Ok(Statement::View {
+            name,
+            view: self.view()?,
+        })
+    }
+
+    fn start_loop(&mut self) -> Checked<Statement> {
+        let mut module = None;
+        if !self.accept(&["."]) {
+            module = Some(self.module_expr()?);
+            // A period on a later line would end the loop.
+            if self.peek().is_some_and(|token| !self.starts_line(token)) {
+                self.accept(&["."]);
+            }
+        }
+        self.vocabulary.in_loop = true;
+        Ok(Statement::Loop(module))
+    }
+
+    fn show(&mut self) -> Checked<Statement> {
+        let mut words = Vec::new();
+        while self.accept(SHOW_KEYWORDS) {
+            words.push(self.word_of(self.last));
+        }
+        if matches!(self.str(self.last), "rule" | "sort" | "op") {
+            words.extend(self.words()?);
+        }
+        Ok(Statement::Show {
+            words,
+            module: self.optional_module_expr()?,
+        })
+    }
+
+    /// The tokens up to the period.
     fn words(&mut self) -> Checked<Vec<Word>> {
-        Ok(self
-            .phrase(&[])?
-            .tokens
-            .into_iter()
-            .map(|token| self.word_of(token))
-            .collect())
+        let tokens = self.phrase(&[])?.tokens.into_iter();
+        Ok(tokens.map(|token| self.word_of(token)).collect())
     }
 
     fn options(&mut self, known: &[&str]) -> Vec<String> {
-        std::iter::from_fn(|| self.accept(known).then(|| self.str(self.last).into())).collect()
+        let mut options = Vec::new();
+        while self.accept(known) {
+            options.push(self.str(self.last).into());
+        }
+        options
     }
 
-    /// The rest of the line, or a name in double quotes.
     fn file_name(&mut self) -> Checked<Word> {
-        let (text, line_end) = (self.text.clone(), self.line_end(self.position));
-        let line = text[self.position..line_end].trim_start();
+        let line_end = self.line_end(self.position);
+        let line = self.text[self.position..line_end].trim_start();
         let start = line_end - line.len();
-        let quoted = line
-            .strip_prefix('"')
-            .and_then(|rest| rest.split_once('"'))
-            .map(|(name, _)| (name, name.len() + 2));
-        let (name, length) = quoted.unwrap_or_else(|| {
-            let name = [" ***", " ---"]
-                .iter()
-                .fold(line, |line, mark| line.split(mark).next().unwrap_or(line))
-                .trim_end();
-            (name.strip_suffix(" .").unwrap_or(name), name.len())
-        });
+        let (name, length) = leading_file_name(line);
         if name.is_empty() {
-            return Diagnostic::error(self.span(self.last), "expected a file name on this line")
-                .fail();
+            let message = "expected a file name on this line";
+            return Diagnostic::error(self.span(self.last), message).fail();
         }
-        let token = self.consume(Token {
+        let token = Token {
             start: start as u32,
             end: (start + length) as u32,
-        });
-        Ok(Word {
+        };
+        let name = Word {
             text: name.into(),
             span: self.span(token),
-        })
+        };
+        self.consume(token);
+        Ok(name)
     }
 
-    fn module_prefix(&mut self) -> Checked<Option<super::ModuleExpr>> {
+    /// `in MODULE :`, if that comes next.
+    fn module_prefix(&mut self) -> Checked<Option<ModuleExpr>> {
         if self.vocabulary.in_loop || !self.accept(&["in"]) {
             return Ok(None);
         }
-        self.named_module_expr()
-            .and_then(|module| self.expect(":").map(|()| Some(module)))
+        let module = self.named_module_expr()?;
+        self.expect(":")?;
+        Ok(Some(module))
     }
 
     fn term_command(&mut self, action: TermAction) -> Checked<Statement> {
-        let (module, term) = (self.module_prefix()?, self.phrase(&[])?);
-        self.period()
-            .map(|()| Statement::Term(action, module, term))
+        let module = self.module_prefix()?;
+        let term = self.phrase(&[])?;
+        self.period()?;
+        Ok(Statement::Term {
+            action,
+            module,
+            term,
+        })
     }
 
     fn test(&mut self) -> Checked<Statement> {
         if !self.accept(&["reduction", "red"]) {
-            return self.unexpected("`reduction`");
+            return self.unexpected("`reduction`").fail();
         }
-        let (module, term) = (self.module_prefix()?, self.phrase(&["expect:"])?);
+        let module = self.module_prefix()?;
+        let term = self.phrase(&["expect:"])?;
         self.expect("expect:")?;
         let expected = self.phrase(&[])?;
-        self.period()
-            .map(|()| Statement::Term(TermAction::Test(expected), module, term))
-    }
-
-    fn apply(&mut self) -> Checked<Statement> {
-        let word = self.name("a rule, such as `.1` or `.label`, or `red` or `print`")?;
-        let action = match word.text.as_str() {
-            "print" => ApplyAction::Print,
-            "red" | "reduce" | "reduction" => ApplyAction::Reduce,
-            "retr" => ApplyAction::RemoveRetract,
-            _ => {
-                let mut bindings = Vec::new();
-                while self.accept(if bindings.is_empty() {
-                    &["with"]
-                } else {
-                    &[","]
-                }) {
-                    let variable = self.name("a variable")?;
-                    self.expect("=")?;
-                    bindings.push((variable, self.phrase(&[",", "at", "within"])?));
-                }
-                ApplyAction::Rule(word, bindings)
-            }
-        };
-        let within = self.accept(&["within"]);
-        if !within {
-            self.expect("at")?;
-        }
-        let mut selectors = vec![self.selector()?];
-        while self.accept(&["of"]) {
-            selectors.insert(0, self.selector()?);
-        }
-        Ok(Statement::Apply(action, within, selectors))
-    }
-
-    fn selector(&mut self) -> Checked<Selector> {
-        if self.accept(&["term", "that", "top"]) {
-            return Ok(Selector::Path(Vec::new()));
-        } else if !self.accept(&["(", "[", "{"]) {
-            return self.unexpected(
-                "`term`, a position such as `(2 1)`, a segment `[2 .. 3]` or a subset `{1, 3}`",
-            );
-        }
-        let (is_path, mut numbers) = (self.str(self.last) == "(", Vec::new());
-        while !self.accept(&[")", "]", "}"]) {
-            let is_range = self.accept(&[".."]);
-            self.accept(&[","]);
-            let Some(number @ 1..) = self
-                .peek()
-                .and_then(|token| self.str(token).parse::<u16>().ok())
-            else {
-                return self.unexpected("a number from 1");
-            };
-            self.advance();
-            let number = usize::from(number) - 1;
-            numbers.extend(
-                numbers
-                    .last()
-                    .filter(|_| is_range)
-                    .map_or(number, |last| last + 1)..=number,
-            );
-        }
-        Ok(if is_path {
-            Selector::Path(numbers)
-        } else {
-            Selector::Items(numbers)
+        self.period()?;
+        Ok(Statement::Term {
+            action: TermAction::Test { expected },
+            module,
+            term,
         })
     }
+}
+
+/// A name in double quotes, or else `line` without a comment and a period; and how many bytes of
+/// the line that takes.
+fn leading_file_name(line: &str) -> (&str, usize) {
+    if let Some((name, _)) = line.strip_prefix('"').and_then(|rest| rest.split_once('"')) {
+        return (name, name.len() + 2);
+    }
+    let comments = [" ***", " ---"].iter().filter_map(|mark| line.find(mark));
+    let written = line[..comments.min().unwrap_or(line.len())].trim_end();
+    (written.strip_suffix(" .").unwrap_or(written), written.len())
 }

@@ -2,13 +2,15 @@
 
 use trim_core::lexer::Token;
 
-use super::{Mapping, ModuleExpr, ModuleExprKind, Reader, ViewSyntax};
+use super::ast::{Mapping, ModuleExpr, ModuleExprKind, OperatorMapping, Phrase, ViewSyntax};
+use super::reader::Reader;
 use crate::diagnostic::{Checked, Diagnostic};
 
 /// How deep a module expression may be.
 const MAX_NESTING: usize = 64;
 
 impl Reader {
+    /// The expression from `first` through the last token read.
     fn expr(&self, first: Token, kind: ModuleExprKind) -> ModuleExpr {
         ModuleExpr {
             kind: Box::new(kind),
@@ -16,39 +18,25 @@ impl Reader {
         }
     }
 
-    pub(super) fn optional_module_expr(&mut self) -> Checked<Option<ModuleExpr>> {
-        if self.at_end() {
-            Ok(None)
-        } else {
-            self.module_expr().map(Some)
-        }
+    /// Where the expression that comes next starts.
+    fn next_start(&mut self) -> Token {
+        self.peek().unwrap_or(self.last)
     }
 
     fn deeper(&mut self) -> Checked<()> {
         self.depth += 1;
         if self.depth > MAX_NESTING {
-            return Diagnostic::error(
-                self.span(self.last),
-                format!("this module expression is more than {MAX_NESTING} deep"),
-            )
-            .fail();
+            let message = format!("this module expression is more than {MAX_NESTING} deep");
+            return Diagnostic::error(self.span(self.last), message).fail();
         }
         Ok(())
     }
 
-    pub(super) fn module_expr(&mut self) -> Checked<ModuleExpr> {
-        let (depth, first) = (self.depth, self.peek().unwrap_or(self.last));
-        let mut parts = Vec::new();
-        while parts.is_empty() || self.accept(&["+"]) {
-            self.deeper()?;
-            parts.push(self.summand()?);
-            self.depth = depth;
+    pub(super) fn optional_module_expr(&mut self) -> Checked<Option<ModuleExpr>> {
+        if self.at_end() {
+            return Ok(None);
         }
-        Ok(if parts.len() == 1 {
-            parts.remove(0)
-        } else {
-            self.expr(first, ModuleExprKind::Sum(parts))
-        })
+        self.module_expr().map(Some)
     }
 
     /// A module expression that may give itself a name: `NAME is MEXP`.
@@ -59,28 +47,49 @@ impl Reader {
         let name = self.name("a module name")?;
         self.expect("is")?;
         let module = self.module_expr()?;
-        Ok(self.expr(name.span.range, ModuleExprKind::Named(name, module)))
+        Ok(self.expr(name.span.range, ModuleExprKind::Named { name, module }))
     }
 
+    pub(super) fn module_expr(&mut self) -> Checked<ModuleExpr> {
+        let first = self.next_start();
+        let mut parts = self.separated("+", Self::summand)?;
+        if parts.len() == 1 {
+            return Ok(parts.remove(0));
+        }
+        Ok(self.expr(first, ModuleExprKind::Sum(parts)))
+    }
+
+    /// A name or an expression in parentheses, with its instantiations and renamings.
     fn summand(&mut self) -> Checked<ModuleExpr> {
-        let first = self.peek().unwrap_or(self.last);
+        let outer_depth = self.depth;
+        self.deeper()?;
+        let first = self.next_start();
         let mut module = if self.accept(&["("]) {
-            self.module_expr()
-                .and_then(|inner| self.expect(")").map(|()| inner))?
+            let inner = self.module_expr()?;
+            self.expect(")")?;
+            inner
         } else {
             let name = self.name("a module name")?;
             self.expr(first, ModuleExprKind::Name(name))
         };
         loop {
             let kind = if self.accept(&["["]) {
-                ModuleExprKind::Instance(module, self.separated("]", Self::argument)?)
+                let arguments = self.separated(",", Self::argument)?;
+                self.expect("]")?;
+                ModuleExprKind::Instance {
+                    generic: module,
+                    arguments,
+                }
             } else if self.accept(&["*"]) {
                 self.expect("(")?;
-                ModuleExprKind::Renaming(
-                    module,
-                    self.separated(")", |reader| reader.mapping(&[",", ")"]))?,
-                )
+                let mappings = self.separated(",", Self::renaming_entry)?;
+                self.expect(")")?;
+                ModuleExprKind::Renaming {
+                    base: module,
+                    mappings,
+                }
             } else {
+                self.depth = outer_depth;
                 return Ok(module);
             };
             self.deeper()?;
@@ -90,85 +99,41 @@ impl Reader {
 
     fn separated<T>(
         &mut self,
-        closing: &str,
-        read: impl Fn(&mut Self) -> Checked<T>,
+        separator: &str,
+        read: fn(&mut Self) -> Checked<T>,
     ) -> Checked<Vec<T>> {
         let mut items = vec![read(self)?];
-        while self.accept(&[","]) {
+        while self.accept(&[separator]) {
             items.push(read(self)?);
         }
-        self.expect(closing).map(|()| items)
+        Ok(items)
     }
 
     fn argument(&mut self) -> Checked<ModuleExpr> {
-        let (first, position) = (self.peek().unwrap_or(self.last), self.position);
+        let first = self.next_start();
+        let start = self.position;
         if self.accept(&["view"]) {
             let view = self.view()?;
             return Ok(self.expr(first, ModuleExprKind::View(view)));
         }
-        if self.accept(&["("]) {
-            let tokens = self
-                .phrase(&[")"])
-                .map(|phrase| phrase.tokens)
-                .unwrap_or_default();
-            if self.accept(&[")"])
-                && self.peek().is_some_and(|token| {
-                    self.str(token).len() > 1 && self.str(token).starts_with('.')
-                })
-            {
-                let mut module = self.name("a module name")?;
-                module.text.remove(0);
-                let form = self.form(&tokens);
-                return Ok(self.expr(first, ModuleExprKind::Operator(form, module)));
-            }
-            self.position = position;
+        // Only the qualifier after the parentheses tells `(_<_).NAT` from a module expression.
+        if self.accept(&["("])
+            && let Ok(phrase) = self.phrase(&[")"])
+            && self.accept(&[")"])
+            && self.peek_is_qualifier()
+        {
+            let mut module = self.name("a module name")?;
+            module.text.remove(0);
+            let form = self.form(&phrase.tokens);
+            return Ok(self.expr(first, ModuleExprKind::Operator { form, module }));
         }
+        self.position = start;
         self.module_expr()
     }
 
-    /// An entry of a renaming, which ends at one of `stops`, or of a view, which ends at a period.
-    fn mapping(&mut self, stops: &[&str]) -> Checked<Mapping> {
-        if self.accept(&["sort"]) {
-            let from = self.sort_name()?;
-            self.expect("to")?;
-            return Ok(Mapping::Sort(from, self.sort_name()?));
-        } else if stops.is_empty() && self.accept(&["var", "vars"]) {
-            return self
-                .variables()
-                .map(|(names, sort)| Mapping::Variables(names, sort));
-        } else if !self.accept(&["op"]) {
-            return self.unexpected(if stops.is_empty() {
-                "`sort`, `op`, `var` or `endv`"
-            } else {
-                "`sort` or `op`"
-            });
-        }
-        let from = self.form_or_term(&["to", ":"])?;
-        let rank = if self.accept(&[":"]) {
-            Some(self.rank()?)
-        } else {
-            None
-        };
-        self.expect("to")?;
-        let to = self.form_or_term(stops)?;
-        self.form(&to.tokens);
-        Ok(Mapping::Operator(from, rank, to))
-    }
-
-    /// Like a phrase, but a stop or a period that touches `_`, as in `_._`, belongs to the form.
-    fn form_or_term(&mut self, stops: &[&str]) -> Checked<super::Phrase> {
-        let (before, mut tokens) = (self.last, self.phrase(stops)?.tokens);
-        while let Some(next) = self.peek().filter(|next| {
-            self.str(*next) != ")" && self.text[next.end as usize..].starts_with('_')
-        }) {
-            tokens.push(self.consume(next));
-            tokens.extend(self.phrase(stops)?.tokens);
-        }
-        if tokens.is_empty() {
-            self.unexpected("an operator")
-        } else {
-            Ok(self.phrase_of(tokens, before))
-        }
+    fn peek_is_qualifier(&mut self) -> bool {
+        let next = self.peek().map(|token| self.str(token));
+        next.is_some_and(|text| text.len() > 1 && text.starts_with('.'))
     }
 
     /// A view, from its `from` or `to` on.
@@ -179,10 +144,11 @@ impl Reader {
             None
         };
         self.expect("to")?;
-        let (target, mut mappings) = (self.module_expr()?, Vec::new());
+        let target = self.module_expr()?;
         self.expect("is")?;
+        let mut mappings = Vec::new();
         while !self.accept(&["endv", "weiv", "endview"]) {
-            mappings.push(self.mapping(&[])?);
+            mappings.push(self.view_entry()?);
             self.period()?;
         }
         Ok(ViewSyntax {
@@ -190,5 +156,70 @@ impl Reader {
             target,
             mappings,
         })
+    }
+
+    fn view_entry(&mut self) -> Checked<Mapping> {
+        if self.accept(&["sort"]) {
+            self.sort_mapping()
+        } else if self.accept(&["op"]) {
+            self.operator_mapping(&[])
+        } else if self.accept(&["var", "vars"]) {
+            self.variables().map(Mapping::Variables)
+        } else {
+            self.unexpected("`sort`, `op`, `var` or `endv`").fail()
+        }
+    }
+
+    fn renaming_entry(&mut self) -> Checked<Mapping> {
+        if self.accept(&["sort"]) {
+            self.sort_mapping()
+        } else if self.accept(&["op"]) {
+            self.operator_mapping(&[",", ")"])
+        } else {
+            self.unexpected("`sort` or `op`").fail()
+        }
+    }
+
+    fn sort_mapping(&mut self) -> Checked<Mapping> {
+        let from = self.sort_name()?;
+        self.expect("to")?;
+        Ok(Mapping::Sort {
+            from,
+            to: self.sort_name()?,
+        })
+    }
+
+    /// `F to G`, which ends at a period or one of `stops`.
+    fn operator_mapping(&mut self, stops: &[&str]) -> Checked<Mapping> {
+        let from = self.form_or_term(&["to", ":"])?;
+        let rank = if self.accept(&[":"]) {
+            Some(self.rank()?)
+        } else {
+            None
+        };
+        self.expect("to")?;
+        let to = self.form_or_term(stops)?;
+        for &token in &to.tokens {
+            self.claim(&self.word_of(token).text);
+        }
+        Ok(Mapping::Operator(OperatorMapping { from, rank, to }))
+    }
+
+    /// Like a phrase, but a stop or a period that touches `_`, as in `_._`, belongs to the form.
+    fn form_or_term(&mut self, stops: &[&str]) -> Checked<Phrase> {
+        let before = self.last;
+        let mut tokens = self.phrase(stops)?.tokens;
+        while let Some(stop) = self.peek()
+            && self.str(stop) != ")"
+            && self.touches_place(stop)
+        {
+            self.consume(stop);
+            tokens.push(stop);
+            tokens.extend(self.phrase(stops)?.tokens);
+        }
+        if tokens.is_empty() {
+            return self.unexpected("an operator").fail();
+        }
+        Ok(self.phrase_of(tokens, before))
     }
 }

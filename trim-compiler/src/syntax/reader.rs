@@ -1,144 +1,65 @@
-//! Tokens on demand, with comments, and the rule that a period ends a declaration.
+//! Tokens on demand: skipping comments, looking ahead, and finding where a statement ends.
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
-use trim_core::lexer::{Token, next_token};
+use trim_core::lexer::{Token, next_token, tokenize};
 
-use super::{Phrase, Word};
-use crate::diagnostic::{Checked, Diagnostic};
-use crate::source::{FileId, Span};
+use super::ast::Word;
+use super::keywords::{
+    END_KEYWORDS, is_comment_mark, is_foreign_comment_mark, is_keyword, unknown_keyword,
+};
+use crate::diagnostic::{Checked, Diagnostic, Mistake, already_reported};
+use crate::source::{FileId, Sources, Span};
 
-/// The words that begin a declaration.
-pub const ITEM_KEYWORDS: &[&str] = &[
-    "pr",
-    "protecting",
-    "ex",
-    "extending",
-    "inc",
-    "including",
-    "us",
-    "using",
-    "dfn",
-    "define",
-    "sort",
-    "sorts",
-    "subsort",
-    "subsorts",
-    "psort",
-    "principal-sort",
-    "op",
-    "ops",
-    "op-as",
-    "var",
-    "vars",
-    "vars-of",
-    "let",
-    "eq",
-    "cq",
-    "ceq",
-    "as",
-    "bsort",
-    "bq",
-    "beq",
-    "cbq",
-    "cbeq",
-];
-
-/// The words that begin a definition or a command.
-pub const COMMAND_KEYWORDS: &[&str] = &[
-    "obj",
-    "object",
-    "th",
-    "theory",
-    "make",
-    "view",
-    "red",
-    "reduce",
-    "parse",
-    "select",
-    "open",
-    "openr",
-    "close",
-    "in",
-    "input",
-    "eof",
-    "quit",
-    "q",
-    "test",
-    "rl",
-    "red-loop",
-    "show",
-    "sh",
-    "set",
-    "do",
-    "start",
-    "apply",
-    "call-that",
-    "compile",
-    "run",
-    "why",
-    "ev",
-    "evq",
-];
-
-pub(super) const END_KEYWORDS: &[&str] = &[
-    "endo", "jbo", "endth", "ht", "endm", "endv", "weiv", "endview",
-];
+/// The length of `***` and of `---`.
+const COMMENT_MARK: usize = 3;
 
 /// What the reader remembers from one file or input line to the next.
 #[derive(Clone, Default)]
-pub struct Vocabulary {
-    /// Keywords and comment marks that have been declared as names, and so may stand anywhere in a term.
+pub(crate) struct Vocabulary {
+    /// Keywords and comment marks that have been declared as names, and so may stand anywhere in
+    /// a term.
     claimed: FxHashSet<String>,
     /// Whether a `red-loop` is running.
     pub(super) in_loop: bool,
 }
 
 /// Reads the statements of one file.
-pub struct Reader {
-    /// The file.
+pub(crate) struct Reader {
     pub file: FileId,
-    pub(super) text: Rc<str>,
-    pub(super) position: usize,
-    pub(super) last: Token,
-    /// What is remembered between files.
     pub vocabulary: Vocabulary,
     /// The mistakes found so far.
     pub diagnostics: Vec<Diagnostic>,
-    pub(super) echoes: Vec<String>,
     /// Whether the text ended inside a statement, so that more input could complete it.
     pub ran_out: bool,
-    pub(super) depth: usize,
     /// Whether this is the prelude, which may declare built-ins.
     pub is_prelude: bool,
-}
-
-fn is_keyword(text: &str) -> bool {
-    [ITEM_KEYWORDS, COMMAND_KEYWORDS, END_KEYWORDS]
-        .iter()
-        .any(|keywords| keywords.contains(&text))
-}
-
-fn is_comment_mark(text: &str) -> bool {
-    text.starts_with("***") || text.starts_with("---")
+    pub(super) text: Rc<str>,
+    /// The offset at which the next token is looked for.
+    pub(super) position: usize,
+    /// The token that was consumed last.
+    pub(super) last: Token,
+    /// The `***>` comments that have been skipped and are still to be shown.
+    pub(super) echoes: Vec<String>,
+    /// How deep the module expression at hand is so far.
+    pub(super) depth: usize,
 }
 
 impl Reader {
-    /// A reader at the start of `text`.
-    pub fn new(file: FileId, text: Rc<str>, vocabulary: Vocabulary) -> Self {
-        let (diagnostics, echoes, last) = Default::default();
+    /// A reader at the start of `file`.
+    pub(crate) fn new(sources: &Sources, file: FileId, vocabulary: Vocabulary) -> Self {
         Self {
             file,
-            text,
-            position: 0,
-            last,
             vocabulary,
-            diagnostics,
-            echoes,
+            diagnostics: Vec::new(),
             ran_out: false,
-            depth: 0,
             is_prelude: false,
+            text: sources.file(file).text.clone(),
+            position: 0,
+            last: Token::default(),
+            echoes: Vec::new(),
+            depth: 0,
         }
     }
 
@@ -173,50 +94,69 @@ impl Reader {
     }
 
     pub(super) fn line_end(&self, from: usize) -> usize {
-        self.text[from..]
-            .find('\n')
-            .map_or(self.text.len(), |offset| from + offset)
-    }
-
-    fn skip_comment(&mut self, mark: Token) {
-        let (text, after) = (self.text.clone(), mark.end as usize);
-        let (line_end, is_whole) = (self.line_end(after), mark.end - mark.start == 3);
-        self.position = line_end;
-        if mark.text(&text)[3..].starts_with('>') {
-            self.echoes
-                .push(text[mark.start as usize..line_end].trim_end().into());
-        } else if is_whole && text[after..line_end].trim_start().starts_with('(') {
-            let mut depth = 0usize;
-            let closing = text[after..].find(|c| {
-                depth = depth + usize::from(c == '(') - usize::from(c == ')');
-                depth == 0 && c == ')'
-            });
-            self.position = closing.map_or(text.len(), |offset| after + offset + 1);
-            if closing.is_none() {
-                self.ran_out = true;
-                let error = Diagnostic::error(self.span(mark), "this comment is never closed");
-                self.diagnostics.push(
-                    error.note("a comment that starts with `(` runs to the matching `)`, over any number of lines"),
-                );
-            }
+        match self.text[from..].find('\n') {
+            Some(offset) => from + offset,
+            None => self.text.len(),
         }
     }
 
-    /// The next token after any comments. Where a statement may start, a comment mark is always one.
-    pub(super) fn peek_at(&mut self, statement_start: bool) -> Option<Token> {
+    /// Whether there is a line end between the last token read and `token`.
+    pub(super) fn starts_line(&self, token: Token) -> bool {
+        let gap = self.last.end.min(token.start) as usize..token.start as usize;
+        self.text[gap].contains('\n')
+    }
+
+    /// Whether `_` follows `token` without a gap.
+    pub(super) fn touches_place(&self, token: Token) -> bool {
+        self.text[token.end as usize..].starts_with('_')
+    }
+
+    fn skip_comment(&mut self, mark: Token) {
+        let after = mark.end as usize;
+        let line_end = self.line_end(after);
+        let suffix = &self.str(mark)[COMMENT_MARK..];
+        let is_echoed = suffix.starts_with('>');
+        let is_bracketed =
+            suffix.is_empty() && self.text[after..line_end].trim_start().starts_with('(');
+        if is_echoed {
+            let line = &self.text[mark.start as usize..line_end];
+            self.echoes.push(line.trim_end().into());
+        }
+        if !is_bracketed {
+            self.position = line_end;
+        } else if let Some(offset) = closing_parenthesis(&self.text[after..]) {
+            self.position = after + offset + 1;
+        } else {
+            self.position = self.text.len();
+            self.ran_out = true;
+            let error = Diagnostic::error(self.span(mark), "this comment is never closed").note(
+                "a comment that starts with `(` runs to the matching `)`, over any number of lines",
+            );
+            self.diagnostics.push(error);
+        }
+    }
+
+    /// The next token inside a statement, after any comments.
+    pub(super) fn peek(&mut self) -> Option<Token> {
         loop {
             let token = next_token(&self.text, self.position)?;
             let text = self.str(token);
-            if !is_comment_mark(text) || !statement_start && self.vocabulary.claimed.contains(text)
-            {
+            if !is_comment_mark(text) || self.vocabulary.claimed.contains(text) {
                 return Some(token);
             }
             self.skip_comment(token);
         }
     }
 
-    pub(super) fn peek(&mut self) -> Option<Token> {
-        self.peek_at(false)
+    /// The first token of a statement. Here a comment mark is one even if it has been claimed.
+    pub(super) fn peek_keyword(&mut self) -> Option<Token> {
+        loop {
+            let token = self.peek()?;
+            if !is_comment_mark(self.str(token)) {
+                return Some(token);
+            }
+            self.skip_comment(token);
+        }
     }
 
     pub(super) fn peek_is(&mut self, wanted: &[&str]) -> bool {
@@ -230,199 +170,162 @@ impl Reader {
         next_token(&self.text, first.end as usize).map(|token| self.str(token))
     }
 
-    pub(super) fn consume(&mut self, token: Token) -> Token {
-        (self.position, self.last) = (token.end as usize, token);
-        token
+    pub(super) fn consume(&mut self, token: Token) {
+        self.position = token.end as usize;
+        self.last = token;
     }
 
+    /// Consumes the next token if it is one of `wanted`.
     pub(super) fn accept(&mut self, wanted: &[&str]) -> bool {
-        self.peek()
-            .filter(|&token| wanted.contains(&self.str(token)))
-            .map(|token| self.consume(token))
-            .is_some()
-    }
-
-    /// The error for a next token that is not `expected`. One on a later line is blamed on the line that lacks it.
-    pub(super) fn unexpected<T>(&mut self, expected: &str) -> Checked<T> {
         match self.peek() {
-            Some(token) if !self.starts_line(token) => Diagnostic::error(
-                self.span(token),
-                format!("expected {expected}, found `{}`", self.str(token)),
-            ),
-            next => {
-                self.ran_out |= next.is_none();
-                Diagnostic::error(
-                    self.span(self.last),
-                    format!("expected {expected} after `{}`", self.str(self.last)),
-                )
+            Some(token) if wanted.contains(&self.str(token)) => {
+                self.consume(token);
+                true
             }
+            _ => false,
         }
-        .fail()
     }
 
     pub(super) fn expect(&mut self, wanted: &str) -> Checked<()> {
         if self.accept(&[wanted]) {
-            Ok(())
-        } else {
-            self.unexpected(&format!("`{wanted}`"))
+            return Ok(());
         }
+        self.unexpected(&format!("`{wanted}`")).fail()
     }
 
-    pub(super) fn starts_line(&self, token: Token) -> bool {
-        self.text[self.last.end.min(token.start) as usize..token.start as usize].contains('\n')
+    /// The error for a next token that is not `expected`. If that is on a later line, the line
+    /// that lacks something is blamed.
+    pub(super) fn unexpected(&mut self, expected: &str) -> Diagnostic {
+        let next = self.peek();
+        self.ran_out |= next.is_none();
+        if let Some(token) = next.filter(|&token| !self.starts_line(token)) {
+            let message = format!("expected {expected}, found `{}`", self.str(token));
+            return Diagnostic::error(self.span(token), message);
+        }
+        let message = format!("expected {expected} after `{}`", self.str(self.last));
+        Diagnostic::error(self.span(self.last), message)
     }
 
-    /// Whether the next token surely begins another statement, so that the present one lacks its period.
+    /// Fails on a word that begins no statement. If it was meant as a comment, its line is skipped.
+    pub(super) fn refuse_keyword<T>(&mut self, word: &Word) -> Checked<T> {
+        let error = unknown_keyword(word);
+        if !is_foreign_comment_mark(&word.text) {
+            return error.fail();
+        }
+        self.diagnostics.push(error);
+        // An empty last token stops `recover` from skipping any further.
+        let end = self.line_end(self.position) as u32;
+        self.consume(Token { start: end, end });
+        already_reported()
+    }
+
+    /// Whether the next token surely begins another statement, so that the present one lacks its
+    /// period.
     pub(super) fn at_boundary(&mut self) -> bool {
         let Some(token) = self.peek() else {
             return true;
         };
-        let (text, last) = (self.str(token), self.str(self.last));
-        let is_set_off = self.starts_line(token) && text.len() > 1 && text != "in"
-            || last.len() > 1 && last.ends_with('.');
-        is_keyword(text)
-            && (is_set_off || END_KEYWORDS.contains(&text) && text.starts_with("end"))
+        let text = self.str(token);
+        let last = self.str(self.last);
+        // `q` and `in` often begin a line of a long term.
+        let begins_line = self.starts_line(token) && text.len() > 1 && text != "in";
+        let follows_period = last.len() > 1 && last.ends_with('.');
+        let ends_definition = text.starts_with("end") && END_KEYWORDS.contains(&text);
+        (begins_line || follows_period || ends_definition)
+            && is_keyword(text)
             && !self.vocabulary.claimed.contains(text)
     }
 
-    /// Whether the declaration has no more tokens.
+    /// Whether the statement has no more tokens.
     pub(super) fn at_end(&mut self) -> bool {
         self.peek_is(&["."]) || self.at_boundary()
     }
 
-    /// The next token of a declaration. A period that is stuck to the last one is reported, and read as separate.
-    pub(super) fn advance(&mut self) -> Option<Token> {
-        let token = self.peek()?;
+    /// Consumes `token`, the next one of a statement, and returns it. A period that is stuck to
+    /// the statement's last token is reported, and read as separate.
+    pub(super) fn take(&mut self, token: Token) -> Token {
         self.consume(token);
         let text = self.str(token);
         if text.contains(char::REPLACEMENT_CHARACTER) {
             let error =
-                Diagnostic::error(self.span(token), "this name has a byte that is not UTF-8");
-            self.diagnostics.push(
-                error.help("save the file as UTF-8; other encodings are only harmless in comments"),
-            );
+                Diagnostic::error(self.span(token), "this name has a byte that is not UTF-8")
+                    .help("save the file as UTF-8; other encodings are only harmless in comments");
+            self.diagnostics.push(error);
         } else if text.len() > 1 && text.ends_with('.') && self.at_boundary() {
             let name = Token {
                 end: token.end - 1,
                 ..token
             };
+            let help = format!(
+                "a period is a token of its own: write `{} .`",
+                self.str(name)
+            );
             let error = Diagnostic::error(
                 self.span(token),
                 "a space is missing before the final period",
             );
-            self.diagnostics.push(error.help(format!(
-                "a period is a token of its own: write `{} .`",
-                self.str(name)
-            )));
-            return Some(self.consume(name));
+            self.diagnostics.push(error.help(help));
+            self.consume(name);
         }
-        Some(token)
+        self.last
     }
 
-    /// A name: any token but punctuation.
-    pub(super) fn name(&mut self, what: &str) -> Checked<Word> {
-        if self.peek().is_none() || self.peek_is(&["(", ")", "[", "]", "{", "}", ",", "_", "."]) {
-            return self.unexpected(what);
-        }
-        let token = self.advance().ok_or(None)?;
-        let word = self.word_of(token);
-        if self.text[token.end as usize..].starts_with('_') {
-            let error = Diagnostic::error(word.span, format!("{what} cannot have `_` in it"));
-            return error
-                .help("`_` marks an argument; join words with `-` instead")
-                .fail();
-        }
-        Ok(word)
+    /// [`take`](Self::take)s the next token, if there is one.
+    pub(super) fn advance(&mut self) -> Option<Token> {
+        let token = self.peek()?;
+        Some(self.take(token))
     }
 
     /// The final period. If it is missing before the next statement, reading goes on from there.
     pub(super) fn period(&mut self) -> Checked<()> {
         if self.accept(&["."]) {
             return Ok(());
-        } else if !self.at_boundary() {
-            return self.unexpected("`.`");
+        }
+        if !self.at_boundary() {
+            return self.unexpected("`.`").fail();
         }
         self.ran_out |= self.peek().is_none();
-        let error = Diagnostic::error(
-            self.span(self.last),
-            "missing period at the end of this declaration or command",
-        );
+        let message = "missing period at the end of this declaration or command";
+        let help = format!("write ` .` after `{}`", self.str(self.last));
         self.diagnostics
-            .push(error.help(format!("write ` .` after `{}`", self.str(self.last))));
+            .push(Diagnostic::error(self.span(self.last), message).help(help));
         Ok(())
     }
 
-    /// Tokens up to a period or one of `stops`, outside parentheses.
-    pub(super) fn phrase(&mut self, stops: &[&str]) -> Checked<Phrase> {
-        let (mut tokens, mut open, before) = (Vec::new(), Vec::new(), self.last);
-        while let Some(next) = self.peek() {
-            let text = self.str(next);
-            let ends = open.is_empty() && (text == "." || stops.contains(&text));
-            if ends || text.len() > 1 && !tokens.is_empty() && self.at_boundary() {
-                break;
-            }
-            let token = self.advance().ok_or(None)?;
-            match self.str(token) {
-                "(" => open.push(token),
-                ")" if open.pop().is_none() => {
-                    return Diagnostic::error(self.span(token), "this `)` closes nothing").fail();
-                }
-                _ => {}
-            }
-            tokens.push(token);
-        }
-        if let Some(&unclosed) = open.last() {
-            self.ran_out |= self.peek().is_none();
-            return Diagnostic::error(self.span(unclosed), "this `(` is never closed").fail();
-        }
-        Ok(self.phrase_of(tokens, before))
-    }
-
-    pub(super) fn phrase_of(&self, tokens: Vec<Token>, before: Token) -> Phrase {
-        let range = tokens
-            .first()
-            .zip(tokens.last())
-            .map_or(before, |(first, last)| first.through(*last));
-        Phrase {
-            tokens,
-            span: self.span(range),
-        }
-    }
-
-    /// Tokens as one line, with a space wherever there was any gap.
-    pub(super) fn one_line(&self, tokens: &[Token]) -> String {
-        let mut line = String::new();
-        for (index, &token) in tokens.iter().enumerate() {
-            line.extend([
-                if index > 0 && tokens[index - 1].end < token.start {
-                    " "
-                } else {
-                    ""
-                },
-                self.str(token),
-            ]);
-        }
-        line
-    }
-
-    /// Records a mistake and skips the rest of its statement. Returns the statement's tokens.
-    pub(super) fn recover(
-        &mut self,
-        first: Token,
-        mistake: Option<Box<Diagnostic>>,
-    ) -> Vec<String> {
+    pub(super) fn report(&mut self, mistake: Mistake) {
         self.diagnostics.extend(mistake.map(|mistake| *mistake));
+    }
+
+    /// Records a mistake, and skips the rest of the statement that began with `first`. Returns the
+    /// statement's tokens.
+    pub(super) fn recover(&mut self, first: Token, mistake: Mistake) -> Vec<String> {
+        self.report(mistake);
         self.depth = 0;
         if self.position <= first.start as usize {
             self.consume(first);
         }
-        while !matches!(self.str(self.last), "." | "") && !self.at_boundary() {
-            self.peek().map(|token| self.consume(token));
+        while !matches!(self.str(self.last), "." | "")
+            && !self.at_boundary()
+            && let Some(token) = self.peek()
+        {
+            self.consume(token);
         }
         let text = &self.text[first.start as usize..self.position];
-        trim_core::lexer::tokenize(text)
-            .into_iter()
-            .map(|token| token.text(text).into())
-            .collect()
+        let tokens = tokenize(text).into_iter();
+        tokens.map(|token| token.text(text).into()).collect()
     }
+}
+
+/// The offset of the `)` that matches the first `(`, before which there are only blanks.
+fn closing_parenthesis(text: &str) -> Option<usize> {
+    let mut depth = 0usize;
+    for (offset, byte) in text.bytes().enumerate() {
+        match byte {
+            b'(' => depth += 1,
+            b')' if depth == 1 => return Some(offset),
+            b')' => depth -= 1,
+            _ => {}
+        }
+    }
+    None
 }
