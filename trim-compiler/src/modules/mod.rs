@@ -37,4 +37,4 @@ pub use symbols::{OpDecl, OpKey, RustItem, SortDecl, SortKey, Symbols};
 pub use views::View;
 
 /// A set that keeps the order of insertion.
-pub type OrderedSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;
+pub(crate) type OrderedSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

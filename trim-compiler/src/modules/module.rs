@@ -66,7 +66,6 @@ pub struct Module {
     /// The imports as they are written, for `show`.
     pub(crate) imports: Vec<String>,
     pub(crate) lost: Lost,
-    pub(crate) unit: std::cell::OnceCell<Rc<crate::unit::Unit>>,
 }
 
 impl Module {
@@ -87,7 +86,6 @@ impl Module {
             principal: None,
             imports: Vec::new(),
             lost: Lost::default(),
-            unit: std::cell::OnceCell::new(),
         }
     }
 

@@ -75,17 +75,3 @@ pub(crate) fn program(signature: &Signature, rules: &[&Rule], repeats: Repeats) 
     out.emit([Restore, Return]);
     out.finish(rules.iter().map(|rule| rule.equation.clone()).collect())
 }
-
-/// [`unoptimized`], but with `shares` equal subterms of a right side are evaluated once.
-pub fn translate(signature: &Signature, rules: &[Rule], shares: bool) -> Program {
-    let rules: Vec<&Rule> = rules.iter().collect();
-    program(
-        signature,
-        &rules,
-        if shares {
-            Repeats::Once
-        } else {
-            Repeats::EachTime
-        },
-    )
-}
