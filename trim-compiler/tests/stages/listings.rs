@@ -1,6 +1,7 @@
-//! TRIM code: the peephole rules, and listings.
+//! TRIM code: the peephole rules, listings, lifting, and the stack machine on faulty code.
 
 use trim_code::instruction::Program;
+use trim_code::lift::lift;
 use trim_code::listing::read_listings;
 use trim_compiler::optimize::PeepholeRule;
 use trim_compiler::translate;
@@ -77,7 +78,7 @@ peephole_tests!(
 );
 
 /// The instructions of a listing, without their labels.
-fn instructions(listing: String) -> Vec<String> {
+fn instructions(listing: &str) -> Vec<String> {
     let is_label = |word: &&str| {
         word.strip_prefix('L')
             .is_some_and(|number| number.parse::<u32>().is_ok())
@@ -101,8 +102,8 @@ fn load(listing: &str) -> Unit {
 fn a_listing_reads_back_and_runs() {
     let listing = compile(SPEC).listing();
     assert_eq!(
-        instructions(load(&listing).listing()),
-        instructions(listing.clone())
+        instructions(&load(&listing).listing()),
+        instructions(&listing)
     );
     assert_results(&load(&listing));
 }
@@ -137,14 +138,61 @@ fn peano_compiles_to_the_instructions_of_the_paper() {
            eq plus(M, 0) => M . eq plus(M, s(N)) => s(plus(M, N)) . endo",
     );
     assert_eq!(
-        instructions(ours.listing()),
-        instructions(load(PAPER).listing())
+        instructions(&ours.listing()),
+        instructions(&load(PAPER).listing())
     );
-    assert_eq!(instructions(ours.listing()).len(), 39);
+    assert_eq!(instructions(&ours.listing()).len(), 39);
 }
 
 #[test]
 fn a_jump_to_nowhere_is_refused() {
     let error = read_listings(&PAPER.replace("L5 :", "L6 :")).err().unwrap();
     assert!(error.message.contains("L5"), "{}", error.message);
+}
+
+#[test]
+fn lifting_gives_back_the_rules() {
+    let unit = compile(SPEC);
+    let plain = translate::unoptimized(unit.signature(), &unit.rules);
+    let optimized = read_listings(&unit.listing()).unwrap().remove(0).program;
+    for program in [plain, optimized] {
+        let lifted = lift(unit.signature(), &program).unwrap();
+        let mut expected: Vec<_> = unit.rules.iter().collect();
+        expected.sort_by_key(|rule| rule.op);
+        assert_eq!(lifted.len(), expected.len());
+        for (lifted, rule) in lifted.iter().zip(expected) {
+            assert_eq!(lifted.equation, rule.equation);
+            assert!(lifted.subsumes(unit.signature(), rule));
+            assert!(rule.subsumes(unit.signature(), lifted));
+            assert_eq!(lifted.condition.is_some(), rule.condition.is_some());
+        }
+    }
+}
+
+#[test]
+fn code_that_is_no_list_of_rules_is_not_lifted() {
+    let read = read_listings(&PAPER.replace("GET M ; APPLY", "GET M ; GET M ; APPLY"))
+        .unwrap()
+        .remove(0);
+    let error = lift(&Signature::new(read.declarations), &read.program).unwrap_err();
+    assert!(error.to_string().contains("`plus` is not a list of rules"));
+}
+
+#[test]
+fn the_stack_machine_says_why_an_instruction_cannot_run() {
+    let cases = [
+        ("NOP ;", "the code ends without RETURN or EXIT"),
+        ("KILLOP ;", "there is no redex"),
+        ("BIND X [ S ] ;", "no subterm is left to match"),
+        ("GET X ;", "the variable is not bound"),
+        ("SHARE X ;", "a term is missing from the work stack"),
+        ("SAVEOP ; SAVEOP ;", "the eval stack has no term on top"),
+        ("SAVEOP ; POPFRAME ;", "no frame has been pushed"),
+        ("NEXT ;", "no search is running"),
+    ];
+    for (code, cause) in cases {
+        let unit = load(&format!("op a : -> S\nBEGINMOD : {code}"));
+        let error = reduce(&unit, &Options::default(), "a").unwrap_err();
+        assert!(error.to_string().ends_with(cause), "{code} {error}");
+    }
 }

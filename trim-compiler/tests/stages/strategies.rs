@@ -2,8 +2,9 @@
 
 use proptest::prelude::*;
 use proptest::sample::select;
+use trim_code::rule::Rule;
 use trim_runtime::job::Options;
-use trim_runtime::{ErrorKind, Strategy as Order};
+use trim_runtime::{ErrorKind, Priority, Strategy as Order};
 
 use crate::{compile, reduce, seeded};
 
@@ -148,6 +149,27 @@ proptest! {
             let (result, _) = reduce(&unit, &under(strategy, 1 << 20), &guarded).unwrap();
             prop_assert_eq!(&result, &normal, "{}", strategy);
         }
+    }
+
+    #[test]
+    fn a_special_case_goes_just_before_the_first_wider_rule(
+        sides in proptest::collection::vec(terms(&["z", "X", "X", "Y"], 0), 1..12),
+    ) {
+        let equations: Vec<_> = sides.iter().map(|side| format!("eq f({side}) = z . ")).collect();
+        let unit = compile(&format!(
+            "set include BOOL off . obj M is sort T . op z : -> T . ops s f : T -> T .
+               op pair : T T -> T . vars X Y : T . {} endo",
+            equations.concat()
+        ));
+        let rules: Vec<&Rule> = unit.rules.iter().collect();
+        let subsumes = |a: usize, b: usize| rules[a].subsumes(unit.signature(), rules[b]);
+        let mut expected = Vec::new();
+        for rule in 0..rules.len() {
+            let is_wider = |&other: &usize| subsumes(other, rule) && !subsumes(rule, other);
+            let place = expected.iter().position(is_wider).unwrap_or(expected.len());
+            expected.insert(place, rule);
+        }
+        prop_assert_eq!(Priority::MostSpecific.order(unit.signature(), &rules), expected);
     }
 
     #[test]
