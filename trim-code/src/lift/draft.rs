@@ -100,7 +100,7 @@ impl<'a> Draft<'a> {
                 self.shared.insert(*slot, self.work.pop()?);
             }
             Instruction::BuildLiteral(literal) => {
-                self.work.push(Built::leaf(Expr::Literal(literal.clone())))
+                self.work.push(Built::leaf(Expr::Literal(literal.clone())));
             }
             Instruction::Build(op, _, count) => self.build(*op, *count)?,
             Instruction::BuildRetract(from, to) => {
@@ -109,7 +109,7 @@ impl<'a> Draft<'a> {
                 self.build(OpId::RETRACT, 2)?;
             }
             Instruction::Load if self.condition.is_none() => {
-                self.condition = Some(self.work.pop()?.expr)
+                self.condition = Some(self.work.pop()?.expr);
             }
             Instruction::Peek(OpId::TRUE, _) => self.tests.push(pc),
             Instruction::PushFrame

@@ -145,16 +145,15 @@ impl<'a, 'h> StackMachine<'a, 'h> {
             Instruction::Set(mode) => self.state = mode,
             Instruction::Is(mode) => self.flag = self.is_in(mode)?,
             Instruction::Jump(label) => self.jump(label)?,
-            Instruction::JumpTrue(label) if self.flag => self.jump(label)?,
-            Instruction::JumpFalse(label) if !self.flag => self.jump(label)?,
-            Instruction::JumpTrue(_) | Instruction::JumpFalse(_) => {}
+            Instruction::JumpTrue(label) => self.jump_if(self.flag, label)?,
+            Instruction::JumpFalse(label) => self.jump_if(!self.flag, label)?,
             Instruction::Select(_, otherwise) => self.select(otherwise)?,
             Instruction::Call(label) => {
                 self.push_caller(self.pc, false);
                 self.jump(label)?;
             }
             Instruction::Link => {
-                self.linked = self.stacks.redex().map_or(OpId::NONE, |redex| redex.op)
+                self.linked = self.stacks.redex().map_or(OpId::NONE, |redex| redex.op);
             }
             Instruction::Restore => {
                 self.attempt.restart(self.machine);
@@ -331,6 +330,10 @@ impl<'a, 'h> StackMachine<'a, 'h> {
             self.stacks.pop_frame(self.machine)?;
         }
         Ok(())
+    }
+
+    fn jump_if(&mut self, is_taken: bool, label: Label) -> Executed {
+        if is_taken { self.jump(label) } else { Ok(()) }
     }
 
     /// Every loop has a jump, so this is where the limits are looked at.

@@ -168,7 +168,7 @@ impl<'h> Walker<'_, 'h> {
             Task::Select(place) => {
                 is_forwarded = agenda
                     .cursor
-                    .select(self.machine, &mut self.forwards, place)
+                    .select(self.machine, &mut self.forwards, place);
             }
             Task::Close => {
                 agenda.cursor.close(self.machine, &mut self.forwards);
@@ -181,7 +181,7 @@ impl<'h> Walker<'_, 'h> {
             Task::Descend { path, task } => self.descend(agenda, top, path, *task),
             Task::IfChanged { since, task } if agenda.cursor.changes != since => agenda.push(*task),
             Task::UnlessChanged { since, task } if agenda.cursor.changes == since => {
-                agenda.push(*task)
+                agenda.push(*task);
             }
             Task::IfChanged { .. } | Task::UnlessChanged { .. } => {}
             Task::Refresh => self.refresh(agenda, top),

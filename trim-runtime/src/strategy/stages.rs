@@ -99,7 +99,7 @@ impl<'h> Walker<'_, 'h> {
                 }
             }
             Stage::HeadNormalize => {
-                agenda.push_all([Stage::HeadStep, Stage::HeadNormalize].map(Task::Reduce))
+                agenda.push_all([Stage::HeadStep, Stage::HeadNormalize].map(Task::Reduce));
             }
             Stage::HeadStep => self.head_step(agenda, op),
             Stage::Arguments => self.visit_arguments(agenda, op, Stage::Normalize),
@@ -117,10 +117,10 @@ impl<'h> Walker<'_, 'h> {
             }
             Strategy::Outermost => agenda.push(Task::Reduce(Stage::Outermost)),
             Strategy::ParallelOutermost => {
-                agenda.push_all([Stage::Round, Stage::Normalize].map(Task::Reduce))
+                agenda.push_all([Stage::Round, Stage::Normalize].map(Task::Reduce));
             }
             Strategy::Adaptive | Strategy::Needed => {
-                agenda.push_all([Stage::HeadNormalize, Stage::Arguments].map(Task::Reduce))
+                agenda.push_all([Stage::HeadNormalize, Stage::Arguments].map(Task::Reduce));
             }
         }
     }

@@ -85,7 +85,7 @@ impl Tactic {
                 Combinator::Once(rules) => rules.check_labels(known)?,
                 Combinator::Closure(_) => {}
                 Combinator::Repeat(inner) | Combinator::Arguments { inner, .. } => {
-                    pending.push(inner.clone())
+                    pending.push(inner.clone());
                 }
                 Combinator::Then(first, second) => pending.extend([first.clone(), second.clone()]),
                 Combinator::Series(parts, _) => pending.extend_from_slice(parts),

@@ -214,7 +214,7 @@ fn attribute(words: &mut Words<'_>, operator: &mut Operator, rank: &mut Rank) ->
         "form" => operator.form = Form::read(&words.name()?),
         "prec" => rank.precedence = words.number()?,
         "gather" => {
-            rank.gather = words.list(|words| words.read("`e`, `E` or `&`", Gather::from_word))?
+            rank.gather = words.list(|words| words.read("`e`, `E` or `&`", Gather::from_word))?;
         }
         "from" => rank.origin = words.name()?,
         "computed" => rank.computed = true,
@@ -226,7 +226,7 @@ fn attribute(words: &mut Words<'_>, operator: &mut Operator, rank: &mut Rank) ->
         "strat" => operator.strategy = Some(words.list(Words::number)?),
         "obj3" => operator.obj3_strategy = Some(words.list(Words::number)?),
         "builtin" => {
-            operator.builtin = Some(words.read("a built-in operation", Builtin::from_word)?)
+            operator.builtin = Some(words.read("a built-in operation", Builtin::from_word)?);
         }
         "hook" => operator.hook = Some(words.number()?),
         other => return words.error(format!("unknown operator attribute `{other}`")),
