@@ -1,6 +1,7 @@
 //! One rule, put together from the instructions on its path.
 //!
-//! `MATCH` and `BIND` become a pattern, `GET` and `BUILD` an expression, and no environment is left.
+//! `MATCH` and `BIND` become a pattern, `GET` and `BUILD` an expression, and no environment is
+//! left.
 
 use rustc_hash::FxHashMap;
 use trim_core::literal::Literal;

@@ -73,8 +73,8 @@ macro_rules! peephole_tests {
 }
 
 peephole_tests!(
-    nop: Nop, retarget: Retarget, unused_label: UnusedLabel, redundant_test: RedundantTest, direct_test: DirectTest,
-    certain_test: CertainTest, skip_rule_base: SkipRuleBase
+    nop: Nop, retarget: Retarget, unused_label: UnusedLabel, redundant_test: RedundantTest,
+    direct_test: DirectTest, certain_test: CertainTest, skip_rule_base: SkipRuleBase
 );
 
 /// The instructions of a listing, without their labels.
@@ -134,7 +134,8 @@ fn the_listing_of_the_paper_runs() {
 fn peano_compiles_to_the_instructions_of_the_paper() {
     let ours = compile(
         "set include BOOL off .
-         obj PEANO is sort Nat . op plus : Nat Nat -> Nat . op s : Nat -> Nat . op 0 : -> Nat . vars M N : Nat .
+         obj PEANO is sort Nat . op plus : Nat Nat -> Nat . op s : Nat -> Nat . op 0 : -> Nat .
+           vars M N : Nat .
            eq plus(M, 0) => M . eq plus(M, s(N)) => s(plus(M, N)) . endo",
     );
     assert_eq!(

@@ -103,7 +103,8 @@ impl Tactic {
         Self::new(Combinator::Once(rules.into()))
     }
 
-    /// Replaces the term by what `rewrite` returns, if anything. The new term must fit the old one's place.
+    /// Replaces the term by what `rewrite` returns, if anything. The new term must fit the old
+    /// one's place.
     pub fn from_fn(rewrite: impl Fn(&Term) -> Option<Term> + Send + Sync + 'static) -> Self {
         Self::new(Combinator::Closure(Box::new(rewrite)))
     }
@@ -174,7 +175,8 @@ impl Tactic {
         })
     }
 
-    /// Runs this tactic on the subterms of which one must be rewritten before any of `rules` can match at the top.
+    /// Runs this tactic on the subterms of which one must be rewritten before any of `rules` can
+    /// match at the top.
     #[must_use]
     pub fn on_needed_subterms(self, rules: impl Into<Rules>) -> Self {
         Self::new(Combinator::Needed(rules.into(), self))
@@ -217,7 +219,8 @@ impl Tactic {
         Self::pass_up(rules).repeat()
     }
 
-    /// Works from the top down, but tries a term again whenever one of its arguments has changed: `ntr`.
+    /// Works from the top down, but tries a term again whenever one of its arguments has changed:
+    /// `ntr`.
     pub fn down_and_back(rules: impl Into<Rules>) -> Self {
         Self::recursive(|this| {
             Self::choice([Self::at_top(rules), this.on_some_argument()]).repeat()
@@ -230,7 +233,8 @@ impl Tactic {
             .repeat()
     }
 
-    /// Applies `down` on the way down and `up` on the way back, going into whatever `up` creates: `can_ord`.
+    /// Applies `down` on the way down and `up` on the way back, going into whatever `up` creates:
+    /// `can_ord`.
     pub fn down_then_up(down: impl Into<Rules>, up: impl Into<Rules>) -> Self {
         let rise = Self::recursive(|this| Self::at_top(up).and_then(this.on_arguments()).repeat());
         Self::recursive(|this| Self::sequence([Self::at_top(down), this.on_arguments(), rise]))
@@ -241,7 +245,8 @@ impl Tactic {
         Self::recursive(|this| Self::choice([Self::once(rules), this.on_arguments()])).repeat()
     }
 
-    /// Rewrites only redexes of a strongly necessary set, round after round, and then the arguments: `nset`.
+    /// Rewrites only redexes of a strongly necessary set, round after round, and then the
+    /// arguments: `nset`.
     pub fn needed(rules: impl Into<Rules>) -> Self {
         let rules = rules.into();
         let step = Self::recursive(|this| {
