@@ -13,8 +13,9 @@ use trim_core::signature::{Expr, OpId, Signature};
 use super::{Automaton, State, StateId, Symbol};
 use crate::rule::{Path, Rule};
 
-/// The items that any construction may make, beyond one for each symbol and each permitted state.
-/// Variables make the items grow faster than the states, and this keeps the work in proportion.
+/// The most items that a construction may make: so many for each symbol of its rules, and some to
+/// spare. Variables make items grow faster than states, and this keeps the work in proportion.
+const ITEMS_PER_SYMBOL: usize = 8;
 const SPARE_ITEMS: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
@@ -84,13 +85,13 @@ impl<'r> Builder<'r> {
             states: 0,
             max_states,
             items: 0,
-            max_items: max_states.saturating_add(SPARE_ITEMS),
+            max_items: SPARE_ITEMS,
         }
     }
 
     pub(super) fn build(mut self, rules: &[&'r Rule]) -> Option<Automaton> {
         let symbols: usize = rules.iter().map(|rule| rule.left_parts().count()).sum();
-        self.max_items = self.max_items.saturating_add(symbols);
+        self.max_items += ITEMS_PER_SYMBOL * symbols;
         self.add(self.start(rules));
         let mut states = Vec::new();
         while let Some(set) = self.pending.pop_front() {

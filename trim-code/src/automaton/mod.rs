@@ -62,7 +62,7 @@ impl Automaton {
 
     /// The paper's automaton for `rules`, which are in order of priority. It reads every position,
     /// from the top on. There is none if it would have more than `max_states`, or take work out of
-    /// all proportion to that.
+    /// all proportion to the rules.
     pub fn table(signature: &Signature, rules: &[&Rule], max_states: usize) -> Option<Self> {
         Builder::new(signature, Flavour::Table, max_states).build(rules)
     }
