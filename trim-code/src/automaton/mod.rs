@@ -81,23 +81,4 @@ impl Automaton {
     ) -> Option<Self> {
         Builder::new(signature, Flavour::DecisionTree { is_certain }, max_states).build(rules)
     }
-
-    /// [`table`](Self::table) or [`decision_tree`](Self::decision_tree), as `options` say.
-    pub fn build(signature: &Signature, rules: &[&Rule], options: Options<'_>) -> Option<Self> {
-        match options.shortcuts {
-            Some(is_certain) => {
-                Self::decision_tree(signature, rules, is_certain, options.max_states)
-            }
-            None => Self::table(signature, rules, options.max_states),
-        }
-    }
-}
-
-/// How to build an automaton.
-#[derive(Clone, Copy)]
-pub struct Options<'a> {
-    /// For a decision tree, whether each rule is certain.
-    pub shortcuts: Option<&'a [bool]>,
-    /// Give up beyond this many states.
-    pub max_states: usize,
 }

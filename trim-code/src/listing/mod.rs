@@ -33,11 +33,6 @@ pub struct Listing {
     pub reductions: Vec<Range<usize>>,
 }
 
-/// Reads only the signature of a listing that [`write_listing`] wrote.
-pub fn read_declarations(text: &str) -> Result<Declarations, ListingError> {
-    Reader::new(&mut Words::new(text)).signature()
-}
-
 /// Reads and checks every module of a listing.
 pub fn read_listings(text: &str) -> Result<Vec<Listing>, ListingError> {
     let mut words = Words::new(text);

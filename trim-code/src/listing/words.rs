@@ -158,7 +158,7 @@ impl<'t> Words<'t> {
     }
 
     /// Whether `keyword` comes next.
-    pub(super) fn is_at(&mut self, keyword: &str) -> Read<bool> {
+    fn is_at(&mut self, keyword: &str) -> Read<bool> {
         Ok(self.peek()?.is_some_and(|word| word.is(keyword)))
     }
 

@@ -41,12 +41,6 @@ impl<'w, 't> Reader<'w, 't> {
         }
     }
 
-    /// Reads the declarations before the list of equations.
-    pub(super) fn signature(mut self) -> Read<Declarations> {
-        while !self.words.is_at("equation")? && self.declaration()? {}
-        Ok(self.declared)
-    }
-
     /// Reads up to the next module.
     pub(super) fn module(mut self) -> Read<Listing> {
         while self.declaration()? {}
