@@ -114,12 +114,6 @@ impl<'h> Heap<'h> {
         self.open(term)
     }
 
-    /// The same as [`open_outlined`](Self::open_outlined).
-    #[inline(always)]
-    pub fn unpack<const N: usize>(&mut self, term: Val<'h>) -> [Val<'h>; N] {
-        self.open_outlined(term)
-    }
-
     /// [`open`](Self::open), with an empty cell of the same size: its own, unless it was shared.
     #[inline(always)]
     pub fn reopen<const N: usize>(&mut self, term: Val<'h>) -> (Spare<'h, N>, [Val<'h>; N]) {

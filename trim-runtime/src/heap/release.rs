@@ -32,12 +32,6 @@ impl<'h> Heap<'h> {
         }
     }
 
-    /// The same as [`release_outlined`](Self::release_outlined).
-    #[inline(always)]
-    pub fn forget(&mut self, term: Val<'h>) {
-        self.release_outlined(term);
-    }
-
     /// [`release`](Self::release) for a term that is most likely a float: no call if it is.
     #[inline(always)]
     pub fn release_float(&mut self, term: Val<'h>) {

@@ -388,12 +388,6 @@ impl<'a, 'h> Ref<'a, 'h> {
         Val(self.0, PhantomData)
     }
 
-    /// The same as [`dup_outlined`](Self::dup_outlined).
-    #[inline(always)]
-    pub fn copy(self) -> Val<'h> {
-        self.dup_outlined()
-    }
-
     /// Whether the term is a cell with several owners.
     #[inline]
     pub fn is_shared(self) -> bool {

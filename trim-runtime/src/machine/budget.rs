@@ -42,12 +42,6 @@ impl Machine<'_> {
         self.store.heap.fuel < 0 && self.poll_with_pending(OpId(op), pending)
     }
 
-    /// The same as [`spent_with_pending`](Self::spent_with_pending).
-    #[inline(always)]
-    pub fn spent_owing(&mut self, op: u16, pending: u64) -> bool {
-        self.spent_with_pending(op, pending)
-    }
-
     /// Whether a recursive call of `op` must give up.
     #[inline(always)]
     pub fn exhausted(&mut self, op: u16) -> bool {
