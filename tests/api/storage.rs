@@ -53,7 +53,7 @@ fn a_term_of_another_module_is_refused() {
     assert_eq!(load(&json).unwrap_err().kind(), ErrorKind::WrongModule);
 }
 
-/// A stored term with these steps. Its operators are `leaf`, `wrap`, `_;_` and `_&_`, in that order.
+/// A stored term with these steps. Its operators, in order, are `leaf`, `wrap`, `_;_` and `_&_`.
 fn stored(steps: &str) -> StoredTerm {
     let operators = r#"[
         ["leaf", ["Tree"]], ["wrap", ["Tree", "Tree"]],

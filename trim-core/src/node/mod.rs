@@ -14,7 +14,7 @@ use smallvec::{SmallVec, smallvec};
 
 pub use bytes::{ByteReader, ByteWriter};
 pub use order::compare;
-pub use pieces::{NodeBuilder, Piece, flatten, flatten_among};
+pub use pieces::{KeptTable, NodeBuilder, Piece, flatten, flatten_among};
 pub(crate) use view::retract_ends;
 pub use view::{Head, View};
 

@@ -46,13 +46,13 @@ pub fn compare<V: View>(mut a: V, mut b: V) -> Ordering {
 }
 
 #[inline(always)]
-fn compare_heads(a: &Head, b: &Head) -> Ordering {
-    match (a, b) {
+fn compare_heads(left: &Head, right: &Head) -> Ordering {
+    match (left, right) {
         (Head::Op(f, m), Head::Op(g, n)) => (f, m).cmp(&(g, n)),
         (Head::Tower(f, m), Head::Tower(g, n)) => (f, m).cmp(&(g, n)),
         (Head::Tower(f, _), Head::Op(g, _)) => f.cmp(g).then(Ordering::Less),
         (Head::Op(f, _), Head::Tower(g, _)) => f.cmp(g).then(Ordering::Greater),
-        (Head::Literal(x), Head::Literal(y)) => x.cmp(y),
+        (Head::Literal(first), Head::Literal(second)) => first.cmp(second),
         (Head::Literal(_), _) => Ordering::Greater,
         (_, Head::Literal(_)) => Ordering::Less,
     }

@@ -20,6 +20,9 @@ pub enum Piece {
     Recall(usize),
 }
 
+/// For the address of each subterm that has been kept, the number of its [`Piece::Keep`].
+pub type KeptTable = FxHashMap<usize, usize>;
+
 /// An application whose arguments are being listed.
 struct Unfinished<I> {
     op: OpId,
@@ -34,16 +37,11 @@ pub fn flatten<V: View>(root: V, sink: impl FnMut(Piece)) {
     flatten_among(root, None, sink);
 }
 
-/// [`flatten`] for one of several terms. They share `table`, which numbers the kept subterms by
-/// their addresses.
-pub fn flatten_among<V: View>(
-    root: V,
-    table: Option<&mut FxHashMap<usize, usize>>,
-    mut sink: impl FnMut(Piece),
-) {
+/// [`flatten`] for one of several terms. Those that share `table` share their subterms.
+pub fn flatten_among<V: View>(root: V, table: Option<&mut KeptTable>, mut sink: impl FnMut(Piece)) {
     // A term that is listed alone is not met again, however many owners it has.
     let mut address = root.shared_address().filter(|_| table.is_some());
-    let mut own_table = FxHashMap::default();
+    let mut own_table = KeptTable::default();
     let kept = table.unwrap_or(&mut own_table);
     let mut pending: SmallVec<[_; 8]> = SmallVec::new();
     let mut term = root;

@@ -32,7 +32,7 @@ const REMEDIES: [Remedy; 5] = [
     Remedy::QualifiedPrefixForm,
 ];
 
-/// For how many operators a lighter remedy is sought once the text parses back. Each try is a parse.
+/// For how many operators a lighter remedy is sought, once a text parses back.
 const MAX_LIGHTENED: usize = 24;
 
 /// The remedy for each operator that has one.

@@ -120,102 +120,128 @@ fn stand_in(sort: SortId) -> Node {
 /// An application on the way from the root to the current subterm.
 struct Ancestor<V, I> {
     term: V,
+    op: OpId,
+    is_list: bool,
+    /// Whether it or its parent is in doubt.
+    is_near_doubt: bool,
+    /// Where it stands under its parent.
+    slot: Slot,
     args: I,
     /// How many arguments have been visited.
     visited: usize,
-    /// How the argument that is being visited meets it.
-    meeting: Meeting,
+    /// The top of the last of those.
+    previous: OpId,
 }
 
-/// An operator with one of its arguments.
+/// An operator, and the position of an argument. In a list, 0 is the first position, 2 the last,
+/// and 1 any other.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Meeting {
-    op: OpId,
-    /// The argument's position. In a list, 0 is the first, 2 the last, and 1 any other.
-    position: u8,
-    /// The top of the argument before it.
-    previous: OpId,
-    /// The top of the argument.
-    current: OpId,
+struct Slot(u32);
+
+impl Slot {
+    const ROOT: Self = Self(0);
+
+    #[inline]
+    fn new(op: OpId, position: u8) -> Self {
+        Self(u32::from(op.0) << 8 | u32::from(position))
+    }
+}
+
+/// What tells one neighbourhood from another. It is hashed for each subterm, so it is packed.
+#[derive(PartialEq, Eq, Hash)]
+struct Meeting(u64, u32);
+
+impl Meeting {
+    /// A subterm with `top`, after a sibling with `previous`, whose parent stands in `outer`.
+    #[inline]
+    fn new(outer: Slot, slot: Slot, previous: OpId, top: OpId) -> Self {
+        let slots = u64::from(outer.0) << 32 | u64::from(slot.0);
+        Self(slots, u32::from(previous.0) << 16 | u32::from(top.0))
+    }
 }
 
 fn neighbourhoods<V: View>(signature: &Signature, root: V) -> Vec<Node> {
-    let spellings = signature.spellings();
+    let in_doubt = tops_in_doubt(signature);
+    let ancestor = |term: V, op: OpId, len, slot, is_under_doubt: bool| Ancestor {
+        term,
+        op,
+        is_list: signature.op(op).assoc,
+        is_near_doubt: is_under_doubt || in_doubt[op.index()],
+        slot,
+        args: term.args(len),
+        visited: 0,
+        previous: OpId::NONE,
+    };
     let mut samples = vec![abridge(signature, root, &[], DEPTH)];
-    let mut sampled = FxHashSet::default();
+    let mut met = FxHashSet::default();
     let mut entered = FxHashSet::default();
     let mut ancestors = Vec::new();
     if let Head::Op(op, len @ 1..) = root.head() {
-        ancestors.push(Ancestor::new(root, op, root.args(len)));
+        ancestors.push(ancestor(root, op, len, Slot::ROOT, false));
     }
-    while samples.len() < MAX_SAMPLES
-        && let Some(parent) = ancestors.last_mut()
-    {
-        let Some(term) = parent.args.next() else {
+    while let Some(parent) = ancestors.last_mut() {
+        let Some((term, slot)) = parent.next_argument() else {
             ancestors.pop();
             continue;
         };
-        let head = term.head();
-        parent.meet(signature, &head);
-        let inner = parent.meeting;
-        let path = &ancestors[ancestors.len().saturating_sub(2)..];
-        let outer = path[0].meeting;
-
-        let base = signature
-            .layout(inner.current)
-            .tower_base
-            .unwrap_or(OpId::NONE);
-        let operators = [outer.op, inner.op, inner.previous, inner.current, base];
-        if operators.iter().any(|&op| is_in_doubt(spellings, op))
-            && sampled.insert((outer.op, outer.position, inner))
+        let (top, len) = match term.head() {
+            Head::Op(op, len) => (op, len),
+            Head::Tower(op, _) => (op, 0),
+            Head::Literal(_) => (ATOMS, 0),
+        };
+        let previous = std::mem::replace(&mut parent.previous, top);
+        let is_under_doubt = in_doubt[parent.op.index()];
+        if (parent.is_near_doubt || in_doubt[previous.index()] || in_doubt[top.index()])
+            && let meeting = Meeting::new(parent.slot, slot, previous, top)
+            && !met.contains(&meeting)
         {
-            let indices: Vec<usize> = path.iter().map(|ancestor| ancestor.visited - 1).collect();
-            samples.push(abridge(signature, path[0].term, &indices, DEPTH));
+            met.insert(meeting);
+            samples.push(neighbourhood(signature, &ancestors));
+            if samples.len() == MAX_SAMPLES {
+                break;
+            }
         }
-        // A shared subterm is entered once for each operator and position that it stands under.
-        if let Head::Op(op, len @ 1..) = head
-            && term
-                .shared_address()
-                .is_none_or(|address| entered.insert((address, inner.op, inner.position)))
-        {
-            ancestors.push(Ancestor::new(term, op, term.args(len)));
+        // A shared subterm is entered once for each slot that it stands in.
+        let is_new = |address| entered.insert((address, slot));
+        if len > 0 && term.shared_address().is_none_or(is_new) {
+            ancestors.push(ancestor(term, top, len, slot, is_under_doubt));
         }
     }
     samples
 }
 
-impl<V: View, I: ExactSizeIterator> Ancestor<V, I> {
-    fn new(term: V, op: OpId, args: I) -> Self {
-        let meeting = Meeting {
-            op,
-            position: 0,
-            previous: OpId::NONE,
-            current: OpId::NONE,
-        };
-        Self {
-            term,
-            args,
-            visited: 0,
-            meeting,
-        }
-    }
+/// For each operator, whether it is in doubt, or the base of its towers is.
+fn tops_in_doubt(signature: &Signature) -> Vec<bool> {
+    let is_in_doubt = |op| is_in_doubt(signature.spellings(), op);
+    let operators = (0..signature.declared.operators.len() as u16).map(OpId);
+    operators
+        .map(|op| is_in_doubt(op) || signature.layout(op).tower_base.is_some_and(is_in_doubt))
+        .collect()
+}
 
-    /// Notes that the next argument has this head.
+impl<V, I: ExactSizeIterator<Item = V>> Ancestor<V, I> {
     #[inline]
-    fn meet(&mut self, signature: &Signature, head: &Head) {
-        let meeting = &mut self.meeting;
-        meeting.position = match (self.visited, self.args.len()) {
-            (index, _) if index == 0 || !signature.op(meeting.op).assoc => index as u8,
-            (_, 0) => 2,
-            _ => 1,
-        };
-        meeting.previous = meeting.current;
-        meeting.current = match *head {
-            Head::Op(op, _) | Head::Tower(op, _) => op,
-            Head::Literal(_) => ATOMS,
+    fn next_argument(&mut self) -> Option<(V, Slot)> {
+        let arg = self.args.next()?;
+        let position = match (self.visited, self.args.len()) {
+            (1.., 0) if self.is_list => 2,
+            (1.., _) if self.is_list => 1,
+            (index, _) => index as u8,
         };
         self.visited += 1;
+        Some((arg, Slot::new(self.op, position)))
     }
+}
+
+/// The neighbourhood of the subterm that has just been reached through `ancestors`.
+#[cold]
+fn neighbourhood<V: View, I>(signature: &Signature, ancestors: &[Ancestor<V, I>]) -> Node {
+    let nearest = &ancestors[ancestors.len().saturating_sub(2)..];
+    let path: Vec<usize> = nearest
+        .iter()
+        .map(|ancestor| ancestor.visited - 1)
+        .collect();
+    abridge(signature, nearest[0].term, &path, DEPTH)
 }
 
 /// The top of `term`: the arguments along `path`, `depth` levels at its end, and one beside it.

@@ -74,6 +74,7 @@ pub struct Identity {
 
 /// A family of declarations whose ranks are ordered by subsorting.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[expect(clippy::struct_excessive_bools, reason = "attributes are independent")]
 pub struct Operator {
     /// The syntax.
     pub form: Form,

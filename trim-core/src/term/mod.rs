@@ -18,8 +18,8 @@ pub use input::Input;
 pub use stored::StoredTerm;
 
 pub use crate::node::{
-    Application, Args, ByteReader, ByteWriter, Head, MAX_HEIGHT, Node, NodeBuilder, Piece, View,
-    compare, flatten, flatten_among,
+    Application, Args, ByteReader, ByteWriter, Head, KeptTable, MAX_HEIGHT, Node, NodeBuilder,
+    Piece, View, compare, flatten, flatten_among,
 };
 pub use crate::printer::{print, to_text};
 use crate::signature::{OpId, Signature, SortId};
@@ -33,6 +33,15 @@ pub enum Home {
     Static(&'static Signature),
     /// A module loaded while the program runs.
     Shared(Arc<Signature>),
+}
+
+impl Home {
+    /// Whether this is that very signature. Two modules are distinct even if they declare the same.
+    #[inline]
+    fn is(&self, signature: &Signature) -> bool {
+        let own: &Signature = self;
+        std::ptr::eq(own, signature)
+    }
 }
 
 impl Deref for Home {
@@ -108,7 +117,7 @@ impl Term {
 
     #[doc(hidden)]
     pub fn belongs_to(&self, signature: &Signature) -> bool {
-        std::ptr::eq(&*self.home, signature)
+        self.home.is(signature)
     }
 
     /// The start of the printed term, for a message.
@@ -170,7 +179,7 @@ impl Sort {
 
 impl PartialEq for Sort {
     fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(&*self.home, &*other.home) && self.id == other.id
+        self.home.is(&other.home) && self.id == other.id
     }
 }
 

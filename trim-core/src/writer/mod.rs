@@ -194,7 +194,7 @@ where
     fn close_later(&mut self, closing: &'s str, count: usize) {
         match self.pending.last_mut() {
             Some(Pending::Closing { text, times }) if std::ptr::eq(*text, closing) => {
-                *times += count
+                *times += count;
             }
             _ if closing.is_empty() => {}
             _ => self.pending.push(Pending::Closing {

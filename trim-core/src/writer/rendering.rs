@@ -137,7 +137,11 @@ fn needs_parentheses(
 ) -> bool {
     match template.outline {
         Outline::Call => false,
-        Outline::Closed => style.all_parentheses || binding.precedence > place.accepts,
+        // Where the ranks bind differently, the operator is in doubt and the parser will judge.
+        Outline::Closed => {
+            style.all_parentheses
+                || binding.precedence > place.accepts && template.bindings.len() == 1
+        }
         Outline::Open => {
             style.all_parentheses
                 || binding.precedence >= place.bound

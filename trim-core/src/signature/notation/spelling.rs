@@ -182,10 +182,19 @@ impl Template {
         } else {
             &operator.ranks
         };
-        let bindings = ranks.iter().map(|rank| Binding::mixfix(form, rank, place));
+        let mut bindings: Vec<Binding> = ranks
+            .iter()
+            .map(|rank| Binding::mixfix(form, rank, place))
+            .collect();
+        // What one rank refuses, another may accept.
+        if bindings.len() > 1 {
+            for place in bindings.iter_mut().flat_map(|binding| &mut binding.places) {
+                place.accepts = MAX_PRECEDENCE;
+            }
+        }
         Self {
             segments: segments(form),
-            bindings: bindings.collect(),
+            bindings,
             outline: if form.is_open() {
                 Outline::Open
             } else {

@@ -1,7 +1,8 @@
 //! The serde form of a term: versioned, flat however deep the term is, and with shared subterms
 //! stored once.
 //!
-//! It names operators by form and sorts, not by number, so it outlives changes to the specification.
+//! It names operators by form and sorts, not by number, so it outlives changes to the
+//! specification.
 
 mod restore;
 mod save;
