@@ -4,6 +4,7 @@
 //! Depend on `trim-obj` instead. It re-exports the items at the root of this crate, and only those are stable;
 //! the modules are for TRIM's own compiler and for the code that it generates.
 
+pub mod collection;
 pub mod compiled;
 pub mod heap;
 pub mod job;
@@ -15,6 +16,7 @@ pub mod native;
 mod number;
 mod reducer;
 pub mod report;
+mod rope;
 pub mod script;
 mod stack_machine;
 pub mod store;

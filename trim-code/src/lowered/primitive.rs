@@ -3,6 +3,7 @@
 //! The printer, the checker and the emitter know a primitive only by its row. A new one needs a
 //! row, the runtime's function, and an arm in the interpreter's `primitives.rs`.
 
+use super::value::Record;
 use super::value::Type::{self, Bool, Borrowed, Count, Index, Owned};
 
 /// How a primitive is called in Rust, where `m` is the machine.
@@ -18,6 +19,8 @@ pub enum Style {
     MethodWithMachine,
     /// `name(a, b)`, where the name may be a path.
     Function,
+    /// `name(m, a, b)`
+    WithMachine,
     /// `a name b`
     Infix,
 }
@@ -109,8 +112,19 @@ const BOOL: Place = Place::Value(Bool);
 const COUNT: Place = Place::Value(Count);
 const INDEX: Place = Place::Value(Index);
 
+const CURSOR: Type = Type::Record(&Record {
+    name: "cursor",
+    words: 5,
+});
+const WANTED: Type = Type::Record(&Record {
+    name: "wanted",
+    words: 5,
+});
+
 const NOTHING: Yields = Yields::Values(&[]);
 const TERM: Yields = Yields::Values(&[Owned]);
+const LOAN: Yields = Yields::Values(&[Borrowed]);
+const POSITION: Yields = Yields::Values(&[Index]);
 const TRUTH: Yields = Yields::Values(&[Bool]);
 
 primitives! {
@@ -206,12 +220,115 @@ primitives! {
 
     /// Whether the arguments of an associative operator make a redex, and the term that they make.
     Collect: Machine "collect_redex" [Op, Slice(Owned)] -> Values(&[Bool, Owned]);
-    /// Starts to search the arguments for matches of the operator's rule with this index.
-    OpenSearch: Machine "open_search" [OpNumber, INDEX, Slice(Borrowed)] -> Values(&[Index]);
-    /// Whether a search finds another match.
-    NextMatch: Machine "next_match" [INDEX] -> TRUTH;
-    /// The value of a variable in a search's match.
-    Matched: Machine "matched" [INDEX, INDEX] -> TERM;
-    /// Ends a search, with the values of these variables.
-    CloseSearch: Machine "close_search" [INDEX, Array(Index)] -> Each(Owned);
+    /// The term of a sequence's operator, with this identity, on two terms.
+    Concat: WithMachine "terms::concat" [Op, LENT, OWNED, OWNED] -> TERM;
+    /// The same for a bag's operator.
+    AddBags: WithMachine "terms::add" [Op, LENT, OWNED, OWNED] -> TERM;
+    /// The same, with one copy of each item of this sort.
+    Unite: WithMachine "terms::unite" [Op, LENT, OWNED, OWNED, Sort] -> TERM;
+    /// A sequence with other items in place of those from a start to an end.
+    Patch: WithMachine "terms::patch" [Op, LENT, OWNED, INDEX, INDEX, OWNED] -> TERM;
+    /// A bag with another item in place of the one at a position.
+    Exchange: WithMachine "bag::exchange" [Op, OWNED, INDEX, OWNED] -> TERM;
+
+    /// A term as a collection, given the word of the identity.
+    ItemsOf: Function "terms::items_of" [LENT, LENT] -> LOAN;
+    /// The same for any identity.
+    AsCollection: WithMachine "parts::as_collection" [Op, LENT] -> LOAN;
+    /// A collection as a term, given the word of the identity.
+    TermOf: Function "terms::term_of" [OWNED, LENT] -> TERM;
+    /// The same for any identity.
+    OrIdentity: Machine "or_identity" [Op, OWNED] -> TERM;
+    /// Whether a term is the identity of an operator.
+    IsIdentity: WithMachine "parts::is_identity" [Op, LENT] -> TRUTH;
+    /// Whether an operator could be on top of a term, with its identity beside it.
+    CouldCollapse: WithMachine "parts::could_collapse" [Op, LENT] -> TRUTH;
+    /// A term as a collection in canonical form, though its items may have been evaluated.
+    Rebuild: WithMachine "parts::rebuild" [Op, LENT] -> Maybe(&[Owned]);
+    /// One of the ways to see a term as the two arguments of an operator with an identity.
+    Pairing: WithMachine "parts::pairing" [Op, LENT, INDEX] -> Maybe(&[Owned, Owned]);
+    /// What a thunk stands for at present.
+    Resolve: WithMachine "parts::resolve" [LENT] -> TERM;
+    /// A thunk for some items of an unevaluated term.
+    DelayPart: WithMachine "parts::unevaluated_part" [Op, OWNED] -> TERM;
+    /// The argument of a tower's constructor, which is on top.
+    OnlyArgument: Function "parts::only_argument" [LENT] -> LOAN;
+
+    /// The number of entries of a collection.
+    Width: Function "collection::width" [Op, LENT] -> POSITION;
+    /// The number of its items.
+    Size: Function "collection::size" [Op, LENT] -> POSITION;
+    /// Whether it has at least this many items.
+    HasAtLeast: Function "collection::has_at_least" [Op, LENT, INDEX] -> TRUTH;
+    /// A cursor over a collection, ready to read at a position.
+    CursorNear: Function "Cursor::near" [Op, LENT, INDEX] -> Values(&[CURSOR]);
+    /// The item at a position, unless that is past the end.
+    CursorItem: Method "item" [Changed(CURSOR), INDEX] -> Maybe(&[Borrowed]);
+    /// The item at a position that a sequence has.
+    CursorRead: Method "read" [Changed(CURSOR), INDEX] -> LOAN;
+    /// The same without a cursor.
+    SequenceItem: Function "sequence::item" [Op, LENT, INDEX] -> LOAN;
+    /// Where a term's items end, if they stand at a position and leave this many.
+    Follow: WithMachine "sequence::follow" [Op, LENT, INDEX, LENT, INDEX] -> Maybe(&[Index]);
+    /// The items of a sequence from a start to an end.
+    Run: WithMachine "sequence::run" [Op, OWNED, INDEX, INDEX] -> TERM;
+
+    /// Whether an operator without towers is on top of a term.
+    HasOperator: Function "candidates::has_operator" [LENT, Op] -> TRUTH;
+    /// The same for any operator.
+    HasTop: WithMachine "candidates::has_top" [LENT, Op] -> TRUTH;
+    /// Whether an item has an operator on top, and these leading arguments.
+    HasKeys: WithMachine "candidates::has_keys" [LENT, Op, Slice(Borrowed)] -> TRUTH;
+    /// Where the items of a bag with an operator on top start.
+    FirstWithTop: WithMachine "candidates::first_with_top" [Op, LENT, Op] -> POSITION;
+    /// Where those that also have these leading arguments start.
+    FirstWithKeys: WithMachine "candidates::first_with_keys" [Op, LENT, Op, Slice(Borrowed)] -> POSITION;
+    /// Whether the item at a position has this many copies beside those that are taken.
+    IsAvailable: Function "candidates::is_available" [Op, LENT, INDEX, INDEX, Slice(Index)] -> TRUTH;
+    /// The operators on top of a bag's items, as bits.
+    Tops: Function "candidates::tops" [LENT] -> Values(&[Count]);
+    /// Whether such bits include these.
+    HasTops: Function "candidates::has_tops" [COUNT, COUNT] -> TRUTH;
+    /// The position of an item in a bag.
+    PositionOf: WithMachine "bag::position" [Op, LENT, LENT] -> Maybe(&[Index]);
+    /// The next position of an item that occurs more than once.
+    NextRepeated: Function "repeats::next_repeated" [Op, LENT, INDEX] -> Maybe(&[Index]);
+    /// The next position of an item that may share its first argument with another.
+    NextSharingKey: WithMachine "repeats::next_sharing_key" [Op, LENT, INDEX] -> Maybe(&[Index]);
+    /// An index of a bag by a place in its items, after one more look-up has begun.
+    Consult: WithMachine "join::consult" [OWNED, Op, LENT, INDEX] -> TERM;
+    /// The next position that an index offers for a place and a key.
+    NextJoined: WithMachine "join::next_joined" [LENT, INDEX, LENT, INDEX] -> Maybe(&[Index]);
+    /// Whether a bag has the items of a term, and a number of others within bounds.
+    Includes: WithMachine "bag::includes" [Op, LENT, LENT, INDEX, INDEX] -> TRUTH;
+    /// What is wanted of a sub-multiset.
+    WantedSubset: Function "Wanted::new" [INDEX, COUNT, INDEX, BOOL, Sort, BOOL] -> Values(&[WANTED]);
+    /// The next sub-multiset of two bags, what it leaves of the first, and its number.
+    NextSubset: WithMachine "subsets::next" [Op, LENT, LENT, Value(WANTED), INDEX] -> Maybe(&[Owned, Owned, Index]);
+
+    /// A bag without some copies of the item at a position.
+    Remove: WithMachine "bag::remove" [Op, OWNED, INDEX, INDEX] -> TERM;
+    /// A bag without a copy of the item at each of these positions.
+    Without: WithMachine "bag::without" [Op, OWNED, Slice(Index)] -> TERM;
+    /// A bag without the items of a term.
+    Minus: WithMachine "bag::minus" [Op, OWNED, LENT] -> TERM;
+    /// The first or the second half of a bag, which may be the one to take a lone item.
+    Half: WithMachine "bag::half" [Op, OWNED, BOOL, BOOL] -> TERM;
+    /// A bag with this many items in place of each pair of equal ones.
+    CancelTwins: WithMachine "repeats::cancel_twins" [Op, OWNED, INDEX] -> TERM;
+
+    /// Where to go on in a bag once the items at these positions are gone.
+    AfterRemoval: Function "resume::after_removal" [INDEX, Slice(Index)] -> POSITION;
+    /// How many items of a sequence a normal form at its end vouches for.
+    CleanItems: Function "resume::clean_items" [Op, LENT] -> POSITION;
+    /// The sum of two indices that cannot overflow.
+    IndexAdd: Infix "+" [INDEX, INDEX] -> POSITION;
+    /// Their difference, or zero.
+    IndexSubtract: Function "usize::saturating_sub" [INDEX, INDEX] -> POSITION;
+    /// The lesser.
+    IndexMin: Function "usize::min" [INDEX, INDEX] -> POSITION;
+    /// The greater.
+    IndexMax: Function "usize::max" [INDEX, INDEX] -> POSITION;
+    /// Whether one is below the other.
+    IndexLess: Infix "<" [INDEX, INDEX] -> TRUTH;
 }

@@ -168,6 +168,7 @@ impl Printer<'_> {
             Step::Guard(Guard::Call) => "guard call".into(),
             Step::Guard(Guard::Loop) => "guard loop".into(),
             Step::Guard(Guard::Pending(depth)) => format!("guard loop {}", self.register(*depth)),
+            Step::Guard(Guard::Search) => "guard search".into(),
             Step::Rarely => "rarely".into(),
             Step::Break(label) => format!("break {}", self.label(*label)),
             Step::Continue(label) => format!("continue {}", self.label(*label)),

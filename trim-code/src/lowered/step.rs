@@ -163,7 +163,10 @@ pub enum Guard {
     Call,
     /// On the way round a loop.
     Loop,
-    /// The same, in a loop that stands for a recursion as deep as this `Count` or `Partial`.
+    /// After an attempt to match has failed.
+    Search,
+    /// The same as for a loop, in one that stands for a recursion as deep as this `Count` or
+    /// `Partial`.
     Pending(Register),
 }
 

@@ -140,7 +140,10 @@ impl Printer<'_, '_> {
             .map(|(&place, operand)| self.operand(place, operand))
             .collect();
         let receiver = match row.style {
-            Style::Function => {
+            Style::Function | Style::WithMachine => {
+                if row.style == Style::WithMachine {
+                    operands.insert(0, self.machine().into_token_stream());
+                }
                 let path = tokens(row.name);
                 return quote!(#path(#(#operands),*));
             }

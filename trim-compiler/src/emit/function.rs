@@ -49,6 +49,8 @@ impl<'a, 's> Printer<'a, 's> {
             let pattern = self.pattern(*parameter);
             parameters.extend(if is_loan(&parameter) {
                 quote!(, #pattern: #loan)
+            } else if function.locals[parameter.index()].ty == Type::Index {
+                quote!(, #pattern: usize)
             } else {
                 quote!(, #pattern: Val<'h>)
             });

@@ -210,6 +210,7 @@ impl Printer<'_, '_> {
                 quote!(#m.spent_with_pending(#op, #levels))
             }
             // The cells of a partial term count towards the memory limit.
+            Guard::Search => quote!(#m.gives_up()),
             Guard::Loop | Guard::Pending(_) => quote!(#m.spent(#op)),
         };
         quote!(if #test { return Val::NONE; })

@@ -1,7 +1,7 @@
 //! The call graph: which routines are recursive, which must look at the limits, and which are
 //! inlined.
 
-use trim_core::signature::Expr;
+use trim_core::signature::{Expr, Signature};
 
 use super::components::Components;
 use super::graph::RoutineId;
@@ -25,7 +25,7 @@ struct Cost {
 }
 
 /// Fills in each routine's [`Calls`]. Returns the groups that call each other, callees first.
-pub(super) fn analyze(routines: &mut [Routine]) -> Vec<Vec<RoutineId>> {
+pub(super) fn analyze(signature: &Signature, routines: &mut [Routine]) -> Vec<Vec<RoutineId>> {
     let edges = routines
         .iter()
         .enumerate()
@@ -48,7 +48,8 @@ pub(super) fn analyze(routines: &mut [Routine]) -> Vec<Vec<RoutineId>> {
             .callees()
             .map(|callee| costs[callee].unguarded_calls);
         let calls = nested.fold(1, usize::saturating_add);
-        let is_guarded = is_mutual || calls > MAX_UNGUARDED_CALLS;
+        // The graph has no edges to the routine of an associative operator, so it may be in any cycle.
+        let is_guarded = is_mutual || signature.op(routine.op).assoc || calls > MAX_UNGUARDED_CALLS;
         let size = match routine.cache {
             Some(Cache::Table(_)) => Some(LOOKUP_SIZE),
             None if !is_recursive && !routine.has_search() => {

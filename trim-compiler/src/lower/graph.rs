@@ -4,9 +4,12 @@
 
 use rustc_hash::FxHashSet;
 use trim_code::lowered::{Cells, Listed, Word};
+use trim_code::plan;
 use trim_code::rule::Path;
 use trim_code::sharing::{Sharing, Subterms};
 use trim_core::signature::{OpId, SortId};
+
+use super::search::Edit;
 
 pub(super) type NodeId = usize;
 /// A routine, which is also the number of the function that its callers call.
@@ -16,8 +19,10 @@ pub(super) type RoutineId = usize;
 pub(super) enum Node {
     /// The subterm of the arguments at this position.
     At(Path),
-    /// A variable that a search has bound.
-    Bound(usize),
+    /// A register of the plan of this case.
+    Matched(usize, plan::Register),
+    /// A change to a collection that the plan of this case has matched.
+    Edit(usize, Edit, Vec<NodeId>),
     Word(Word),
     /// A constant whose normal form is known.
     Folded(OpId, Listed),
@@ -51,7 +56,7 @@ impl Node {
     pub(super) fn children(&self) -> &[NodeId] {
         match self {
             Self::At(_)
-            | Self::Bound(_)
+            | Self::Matched(..)
             | Self::Word(_)
             | Self::Folded(..)
             | Self::Literal(_)
@@ -60,6 +65,7 @@ impl Node {
             | Self::Call(_, args)
             | Self::Builtin(_, args)
             | Self::Collection(_, args)
+            | Self::Edit(_, _, args)
             | Self::General(_, args)
             | Self::Suspend(_, args)
             | Self::Template(_, args)

@@ -8,9 +8,11 @@ mod components;
 mod fold;
 mod graph;
 mod ownership;
+mod resume;
 pub mod right_sides;
 mod routine;
 mod routines;
+mod search;
 mod steps;
 mod tidy;
 
@@ -45,7 +47,7 @@ pub fn lower(module: &Module, effort: Effort) -> Result<Checked, Error> {
 
 fn lower_rules(signature: &Signature, rules: &[Rule], folded: &Folded, effort: Effort) -> Checked {
     let mut routines = routines::build(signature, rules, folded, effort);
-    let groups = calls::analyze(&mut routines);
+    let groups = calls::analyze(signature, &mut routines);
     ownership::infer(signature, &mut routines, &groups);
     let mut program = steps::write(signature, &routines);
     tidy::tidy(&mut program);

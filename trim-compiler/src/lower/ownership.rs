@@ -41,10 +41,20 @@ pub(super) fn infer(signature: &Signature, routines: &mut [Routine], groups: &[V
 /// Whether a parameter is owned whatever other routines do.
 fn is_always_owned(signature: &Signature, routine: &Routine, place: usize) -> bool {
     routine.has_shortcut(signature)
-        || routine.has_search()
+        || changes_inner_collection(routine)
         || signature.op(routine.op).assoc
         || !signature.layout(routine.op).is_strict(place)
         || routine.calls.is_recursive && could_reuse(routine, place)
+}
+
+/// Whether some rule changes a collection that it finds by a search. The redex must be released for
+/// that to be done in place.
+fn changes_inner_collection(routine: &Routine) -> bool {
+    let graph = &routine.graph;
+    graph.nodes().any(|node| match node {
+        Node::Edit(_, _, inputs) => matches!(graph.node(inputs[0]), Node::Matched(..)),
+        _ => false,
+    })
 }
 
 /// Whether some rule matches a cell in this parameter, and builds one of the same constructor.

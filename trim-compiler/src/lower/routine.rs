@@ -1,21 +1,16 @@
 //! Routines: an operator's rules over a graph of expressions, with what the passes decide about it.
 
 use trim_code::lowered::{Cells, Table};
-use trim_code::plan::Plan;
+use trim_code::plan::Cut;
 use trim_code::rule::{Check, Rule};
 use trim_core::signature::{OpId, Signature, SortId};
 
 use super::graph::{Graph, Node, NodeId, RoutineId};
+use super::resume::Resumable;
+use super::search::{Edit, Search};
 
 /// The most constructors above a recursive call that becomes a loop.
 const MAX_LINKS: usize = 16;
-
-/// How to find the matches of a rule that no automaton can match.
-pub(super) struct Search {
-    /// The rule's index in its rule base.
-    pub rule: usize,
-    pub plan: Plan,
-}
 
 /// One rule of a routine.
 pub(super) struct Case {
@@ -23,6 +18,8 @@ pub(super) struct Case {
     pub rule: Rule,
     pub checks: Vec<Check>,
     pub search: Option<Search>,
+    /// The loop of its search, if that can go on where it stopped.
+    pub resumable: Option<Resumable>,
     pub condition: Option<NodeId>,
     pub rhs: NodeId,
     /// The rewrites that it stands for: its own, and those done at compile time.
@@ -108,6 +105,13 @@ impl Routine {
         self.cases.iter().any(|case| case.search.is_some())
     }
 
+    /// Whether its function has two more parameters: how many items at the start of the redex hold
+    /// no match of a window, and how many at the end.
+    pub(super) fn takes_clean_ends(&self, signature: &Signature) -> bool {
+        let mut searches = self.cases.iter().filter_map(|case| case.resumable.as_ref());
+        signature.op(self.op).assoc && searches.any(|search| search.is_window)
+    }
+
     /// The routine of each call in its graph.
     pub(super) fn callees(&self) -> impl Iterator<Item = RoutineId> {
         self.graph.nodes().filter_map(|node| match node {
@@ -139,7 +143,8 @@ impl Routine {
                 Node::Construct(op, args) if may_link(*op) && links.len() < MAX_LINKS => {
                     let place = args.iter().rposition(|&arg| {
                         let arg = self.graph.node(arg);
-                        !arg.is_given() && !matches!(arg, Node::Bound(_))
+                        !arg.is_given()
+                            && !matches!(arg, Node::Matched(..) | Node::Edit(_, Edit::Cut(_), _))
                     })?;
                     siblings.extend(&args[..place]);
                     links.push(Link {
@@ -181,6 +186,9 @@ pub(super) fn inputs<'r>(routines: &'r [Routine], node: &'r Node) -> impl Iterat
         let usage = match node {
             Node::Call(callee, _) if !routines[*callee].parameters[place].is_owned => Use::Lent,
             Node::Template(..) | Node::Stuck(..) => Use::Lent,
+            Node::Edit(_, Edit::Cut(part), _) if place > 0 && matches!(part.cut, Cut::Minus(_)) => {
+                Use::Lent
+            }
             Node::If(_) if place == 0 => Use::Lent,
             Node::Builtin(..) => Use::Offered,
             _ => Use::Consumed,

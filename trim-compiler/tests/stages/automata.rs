@@ -2,7 +2,7 @@
 
 use trim_code::rule::Rule;
 use trim_compiler::analysis::{automaton_table, show};
-use trim_compiler::lower::right_sides::{RuleBases, Rewritten, rewrite};
+use trim_compiler::lower::right_sides::{Rewritten, RuleBases, rewrite};
 use trim_compiler::unit::Unit;
 use trim_runtime::Priority;
 

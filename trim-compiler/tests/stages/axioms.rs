@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use proptest::prelude::*;
 use proptest::sample::select;
 use trim_runtime::job::Options;
+use trim_runtime::job::matches;
 use trim_runtime::limits::Limits;
 use trim_runtime::module::Module;
-use trim_runtime::strategy::matches;
 
 use crate::{compile, parse, reduce, seeded, show};
 

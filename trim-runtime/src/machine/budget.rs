@@ -64,6 +64,10 @@ impl Machine<'_> {
     #[cold]
     #[inline(never)]
     pub(crate) fn poll(&mut self, op: OpId, explicit_stack: usize) -> bool {
+        if let Some(op) = self.store.overflow.take() {
+            let cause = "a term has more than 2^32 arguments";
+            self.halt_in(op, ErrorKind::MemoryLimit, cause);
+        }
         if !self.is_halted()
             && let Err(overrun) = self.budget.refuel(&mut self.store.heap, explicit_stack)
         {

@@ -3,9 +3,9 @@
 use smallvec::SmallVec;
 
 use super::Machine;
-use crate::heap::{Ref, Val, cell_tag, constant_tag, int_word, rarely, tower_word};
+use crate::collection::items;
+use crate::heap::{Marks, Ref, Val, cell_tag, constant_tag, rarely, tower_word};
 use trim_core::error::ErrorKind;
-use trim_core::literal::Literal;
 use trim_core::signature::Expr;
 use trim_core::signature::{OpId, SortId, retract_sorts, split_retract_sorts};
 use trim_core::term::MAX_HEIGHT;
@@ -48,23 +48,6 @@ impl<'h> Machine<'h> {
             args.iter_mut().map(Val::take),
         );
         self.sorted(term)
-    }
-
-    /// The collection of all the arguments' items.
-    pub(super) fn join_all(&mut self, op: OpId, args: &mut [Val<'h>]) -> Val<'h> {
-        let (left, right) = match args {
-            [] => return Val::NONE,
-            [only] => return self.as_collection(op, only.take()),
-            [left, right] => (
-                self.as_collection(op, left.take()),
-                self.as_collection(op, right.take()),
-            ),
-            _ => {
-                let (left, right) = args.split_at_mut(args.len() / 2);
-                (self.join_all(op, left), self.join_all(op, right))
-            }
-        };
-        self.join(op, left, right)
     }
 
     /// For an operator that is not associative: orders commutative arguments, or returns the one beside an identity.
@@ -158,33 +141,6 @@ impl<'h> Machine<'h> {
         term
     }
 
-    /// Whether `term` is the identity of `op`.
-    #[inline]
-    pub(crate) fn is_identity(&self, op: OpId, term: Ref<'_, 'h>) -> bool {
-        match self
-            .signature
-            .op(op)
-            .identity
-            .as_ref()
-            .map(|identity| &identity.term)
-        {
-            None => false,
-            Some(Expr::Apply(constant, args)) if args.is_empty() => {
-                term.word() == tower_word(constant_tag(constant.0), 0)
-            }
-            Some(Expr::Literal(Literal::Int(small))) => term.word() == int_word(*small),
-            Some(other) => self.is_ground(other, term),
-        }
-    }
-
-    fn is_ground(&self, ground: &Expr, term: Ref<'_, 'h>) -> bool {
-        match ground {
-            Expr::Apply(op, _) if self.top(term) != Some(*op) => false,
-            Expr::Literal(literal) => self.literal_of(term).as_ref() == Some(literal),
-            _ => self.export(term) == trim_core::term::Node::from_ground(self.signature, ground),
-        }
-    }
-
     /// A collection as a term: the identity of `op` if it is empty.
     #[inline]
     pub fn or_identity(&mut self, op: OpId, collection: Val<'h>) -> Val<'h> {
@@ -224,8 +180,12 @@ impl<'h> Machine<'h> {
     /// Consumes a term and pushes its arguments on the scratch stack. Returns their number.
     pub(crate) fn spill_arguments(&mut self, term: Val<'h>) -> usize {
         let base = self.scratch.len();
-        if term.r().is_cell() {
-            self.spill(term);
+        if term.r().has_mark(Marks::LAYOUT) {
+            self.scratch
+                .extend(items(term.r().op(), term.r()).map(Ref::dup));
+            self.release(term);
+        } else if term.r().is_cell() {
+            self.store.heap.drain(term, |arg| self.scratch.push(arg));
         } else if term.r().payload() > 0 {
             self.scratch
                 .push(crate::store::Store::argument(term.r(), 0).dup());

@@ -11,28 +11,21 @@ mod collection;
 mod constants;
 mod evaluate;
 mod memo;
-mod neighbours;
 mod operations;
-mod rope;
-mod searches;
-mod shortcuts;
 mod transfer;
 mod workshop;
 
 use std::ops::{Deref, DerefMut};
 
-pub use crate::store::rope::{item, len};
+pub(crate) use crate::collection::items;
 pub use arithmetic::{float_binary, float_test, float_unary, quick};
 pub use builtin::Collected;
 pub use evaluate::Entry;
 pub use memo::MemoTable;
 pub use operations::Offered;
-pub(crate) use rope::items;
-pub use shortcuts::top_bit;
 
 use crate::heap::{Heap, Val};
 use crate::limits::Limits;
-use crate::matching::{Clean, Search, SearchState};
 use crate::module::Module;
 use crate::store::Store;
 use trim_core::signature::Signature;
@@ -56,15 +49,7 @@ pub struct Machine<'h> {
     pub(crate) setting: &'h Setting<'h>,
     /// A stack for terms that are being gathered.
     pub(crate) scratch: Vec<Val<'h>>,
-    #[expect(
-        clippy::vec_box,
-        reason = "the boxes are lent out, and moving one is cheaper than moving its contents"
-    )]
-    pub(crate) idle_searches: Vec<Box<SearchState<'h>>>,
-    /// The searches that lowered code has open, innermost last.
-    searches: Vec<Search<'h>>,
     constants: constants::Constants<'h>,
-    pub(crate) announced: Clean,
     /// Whether a step-by-step strategy is running, so that no thunk may be made.
     pub(crate) stepwise: bool,
     caches: memo::Caches<'h>,
@@ -93,10 +78,7 @@ impl<'h> Machine<'h> {
             budget,
             setting,
             scratch: Vec::new(),
-            idle_searches: Vec::new(),
-            searches: Vec::new(),
             constants: constants::Constants::default(),
-            announced: Clean::default(),
             stepwise: false,
             caches: memo::Caches::default(),
         }

@@ -1,31 +1,26 @@
-//! Finding the items of a multiset that hold a bound term, when that term is not their first argument.
+//! Finding the items of a bag that hold a bound term, when that term does not lead their arguments.
 //!
-//! A left side like `I * M + J * M` would try every pair of items. An index of hashes makes that one pass.
+//! A left side like `I * M + J * M` would try every pair of items. An index of hashes makes that
+//! one pass. The index is itself a term, so that it is owned and released like any other: no term
+//! before the first look-up, a small integer after it, and then a piece of integers in order, each
+//! a hash above a position.
 
-use crate::heap::Ref;
-use crate::machine::{Machine, items, len};
-use trim_code::plan::{Filter, Join, Place};
+use std::cmp::Ordering;
+
+use trim_code::plan::Place;
 use trim_core::signature::OpId;
 
-/// In a shorter multiset, trying every item is quicker.
-const MIN_ITEMS: usize = 8;
+use crate::collection::{items, width};
+use crate::heap::{Ref, Val, cell_tag};
+use crate::rope::{self, Editor, Entries, item_of};
+use crate::store::Store;
+
+/// In a shorter bag, trying every item is quicker.
+const MIN_ENTRIES: usize = 8;
 const HASHED_DEPTH: u32 = 3;
 const HASHED_FIELDS: usize = 32;
-
-/// The positions of one multiset's items, by the hash of what they hold. It is made on the second lookup.
-#[derive(Default)]
-pub struct Index {
-    lookups: usize,
-    entries: Vec<(u64, usize)>,
-}
-
-impl Index {
-    /// Forgets the multiset.
-    pub(super) fn clear(&mut self) {
-        self.lookups = 0;
-        self.entries.clear();
-    }
-}
+const POSITION_BITS: u32 = 32;
+const HASH_BITS: u32 = 28;
 
 /// Hashes of items are summed, so this must not be nearly linear, as `FxHasher` is.
 fn mix(hash: u64, word: u64) -> u64 {
@@ -33,85 +28,100 @@ fn mix(hash: u64, word: u64) -> u64 {
     product as u64 ^ (product >> 64) as u64
 }
 
-impl<'h> Machine<'h> {
-    /// Equal terms without thunks have equal hashes.
-    fn hash(&self, term: Ref<'_, 'h>, depth: u32) -> u64 {
-        match term.as_float() {
-            _ if !term.is_cell() => mix(0, term.word()),
-            Some(float) => mix(0, float.to_bits()),
-            None if depth == 0 || term.fields().is_empty() => mix(0, term.tag().into()),
-            None => items(term.op(), term)
-                .take(HASHED_FIELDS)
-                .fold(term.tag().into(), |hash, part| {
-                    mix(hash, self.hash(part, depth - 1))
-                }),
-        }
+/// Equal terms without thunks have equal hashes.
+fn hash(term: Ref<'_, '_>, depth: u32) -> u64 {
+    if !term.is_cell() {
+        return mix(0, term.word());
     }
-
-    /// A sum, so that the hash of an item can be taken out of it.
-    fn hash_of_items(&self, op: OpId, term: Ref<'_, 'h>) -> u64 {
-        let parts = items(op, term).filter(|&part| !self.is_identity(op, part));
-        parts.fold(0, |sum, part| {
-            sum.wrapping_add(self.hash(part, HASHED_DEPTH))
-        })
+    if let Some(float) = term.as_float() {
+        return mix(0, float.to_bits());
     }
+    if depth == 0 || term.fields().is_empty() {
+        return mix(0, term.tag().into());
+    }
+    let parts = items(term.op(), term).take(HASHED_FIELDS);
+    parts.fold(term.tag().into(), |sum, part| {
+        mix(sum, hash(part, depth - 1))
+    })
+}
 
-    fn fill_index(
-        &self,
-        op: OpId,
-        bag: Ref<'_, 'h>,
-        place: Place,
-        entries: &mut Vec<(u64, usize)>,
-    ) {
-        for (position, item) in items(op, bag).enumerate() {
-            let entry = |part| (self.hash(part, HASHED_DEPTH), position);
-            match place {
-                Place::Argument(index) => {
-                    entries.extend(item.fields().get(index).map(|part| entry(part.r())))
+/// A sum, so that the hash of one item can be taken out of it.
+fn hash_of_items<'h>(store: &Store<'h>, op: OpId, term: Ref<'_, 'h>) -> u64 {
+    let parts = items(op, term).filter(|&part| !store.is_identity(op, part));
+    parts.fold(0, |sum, part| sum.wrapping_add(hash(part, HASHED_DEPTH)))
+}
+
+fn record(hash: u64, position: usize) -> i64 {
+    (hash >> (64 - HASH_BITS) << POSITION_BITS | position as u64) as i64
+}
+
+/// The index after one more look-up has begun. It is filled for the second. `place` is the
+/// code of a [`Place`].
+pub fn consult<'h>(
+    store: &mut Store<'h>,
+    index: Val<'h>,
+    op: OpId,
+    bag: Ref<'_, 'h>,
+    place: usize,
+) -> Val<'h> {
+    if index.r().is_cell() || width(op, bag) < MIN_ENTRIES {
+        return index;
+    }
+    if index.r().is_none() {
+        return Val::int(1);
+    }
+    // This one is never asked for, and keeps the piece from being empty.
+    let mut records = vec![-1];
+    for (position, item) in Entries::new(op, bag).map(item_of).enumerate() {
+        let mut add = |hash| records.push(record(hash, position));
+        match Place::from_code(place) {
+            Place::Argument(at) => {
+                if let Some(part) = item.fields().get(at) {
+                    add(hash(part.r(), HASHED_DEPTH));
                 }
-                Place::AnyArgument(top) => entries.extend(items(top, item).map(entry)),
-                Place::AllButOne(top) => {
-                    let all = self.hash_of_items(top, item);
-                    entries.push((all, position));
-                    entries.extend(
-                        items(top, item).map(|part| (all.wrapping_sub(entry(part).0), position)),
-                    );
+            }
+            Place::AnyArgument(top) => {
+                for part in Entries::new(top, item) {
+                    add(hash(item_of(part), HASHED_DEPTH));
+                }
+            }
+            Place::AllButOne(top) => {
+                let all = hash_of_items(store, top, item);
+                add(all);
+                for part in Entries::new(top, item) {
+                    add(all.wrapping_sub(hash(item_of(part), HASHED_DEPTH)));
                 }
             }
         }
-        entries.sort_unstable();
     }
+    records.sort_unstable();
+    records.dedup();
+    let mut editor = Editor {
+        heap: &mut store.heap,
+        tag: cell_tag(OpId::BRANCH.0),
+        is_ordered: true,
+    };
+    editor.piece(records.len(), &mut records.into_iter().map(Val::int))
+}
 
-    /// [`pick`](Self::pick), passing over items that cannot be part of the `join`. `index` serves one multiset.
-    pub fn pick_joined(
-        &self,
-        (op, bag): (OpId, Ref<'_, 'h>),
-        taken: &[usize],
-        filter: Filter<Ref<'_, 'h>>,
-        previous: Option<usize>,
-        Join { place, key }: Join<Ref<'_, 'h>>,
-        index: &mut Index,
-    ) -> Option<usize> {
-        index.lookups += usize::from(previous.is_none());
-        if index.lookups < 2 || len(op, bag) < MIN_ITEMS {
-            return self.pick(op, bag, taken, filter, previous);
-        }
-        if index.lookups == 2 && previous.is_none() {
-            self.fill_index(op, bag, place, &mut index.entries);
-        }
-        let hash = match place {
-            Place::AllButOne(top) => self.hash_of_items(top, key),
-            _ => self.hash(key, HASHED_DEPTH),
-        };
-        let first = (
-            hash,
-            previous.map_or(0, |last| self.after_equals(op, bag, last)),
-        );
-        let candidates = &index.entries[index.entries.partition_point(|&entry| entry < first)..];
-        let mut positions = candidates
-            .iter()
-            .take_while(|entry| entry.0 == hash)
-            .map(|entry| entry.1);
-        positions.find(|position| !taken.contains(position))
+/// The first position, from `from` on, whose item may hold `key` at `place`.
+pub fn next_joined<'h>(
+    store: &Store<'h>,
+    index: Ref<'_, 'h>,
+    place: usize,
+    key: Ref<'_, 'h>,
+    from: usize,
+) -> Option<usize> {
+    if !index.is_cell() {
+        return Some(from);
     }
+    let hash = match Place::from_code(place) {
+        Place::AllButOne(top) => hash_of_items(store, top, key),
+        _ => hash(key, HASHED_DEPTH),
+    };
+    let first = record(hash, from);
+    let compare = |own: Ref<'_, 'h>| own.as_int().map_or(Ordering::Less, |own| own.cmp(&first));
+    let at = rope::search(index, compare).unwrap_or_else(|at| at);
+    let found = (at < rope::width(index)).then(|| rope::entry_at(index, at).as_int())??;
+    (found >> POSITION_BITS == first >> POSITION_BITS).then_some(found as u32 as usize)
 }

@@ -1,13 +1,12 @@
-//! Matching modulo axioms while a program runs.
+//! Matching modulo axioms: what the steps of a plan do, for lowered code and for the [`Search`]
+//! that the reference engines use.
 
-mod clean;
-mod join;
-mod parts;
+pub mod candidates;
+pub mod join;
+pub mod parts;
+pub mod resume;
 mod search;
-mod subsets;
+pub mod subsets;
 
-pub use clean::Clean;
-pub use join::Index;
-pub use parts::middle;
+pub(crate) use search::Outcome;
 pub use search::Search;
-pub(crate) use search::{Outcome, SearchState};

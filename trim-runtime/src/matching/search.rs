@@ -1,36 +1,40 @@
-//! Running a [`Plan`]. A search stops at each match and can be resumed, so conditions need no recursion.
+//! Interpreting a [`Plan`], for the reference engines. A search stops at each match and can be
+//! resumed, so conditions need no recursion.
 
 use smallvec::SmallVec;
+use trim_code::plan::{
+    Anchor, Collapse, Cut, Filter, Guess, Output, Part, Pick, Plan, PlanStep, Position, Register,
+    Skip, Source, StepIndex, Subset,
+};
+use trim_core::signature::{OpId, SortId};
 
-use super::Clean;
-use super::join::Index;
-use super::parts::middle;
-use super::subsets::{Request, Subsets};
+use super::candidates::{first_with_keys, first_with_top, has_keys, has_top, is_available};
+use super::parts::{PAIRINGS, as_collection, could_collapse, pairing, rebuild, unevaluated_part};
+use super::subsets::{self, Wanted};
+use crate::collection::bag;
+use crate::collection::repeats::{cancel_twins, next_repeated};
+use crate::collection::{item, sequence, size, width};
 use crate::heap::{Ref, Val};
-use crate::machine::{Machine, item, items, len};
+use crate::machine::Machine;
 use crate::store::Store;
-use trim_code::plan::Join;
-use trim_code::plan::{Mark, Output, Plan, Register, Source, Step};
-use trim_core::signature::OpId;
-
-/// The memory of a search, which the machine lends out again and again.
-#[derive(Default)]
-pub(crate) struct SearchState<'h> {
-    registers: Vec<Val<'h>>,
-    /// For each step, its current choice: usually a position in a collection.
-    choices: Vec<usize>,
-    subsets: Vec<Subsets>,
-    indexes: Vec<Index>,
-    /// The step to run next, and whether it must make another choice.
-    next: (usize, bool),
-    clean: Clean,
-}
 
 /// The matches of one rule with one redex.
 #[must_use]
 pub struct Search<'h> {
     plan: &'h Plan,
-    state: Box<SearchState<'h>>,
+    registers: Vec<Val<'h>>,
+    /// For each step, the number of its current choice: as a rule a position in a collection.
+    choices: Vec<usize>,
+    next: Turn,
+}
+
+/// What a search does next.
+#[derive(Clone, Copy)]
+enum Turn {
+    /// Make the first choice of this step.
+    Start(StepIndex),
+    /// Make another choice of the step before this one.
+    BackFrom(StepIndex),
 }
 
 pub(crate) enum Outcome<'h> {
@@ -40,68 +44,28 @@ pub(crate) enum Outcome<'h> {
     Demand(Val<'h>),
 }
 
-impl<'h> Machine<'h> {
-    /// Starts the search of rule `index` of `op`. For an associative `op` the one argument is the whole redex.
-    #[inline]
-    pub fn search(&mut self, op: u16, index: usize, args: &[Ref<'_, 'h>]) -> Search<'h> {
-        let book = self
-            .setting
-            .module
-            .book()
-            .expect("native code was made from these rules");
-        let plan = book.plan(book.base(OpId(op)).start + index);
-        Search::start(self, plan, args.iter().copied())
-    }
-}
-
 impl<'h> Search<'h> {
+    /// For an associative operator the one argument is the whole redex.
     pub(crate) fn start<'a>(
-        machine: &mut Machine<'h>,
+        _: &mut Machine<'h>,
         plan: &'h Plan,
         args: impl Iterator<Item = Ref<'a, 'h>>,
     ) -> Self
     where
         'h: 'a,
     {
-        let mut state = machine.idle_searches.pop().unwrap_or_default();
-        if state.registers.len() < plan.registers || state.choices.len() < plan.steps.len() {
-            state
-                .registers
-                .resize_with(plan.registers.max(state.registers.len()), || Val::NONE);
-            state
-                .choices
-                .resize(plan.steps.len().max(state.choices.len()), 0);
-            state
-                .subsets
-                .resize_with(state.choices.len(), Subsets::default);
-            state
-                .indexes
-                .resize_with(state.choices.len(), Index::default);
+        let mut registers = Vec::with_capacity(plan.registers);
+        registers.extend(args.map(Ref::dup));
+        registers.resize_with(plan.registers, || Val::NONE);
+        Self {
+            plan,
+            registers,
+            choices: vec![0; plan.steps.len()],
+            next: Turn::Start(0),
         }
-        state
-            .registers
-            .iter_mut()
-            .zip(args)
-            .for_each(|(register, arg)| *register = arg.dup());
-        (state.next, state.clean) = ((0, false), Clean::default());
-        Self { plan, state }
     }
 
-    /// Says where in the redex a sliding window has no match.
-    #[inline]
-    pub fn skip(&mut self, clean: Clean) {
-        self.state.clean = clean;
-    }
-
-    /// Where the current match of a sliding window starts.
-    #[inline]
-    pub fn offset(&self) -> usize {
-        self.state
-            .position(self.plan.window.map(|(slider, _)| slider))
-    }
-
-    /// Finds the next match, evaluating natively what it demands.
-    #[inline]
+    /// Finds the next match, and evaluates what it demands.
     pub fn next(&mut self, machine: &mut Machine<'h>) -> bool {
         loop {
             match self.advance(machine) {
@@ -116,28 +80,31 @@ impl<'h> Search<'h> {
     }
 
     pub(crate) fn advance(&mut self, machine: &mut Machine<'h>) -> Outcome<'h> {
-        let (plan, state) = (self.plan, &mut *self.state);
-        let (mut index, mut retry) = state.next;
         loop {
-            if retry {
-                if index == 0 || machine.gives_up() {
-                    state.next = (0, true);
-                    return Outcome::NoMore;
+            let (index, succeeded) = match self.next {
+                Turn::BackFrom(0) => return Outcome::NoMore,
+                Turn::BackFrom(_) if machine.gives_up() => return Outcome::NoMore,
+                Turn::BackFrom(later) => {
+                    let from = self.choices[later - 1] + 1;
+                    (later - 1, self.choose(machine, later - 1, from))
                 }
-                index -= 1;
-            }
-            let Some(step) = plan.steps.get(index) else {
-                state.next = (index, true);
-                return Outcome::Match;
+                Turn::Start(index) => match self.plan.steps.get(index) {
+                    None => {
+                        self.next = Turn::BackFrom(index);
+                        return Outcome::Match;
+                    }
+                    Some(&PlanStep::Demand(register)) if self.term(register).is_pending() => {
+                        self.next = Turn::Start(index + 1);
+                        return Outcome::Demand(self.term(register).dup());
+                    }
+                    Some(_) => (index, self.perform(machine, index)),
+                },
             };
-            if let (&Step::Demand(register), false) = (step, retry)
-                && state.registers[register].r().is_pending()
-            {
-                state.next = (index + 1, false);
-                return Outcome::Demand(state.registers[register].r().dup());
-            }
-            retry = !state.perform(machine, plan, step, index, retry);
-            index += usize::from(!retry);
+            self.next = if succeeded {
+                Turn::Start(index + 1)
+            } else {
+                Turn::BackFrom(index)
+            };
         }
     }
 
@@ -147,368 +114,314 @@ impl<'h> Search<'h> {
     }
 
     /// The value of a variable in the current match.
-    #[inline]
     pub fn get(&self, machine: &mut Machine<'h>, variable: usize) -> Val<'h> {
         let output = &self.plan.outputs[variable];
-        let whole = self.state.registers[output.source.register()].r().dup();
-        self.state.output(machine, output, whole)
+        let whole = self.term(output.source.register()).dup();
+        self.output(machine, output, whole)
     }
 
-    /// Ends the search and returns the values of some variables. If nothing else holds the redex any more, its
-    /// collections are changed in place.
-    #[inline]
-    pub fn finish<const N: usize>(
-        self,
-        machine: &mut Machine<'h>,
-        variables: [usize; N],
-    ) -> [Val<'h>; N] {
-        let mut values = [const { Val::NONE }; N];
-        self.finish_into(machine, &variables, &mut values);
-        values
-    }
-
+    /// Ends the search with the values of some variables.
     pub(crate) fn finish_into(
-        mut self,
+        self,
         machine: &mut Machine<'h>,
         variables: &[usize],
         values: &mut [Val<'h>],
     ) {
-        let outputs = variables
-            .iter()
-            .map(|&variable| &self.plan.outputs[variable]);
-        for (value, output) in values.iter_mut().zip(outputs.clone()) {
-            *value = self.state.registers[output.source.register()].r().dup();
+        for (value, &variable) in values.iter_mut().zip(variables) {
+            *value = self.get(machine, variable);
         }
-        self.state.registers[..self.plan.registers]
-            .iter_mut()
-            .for_each(|register| machine.release(register.take()));
-        for (value, output) in values.iter_mut().zip(outputs) {
-            *value = self.state.output(machine, output, value.take());
-        }
-        machine.idle_searches.push(self.state);
+        self.end(machine);
     }
 
     /// Ends the search.
-    #[inline]
     pub fn end(self, machine: &mut Machine<'h>) {
-        self.finish_into(machine, &[], &mut []);
+        for term in self.registers {
+            machine.release(term);
+        }
     }
-}
 
-impl<'h> SearchState<'h> {
-    #[inline(always)]
-    fn get(&self, register: Register) -> Ref<'_, 'h> {
+    fn term(&self, register: Register) -> Ref<'_, 'h> {
         self.registers[register].r()
     }
 
-    #[inline(always)]
-    fn set(&mut self, machine: &mut Machine<'h>, register: Register, value: Val<'h>) -> bool {
-        machine.release(std::mem::replace(&mut self.registers[register], value));
-        true
+    fn terms(&self, registers: &[Register]) -> SmallVec<[Ref<'_, 'h>; 4]> {
+        registers.iter().map(|&it| self.term(it)).collect()
     }
 
-    #[inline(always)]
-    fn position(&self, mark: Mark) -> usize {
-        mark.map_or(0, |step| self.choices[step])
+    fn set(&mut self, store: &mut Store<'h>, register: Register, value: Val<'h>) {
+        store.release(std::mem::replace(&mut self.registers[register], value));
     }
 
-    #[inline]
-    fn picked(&self, steps: &[usize]) -> SmallVec<[usize; 4]> {
+    fn chosen(&self, steps: &[StepIndex]) -> SmallVec<[usize; 4]> {
         steps.iter().map(|&step| self.choices[step]).collect()
     }
 
-    #[inline]
+    fn position(&self, op: OpId, list: Register, position: Position) -> usize {
+        match position.anchor {
+            Anchor::Start => position.offset,
+            Anchor::End => width(op, self.term(list)) - position.offset,
+            Anchor::Chosen(step) => self.choices[step] + position.offset,
+        }
+    }
+
     fn output(&self, machine: &mut Machine<'h>, output: &Output, whole: Val<'h>) -> Val<'h> {
-        let value = if let Source::Register(_) = output.source {
-            whole
-        } else {
-            self.part(machine, &output.source, whole)
+        let value = match &output.source {
+            Source::Register(_) => whole,
+            Source::Part(part) => self.cut(machine, part, whole),
         };
         match output.unevaluated {
-            Some(op) => machine.unevaluated_part(op, value),
+            Some(op) => unevaluated_part(machine, op, value),
             None => value,
         }
     }
 
-    fn part(&self, machine: &mut Machine<'h>, source: &Source, whole: Val<'h>) -> Val<'h> {
-        let (op, fill, part) = match *source {
-            Source::Register(_) => return whole,
-            Source::Rest {
-                op,
-                ref taken,
-                fill,
-                ..
-            } => (
-                op,
-                fill,
-                machine.without(op, whole, &mut self.picked(taken)),
-            ),
-            Source::Run {
-                op, from, to, fill, ..
-            } => (
-                op,
-                fill,
-                machine.slice(op, whole, self.position(from)..self.position(to)),
-            ),
+    fn cut(&self, machine: &mut Machine<'h>, part: &Part, whole: Val<'h>) -> Val<'h> {
+        let op = part.op;
+        let items = match part.cut {
+            Cut::Without(ref picks) => bag::without(machine, op, whole, &self.chosen(picks)),
+            Cut::Minus(other) => bag::minus(machine, op, whole, self.term(other)),
+            Cut::FirstHalf { takes_single } | Cut::SecondHalf { takes_single } => {
+                let is_first = matches!(part.cut, Cut::FirstHalf { .. });
+                bag::half(machine, op, whole, is_first, takes_single)
+            }
+            Cut::WithoutTwins(kept) => cancel_twins(machine, op, whole, kept),
+            Cut::Run { from, until } => {
+                let [start, end] = [from, until].map(|it| self.position(op, part.whole, it));
+                sequence::run(machine, op, whole, start, end)
+            }
+            Cut::Nothing => {
+                machine.release(whole);
+                Val::NONE
+            }
         };
-        if fill {
-            machine.or_identity(op, part)
+        if part.fills {
+            machine.or_identity(op, items)
         } else {
-            part
+            items
         }
     }
 
-    /// Makes the first choice of a step, or with `retry` its next. Returns whether there is one.
-    #[inline(always)]
-    fn perform(
-        &mut self,
-        machine: &mut Machine<'h>,
-        plan: &Plan,
-        step: &Step,
-        index: usize,
-        retry: bool,
-    ) -> bool {
-        match *step {
-            Step::Pick {
-                bag,
+    /// Runs a step for the first time. Returns whether it succeeds.
+    fn perform(&mut self, machine: &mut Machine<'h>, index: StepIndex) -> bool {
+        let step = &self.plan.steps[index];
+        if let Some(holds) = self.test(machine, step) {
+            return holds;
+        }
+        let (to, value) = match *step {
+            PlanStep::Resolve { from, to } => (to, machine.peek(self.term(from)).dup()),
+            PlanStep::Load { ref literal, to } => (to, machine.literal(literal)),
+            PlanStep::Build { op, ref args, to } => {
+                let mut args: Vec<_> = args.iter().map(|&arg| self.term(arg).dup()).collect();
+                (to, machine.build(op, &mut args))
+            }
+            PlanStep::Make { ref part, to } => {
+                (to, self.cut(machine, part, self.term(part.whole).dup()))
+            }
+            PlanStep::Item { list, op, at, to } => (
+                to,
+                item(op, self.term(list), self.position(op, list, at)).dup(),
+            ),
+            PlanStep::Enter {
+                from,
                 op,
-                ref taken,
-                filter,
-                join,
+                collapse,
                 to,
             } => {
-                if taken.is_empty() && !retry {
-                    plan.joins_after(index)
-                        .for_each(|later| self.indexes[later].clear());
+                let term = self.term(from);
+                let fits = term.is_cell_of(op)
+                    || collapse == Collapse::Always
+                    || could_collapse(machine, op, term);
+                if !fits {
+                    return false;
                 }
-                let (previous, taken) = (retry.then(|| self.choices[index]), self.picked(taken));
-                let get = |register: Register| self.registers[register].r();
-                let choice = match join {
-                    None => machine.pick(op, get(bag), &taken, filter.map(get), previous),
-                    Some(Join { place, key }) => {
-                        let (join, index) = (
-                            Join {
-                                place,
-                                key: get(key),
-                            },
-                            &mut self.indexes[index],
-                        );
-                        machine.pick_joined(
-                            (op, get(bag)),
-                            &taken,
-                            filter.map(get),
-                            previous,
-                            join,
-                            index,
-                        )
-                    }
-                };
-                let Some(choice) = choice else { return false };
-                self.choices[index] = choice;
-                self.set(machine, to, item(op, self.get(bag), choice).dup())
+                (to, as_collection(machine, op, term).dup())
             }
-            Step::Skip {
+            PlanStep::Rebuild { from, op, to } => match rebuild(machine, op, self.term(from)) {
+                Some(collection) => (to, collection),
+                None => return false,
+            },
+            PlanStep::Open { from, op, to } => return self.open(machine, from, op, to),
+            PlanStep::Follow {
                 list,
                 op,
                 at,
-                room,
+                part,
                 reserve,
-                exact,
             } => {
-                let (start, Some(limit)) = (
-                    self.position(at),
-                    len(op, self.get(list)).checked_sub(reserve),
-                ) else {
-                    return false;
-                };
-                let ends = match plan.window {
-                    Some((slider, width)) if slider == index => {
-                        self.clean.starts(limit + reserve, width)
-                    }
-                    _ if exact => limit.max(start)..limit + 1,
-                    _ => start + room.min..limit + 1,
-                };
-                self.choices[index] = if retry {
-                    self.choices[index] + 1
-                } else {
-                    ends.start
-                };
-                ends.contains(&self.choices[index]) && room.admits(self.choices[index] - start)
-            }
-            Step::Subset {
-                bag,
-                op,
-                times,
-                room,
-                guess,
-                to,
-            } => {
-                if !retry {
-                    self.subsets[index].restart();
-                }
-                let request = Request {
+                let start = self.position(op, list, at);
+                let end = sequence::follow(
+                    machine,
                     op,
-                    times,
-                    room,
-                    guess,
-                };
-                let Some([chosen, rest]) =
-                    self.subsets[index].next(machine, self.registers[bag].r(), &request)
-                else {
-                    return false;
-                };
-                let chosen = machine.or_identity(op, chosen);
-                self.set(machine, to, chosen) && self.set(machine, to + 1, rest)
+                    self.term(list),
+                    start,
+                    self.term(part),
+                    reserve,
+                );
+                return end.inspect(|&end| self.choices[index] = end).is_some();
             }
-            Step::Swap { to } => {
-                self.choices[index] = if retry { self.choices[index] + 1 } else { 0 };
-                let first = self.choices[index];
-                (first == 0 || first == 1 && !machine.equal(self.get(0), self.get(1)))
-                    && self.set(machine, to, self.get(first).dup())
-                    && self.set(machine, to + 1, self.get(1 - first).dup())
-            }
-            Step::Pair { from, op, to } => self.pair(machine, index, retry, from, op, to),
-            _ if retry => false,
-            Step::Open { from, op, to } => {
-                let term = machine.peek(self.get(from));
-                if machine.top(term) != Some(op) {
-                    return false;
-                }
-                for place in 0..machine.signature.layout(op).arity {
-                    let argument = Store::argument(machine.peek(self.get(from)), place).dup();
-                    self.set(machine, to + place, argument);
-                }
-                true
-            }
-            Step::Sort(register, sort) => machine.has_sort(self.get(register), sort.0),
-            Step::Same(a, b) => machine.equal(self.get(a), self.get(b)),
-            Step::Leaves {
-                bag,
-                op,
-                taken,
-                room,
-            } => {
-                let left = len(op, self.get(bag)) - taken;
-                room.map_or(left == 0, |room| room.admits(left))
-            }
-            Step::Item { list, op, at, to } => {
-                let position = self.position(at);
-                self.choices[index] = position + 1;
-                position < len(op, self.get(list))
-                    && self.set(machine, to, item(op, self.get(list), position).dup())
-            }
-            Step::End { list, op, at } => self.position(at) == len(op, self.get(list)),
-            Step::Demand(_) => true,
-            _ => self.perform_rare(machine, step, index),
-        }
+            _ => return self.choose(machine, index, 0),
+        };
+        self.set(machine, to, value);
+        true
     }
 
-    #[inline(never)]
-    fn perform_rare(&mut self, machine: &mut Machine<'h>, step: &Step, index: usize) -> bool {
-        match *step {
-            Step::Load { ref literal, to } => {
-                let value = machine.literal(literal);
-                self.set(machine, to, value)
+    /// The answer of a step that only looks.
+    fn test(&self, machine: &mut Machine<'h>, step: &PlanStep) -> Option<bool> {
+        Some(match *step {
+            PlanStep::Demand(_) => true,
+            PlanStep::Sort { from, sort } => machine.has_sort(self.term(from), sort.0),
+            PlanStep::Same(a, b) => machine.equal(self.term(a), self.term(b)),
+            PlanStep::Size { from, op, bounds } => bounds.admits(size(op, self.term(from))),
+            PlanStep::Includes {
+                bag,
+                op,
+                part,
+                others,
+            } => {
+                let most = others.most.unwrap_or(usize::MAX);
+                bag::includes(
+                    machine,
+                    op,
+                    self.term(bag),
+                    self.term(part),
+                    others.least,
+                    most,
+                )
             }
-            Step::Enter {
-                from,
+            PlanStep::Remainder { list, op, at, most } => {
+                width(op, self.term(list)) <= self.position(op, list, at) + most
+            }
+            PlanStep::PartSort { ref part, sort, .. } => {
+                let part = self.cut(machine, part, self.term(part.whole).dup());
+                let fits = machine.has_sort(part.r(), sort.0);
+                machine.release(part);
+                fits
+            }
+            PlanStep::NotAllIdentities(ref members) => !members
+                .iter()
+                .all(|&(member, op)| machine.is_identity(op, machine.peek(self.term(member)))),
+            PlanStep::Enough { op, ref extensions } => {
+                let left_over: usize = extensions.iter().map(|&it| size(op, self.term(it))).sum();
+                size(op, self.term(0)) >= left_over + 2
+            }
+            _ => return None,
+        })
+    }
+
+    fn open(&mut self, store: &mut Store<'h>, from: Register, op: OpId, to: Register) -> bool {
+        if store.top(self.term(from)) != Some(op) {
+            return false;
+        }
+        for place in 0..store.signature.layout(op).arity {
+            self.set(
+                store,
+                to + place,
+                Store::argument(self.term(from), place).dup(),
+            );
+        }
+        true
+    }
+
+    /// Makes the first choice of a step whose number is `from` or more, if it has one.
+    fn choose(&mut self, machine: &mut Machine<'h>, index: StepIndex, from: usize) -> bool {
+        let choice = match self.plan.steps[index] {
+            PlanStep::Swap { pair, to } => self.swap(machine, pair, to, from),
+            PlanStep::Pair {
+                from: whole,
                 op,
                 to,
-                rebuild,
-            } => {
-                let mut collection = machine.as_collection(op, self.get(from).dup());
-                if rebuild && collection.r().is_cell_of(op) {
-                    let rebuilt = machine.rebuild_collection(op, collection.r());
-                    machine.release(std::mem::replace(&mut collection, rebuilt));
-                }
-                let fits =
-                    collection.r().is_cell_of(op) || machine.could_collapse(op, self.get(from));
-                self.set(machine, to, collection) && fits
+            } => (from..PAIRINGS).find(|&choice| {
+                let Some((first, second)) = pairing(machine, op, self.term(whole), choice) else {
+                    return false;
+                };
+                self.set(machine, to, first);
+                self.set(machine, to + 1, second);
+                true
+            }),
+            PlanStep::Pick(ref pick) => self.pick(machine, pick, from).inspect(|&position| {
+                let item = item(pick.op, self.term(pick.bag), position).dup();
+                self.set(machine, pick.to, item);
+            }),
+            PlanStep::Subset(ref subset) => self.subset(machine, subset, from),
+            PlanStep::Skip(skip) => self.skip(skip, from),
+            _ => None,
+        };
+        choice
+            .inspect(|&choice| self.choices[index] = choice)
+            .is_some()
+    }
+
+    fn swap(
+        &mut self,
+        store: &mut Store<'h>,
+        pair: [Register; 2],
+        to: Register,
+        choice: usize,
+    ) -> Option<usize> {
+        let [first, second] = pair.map(|register| self.term(register));
+        let terms = match choice {
+            0 => [first.dup(), second.dup()],
+            1 if !store.equal(first, second) => [second.dup(), first.dup()],
+            _ => return None,
+        };
+        for (register, term) in (to..).zip(terms) {
+            self.set(store, register, term);
+        }
+        Some(choice)
+    }
+
+    /// The filters that only pass over hopeless items are left to lowered code.
+    fn pick(&self, store: &Store<'h>, pick: &Pick, from: usize) -> Option<usize> {
+        let (op, bag) = (pick.op, self.term(pick.bag));
+        let taken = self.chosen(&pick.taken);
+        let is_free = |&position: &usize| is_available(op, bag, position, pick.times, &taken);
+        let first_free = |start: usize, is_candidate: &dyn Fn(Ref<'_, 'h>) -> bool| {
+            let mut start = start.max(from);
+            if pick.times > 1 {
+                start = next_repeated(op, bag, start)?;
             }
-            Step::Halve {
-                bag,
-                op,
-                least,
-                reserve,
-            } => middle(len(op, self.get(bag)), least, reserve)
-                .map(|at| self.choices[index] = at)
-                .is_some(),
-            Step::Make { ref source, to } => {
-                let part = self.part(machine, source, self.get(source.register()).dup());
-                self.set(machine, to, part)
+            let run = (start..width(op, bag)).take_while(|&at| is_candidate(item(op, bag, at)));
+            run.into_iter().find(is_free)
+        };
+        match pick.filter {
+            Filter::Any | Filter::Joined(_) => first_free(0, &|_| true),
+            Filter::Top(top) | Filter::SharedKey(top) => {
+                first_free(first_with_top(store, op, bag, top), &|item| {
+                    has_top(store, item, top)
+                })
             }
-            Step::Minus { bag, op, part, to } => {
-                let (part, mut rest) = (
-                    machine.as_collection(op, self.get(part).dup()),
-                    self.get(bag).dup(),
-                );
-                let found = items(op, part.r()).all(|wanted| {
-                    let position = machine.position(op, rest.r(), wanted);
-                    position
-                        .map(|at| rest = machine.remove(op, rest.take(), at..at + 1))
-                        .is_some()
-                });
-                let found = found && (!part.r().is_none() || machine.signature.op(op).collapses());
-                machine.release(part);
-                self.set(machine, to, rest) && found
+            Filter::Keys(top, ref keys) => {
+                let keys = self.terms(keys);
+                let start = first_with_keys(store, op, bag, top, &keys);
+                first_free(start, &|item| has_keys(store, item, top, &keys))
             }
-            Step::Follow { list, op, at, part } => {
-                let (part, start) = (
-                    machine.as_collection(op, self.get(part).dup()),
-                    self.position(at),
-                );
-                self.choices[index] = start + len(op, part.r());
-                let list = self.get(list);
-                let follows = self.choices[index] <= len(op, list)
-                    && (!part.r().is_none() || machine.signature.op(op).collapses())
-                    && items(op, part.r())
-                        .zip(start..)
-                        .all(|(wanted, position)| machine.equal(wanted, item(op, list, position)));
-                machine.release(part);
-                follows
-            }
-            Step::NotAllIdentities(ref members) => !members
-                .iter()
-                .all(|&(register, op)| machine.is_identity(op, machine.peek(self.get(register)))),
-            Step::Enough { op, ref extensions } => {
-                len(op, self.get(0))
-                    >= 2 + extensions
-                        .iter()
-                        .map(|&register| len(op, self.get(register)))
-                        .sum::<usize>()
-            }
-            _ => unreachable!("the common steps are handled by the caller"),
+            Filter::Equal(wanted) => bag::position(store, op, bag, self.term(wanted))
+                .filter(|position| *position >= from && is_free(position)),
         }
     }
 
-    /// The choices are: the arguments, the arguments swapped, an identity on the right, an identity on the left.
-    fn pair(
-        &mut self,
-        machine: &mut Machine<'h>,
-        index: usize,
-        retry: bool,
-        from: Register,
-        op: OpId,
-        to: Register,
-    ) -> bool {
-        for choice in if retry { self.choices[index] + 1 } else { 0 }..4 {
-            let (whole, term) = (self.get(from), machine.peek(self.get(from)));
-            let [first, second] = match (choice, term.is_cell_of(op).then(|| term.args())) {
-                (0, Some([a, b])) => [a.dup(), b.dup()],
-                (1, Some([a, b])) if machine.signature.op(op).comm && !machine.equal(a, b) => {
-                    [b.dup(), a.dup()]
-                }
-                (2, _) if machine.could_collapse(op, whole) => {
-                    [whole.dup(), machine.or_identity(op, Val::NONE)]
-                }
-                (3, _) if machine.could_collapse(op, whole) => {
-                    [machine.or_identity(op, Val::NONE), whole.dup()]
-                }
-                _ => continue,
-            };
-            self.choices[index] = choice;
-            return self.set(machine, to, first) && self.set(machine, to + 1, second);
-        }
-        false
+    fn subset(&mut self, machine: &mut Machine<'h>, subset: &Subset, from: usize) -> Option<usize> {
+        let wanted = Wanted::new(
+            subset.times,
+            subset.other_times,
+            subset.room.min,
+            subset.room.many,
+            subset.item_sort.unwrap_or(SortId::UNIVERSAL).0,
+            subset.guess == Guess::Half,
+        );
+        let bag = self.term(subset.bag);
+        let within = subset.within.map_or(bag, |other| self.term(other));
+        let (chosen, rest, number) = subsets::next(machine, subset.op, bag, within, wanted, from)?;
+        let chosen = machine.or_identity(subset.op, chosen);
+        self.set(machine, subset.chosen, chosen);
+        self.set(machine, subset.rest, rest);
+        Some(number)
+    }
+
+    fn skip(&self, skip: Skip, from: usize) -> Option<usize> {
+        let start = self.position(skip.op, skip.list, skip.from);
+        let end = from.max(start + skip.room.min);
+        let leaves_enough = end + skip.reserve <= width(skip.op, self.term(skip.list));
+        (leaves_enough && skip.room.admits(end - start)).then_some(end)
     }
 }

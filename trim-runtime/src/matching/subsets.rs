@@ -1,159 +1,286 @@
-//! Enumerating the sub-multisets of an ordered collection, likeliest first.
+//! The sub-multisets of a bag, by number and likeliest first: a guess, then the single items, and
+//! then all the others from large to small.
+//!
+//! Equal items are never told apart, and each is left a number of times that the other patterns
+//! could take. So `S ; S ; T ; T` fails at once on a bag with one odd item.
 
-use crate::heap::{Ref, Val};
-use crate::machine::{Machine, item, items, len};
 use trim_code::plan::{Guess, Room};
-use trim_core::signature::OpId;
+use trim_core::signature::{OpId, SortId};
 
-/// A run of equal items, and how many copies of it the current choice has.
+use crate::collection::repeats::next_repeated;
+use crate::collection::{bag, bag_of, entry, size};
+use crate::heap::{Ref, Val};
+use crate::rope::{Entries, item_of, multiplicity, repeated};
+use crate::store::Store;
+
+/// What is wanted of a sub-multiset, as a plan's [`Subset`](trim_code::plan::Subset) says it.
 #[derive(Clone, Copy)]
-struct Group {
-    start: usize,
-    most: usize,
-    chosen: usize,
+pub struct Wanted {
+    times: usize,
+    other_times: u64,
+    room: Room,
+    /// The universal sort if any item will do.
+    item_sort: SortId,
+    guess: Guess,
 }
 
-/// After the guess come the single items, then everything else from large to small, and the empty set last.
-#[derive(Default)]
-pub(super) struct Subsets {
-    groups: Vec<Group>,
-    counted: bool,
-    /// 0 before the guess; then 1 plus the next single item; past the singles, the odometer runs.
-    phase: usize,
-}
-
-pub(super) struct Request {
-    pub op: OpId,
-    pub times: usize,
-    pub room: Room,
-    pub guess: Guess,
-}
-
-impl Subsets {
-    pub(super) fn restart(&mut self) {
-        (self.counted, self.phase) = (false, 0);
-    }
-
-    /// The next sub-multiset that occurs `times` times in `bag`, and what that leaves.
-    pub(super) fn next<'h>(
-        &mut self,
-        machine: &mut Machine<'h>,
-        bag: Ref<'_, 'h>,
-        request: &Request,
-    ) -> Option<[Val<'h>; 2]> {
-        let &Request {
-            op,
+impl Wanted {
+    /// The request of these fields.
+    #[inline(always)]
+    pub fn new(
+        times: usize,
+        other_times: u64,
+        min: usize,
+        many: bool,
+        item_sort: u16,
+        halves: bool,
+    ) -> Self {
+        Self {
             times,
-            room,
-            guess,
-        } = request;
-        if self.phase == 0 {
-            self.phase = 1;
-            let total = len(op, bag);
-            let count = if guess == Guess::Half {
-                total / 2
-            } else {
-                total
-            };
-            if times == 1 && count > 0 && room.admits(count) {
-                return Some([
-                    machine.slice(op, bag.dup(), 0..count),
-                    machine.slice(op, bag.dup(), count..total),
-                ]);
-            }
-            self.count_groups(machine, bag, request);
-            if times > 1 && room.admits(self.size()) && (self.size() > 0 || guess == Guess::Only) {
-                return Some(self.split(machine, bag, request));
-            }
-        }
-        if guess == Guess::Only {
-            return None;
-        }
-        self.count_groups(machine, bag, request);
-        if let Some(&Group { start, .. }) = self.groups.get(self.phase - 1) {
-            self.phase += 1;
-            return Some([
-                item(op, bag, start).dup(),
-                machine.remove(op, bag.dup(), start..start + times),
-            ]);
-        }
-        loop {
-            if self.phase == self.groups.len() + 1 {
-                self.phase += 1;
-                self.groups
-                    .iter_mut()
-                    .for_each(|group| group.chosen = if room.many { group.most } else { 0 });
-            } else {
-                let turning = self.groups.iter().position(|group| group.chosen > 0)?;
-                self.groups[turning].chosen -= 1;
-                self.groups[..turning]
-                    .iter_mut()
-                    .for_each(|group| group.chosen = group.most);
-            }
-            if self.size() != 1 && room.admits(self.size()) {
-                return Some(self.split(machine, bag, request));
-            }
+            other_times,
+            room: Room { min, many },
+            item_sort: SortId(item_sort),
+            guess: if halves { Guess::Half } else { Guess::Most },
         }
     }
 
-    fn size(&self) -> usize {
-        self.groups.iter().map(|group| group.chosen).sum()
+    /// Whether the other patterns can take any number of copies of an item.
+    fn may_leave_anything(self) -> bool {
+        self.other_times & 1 << 1 != 0
+    }
+}
+
+/// The bags that a sub-multiset is chosen from.
+#[derive(Clone, Copy)]
+struct Request<'a, 'h> {
+    op: OpId,
+    /// Another bag that must have it too.
+    within: Option<Ref<'a, 'h>>,
+    wanted: Wanted,
+}
+
+/// A sub-multiset, what its copies leave, and its number.
+struct Split<'h> {
+    chosen: Val<'h>,
+    rest: Val<'h>,
+    number: usize,
+}
+
+/// The numbers of copies of one item that may be chosen, in rising order.
+enum Amounts {
+    UpTo(usize),
+    Listed(Vec<usize>),
+}
+
+impl Amounts {
+    fn len(&self) -> usize {
+        match self {
+            Self::UpTo(most) => most + 1,
+            Self::Listed(amounts) => amounts.len(),
+        }
     }
 
-    fn count_groups<'h>(&mut self, machine: &Machine<'h>, bag: Ref<'_, 'h>, request: &Request) {
-        if std::mem::replace(&mut self.counted, true) {
-            return;
+    /// The greatest amount but `skipped`.
+    fn descending(&self, skipped: usize) -> usize {
+        match self {
+            Self::UpTo(most) => most - skipped,
+            Self::Listed(amounts) => amounts[amounts.len() - 1 - skipped],
         }
-        self.groups.clear();
-        let (mut start, mut previous) = (0, None);
-        let mut close = |start: usize, end: usize| {
-            if end - start >= request.times {
-                let most = (end - start) / request.times;
-                self.groups.push(Group {
-                    start,
-                    most,
-                    chosen: most,
-                });
-            }
-        };
-        for (index, item) in items(request.op, bag).enumerate() {
-            if previous
-                .replace(item)
-                .is_some_and(|previous| !machine.ties(previous, item))
-            {
-                close(std::mem::replace(&mut start, index), index);
-            }
-        }
-        close(start, len(request.op, bag));
     }
 
-    fn split<'h>(
-        &self,
-        machine: &mut Machine<'h>,
-        bag: Ref<'_, 'h>,
-        request: &Request,
-    ) -> [Val<'h>; 2] {
-        let (op, size) = (request.op, self.size());
-        for group in &self.groups {
-            machine
-                .scratch
-                .extend((0..group.chosen).map(|_| item(op, bag, group.start).dup()));
+    fn contains(&self, amount: usize) -> bool {
+        match self {
+            Self::UpTo(most) => amount <= *most,
+            Self::Listed(amounts) => amounts.binary_search(&amount).is_ok(),
         }
-        let chosen = machine.collection_from_scratch(op, size);
-        let mut groups = self
-            .groups
-            .iter()
-            .filter(|group| group.chosen > 0)
-            .peekable();
-        for (index, item) in items(op, bag).enumerate() {
-            groups.next_if(|group| index == group.start + group.chosen * request.times);
-            if groups.peek().is_none_or(|group| index < group.start) {
-                machine.scratch.push(item.dup());
+    }
+}
+
+/// Whether `count` is a sum of multiples of the numbers whose bits are set in `times`.
+fn is_sum_of(count: usize, times: u64) -> bool {
+    if times == 0 {
+        return count == 0;
+    }
+    let least = times.trailing_zeros() as usize;
+    let greatest = times.ilog2() as usize;
+    if least == greatest {
+        return count.is_multiple_of(least);
+    }
+    // More copies of the greatest could be traded for copies of the least.
+    let mut copies = 0..=(count / greatest).min(least - 1);
+    copies.any(|copies| is_sum_of(count - copies * greatest, times & !(1 << greatest)))
+}
+
+fn amounts<'h>(store: &Store<'h>, own: Ref<'_, 'h>, request: &Request<'_, 'h>) -> Amounts {
+    let (item, count) = (item_of(own), multiplicity(own));
+    let mut most = count / request.wanted.times;
+    if most > 0 && !store.has_sort(item, request.wanted.item_sort.0) {
+        most = 0;
+    }
+    if let Some(other) = request.within.filter(|_| most > 0) {
+        let position = bag::position(store, request.op, other, item);
+        most = most.min(position.map_or(0, |at| multiplicity(entry(request.op, other, at))));
+    }
+    if !request.wanted.room.many {
+        most = most.min(1);
+    }
+    if request.wanted.may_leave_anything() {
+        return Amounts::UpTo(most);
+    }
+    if request.wanted.other_times == 0 {
+        let is_whole = most * request.wanted.times == count;
+        return Amounts::Listed(is_whole.then_some(most).into_iter().collect());
+    }
+    let leaves_a_sum = |amount: &usize| {
+        is_sum_of(
+            count - amount * request.wanted.times,
+            request.wanted.other_times,
+        )
+    };
+    Amounts::Listed((0..=most).filter(leaves_a_sum).collect())
+}
+
+/// The first sub-multiset of both `bag` and `within` whose number is `from` or more, what its copies
+/// leave of `bag`, and its number.
+pub fn next<'h>(
+    store: &mut Store<'h>,
+    op: OpId,
+    bag: Ref<'_, 'h>,
+    within: Ref<'_, 'h>,
+    wanted: Wanted,
+    from: usize,
+) -> Option<(Val<'h>, Val<'h>, usize)> {
+    if wanted.times > 1 && wanted.room.min > 0 {
+        next_repeated(op, bag, 0)?;
+    }
+    let within = (within.word() != bag.word()).then_some(within);
+    let split = next_split(store, bag, &Request { op, within, wanted }, from)?;
+    Some((split.chosen, split.rest, split.number))
+}
+
+fn next_split<'h>(
+    store: &mut Store<'h>,
+    bag: Ref<'_, 'h>,
+    request: &Request<'_, 'h>,
+    from: usize,
+) -> Option<Split<'h>> {
+    let is_unconstrained = request.wanted.times == 1
+        && request.wanted.may_leave_anything()
+        && request.wanted.item_sort == SortId::UNIVERSAL
+        && request.within.is_none()
+        && request.wanted.room.many;
+    if from == 0 && is_unconstrained && size(request.op, bag) > 1 {
+        return Some(split_without_reading(store, bag, request));
+    }
+    let entries = Entries::new(request.op, bag);
+    let allowed: Vec<Amounts> = entries.map(|own| amounts(store, own, request)).collect();
+    if allowed.iter().any(|amounts| amounts.len() == 0) {
+        return None;
+    }
+    let (number, chosen) = choose(&allowed, request, from)?;
+    Some(split(store, bag, request, &chosen, number))
+}
+
+/// The first guess, where any will do. It takes logarithmic time.
+fn split_without_reading<'h>(
+    store: &mut Store<'h>,
+    whole: Ref<'_, 'h>,
+    request: &Request<'_, 'h>,
+) -> Split<'h> {
+    let mut half = |is_first| bag::half(store, request.op, whole.dup(), is_first, is_first);
+    let (chosen, rest) = match request.wanted.guess {
+        Guess::Most => (whole.dup(), Val::NONE),
+        Guess::Half => (half(true), half(false)),
+    };
+    Split {
+        chosen,
+        rest,
+        number: 0,
+    }
+}
+
+/// The amounts of the first admissible choice from number `from` on, and its number.
+fn choose(
+    allowed: &[Amounts],
+    request: &Request<'_, '_>,
+    from: usize,
+) -> Option<(usize, Vec<usize>)> {
+    let guess = guess(allowed, request.wanted.guess);
+    let admits = |chosen: &[usize]| request.wanted.room.admits(chosen.iter().sum());
+    if from == 0 && admits(&guess) {
+        return Some((0, guess));
+    }
+    let needed = allowed
+        .iter()
+        .filter(|amounts| !amounts.contains(0))
+        .count();
+    for single in from.saturating_sub(1)..allowed.len() {
+        let others_may_be_left = needed == usize::from(!allowed[single].contains(0));
+        if others_may_be_left && allowed[single].contains(1) {
+            let chosen: Vec<usize> = (0..allowed.len())
+                .map(|at| usize::from(at == single))
+                .collect();
+            if chosen != guess {
+                return Some((1 + single, chosen));
             }
         }
-        [
-            chosen,
-            machine.collection_from_scratch(op, len(op, bag) - size * request.times),
-        ]
+    }
+    let first = 1 + allowed.len();
+    if !request.wanted.room.many {
+        let nothing = vec![0; allowed.len()];
+        let is_due = from <= first && needed == 0 && admits(&nothing) && nothing != guess;
+        return is_due.then_some((first, nothing));
+    }
+    for number in from.max(first).. {
+        let chosen = count_down(allowed, number - first)?;
+        if chosen.iter().sum::<usize>() != 1 && admits(&chosen) && chosen != guess {
+            return Some((number, chosen));
+        }
+    }
+    None
+}
+
+fn guess(allowed: &[Amounts], guess: Guess) -> Vec<usize> {
+    let amount = |(at, amounts): (usize, &Amounts)| match guess {
+        Guess::Most => amounts.descending(0),
+        Guess::Half if allowed.len() == 1 => amounts.descending(amounts.len() / 2),
+        Guess::Half if at < allowed.len() / 2 => amounts.descending(0),
+        Guess::Half => amounts.descending(amounts.len() - 1),
+    };
+    allowed.iter().enumerate().map(amount).collect()
+}
+
+/// The amounts after `turns` of an odometer that runs down from the greatest.
+fn count_down(allowed: &[Amounts], mut turns: usize) -> Option<Vec<usize>> {
+    let mut chosen = Vec::with_capacity(allowed.len());
+    for amounts in allowed {
+        chosen.push(amounts.descending(turns % amounts.len()));
+        turns /= amounts.len();
+    }
+    (turns == 0).then_some(chosen)
+}
+
+fn split<'h>(
+    store: &mut Store<'h>,
+    bag: Ref<'_, 'h>,
+    request: &Request<'_, 'h>,
+    amounts: &[usize],
+    number: usize,
+) -> Split<'h> {
+    let mut portion = |copies: &dyn Fn(usize, usize) -> usize| {
+        let mut entries = std::mem::take(&mut store.entries);
+        for (own, &amount) in Entries::new(request.op, bag).zip(amounts) {
+            if let times @ 1.. = copies(multiplicity(own), amount) {
+                entries.push(repeated(store, item_of(own).dup(), times));
+            }
+        }
+        let portion = bag_of(store, request.op, &mut entries);
+        store.entries = entries;
+        portion
+    };
+    Split {
+        chosen: portion(&|_, amount| amount),
+        rest: portion(&|count, amount| count - amount * request.wanted.times),
+        number,
     }
 }

@@ -1,49 +1,82 @@
-//! Looking at terms in the heap: their top, arguments and sort. All of it sees through thunks.
+//! Looking at terms in the heap: their top and their arguments.
 
-use super::{Store, rope};
-use crate::heap::Ref;
-use trim_core::signature::{OpId, Signature, SortId};
-use trim_core::term::{Head, View};
+use trim_core::literal::Literal;
+use trim_core::signature::{Expr, OpId, Signature, SortId};
+use trim_core::term::{Head, Node, View};
 
-/// A term in the heap, as a [`View`].
+use super::Store;
+use crate::heap::{Marks, Ref, constant_tag, int_word, tower_word};
+use crate::rope::{self, Items};
+
+/// A term in the heap, as a [`View`]. It sees through thunks.
 #[derive(Clone, Copy)]
 pub struct Seen<'a, 'h> {
     store: &'a Store<'h>,
     term: Ref<'a, 'h>,
 }
 
+/// The arguments of a term that is [`Seen`].
+struct Arguments<'a, 'h> {
+    parent: Seen<'a, 'h>,
+    places: std::ops::Range<usize>,
+    /// For a collection whose fields are not just its items. Boxed, since deep terms keep one of
+    /// these iterators for each level.
+    items: Option<Box<Items<'a, 'h>>>,
+}
+
+impl<'a, 'h> Iterator for Arguments<'a, 'h> {
+    type Item = Seen<'a, 'h>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        let place = self.places.next()?;
+        let term = match &mut self.items {
+            Some(items) => items.next()?,
+            None => Store::argument(self.parent.term, place),
+        };
+        Some(self.parent.store.see(term))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.places.size_hint()
+    }
+}
+
+impl ExactSizeIterator for Arguments<'_, '_> {}
+
 impl View for Seen<'_, '_> {
     #[inline(always)]
     fn head(self) -> Head {
-        let (term, op) = (self.term, self.term.op());
-        if term.as_int().is_some() || (OpId::ID..OpId::RETRACT).contains(&op) {
-            return self
-                .store
-                .literal_of(term)
-                .map_or(Head::Op(OpId::NONE, 0), Head::Literal);
-        }
-        match term.payload() {
-            _ if term.is_cell() => Head::Op(op, rope::width(term)),
-            0 => Head::Op(op, 0),
-            _ if term.is_packed() => Head::Op(op, 1),
-            height => Head::Tower(
-                self.store
-                    .signature
-                    .layout(op)
-                    .tower_step
-                    .unwrap_or(OpId::NONE),
-                height,
-            ),
+        let term = self.term;
+        match self.store.top(term) {
+            Some(op) if term.is_cell() => Head::Op(op, rope::total(term)),
+            Some(op) if term.is_packed() => Head::Op(op, 1),
+            Some(op) if term.payload() == 0 => Head::Op(op, 0),
+            Some(step) => Head::Tower(step, term.payload()),
+            // A halted reduction leaves no term.
+            None => (self.store.literal_of(term)).map_or(Head::Op(OpId::NONE, 0), Head::Literal),
         }
     }
 
     #[inline(always)]
     fn arg(self, index: usize) -> Self {
-        self.store.see(if self.term.is_cell() {
-            rope::at(self.term, index)
+        let term = self.term;
+        self.store.see(if term.has_mark(Marks::LAYOUT) {
+            rope::item_at(term, index)
         } else {
-            self.term.number()
+            Store::argument(term, index)
         })
+    }
+
+    #[inline(always)]
+    fn args(self, len: usize) -> impl ExactSizeIterator<Item = Self> {
+        let term = self.term;
+        let is_nested = term.has_mark(Marks::LAYOUT);
+        Arguments {
+            parent: self,
+            places: 0..len,
+            items: is_nested.then(|| Box::new(Items::new(term.op(), term))),
+        }
     }
 
     fn sort(self, _: &Signature) -> SortId {
@@ -76,33 +109,39 @@ impl<'h> Store<'h> {
         }
     }
 
-    /// Argument `index` of a term whose top is a free operator, however it is stored.
+    /// Argument `index` of a term whose top is not associative, however it is stored.
     #[inline]
     pub(crate) fn argument<'a>(term: Ref<'a, 'h>, index: usize) -> Ref<'a, 'h> {
-        match term {
-            _ if term.is_cell() => term.fields()[index].r(),
-            _ if term.is_packed() => term.number(),
-            tower => tower.below(tower.tag(), 0).unwrap_or(tower),
+        if term.is_cell() {
+            term.fields()[index].r()
+        } else if term.is_packed() {
+            term.number()
+        } else {
+            Ref::immediate(term.lowered(1))
         }
     }
 
-    /// The least sort.
+    /// Whether `term` is the identity of `op`.
     #[inline]
-    pub fn sort_of(&self, term: Ref<'_, 'h>) -> SortId {
-        let term = self.peek(term);
-        match self.top(term) {
-            Some(op) => self
-                .signature
-                .layout(op)
-                .fixed_sort
-                .unwrap_or_else(|| term.cached_sort()),
-            None => self.literal_sort(term),
+    pub(crate) fn is_identity(&self, op: OpId, term: Ref<'_, 'h>) -> bool {
+        let Some(identity) = &self.signature.op(op).identity else {
+            return false;
+        };
+        match &identity.term {
+            Expr::Apply(constant, args) if args.is_empty() => {
+                term.word() == tower_word(constant_tag(constant.0), 0)
+            }
+            Expr::Literal(Literal::Int(small)) => term.word() == int_word(*small),
+            other => self.is_instance(other, term),
         }
     }
 
-    /// Whether the least sort is at or below `sort`.
-    #[inline(never)]
-    pub fn has_sort(&self, term: Ref<'_, 'h>, sort: u16) -> bool {
-        self.signature.leq(self.sort_of(term), SortId(sort))
+    #[cold]
+    fn is_instance(&self, ground: &Expr, term: Ref<'_, 'h>) -> bool {
+        match ground {
+            Expr::Apply(op, _) if self.top(term) != Some(*op) => false,
+            Expr::Literal(literal) => self.equals_literal(term, literal),
+            _ => self.export(term) == Node::from_ground(self.signature, ground),
+        }
     }
 }

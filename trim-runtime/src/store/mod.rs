@@ -4,25 +4,27 @@ mod export;
 mod inspect;
 mod literals;
 mod order;
-pub(crate) mod rope;
+mod sorts;
 mod tags;
 
 use std::ops::{Deref, DerefMut};
 
-use rustc_hash::FxHashMap;
-
 pub(crate) use export::Exporter;
 pub use inspect::Seen;
 
-use crate::heap::Heap;
-use trim_core::signature::{OpId, Signature, SortId};
+use crate::heap::{Heap, Val};
+use trim_core::signature::{OpId, Signature};
 
 /// The terms of one reduction.
 pub struct Store<'h> {
     pub(crate) heap: Heap<'h>,
     pub(crate) signature: &'h Signature,
     names: literals::Names,
-    least_sorts: FxHashMap<u64, SortId>,
+    least_sorts: sorts::LeastSorts,
+    /// Room for the entries of a collection that is being built, kept to save allocating it.
+    pub(crate) entries: Vec<Val<'h>>,
+    /// An operator whose collection has outgrown what can be stored, so that the reduction must fail.
+    pub(crate) overflow: Option<OpId>,
 }
 
 impl<'h> Store<'h> {
@@ -31,24 +33,22 @@ impl<'h> Store<'h> {
             heap,
             signature,
             names: literals::Names::default(),
-            least_sorts: FxHashMap::default(),
+            least_sorts: sorts::LeastSorts::default(),
+            entries: Vec::new(),
+            overflow: None,
         }
     }
 
-    pub(crate) fn least_sort(&mut self, op: OpId, args: &[SortId]) -> SortId {
-        let signature = self.signature;
-        if args.len() > 3 {
-            return signature.least_sort(op, args);
-        }
-        let key = args
-            .iter()
-            .fold(0, |key, sort| key << 16 | u64::from(sort.0))
-            << 16
-            | u64::from(op.0);
-        *self
-            .least_sorts
-            .entry(key)
-            .or_insert_with(|| signature.least_sort(op, args))
+    #[cold]
+    pub(crate) fn note_overflow(&mut self, op: OpId) {
+        self.overflow = Some(op);
+        self.heap.drain_fuel();
+    }
+
+    /// Counts rewrites that an operation on terms has done on its way.
+    #[inline(always)]
+    pub(crate) fn count_rewrites(&mut self, rewrites: u64) {
+        self.heap.fuel = self.heap.fuel.wrapping_sub(rewrites as i64);
     }
 }
 

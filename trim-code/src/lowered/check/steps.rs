@@ -38,7 +38,7 @@ pub(super) fn check(program: &Program, function: &Function) -> Result<(), Flaw> 
     let mut scope = Scope::default();
     for &parameter in &function.parameters {
         let ty = checker.type_of(parameter)?;
-        if !matches!(ty, Type::Owned | Type::Borrowed) {
+        if !matches!(ty, Type::Owned | Type::Borrowed | Type::Index) {
             return Err(Flaw::Mistyped(parameter));
         }
         checker.define(&mut scope, parameter, ty, &Lenders::new())?;

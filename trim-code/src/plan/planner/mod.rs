@@ -1,411 +1,492 @@
 //! Compiling a left side into a [`Plan`].
 //!
-//! The common shapes take no general search: a bound key is looked up in the ordered arguments, a neighbour is read
-//! at its position, and "the rest" is built only when the rule has been chosen.
+//! Free symbols are matched at once. Each pattern with axioms becomes a *goal*, and the planner
+//! always makes the cheapest next move of any goal. So whatever binds a variable without a search
+//! comes first, wherever it stands in the left side.
 
-mod multiset;
+mod bag;
+mod context;
+mod sequence;
 
-use super::{Output, Plan, Register, Room, Source, Step};
+use trim_core::signature::{Expr, OpId, Signature, SortId};
+
+use self::bag::BagGoal;
+use self::context::Context;
+use self::sequence::SequenceGoal;
+use super::reuse::{Matched, reuse};
+use super::twins::cancel_at_once;
+use super::{Bounds, Collapse, Output, Part, Plan, PlanStep, Register, Room, Source, StepIndex};
 use crate::rule::Rule;
-use trim_core::signature::Expr;
-use trim_core::signature::{OpId, Signature, SortId};
 
-/// What is known about the term in a register.
-#[derive(Clone, Copy)]
-struct Context {
-    /// It is an argument in this place.
-    place: Option<(OpId, usize)>,
-    /// It may be unevaluated, or lie within something that is.
-    lazy: bool,
-    demanded: bool,
+/// How many choices a move has.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Cost {
+    /// One.
+    Certain,
+    /// One, after a look-up.
+    Lookup,
+    /// A few.
+    Narrow,
+    /// One for each item of some kind.
+    Filtered,
+    /// One for each item.
+    Scan,
+    /// One for each item, and then one for each subset of its items.
+    NestedSubsets,
+    /// One for each subset.
+    Subsets,
+}
+
+/// Two patterns for the arguments of an operator that is commutative or has an identity.
+struct PairGoal<'a> {
+    from: Register,
+    op: OpId,
+    patterns: &'a [Expr],
+    context: Context,
+}
+
+enum Goal<'a> {
+    Pair(PairGoal<'a>),
+    Bag(BagGoal<'a>),
+    Sequence(SequenceGoal<'a>),
+}
+
+/// What is known about a variable of the rule.
+#[derive(Clone, Default)]
+struct Binding {
+    source: Option<Source>,
+    /// How often the left side has it.
+    uses: usize,
+    /// An operator whose identity it may be bound to.
+    collapses_in: Option<OpId>,
+    /// See [`Output::unevaluated`].
+    unevaluated: Option<OpId>,
 }
 
 struct Planner<'a> {
     signature: &'a Signature,
     rule: &'a Rule,
-    plan: Plan,
-    bound: Vec<Option<Source>>,
-    /// For each variable, the operator among whose arguments it stands.
-    homes: Vec<Option<OpId>>,
-    unevaluated: Vec<Option<OpId>>,
-    /// Whether checks at the end need every variable in a register.
-    eager: bool,
+    steps: Vec<PlanStep>,
+    registers: usize,
+    goals: Vec<Goal<'a>>,
+    bindings: Vec<Binding>,
+    matched: Matched<'a>,
+    /// Whether the items that the left side names could be too few to make a term of its operator.
+    may_shrink: bool,
     /// Whether matches that differ only in variables of the right side are all wanted.
-    exhaustive: bool,
+    is_exhaustive: bool,
 }
 
 impl Plan {
-    /// Plans the search for `rule`. It leaves out matches on which the rule would fail just as on an earlier one.
+    /// Plans the search for `rule`. It leaves out matches on which the rule would fail just as on
+    /// an earlier one.
     pub fn new(signature: &Signature, rule: &Rule) -> Self {
-        Self::of(signature, rule, false)
+        Planner::new(signature, rule).plan().0
     }
 
     /// Plans the search for every match.
     pub fn exhaustive(signature: &Signature, rule: &Rule) -> Self {
-        Self::of(signature, rule, true)
+        let mut planner = Planner::new(signature, rule);
+        planner.is_exhaustive = true;
+        planner.plan().0
     }
 
-    fn of(signature: &Signature, rule: &Rule, exhaustive: bool) -> Self {
-        let (op, operator, count) = (rule.op, signature.op(rule.op), rule.variables.len());
-        let least: usize = rule
-            .args
-            .iter()
-            .map(|arg| Room::of(signature, rule, op, arg).min)
-            .sum();
-        let may_shrink = operator.assoc
-            && least < 2
-            && rule
-                .variables
-                .iter()
-                .any(|variable| variable.sort.is_none());
-        let mut planner = Planner {
-            signature,
-            rule,
-            plan: Plan {
-                steps: Vec::new(),
-                registers: if operator.assoc {
-                    1
-                } else {
-                    rule.args.len().max(1)
-                },
-                outputs: Vec::new(),
-                window: None,
-            },
-            bound: vec![None; count],
-            homes: vec![None; count],
-            unevaluated: vec![None; count],
-            eager: may_shrink || !rule.unless.is_empty(),
-            exhaustive,
+    /// [`new`](Self::new), and the rule with a new variable for each term that it would take apart
+    /// only to put it together again.
+    pub fn reusing(signature: &Signature, rule: &Rule) -> (Self, Rule) {
+        let (mut plan, matched) = Planner::new(signature, rule).plan();
+        let rule = match cancel_at_once(signature, rule, &mut plan) {
+            Some(rule) => rule,
+            None => reuse(signature, rule, &matched, &mut plan),
         };
-        let whole = Context {
-            place: None,
-            lazy: false,
-            demanded: false,
-        };
-        if operator.assoc {
-            planner.collection(0, op, &rule.args, whole, true);
-        } else {
-            let first = if operator.comm {
-                planner.push(2, |to| Step::Swap { to })
-            } else {
-                0
-            };
-            planner.arguments(first, op, &rule.args, whole, true);
-        }
-        planner.finish(may_shrink)
+        (plan, rule)
     }
 }
 
-impl Planner<'_> {
-    /// Adds a step that writes `count` new registers, and returns the first.
-    fn push(&mut self, count: usize, step: impl FnOnce(Register) -> Step) -> Register {
-        self.plan.steps.push(step(self.plan.registers));
-        self.plan.registers += count;
-        self.plan.registers - count
+impl<'a> Planner<'a> {
+    fn new(signature: &'a Signature, rule: &'a Rule) -> Self {
+        let is_assoc = signature.op(rule.op).assoc;
+        let mut bindings = vec![Binding::default(); rule.variables.len()];
+        for variable in rule.args.iter().flat_map(Expr::variables) {
+            bindings[variable].uses += 1;
+        }
+        let room = |arg| Room::of(signature, rule, rule.op, arg);
+        let named: Bounds = rule.args.iter().map(room).sum();
+        let has_extension = rule.variables.iter().any(|it| it.sort.is_none());
+        Self {
+            signature,
+            rule,
+            steps: Vec::new(),
+            registers: if is_assoc { 1 } else { rule.args.len() },
+            goals: Vec::new(),
+            bindings,
+            matched: Matched::default(),
+            may_shrink: is_assoc && has_extension && named.least < 2,
+            is_exhaustive: false,
+        }
     }
 
-    /// Adds a step, and returns its index.
-    fn check(&mut self, step: Step) -> usize {
-        self.plan.steps.push(step);
-        self.plan.steps.len() - 1
-    }
-
-    fn register_of(&self, pattern: &Expr) -> Option<Register> {
-        let Expr::Var(variable) = pattern else {
-            return None;
-        };
-        if let Some(Source::Register(register)) = self.bound[*variable] {
-            Some(register)
+    fn plan(mut self) -> (Plan, Matched<'a>) {
+        let (op, args) = (self.rule.op, &self.rule.args[..]);
+        let operator = self.signature.op(op);
+        if operator.assoc {
+            self.collection(0, op, args, Context::REDEX);
+        } else if operator.comm {
+            self.swapped_arguments([0, 1], op, args, Context::REDEX);
         } else {
-            None
+            self.arguments(0, op, args, Context::REDEX);
         }
-    }
-
-    fn finish(mut self, may_shrink: bool) -> Plan {
-        let rule = self.rule;
-        for set in &rule.unless {
-            let members = set.iter().filter_map(|&variable| {
-                Some((
-                    self.register_of(&Expr::Var(variable))?,
-                    self.homes[variable]?,
-                ))
-            });
-            self.check(Step::NotAllIdentities(members.collect()));
-        }
-        if may_shrink {
-            let extensions = (0..rule.variables.len())
-                .filter(|&variable| rule.variables[variable].sort.is_none());
-            self.check(Step::Enough {
-                op: rule.op,
-                extensions: extensions
-                    .filter_map(|variable| self.register_of(&Expr::Var(variable)))
-                    .collect(),
-            });
-        }
-        let parts = || rule.right_parts();
-        let output = |(variable, source): (usize, Option<Source>)| {
-            // Put straight back among the arguments of its operator, a part needs no evaluation of its own.
-            let is_it = |part: &&Expr| **part == Expr::Var(variable);
-            let spliced = |op| {
-                parts()
-                    .filter(|part| part.op() == Some(op))
-                    .flat_map(Expr::args)
-                    .filter(is_it)
-                    .count()
-            };
-            let is_plain = |op| op == rule.op && spliced(op) == parts().filter(is_it).count();
-            let unevaluated = self.unevaluated[variable].filter(|&op| !is_plain(op));
-            Output {
-                source: source.unwrap_or(Source::Register(0)),
-                unevaluated,
-                tested: rule.tests(variable),
+        while let Some(next) = (0..self.goals.len()).min_by_key(|&goal| self.cost(goal)) {
+            match self.goals.remove(next) {
+                Goal::Pair(goal) => self.pair(&goal),
+                Goal::Bag(goal) => self.advance_bag(goal, next),
+                Goal::Sequence(goal) => self.advance_sequence(goal, next),
             }
-        };
-        let outputs = self.bound.iter().cloned().enumerate().map(output).collect();
-        Plan {
+        }
+        self.final_checks();
+        let outputs = (0..self.bindings.len()).map(|it| self.output(it)).collect();
+        let plan = Plan {
+            steps: self.steps,
+            registers: self.registers,
             outputs,
-            ..self.plan
-        }
-    }
-
-    fn argument_context(&self, op: OpId, place: usize, outer: Context, at_top: bool) -> Context {
-        let layout = self.signature.layout(op);
-        let evaluated = if at_top {
-            layout.is_strict(place)
-        } else {
-            layout.evaluates(place)
         };
-        let demanded = layout.on_demand(place)
-            || self.signature.op(op).assoc && layout.steps.iter().any(|&step| step < 0);
-        Context {
-            place: Some((op, place)),
-            lazy: outer.lazy || !evaluated,
-            demanded,
+        (plan, self.matched)
+    }
+
+    fn cost(&self, goal: usize) -> Cost {
+        match &self.goals[goal] {
+            Goal::Pair(_) => Cost::Narrow,
+            Goal::Bag(goal) => self.next_bag_move(goal).0,
+            Goal::Sequence(goal) => self.next_sequence_move(goal).0,
         }
     }
 
-    /// Matches the registers from `first` on. Free parts go first, since what they bind narrows the searches.
-    fn arguments(
-        &mut self,
-        first: Register,
-        op: OpId,
-        patterns: &[Expr],
-        outer: Context,
-        at_top: bool,
-    ) {
-        let has_axioms = |pattern: &Expr| {
-            pattern
-                .parts()
-                .filter_map(Expr::op)
-                .any(|op| self.signature.op(op).has_axioms())
-        };
-        let mut order: Vec<usize> = (0..patterns.len()).collect();
-        if patterns.len() > 1 {
-            order.sort_by_cached_key(|&place| has_axioms(&patterns[place]));
-        }
-        for place in order {
-            self.pattern(
-                first + place,
-                &patterns[place],
-                self.argument_context(op, place, outer, at_top),
-            );
-        }
+    /// The first of `count` new registers.
+    fn fresh(&mut self, count: usize) -> Register {
+        self.registers += count;
+        self.registers - count
     }
 
-    fn pattern(&mut self, from: Register, pattern: &Expr, context: Context) {
-        if context.demanded && !matches!(pattern, Expr::Var(_)) {
-            self.check(Step::Demand(from));
-        }
+    fn push(&mut self, step: PlanStep) -> StepIndex {
+        self.steps.push(step);
+        self.steps.len() - 1
+    }
+
+    /// The register of `pattern`, if that is a variable with a value.
+    fn register_of(&self, pattern: &Expr) -> Option<Register> {
         match pattern {
-            Expr::Var(variable) => match self.register_of(pattern) {
-                Some(earlier) => drop(self.check(Step::Same(earlier, from))),
-                None => {
-                    if let Some(sort) = self.sort_test(*variable, context.place) {
-                        self.check(Step::Sort(from, sort));
-                    }
-                    self.bound[*variable] = Some(Source::Register(from));
-                    self.note_home(*variable, context.place.map(|(op, _)| op));
-                }
+            Expr::Var(variable) => match self.bindings[*variable].source {
+                Some(Source::Register(register)) => Some(register),
+                _ => None,
             },
-            Expr::Literal(literal) => {
-                let loaded = self.push(1, |to| Step::Load {
-                    literal: literal.clone(),
-                    to,
-                });
-                self.check(Step::Same(loaded, from));
-            }
-            &Expr::Apply(op, ref args) => {
-                let operator = self.signature.op(op);
-                if operator.assoc {
-                    return self.collection(from, op, args, context, false);
-                }
-                let paired = operator.comm || operator.collapses();
-                let first = self.push(args.len(), |to| {
-                    if paired {
-                        Step::Pair { from, op, to }
-                    } else {
-                        Step::Open { from, op, to }
-                    }
-                });
-                self.arguments(first, op, args, context, false);
-            }
-            Expr::RedexSort(_) => {}
-        }
-    }
-
-    fn note_home(&mut self, variable: usize, op: Option<OpId>) {
-        self.homes[variable] =
-            self.homes[variable].or(op.filter(|&op| self.signature.op(op).collapses()));
-    }
-
-    /// The sort that a variable must be tested for, unless its place guarantees it.
-    fn sort_test(&self, variable: usize, place: Option<(OpId, usize)>) -> Option<SortId> {
-        let is_known = |sort: SortId, (op, place): (OpId, usize)| {
-            let operator = self.signature.op(op);
-            let results_fit = operator
-                .ranks
-                .iter()
-                .all(|rank| self.signature.leq(rank.result, sort));
-            self.signature.place_within(op, place, sort) && (results_fit || !operator.has_axioms())
-        };
-        self.rule.variables[variable]
-            .sort
-            .filter(|&sort| !place.is_some_and(|place| is_known(sort, place)))
-    }
-
-    fn collection(
-        &mut self,
-        from: Register,
-        op: OpId,
-        patterns: &[Expr],
-        outer: Context,
-        at_top: bool,
-    ) {
-        let (operator, context) = (
-            self.signature.op(op),
-            self.argument_context(op, 0, outer, at_top),
-        );
-        let rebuild = context.lazy || operator.comm && self.signature.layout(op).volatile;
-        let whole = if at_top && !rebuild {
-            from
-        } else {
-            self.push(1, |to| Step::Enter {
-                from,
-                op,
-                to,
-                rebuild,
-            })
-        };
-        for pattern in patterns {
-            if let Expr::Var(variable) = *pattern {
-                self.note_home(variable, Some(op));
-                if (at_top || outer.lazy)
-                    && self.room(op, pattern).many
-                    && self.bound[variable].is_none()
-                    && self.rule.variables[variable].sort.is_some()
-                {
-                    self.unevaluated[variable] = Some(op);
-                }
-            }
-        }
-        if operator.comm {
-            self.multiset(whole, op, patterns, context)
-        } else {
-            self.sequence(whole, op, patterns, context, at_top)
+            _ => None,
         }
     }
 
     fn room(&self, op: OpId, pattern: &Expr) -> Room {
-        Room::of(self.signature, self.rule, op, pattern)
+        let mut room = Room::of(self.signature, self.rule, op, pattern);
+        // Leaving such a variable no items would only lead to a match that is not used.
+        if let Expr::Var(variable) = *pattern
+            && self.bindings[variable].uses == 1
+            && self.rule.unless.iter().any(|set| *set == [variable])
+        {
+            room.min = 1;
+        }
+        room
     }
 
     fn is_extension(&self, pattern: &Expr) -> bool {
         matches!(pattern, Expr::Var(variable) if self.rule.variables[*variable].sort.is_none())
     }
 
-    /// The variable that `pattern` is, if no step has to look at its value.
-    fn unseen_variable(&self, pattern: &Expr, context: Context) -> Option<usize> {
-        let Expr::Var(variable) = *pattern else {
+    /// The variable that `pattern` is, if no other step needs its value.
+    fn lone_variable(&self, pattern: &Expr) -> Option<usize> {
+        let &Expr::Var(variable) = pattern else {
             return None;
         };
-        let uses = self
-            .rule
-            .args
-            .iter()
-            .flat_map(Expr::variables)
-            .filter(|&used| used == variable)
-            .count();
-        (!self.eager && uses == 1 && self.sort_test(variable, context.place).is_none())
-            .then_some(variable)
+        let is_checked_with_others = |set: &Vec<usize>| set.len() > 1 && set.contains(&variable);
+        let is_checked = self.rule.unless.iter().any(is_checked_with_others)
+            || self.may_shrink && self.is_extension(pattern);
+        (self.bindings[variable].uses == 1 && !is_checked).then_some(variable)
     }
 
-    /// Matches `pattern` with a part of a collection, building the part now only if something must look at it.
-    fn bind_part(&mut self, source: Source, pattern: &Expr, context: Context) {
-        if let Some(variable) = self.unseen_variable(pattern, context) {
-            self.bound[variable] = Some(source);
+    /// The sort that a variable must be tested for, unless its place guarantees it.
+    fn sort_test(&self, variable: usize, context: Context) -> Option<SortId> {
+        let sort = self.rule.variables[variable].sort;
+        sort.filter(|&sort| !context.guarantees(self.signature, sort))
+    }
+
+    /// Matches the registers from `first` on. Free patterns go first, so that nothing is demanded
+    /// for a rule that they rule out.
+    fn arguments(&mut self, first: Register, op: OpId, patterns: &'a [Expr], outer: Context) {
+        let mut places: Vec<usize> = (0..patterns.len()).collect();
+        if patterns.len() > 1 {
+            places.sort_by_cached_key(|&place| {
+                let mut ops = patterns[place].parts().filter_map(Expr::op);
+                ops.any(|op| self.signature.op(op).has_axioms())
+            });
+        }
+        for place in places {
+            let context = outer.argument(self.signature, op, place);
+            self.pattern(first + place, &patterns[place], context);
+        }
+    }
+
+    fn swapped_arguments(
+        &mut self,
+        pair: [Register; 2],
+        op: OpId,
+        patterns: &'a [Expr],
+        context: Context,
+    ) {
+        let to = self.fresh(2);
+        self.push(PlanStep::Swap { pair, to });
+        self.arguments(to, op, patterns, context);
+    }
+
+    fn pattern(&mut self, from: Register, pattern: &'a Expr, context: Context) {
+        if context.is_demanded && !matches!(pattern, Expr::Var(_)) {
+            self.push(PlanStep::Demand(from));
+        }
+        match pattern {
+            Expr::Var(variable) => self.variable(from, *variable, context),
+            Expr::Literal(_) => {
+                let literal = self.construct(pattern);
+                self.push(PlanStep::Same(literal, from));
+            }
+            &Expr::Apply(op, ref patterns) => {
+                if context.is_settled() && !self.signature.layout(op).volatile {
+                    self.matched.terms.push((pattern, from));
+                }
+                let operator = self.signature.op(op);
+                if operator.assoc {
+                    self.collection(from, op, patterns, context);
+                } else if operator.comm || operator.collapses() {
+                    self.goals.push(Goal::Pair(PairGoal {
+                        from,
+                        op,
+                        patterns,
+                        context,
+                    }));
+                } else {
+                    let first = self.open(from, op, context);
+                    self.arguments(first, op, patterns, context);
+                }
+            }
+            Expr::RedexSort(_) => unreachable!("only a right side names the sort of its redex"),
+        }
+    }
+
+    fn variable(&mut self, from: Register, variable: usize, context: Context) {
+        if let Some(earlier) = self.register_of(&Expr::Var(variable)) {
+            self.push(PlanStep::Same(earlier, from));
             return;
         }
-        let made = self.push(1, |to| Step::Make { source, to });
-        self.pattern(made, pattern, context);
+        if let Some(sort) = self.sort_test(variable, context) {
+            self.push(PlanStep::Sort { from, sort });
+        }
+        self.bindings[variable].source = Some(Source::Register(from));
+        if let Some(op) = context.parent() {
+            self.note_parent(variable, op);
+        }
     }
 
-    fn sequence(
-        &mut self,
-        list: Register,
-        op: OpId,
-        patterns: &[Expr],
-        context: Context,
-        at_top: bool,
-    ) {
-        let rooms: Vec<Room> = patterns
+    fn note_parent(&mut self, variable: usize, op: OpId) {
+        if self.signature.op(op).collapses() {
+            self.bindings[variable].collapses_in.get_or_insert(op);
+        }
+    }
+
+    /// Tests for `op`, and returns the register of its first argument.
+    fn open(&mut self, mut from: Register, op: OpId, context: Context) -> Register {
+        if context.is_lazy {
+            let to = self.fresh(1);
+            self.push(PlanStep::Resolve { from, to });
+            from = to;
+        }
+        let to = self.fresh(self.signature.layout(op).arity);
+        self.push(PlanStep::Open { from, op, to });
+        to
+    }
+
+    fn pair(&mut self, goal: &PairGoal<'a>) {
+        let &PairGoal {
+            from,
+            op,
+            patterns,
+            context,
+        } = goal;
+        if self.signature.op(op).collapses() {
+            let to = self.fresh(2);
+            self.push(PlanStep::Pair { from, op, to });
+            self.arguments(to, op, patterns, context);
+        } else {
+            let first = self.open(from, op, context);
+            self.swapped_arguments([first, first + 1], op, patterns, context);
+        }
+    }
+
+    /// Whether the term that `pattern` stands for is known, and can be built without any rewriting.
+    fn is_constructible(&self, pattern: &Expr) -> bool {
+        pattern.parts().all(|part| match part.op() {
+            Some(op) => {
+                let operator = self.signature.op(op);
+                let is_free = operator.is_constructor() && !operator.has_axioms();
+                part.args().is_empty() || is_free && self.signature.layout(op).eager
+            }
+            None => matches!(part, Expr::Literal(_)) || self.register_of(part).is_some(),
+        })
+    }
+
+    /// The register of a [constructible](Self::is_constructible) pattern.
+    fn construct(&mut self, pattern: &Expr) -> Register {
+        if let Some(register) = self.register_of(pattern) {
+            return register;
+        }
+        let args = pattern
+            .args()
             .iter()
-            .map(|pattern| self.room(op, pattern))
+            .map(|arg| self.construct(arg))
             .collect();
-        let (mut at, mut at_end) = (None, false);
-        for (index, (pattern, &room)) in patterns.iter().zip(&rooms).enumerate() {
-            let later = &rooms[index + 1..];
-            if room == Room::ONE {
-                let item = self.push(1, |to| Step::Item { list, op, at, to });
-                at = Some(self.plan.steps.len() - 1);
-                self.pattern(item, pattern, context);
-            } else if let Some(part) = self.register_of(pattern) {
-                at = Some(self.check(Step::Follow { list, op, at, part }));
-            } else {
-                let exact = later.iter().all(|room| *room == Room::ONE);
-                let end = self.check(Step::Skip {
-                    list,
-                    op,
-                    at,
-                    room,
-                    reserve: later.iter().map(|room| room.min).sum(),
-                    exact,
-                });
-                if let [window @ .., _] = later
-                    && at_top
-                    && index == 0
-                    && self.is_extension(pattern)
-                    && self.is_extension(&patterns[patterns.len() - 1])
-                    && window.iter().all(|room| *room == Room::ONE)
-                    && !context.lazy
-                {
-                    self.plan.window = Some((end, window.len()));
-                }
-                self.bind_part(
-                    Source::Run {
-                        list,
-                        op,
-                        from: at,
-                        to: Some(end),
-                        fill: !self.is_extension(pattern),
-                    },
-                    pattern,
-                    context,
-                );
-                (at, at_end) = (Some(end), exact);
+        let to = self.fresh(1);
+        self.push(match pattern {
+            Expr::Literal(literal) => PlanStep::Load {
+                literal: literal.clone(),
+                to,
+            },
+            &Expr::Apply(op, _) => PlanStep::Build { op, args, to },
+            _ => unreachable!("the variables of a constructible pattern are bound"),
+        });
+        to
+    }
+
+    /// Sees the term in `from` as a collection of `op`, and makes its patterns a goal.
+    fn collection(&mut self, from: Register, op: OpId, patterns: &'a [Expr], outer: Context) {
+        let operator = self.signature.op(op);
+        let context = outer.argument(self.signature, op, 0);
+        let may_have_changed =
+            context.is_lazy || operator.comm && self.signature.layout(op).volatile;
+        let mut whole = from;
+        if may_have_changed {
+            whole = self.fresh(1);
+            self.push(PlanStep::Rebuild {
+                from,
+                op,
+                to: whole,
+            });
+        } else if !outer.is_redex() {
+            whole = self.fresh(1);
+            self.push(PlanStep::Enter {
+                from,
+                op,
+                collapse: self.collapse(op, outer),
+                to: whole,
+            });
+        }
+        for pattern in patterns {
+            let &Expr::Var(variable) = pattern else {
+                continue;
+            };
+            self.note_parent(variable, op);
+            let takes_a_part = self.room(op, pattern).many && !self.is_extension(pattern);
+            if takes_a_part && !outer.is_settled() && self.bindings[variable].source.is_none() {
+                self.bindings[variable].unevaluated = Some(op);
             }
         }
-        if !at_end {
-            self.check(Step::End { list, op, at });
+        // A term of the operator has two items at least.
+        let is_proper = !operator.collapses() || whole == from;
+        let bounds: Bounds = patterns.iter().map(|it| self.room(op, it)).sum();
+        if bounds.most.is_some() || bounds.least > if is_proper { 2 } else { 0 } {
+            self.push(PlanStep::Size {
+                from: whole,
+                op,
+                bounds,
+            });
+        }
+        self.goals.push(if operator.comm {
+            Goal::Bag(BagGoal::new(whole, op, patterns, context))
+        } else {
+            Goal::Sequence(SequenceGoal::new(whole, op, patterns, context))
+        });
+    }
+
+    fn collapse(&self, op: OpId, context: Context) -> Collapse {
+        let operator = self.signature.op(op);
+        let mut places = operator.ranks.iter().flat_map(|rank| &rank.args);
+        if !operator.collapses() {
+            Collapse::Never
+        } else if places.any(|&sort| context.guarantees(self.signature, sort)) {
+            Collapse::Always
+        } else {
+            Collapse::BySort
+        }
+    }
+
+    /// Whether a collection of `op` has `sort` only if each of its items does.
+    fn is_hereditary(&self, op: OpId, sort: SortId) -> bool {
+        let within = |own: SortId| self.signature.leq(own, sort);
+        let ranks = &self.signature.op(op).ranks;
+        let mut yielding = ranks.iter().filter(|rank| within(rank.result));
+        yielding.all(|rank| rank.args.iter().copied().all(within))
+    }
+
+    /// Matches `pattern` with a part, which is built now only if another step must look at it.
+    fn bind_part(&mut self, part: Part, pattern: &'a Expr, context: Context) {
+        let Some(variable) = self.lone_variable(pattern) else {
+            let to = self.fresh(1);
+            self.push(PlanStep::Make { part, to });
+            return self.pattern(to, pattern, context.part());
+        };
+        if let Some(sort) = self.sort_test(variable, context) {
+            let is_closed = self
+                .signature
+                .leq(self.signature.least_sort(part.op, &[sort, sort]), sort);
+            self.push(PlanStep::PartSort {
+                is_inherited: is_closed && self.is_hereditary(part.op, sort),
+                part: part.clone(),
+                sort,
+            });
+        }
+        self.bindings[variable].source = Some(Source::Part(part));
+    }
+
+    fn final_checks(&mut self) {
+        let rule = self.rule;
+        let register = |planner: &Self, variable| planner.register_of(&Expr::Var(variable));
+        for set in &rule.unless {
+            let member = |&it: &usize| Some((register(self, it)?, self.bindings[it].collapses_in?));
+            // A variable without a register has been given at least one item.
+            if let Some(members) = set.iter().map(member).collect() {
+                self.push(PlanStep::NotAllIdentities(members));
+            }
+        }
+        if self.may_shrink {
+            let extensions = (0..rule.variables.len())
+                .filter(|&variable| rule.variables[variable].sort.is_none())
+                .filter_map(|variable| register(self, variable))
+                .collect();
+            self.push(PlanStep::Enough {
+                op: rule.op,
+                extensions,
+            });
+        }
+    }
+
+    fn output(&self, variable: usize) -> Output {
+        let (rule, binding) = (self.rule, &self.bindings[variable]);
+        // Put straight back among the arguments of its operator, a part needs no evaluation of its own.
+        let is_it = |part: &&Expr| **part == Expr::Var(variable);
+        let own_terms = rule.right_parts().filter(|part| part.op() == Some(rule.op));
+        let put_back = own_terms.flat_map(Expr::args).filter(is_it).count();
+        let is_only_put_back = put_back == rule.right_parts().filter(is_it).count();
+        // A specialized rule lists variables that its left side no longer has. Nothing reads them.
+        let source = binding.source.clone().unwrap_or(Source::Register(0));
+        Output {
+            source,
+            unevaluated: binding
+                .unevaluated
+                .filter(|&op| op != rule.op || !is_only_put_back),
+            tested: rule.tests(variable),
         }
     }
 }

@@ -3,19 +3,19 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use trim_code::lowered::{Cells, Word};
-use trim_code::plan::Plan;
 use trim_code::rule::{Path, Rule};
 use trim_code::sharing::Sharing;
 use trim_core::signature::{Action, Builtin, Expr, OpId, Progress, Role, Signature, SortId};
 use trim_core::term::Head;
 
 use super::catalog::{Catalog, Purpose};
+use super::matched::Searched;
 use crate::lower::Effort;
 use crate::lower::fold::word_of;
 use crate::lower::graph::{Graph, Node, NodeId, RoutineId};
 use crate::lower::right_sides::shape;
 
-/// A left side with more symbols is matched by the runtime, to keep the nesting of code bounded.
+/// A left side with more symbols is matched by a plan, whose tests do not nest.
 pub(super) const MAX_PATTERN: usize = 128;
 /// A larger constructor term or unevaluated term is built from data instead of by code.
 const MAX_INLINE_DATA: usize = 48;
@@ -26,17 +26,18 @@ const MAX_BRANCH_DEPTH: usize = 48;
 
 /// Whether the value of an expression is the result of its routine.
 #[derive(Clone, Copy, PartialEq)]
-enum Context {
+pub(super) enum Context {
     Tail,
     Inner,
 }
 
 pub(super) struct Expressions<'a, 'c> {
     pub catalog: &'a mut Catalog<'c>,
-    signature: &'c Signature,
+    pub signature: &'c Signature,
     routine: RoutineId,
-    graph: &'a mut Graph,
-    rule: &'a Rule,
+    pub graph: &'a mut Graph,
+    pub rule: &'a Rule,
+    pub searched: Option<Searched<'a>>,
     /// The position of each part of the left side; empty if a search binds the variables.
     positions: FxHashMap<&'a Expr, Path>,
     /// For each variable, whether it may be a thunk.
@@ -91,18 +92,18 @@ impl<'a, 'c> Expressions<'a, 'c> {
         routine: RoutineId,
         graph: &'a mut Graph,
         rule: &'a Rule,
-        plan: Option<&Plan>,
+        searched: Option<Searched<'a>>,
     ) -> Self {
         let signature = catalog.signature;
         let mut is_lazy: Vec<bool> = (0..rule.variables.len())
-            .map(|variable| plan.is_some_and(|plan| plan.suspends(variable)))
+            .map(|variable| searched.is_some_and(|it| it.search.plan.suspends(variable)))
             .collect();
         for (place, arg) in rule.args.iter().enumerate() {
             let is_delayed = !signature.layout(rule.op).is_strict(place);
             mark_lazy(signature, arg, is_delayed, &mut is_lazy);
         }
         let mut positions = FxHashMap::default();
-        if plan.is_none() {
+        if searched.is_none() {
             for (path, _, part) in rule.positions() {
                 positions.entry(part).or_insert(path);
             }
@@ -113,6 +114,7 @@ impl<'a, 'c> Expressions<'a, 'c> {
             routine,
             graph,
             rule,
+            searched,
             positions,
             is_lazy,
             branch_depth: 0,
@@ -145,7 +147,7 @@ impl<'a, 'c> Expressions<'a, 'c> {
     }
 
     /// A sort of the kind of an expression's value.
-    fn kind_of(&self, expr: &Expr) -> SortId {
+    pub(super) fn kind_of(&self, expr: &Expr) -> SortId {
         match expr {
             Expr::Apply(OpId::RETRACT, args) => self.kind_of(&args[0]),
             Expr::Apply(op, args) if self.signature.op(*op).builtin == Some(Builtin::If) => {
@@ -161,14 +163,14 @@ impl<'a, 'c> Expressions<'a, 'c> {
     }
 
     /// Adds the node that stands for `expr`.
-    fn add(&mut self, node: Node, expr: &Expr) -> NodeId {
+    pub(super) fn add(&mut self, node: Node, expr: &Expr) -> NodeId {
         let of_kind = self.catalog.cells(self.kind_of(expr));
         let (cells, sharing) = match node {
             Node::Suspend(..) | Node::Template(..) => (Cells::Often, Sharing::Apart),
-            Node::At(_) | Node::Bound(_) if self.is_lazy_variable(expr) => {
+            Node::At(_) | Node::Matched(..) | Node::Edit(..) if self.is_lazy_variable(expr) => {
                 (Cells::Often, Sharing::Shared)
             }
-            Node::At(_) | Node::Bound(_) | Node::Word(_) | Node::Force(_) => {
+            Node::At(_) | Node::Matched(..) | Node::Edit(..) | Node::Word(_) | Node::Force(_) => {
                 (of_kind, Sharing::Shared)
             }
             _ => (of_kind, Sharing::of(self.signature, expr)),
@@ -230,14 +232,19 @@ impl<'a, 'c> Expressions<'a, 'c> {
             }
             (_, Expr::RedexSort(from)) => Node::RedexSort(*from),
             _ if let Some(path) = self.position(expr) => Node::At(path.clone()),
-            (_, Expr::Var(variable)) => Node::Bound(*variable),
+            (_, Expr::Var(variable)) => {
+                let searched = self
+                    .searched
+                    .expect("without a search, a variable has a position");
+                self.matched(searched, *variable)
+            }
             (_, Expr::Apply(..)) => return None,
         };
         Some(self.add(node, expr))
     }
 
     /// The normal form of `expr`.
-    fn evaluated(&mut self, expr: &Expr, context: Context) -> NodeId {
+    pub(super) fn evaluated(&mut self, expr: &Expr, context: Context) -> NodeId {
         match self.leaf(expr) {
             Some(thunk) if self.is_lazy_variable(expr) => self.add(Node::Force([thunk]), expr),
             Some(leaf) => leaf,
@@ -252,6 +259,9 @@ impl<'a, 'c> Expressions<'a, 'c> {
         }
         if is_conditional(self.signature, op) {
             return self.conditional(expr, op, context);
+        }
+        if let Some(edited) = self.edited_collection(expr, op) {
+            return edited;
         }
         if let Some(call) = self.specialized_call(expr, op, context) {
             return call;

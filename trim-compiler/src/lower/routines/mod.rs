@@ -3,22 +3,26 @@
 
 mod catalog;
 mod expressions;
+mod matched;
 
 use trim_code::lowered::Cells;
-use trim_code::plan::Plan;
 use trim_code::rule::{Equation, Rule};
 use trim_code::sharing::Sharing;
 use trim_core::signature::{Expr, OpId, Signature};
 
 use self::catalog::{Catalog, Purpose};
 use self::expressions::{Expressions, MAX_PATTERN};
+use self::matched::Searched;
 use super::Effort;
 use super::fold::Folded;
 use super::graph::{Graph, Node, NodeId, RoutineId};
+use super::resume::Resumable;
 use super::right_sides::{Rewritten, holes, rewrite, specialize};
-use super::routine::{Cache, Calls, Case, Parameter, Routine, Search};
+use super::routine::{Cache, Calls, Case, Parameter, Routine};
+use super::search::Search;
 
 pub(super) use self::catalog::cells_by_sort;
+pub(super) use self::matched::plain_identity;
 
 /// The routines of a module. The general ones come first, in the order of their operators.
 pub(super) fn build(
@@ -135,17 +139,21 @@ fn case(
     let signature = catalog.signature;
     let symbols = rule.args.iter().flat_map(Expr::parts).count();
     let is_searched = rule.needs_search(signature) || symbols > MAX_PATTERN;
-    let search = index.filter(|_| is_searched).map(|index| Search {
-        rule: index,
-        plan: Plan::new(signature, &rule),
-    });
+    let (search, rule) = if index.is_some() && is_searched {
+        let (search, rule) = Search::new(signature, &rule);
+        (Some(search), rule)
+    } else {
+        (None, rule)
+    };
     let checks = if index.is_some() && !is_searched {
         rule.bindings(signature).1
     } else {
         Vec::new()
     };
-    let plan = search.as_ref().map(|search| &search.plan);
-    let mut expressions = Expressions::new(catalog, routine, graph, &rule, plan);
+    let searched = index
+        .zip(search.as_ref())
+        .map(|(case, search)| Searched { case, search });
+    let mut expressions = Expressions::new(catalog, routine, graph, &rule, searched);
     let catalog = &expressions.catalog;
     let rewritten = if catalog.effort == Effort::Optimized && !expressions.may_bind_thunks() {
         let has_table = |op: OpId| catalog.folded.tables.contains_key(&op);
@@ -160,6 +168,9 @@ fn case(
     let condition = condition.map(|condition| expressions.condition(condition));
     let rhs = expressions.right_side(&rewritten.rhs);
     Case {
+        resumable: search
+            .as_ref()
+            .and_then(|it| Resumable::of(signature, &rule, it)),
         rule,
         checks,
         search,

@@ -1,14 +1,149 @@
-//! Terms of associative operators.
+//! Terms of associative operators: putting them together, and changing those that were matched.
 
-use trim_code::lowered::{Operand, Primitive, Register, Test};
-use trim_core::signature::OpId;
+use trim_code::lowered::{FunctionId, Name, Operand, Primitive, Register, Step, Test, Type, Word};
+use trim_code::plan::{Cut, Part};
+use trim_core::signature::{OpId, SortId};
 
 use super::writer::Writer;
+use crate::lower::graph::{Node, NodeId, RoutineId};
+use crate::lower::routines::plain_identity;
+use crate::lower::search::Edit;
+
+/// The runtime puts more parts together, in a balanced way.
+const MAX_JOINED: usize = 8;
 
 impl Writer<'_> {
+    /// The routine with the equations of an associative operator, if it has any.
+    fn routine_of(&self, op: OpId) -> Option<RoutineId> {
+        let general = self
+            .routines
+            .partition_point(|routine| routine.known.is_empty());
+        let found = self.routines[..general].binary_search_by_key(&op, |routine| routine.op);
+        found.ok()
+    }
+
+    /// The sort of the items to which the first equation of `op` applies, if that is `X op X = X`.
+    /// It is then applied while the parts are put together.
+    fn idempotent_sort(&self, op: OpId) -> Option<SortId> {
+        let first = self.routines[self.routine_of(op)?].cases.first()?;
+        let sort = first.search.as_ref()?.plan.idempotent_sort(&first.rule);
+        sort.filter(|_| !self.signature.layout(op).volatile)
+    }
+
+    /// The term of `op` with these parts, before its equations are tried. Single items are added to
+    /// the last part that may be large, so that no small collection is built on the way.
+    fn join(
+        &mut self,
+        op: OpId,
+        identity: Word,
+        nodes: &[NodeId],
+        mut parts: Vec<Operand>,
+    ) -> Register {
+        let is_item =
+            |node: &NodeId| matches!(self.graph.node(*node), Node::Word(_) | Node::Construct(..));
+        let largest = nodes.iter().rposition(|node| !is_item(node)).unwrap_or(0);
+        let mut after = parts.split_off(largest).into_iter();
+        let mut whole = after.next().unwrap_or(Word::NONE.into());
+        for part in parts.into_iter().rev() {
+            whole = self.join_two(op, identity, part, whole);
+        }
+        for part in after {
+            whole = self.join_two(op, identity, whole, part);
+        }
+        match whole {
+            Operand::Register(term) if self.function.locals[term.index()].ty == Type::Owned => term,
+            other => self.define(Type::Owned, Name::Op(op), other),
+        }
+    }
+
+    fn join_two(&mut self, op: OpId, identity: Word, left: Operand, right: Operand) -> Operand {
+        if left == Word::NONE.into() {
+            return right;
+        }
+        if right == Word::NONE.into() {
+            return left;
+        }
+        let operands = vec![op.into(), identity.into(), left, right];
+        let call = match self.idempotent_sort(op) {
+            Some(sort) => Primitive::Unite.of([operands, vec![sort.into()]].concat()),
+            None if self.signature.op(op).comm => Primitive::AddBags.of(operands),
+            None => Primitive::Concat.of(operands),
+        };
+        self.invoke(call, Name::Op(op)).into()
+    }
+
+    /// [`join`](Self::join) as a term, also if its only part is an extension that takes nothing.
+    fn joined_term(
+        &mut self,
+        op: OpId,
+        identity: Word,
+        nodes: &[NodeId],
+        parts: Vec<Operand>,
+    ) -> Register {
+        let is_lone = parts
+            .iter()
+            .filter(|part| **part != Word::NONE.into())
+            .count()
+            < 2;
+        let items = self.join(op, identity, nodes, parts);
+        if is_lone && identity != Word::NONE {
+            return self.invoke(
+                Primitive::TermOf.of([items.into(), identity.into()]),
+                Name::Op(op),
+            );
+        }
+        items
+    }
+
     /// The normal form of an associative operator's term with these owned parts.
-    pub(super) fn collection(&mut self, op: OpId, parts: Vec<Operand>) -> Register {
-        self.general_call(op, parts)
+    pub(super) fn collection(
+        &mut self,
+        op: OpId,
+        nodes: &[NodeId],
+        parts: Vec<Operand>,
+    ) -> Register {
+        let identity = plain_identity(self.signature, op).filter(|_| parts.len() <= MAX_JOINED);
+        let Some(identity) = identity else {
+            return self.general_call(op, parts);
+        };
+        let callee = self.routine_of(op).filter(|&callee| {
+            let is_done_by_joining = parts.len() > 1 && self.idempotent_sort(op).is_some();
+            self.routines[callee].cases.len() > 1 || !is_done_by_joining
+        });
+        let Some(callee) = callee else {
+            return self.joined_term(op, identity, nodes, parts);
+        };
+        let clean_ends = self.clean_ends(callee, &parts);
+        let term = self.joined_term(op, identity, nodes, parts);
+        self.when(self.has_operator(term.into(), op), |writer| {
+            writer.push(Step::Settle);
+            let args = [vec![term.into()], clean_ends].concat();
+            let reduced = writer.call_function(FunctionId(callee), args, Name::Op(op));
+            writer.assign(term, reduced);
+        });
+        term
+    }
+
+    /// For a routine that takes them, how many items at each end are known to hold no match.
+    fn clean_ends(&mut self, callee: RoutineId, parts: &[Operand]) -> Vec<Operand> {
+        let op = self.routines[callee].op;
+        if !self.routines[callee].takes_clean_ends(self.signature) {
+            return Vec::new();
+        }
+        let mut ends = Vec::new();
+        for part in [parts.first(), parts.last()] {
+            // Only an operator's own rules pass it parts that are not normal forms.
+            ends.push(match part {
+                Some(&Operand::Register(term) | &Operand::Copy(term, _))
+                    if op != self.routine.op =>
+                {
+                    self.invoke(Primitive::CleanItems.of([op.into(), term.into()]), "clean")
+                        .into()
+                }
+                _ => Operand::Number(0),
+            });
+        }
+        ends
     }
 
     /// Whether a right side with `op` on top goes round the function's loop.
@@ -17,14 +152,111 @@ impl Writer<'_> {
     }
 
     /// Goes round the loop if some parts make a redex, and otherwise leaves with what they make.
-    pub(super) fn collect_again(&mut self, parts: Vec<Operand>) {
-        let collect = Primitive::Collect.of([self.routine.op.into(), Operand::List(parts)]);
-        let [is_redex, term] = self.invoke_all(collect, ["is_redex".into(), "term".into()]);
-        self.when(!Test::Flag(is_redex), |writer| {
-            let value = writer.force(term.into());
-            writer.leave(value.into());
-        });
+    pub(super) fn collect_again(&mut self, nodes: &[NodeId], parts: Vec<Operand>) {
+        let op = self.routine.op;
+        let identity = plain_identity(self.signature, op).filter(|_| parts.len() <= MAX_JOINED);
+        let term = if let Some(identity) = identity {
+            let term = self.joined_term(op, identity, nodes, parts);
+            self.when(!self.has_operator(term.into(), op), |writer| {
+                writer.leave(term.into())
+            });
+            term
+        } else {
+            let collect = Primitive::Collect.of([op.into(), Operand::List(parts)]);
+            let [is_redex, term] = self.invoke_all(collect, ["is_redex".into(), "term".into()]);
+            self.when(!Test::Flag(is_redex), |writer| {
+                let value = writer.force(term.into());
+                writer.leave(value.into());
+            });
+            term
+        };
+        match nodes {
+            [_] if identity.is_some() => self.carry_searches(nodes),
+            _ => self.restart_searches(),
+        }
         self.assign(self.function.parameters[0], term);
         self.again();
+    }
+
+    /// The value of an edit, given its inputs and their operands.
+    pub(super) fn edit(
+        &mut self,
+        edit: &Edit,
+        nodes: &[NodeId],
+        mut args: Vec<Operand>,
+    ) -> Register {
+        let whole = args.remove(0);
+        match *edit {
+            Edit::Cut(ref part) => self.cut(part, whole, args.pop()),
+            Edit::Delay(op) => self.invoke(Primitive::DelayPart.of([op.into(), whole]), "part"),
+            Edit::Exchange(op, pick) => {
+                let operands = [
+                    op.into(),
+                    whole,
+                    self.scan.choice(pick).into(),
+                    args.remove(0),
+                ];
+                self.invoke(Primitive::Exchange.of(operands), Name::Op(op))
+            }
+            Edit::Patch(ref patch) => {
+                let op = patch.op;
+                let identity =
+                    plain_identity(self.signature, op).expect("only such terms are patched");
+                let middle = self.join(op, identity, &nodes[1..], args);
+                let start = self.index_of(patch.list, patch.from);
+                let end = self.index_of(patch.list, patch.until);
+                let operands = [op.into(), identity.into(), whole, start, end, middle.into()];
+                self.invoke(Primitive::Patch.of(operands), Name::Op(op))
+            }
+        }
+    }
+
+    /// A part of the owned collection `whole`. A difference also has the term that it leaves out.
+    pub(super) fn cut(&mut self, part: &Part, whole: Operand, other: Option<Operand>) -> Register {
+        let op = Operand::Op(part.op);
+        let call = match part.cut {
+            Cut::Without(ref picks) if picks.first() == picks.last() && !picks.is_empty() => {
+                let position = self.scan.choice(picks[0]).into();
+                Primitive::Remove.of([op, whole, position, picks.len().into()])
+            }
+            Cut::Without(ref picks) => {
+                let positions = Operand::list(picks.iter().map(|&pick| self.scan.choice(pick)));
+                Primitive::Without.of([op, whole, positions])
+            }
+            Cut::Minus(_) => {
+                Primitive::Minus.of([op, whole, other.expect("a difference has two inputs")])
+            }
+            Cut::FirstHalf { takes_single } | Cut::SecondHalf { takes_single } => {
+                let is_first = matches!(part.cut, Cut::FirstHalf { .. });
+                Primitive::Half.of([
+                    op,
+                    whole,
+                    Operand::Bool(is_first),
+                    Operand::Bool(takes_single),
+                ])
+            }
+            Cut::WithoutTwins(kept) => Primitive::CancelTwins.of([op, whole, kept.into()]),
+            Cut::Run { from, until } => {
+                let [start, end] = [from, until].map(|it| self.index_of(part.whole, it));
+                Primitive::Run.of([op, whole, start, end])
+            }
+            Cut::Nothing => unreachable!("no items need no cut"),
+        };
+        let items = self.invoke(call, "rest");
+        if part.fills {
+            self.or_identity(part.op, items)
+        } else {
+            items
+        }
+    }
+
+    /// An owned collection as a term.
+    pub(super) fn or_identity(&mut self, op: OpId, items: Register) -> Register {
+        let call = match plain_identity(self.signature, op) {
+            _ if self.signature.op(op).identity.is_none() => return items,
+            Some(identity) => Primitive::TermOf.of([items.into(), identity.into()]),
+            None => Primitive::OrIdentity.of([op.into(), items.into()]),
+        };
+        self.invoke(call, "rest")
     }
 }

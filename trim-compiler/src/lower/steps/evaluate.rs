@@ -99,9 +99,16 @@ impl Writer<'_> {
     }
 
     /// Evaluates `root` as the function's result.
-    pub(super) fn tail(&mut self, root: NodeId, mut scope: Scope) {
+    pub(super) fn tail(&mut self, root: NodeId, scope: Scope) {
+        self.tail_after(&[], root, scope);
+    }
+
+    /// The same, but computes the nodes in `first` before anything else.
+    pub(super) fn tail_after(&mut self, first: &[NodeId], root: NodeId, mut scope: Scope) {
         let recurrence = self.recurrence(root);
-        let tasks = Schedule::new(self.routines, self.graph, &scope).tail(root, recurrence);
+        let tasks = Schedule::new(self.routines, self.graph, &scope)
+            .starting_with(first)
+            .tail(root, recurrence);
         self.begin(&mut scope, &tasks, Keep::default());
         for Task { goal, inputs } in tasks {
             match goal {
@@ -113,6 +120,8 @@ impl Writer<'_> {
                     self.leave(result);
                 }
                 Goal::Again => {
+                    let nodes: Vec<NodeId> = inputs.iter().map(|input| input.node).collect();
+                    self.carry_searches(&nodes);
                     let args = self.operands(&mut scope, &inputs);
                     let pairs = self.function.parameters.iter().zip(args);
                     let assignments = pairs.map(|(&to, value)| Assignment { to, value });
@@ -126,9 +135,9 @@ impl Writer<'_> {
     fn leave_with(&mut self, scope: &mut Scope, id: NodeId, inputs: &[Input]) {
         match self.graph.node(id) {
             Node::If(arms) => self.branch(scope, *arms, &mut Self::tail),
-            Node::Collection(op, _) if self.loops_on(*op) => {
+            Node::Collection(op, nodes) if self.loops_on(*op) => {
                 let parts = self.operands(scope, inputs);
-                self.collect_again(parts);
+                self.collect_again(nodes, parts);
             }
             Node::Call(callee, _) => {
                 let args = self.operands(scope, inputs);

@@ -27,6 +27,7 @@ impl Writer<'_> {
         }
         self.declare_parameters();
         self.find_last_uses();
+        self.open_searches();
         self.open_loop();
         let body = self.nested(Self::follow_strategy);
         self.close_loop(body);

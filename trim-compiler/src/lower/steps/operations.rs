@@ -44,7 +44,8 @@ impl Writer<'_> {
             Node::Construct(op, _) => self.construct(op, args, spare),
             Node::Call(callee, _) => self.call(callee, args),
             Node::Builtin(op, _) => self.invoke(self.builtin(op, args), Name::Op(op)),
-            Node::Collection(op, _) => self.collection(op, args),
+            Node::Collection(op, ref nodes) => self.collection(op, nodes, args),
+            Node::Edit(_, ref edit, ref nodes) => self.edit(edit, nodes, args),
             Node::General(op, _) => self.general_call(op, args),
             Node::Suspend(op, _) => self.suspend(op, args),
             Node::Template(ref code, _) => {
@@ -102,7 +103,12 @@ impl Writer<'_> {
         to
     }
 
-    fn construct(&mut self, op: OpId, mut args: Vec<Operand>, spare: Option<Register>) -> Register {
+    pub(super) fn construct(
+        &mut self,
+        op: OpId,
+        mut args: Vec<Operand>,
+        spare: Option<Register>,
+    ) -> Register {
         let layout = self.signature.layout(op);
         let call = if let Some(tower) = self.tower(op) {
             args.extend(tower);

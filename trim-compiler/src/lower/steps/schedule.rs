@@ -45,6 +45,13 @@ impl<'a> Schedule<'a> {
         }
     }
 
+    pub(super) fn starting_with(mut self, nodes: &[NodeId]) -> Self {
+        for &node in nodes {
+            self.need(node);
+        }
+        self
+    }
+
     /// The tasks that end by yielding the value of `root`.
     pub(super) fn value(mut self, root: NodeId) -> Vec<Task> {
         let inputs = vec![self.consumed(root)];

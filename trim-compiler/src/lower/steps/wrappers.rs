@@ -78,7 +78,11 @@ impl Writer<'_> {
             });
         }
         let callee = FunctionId(self.id);
-        let result = self.call_function(callee, operands(&args), "result");
+        let mut passed = operands(&args);
+        if routine.takes_clean_ends(self.signature) {
+            passed.extend([Operand::Number(0), Operand::Number(0)]);
+        }
+        let result = self.call_function(callee, passed, "result");
         for (&arg, parameter) in args.iter().zip(&routine.parameters) {
             if !parameter.is_owned {
                 self.release(arg, Cells::Seldom);

@@ -10,6 +10,7 @@ use trim_code::lowered::{
 use trim_code::rule::Path;
 use trim_core::signature::{Expr, OpId, Signature, SortId};
 
+use super::search::{Resume, Scan};
 use crate::lower::graph::{Graph, RoutineId};
 use crate::lower::routine::Routine;
 use crate::lower::routines::cells_by_sort;
@@ -65,6 +66,10 @@ pub(super) struct Writer<'a> {
     pub function: Function,
     /// The register of each subterm of the arguments that matching has come to.
     pub positions: FxHashMap<Path, Register>,
+    /// What the search at hand has found.
+    pub scan: Scan,
+    /// For each rule, how far its search has come in earlier rounds of the loop.
+    pub resumes: Vec<Option<Resume>>,
     pub main_loop: Option<MainLoop>,
     /// Whether the code has called its own routine other than by going round the loop.
     pub recurses: bool,
@@ -98,6 +103,8 @@ impl<'a> Writer<'a> {
             graph: &routine.graph,
             function: Function::new(routine.op, name),
             positions: FxHashMap::default(),
+            scan: Scan::default(),
+            resumes: Vec::new(),
             main_loop: None,
             recurses: false,
             is_cold: false,
@@ -124,6 +131,10 @@ impl<'a> Writer<'a> {
             let register = self.function.parameter(ty, name);
             self.positions.insert(vec![place], register);
         }
+        if self.routine.takes_clean_ends(self.signature) {
+            self.function.parameter(Type::Index, "front");
+            self.function.parameter(Type::Index, "back");
+        }
     }
 
     /// What to call the subterm at `path`, which has `sort` and stands below `parent`.
@@ -148,9 +159,10 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// The list of all the parameters.
+    /// The list of the parameters that are terms.
     pub(super) fn parameter_list(&self) -> Operand {
-        Operand::list(self.function.parameters.iter().copied())
+        let terms = &self.function.parameters[..self.routine.parameters.len()];
+        Operand::list(terms.iter().copied())
     }
 
     pub(super) fn push(&mut self, step: Step) {

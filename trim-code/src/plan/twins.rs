@@ -1,0 +1,81 @@
+//! Rules that only cancel equal items, such as `X ; X = X` and `X # X = 0`.
+
+use trim_core::signature::{Expr, Signature, SortId};
+
+use super::{Cut, Filter, Output, Part, Pick, Plan, PlanStep, Source};
+use crate::rule::Rule;
+
+/// If `X` in `X op X` takes any items, it takes all the pairs that there are. This changes `plan` to
+/// remove them from the redex in place, and returns the rule for that.
+pub(super) fn cancel_at_once(signature: &Signature, rule: &Rule, plan: &mut Plan) -> Option<Rule> {
+    let [ref twin @ Expr::Var(_), ref again, Expr::Var(extension)] = rule.args[..] else {
+        return None;
+    };
+    let is_plain = |step: &PlanStep| match step {
+        PlanStep::Subset(subset) => subset.bag == 0 && subset.room.many,
+        PlanStep::Make { .. } | PlanStep::NotAllIdentities(_) | PlanStep::Enough { .. } => true,
+        _ => false,
+    };
+    let operator = signature.op(rule.op);
+    let applies = twin == again
+        && rule.variables[extension].sort.is_none()
+        && rule.condition.is_none()
+        && operator.comm
+        && plan.steps.iter().all(is_plain)
+        && !rule.rhs.parts().any(|it| matches!(it, Expr::RedexSort(_)));
+    if !applies {
+        return None;
+    }
+    let mut rule = rule.clone();
+    let keeps_one = rule.rhs == Expr::Apply(rule.op, vec![twin.clone(), Expr::Var(extension)]);
+    if keeps_one {
+        rule.rhs = Expr::Apply(rule.op, vec![Expr::Var(extension)]);
+    } else if rule.rhs.parts().any(|part| part == twin) {
+        return None;
+    }
+    plan.steps = vec![PlanStep::Pick(Pick {
+        bag: 0,
+        op: rule.op,
+        taken: Vec::new(),
+        times: 2,
+        filter: Filter::Any,
+        to: 1,
+    })];
+    plan.outputs[extension] = Output {
+        source: Source::Part(Part {
+            whole: 0,
+            op: rule.op,
+            cut: Cut::WithoutTwins(usize::from(keeps_one)),
+            fills: false,
+        }),
+        unevaluated: None,
+        tested: false,
+    };
+    Some(rule)
+}
+
+impl Plan {
+    /// If `rule`, as [`reusing`](Self::reusing) gives it, does nothing but drop a copy of any item
+    /// that occurs twice: the sort that the item must have.
+    pub fn idempotent_sort(&self, rule: &Rule) -> Option<SortId> {
+        let (Some(op), [Expr::Var(kept)]) = (rule.rhs.op(), rule.rhs.args()) else {
+            return None;
+        };
+        let (PlanStep::Pick(pick), tests) = self.steps.split_first()? else {
+            return None;
+        };
+        let Source::Part(part) = &self.outputs[*kept].source else {
+            return None;
+        };
+        let drops_a_copy = part.cut == Cut::WithoutTwins(1) || part.cut == Cut::Without(vec![0]);
+        let picks_any_twins = pick.times == 2 && pick.filter == Filter::Any;
+        if op != rule.op || rule.condition.is_some() || !picks_any_twins || !drops_a_copy {
+            return None;
+        }
+        match tests {
+            [] => Some(SortId::UNIVERSAL),
+            [PlanStep::Sort { sort, .. }] => Some(*sort),
+            _ => None,
+        }
+    }
+}
