@@ -8,12 +8,8 @@ use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 fn holds_around_the_seeds(folder: &str, property: fn(&str)) {
-    for seed in std::fs::read_dir(format!(
-        "{}/fuzz/seeds/{folder}",
-        env!("CARGO_MANIFEST_DIR")
-    ))
-    .unwrap()
-    {
+    let seeds = format!("{}/fuzz/seeds/{folder}", env!("CARGO_MANIFEST_DIR"));
+    for seed in std::fs::read_dir(seeds).unwrap() {
         let seed = std::fs::read_to_string(seed.unwrap().path()).unwrap();
         property(&seed);
         let words: Vec<&str> = seed.split_inclusive([' ', ',', '(', '\n']).collect();

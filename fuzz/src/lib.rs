@@ -1,4 +1,5 @@
-//! What must hold for any text. The fuzz targets call these, and so do the tests, on the seeds and their mutations.
+//! What must hold for any text. The fuzz targets call these, and so do the tests, on the seeds
+//! and their mutations.
 
 use std::rc::Rc;
 use std::time::{Duration, Instant};
@@ -12,6 +13,9 @@ use trim_core::term::{Node, PrintStyle, to_text};
 use trim_runtime::job::{Job, Options, Subject};
 use trim_runtime::limits::Limits;
 use trim_runtime::{Input, StoredTerm, Term};
+
+/// The memory that a stored term may take.
+const STORED_BYTES: usize = 1 << 26;
 
 const DATA: &str = "
 obj DATA is
@@ -59,7 +63,7 @@ fn perform(mut session: Session) {
     while let Some(event) = session.next_event() {
         match event {
             Event::Diagnostic(found) => {
-                assert!(!found.render(&session.database.sources, false).is_empty())
+                assert!(!found.render(&session.database.sources, false).is_empty());
             }
             Event::Reduce(reduction) => reduce(&reduction.unit, &reduction.term),
             Event::Defined(module) if module.parameters.is_empty() && !module.is_broken => {
@@ -106,27 +110,24 @@ pub fn listing(text: &str) {
     perform(session);
 }
 
-fn round_trips(unit: &Unit, node: Node) {
-    let (signature, term) = (
-        unit.signature(),
-        Term::from_node(unit.runnable.home.clone(), node.clone()),
-    );
-    let printed = to_text(
-        signature,
-        &node,
-        PrintStyle {
-            all_parentheses: true,
+fn assert_round_trips(unit: &Unit, node: &Node) {
+    let signature = unit.signature();
+    for all_parentheses in [false, true] {
+        let style = PrintStyle {
+            all_parentheses,
             hide_retracts: false,
-        },
-    );
-    assert!(
-        parse_text(signature, &printed, SortId::UNIVERSAL).unwrap() == node,
-        "{printed}"
-    );
-    let stored: StoredTerm = serde_json::from_str(&serde_json::to_string(&term).unwrap()).unwrap();
-    assert!(
-        stored.to_node(&unit.runnable.home, 1 << 26).unwrap() == node,
-        "{printed}"
+        };
+        let printed = to_text(signature, node, style);
+        let parsed = parse_text(signature, &printed, SortId::UNIVERSAL).unwrap();
+        assert_eq!(parsed, *node, "{printed}");
+    }
+    let term = Term::from_node(unit.runnable.home.clone(), node.clone());
+    let json = serde_json::to_string(&term).unwrap();
+    let stored: StoredTerm = serde_json::from_str(&json).unwrap();
+    assert_eq!(
+        stored.to_node(signature, STORED_BYTES).unwrap(),
+        *node,
+        "{json}"
     );
 }
 
@@ -135,7 +136,7 @@ pub fn term(text: &str) {
     MODULE.with(|unit| {
         if let Ok(node) = parse_text(unit.signature(), text, SortId::UNIVERSAL) {
             reduce(unit, &node);
-            round_trips(unit, node);
+            assert_round_trips(unit, &node);
         }
     });
 }
@@ -144,7 +145,7 @@ pub fn term(text: &str) {
 pub fn stored(text: &str) {
     MODULE.with(|unit| {
         if let Ok(Ok(node)) = serde_json::from_str::<StoredTerm>(text)
-            .map(|stored| stored.to_node(&unit.runnable.home, 1 << 26))
+            .map(|stored| stored.to_node(&unit.runnable.home, STORED_BYTES))
         {
             reduce(unit, &node);
         }

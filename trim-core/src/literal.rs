@@ -32,9 +32,27 @@ pub enum Literal {
     /// An identifier, with its quote if it has one.
     Id(Arc<String>),
     /// A variable in a term that is reduced, where it acts as a constant.
-    Variable(Arc<(String, SortId)>),
+    Variable(Arc<FreeVariable>),
     /// A value of a sort that a Rust type backs.
-    Foreign(Arc<(Box<dyn ForeignValue>, SortId)>),
+    Foreign(Arc<Foreign>),
+}
+
+/// A variable that no equation binds.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FreeVariable {
+    /// Its name.
+    pub name: String,
+    /// Its sort.
+    pub sort: SortId,
+}
+
+/// A Rust value in a term.
+#[derive(Debug)]
+pub struct Foreign {
+    /// The value.
+    pub value: Box<dyn ForeignValue>,
+    /// The sort that its type backs.
+    pub sort: SortId,
 }
 
 /// What a Rust type needs in order to back a sort, in object-safe form.
@@ -88,12 +106,18 @@ impl Literal {
 
     /// A free variable.
     pub fn variable(name: impl Into<String>, sort: SortId) -> Self {
-        Self::Variable(Arc::new((name.into(), sort)))
+        Self::Variable(Arc::new(FreeVariable {
+            name: name.into(),
+            sort,
+        }))
     }
 
     /// A Rust value of a sort that its type backs.
     pub fn foreign(value: impl ForeignValue, sort: SortId) -> Self {
-        Self::Foreign(Arc::new((Box::new(value), sort)))
+        Self::Foreign(Arc::new(Foreign {
+            value: Box::new(value),
+            sort,
+        }))
     }
 
     /// Reads `7`, `-7` or `4/6`.
@@ -199,7 +223,7 @@ impl Ord for Literal {
                 (Self::Id(a), Self::Id(b)) => a.cmp(b),
                 (Self::Variable(a), Self::Variable(b)) => a.cmp(b),
                 (Self::Foreign(a), Self::Foreign(b)) => {
-                    a.1.cmp(&b.1).then_with(|| a.0.compare(&*b.0))
+                    a.sort.cmp(&b.sort).then_with(|| a.value.compare(&*b.value))
                 }
                 _ => self.as_rational().cmp(&other.as_rational()),
             })
@@ -229,7 +253,7 @@ impl Hash for Literal {
             Self::Float(float) => float.to_bits().hash(state),
             Self::Id(name) => name.hash(state),
             Self::Variable(variable) => variable.hash(state),
-            Self::Foreign(foreign) => (*foreign.0).digest(state),
+            Self::Foreign(foreign) => (*foreign.value).digest(state),
         }
     }
 }
@@ -242,8 +266,8 @@ impl fmt::Display for Literal {
             Self::Ratio(ratio) => ratio.fmt(f),
             Self::Float(float) => write_float(*float, f),
             Self::Id(name) => f.write_str(name),
-            Self::Variable(variable) => f.write_str(&variable.0),
-            Self::Foreign(foreign) => write!(f, "{:?}", foreign.0),
+            Self::Variable(variable) => f.write_str(&variable.name),
+            Self::Foreign(foreign) => write!(f, "{:?}", foreign.value),
         }
     }
 }

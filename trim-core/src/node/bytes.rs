@@ -49,9 +49,8 @@ impl ByteWriter {
             Piece::Leaf(Node::Constant(op)) => self.number(code(op)),
             Piece::Leaf(Node::Tower(op, height)) => self.numbers(&[TOWER, op.0.into(), height]),
             Piece::Leaf(Node::Literal(Literal::Variable(variable))) => {
-                let (name, sort) = &*variable;
-                self.numbers(&[VARIABLE, sort.0.into()]);
-                self.bytes(name.as_bytes());
+                self.numbers(&[VARIABLE, variable.sort.0.into()]);
+                self.bytes(variable.name.as_bytes());
             }
             Piece::Leaf(Node::Literal(literal)) => {
                 self.number(PRINTED);

@@ -15,9 +15,7 @@ use std::fmt::Write;
 use chart::{Chart, Failure, Mode};
 pub use explain::{ParseError, closest, describe_rank};
 pub use forest::{ANY_SORT, Atom, Constituent, ConstituentKind};
-pub use forest::{Constituent as Step, ConstituentKind as StepKind};
 pub use phrase::Phrase;
-pub use phrase::Phrase as Input;
 pub use readings::{Candidate, Readings};
 
 use crate::error::{Error, ErrorKind};

@@ -48,7 +48,9 @@ impl Samples {
             });
         }
         let mut variables = signature.declared.variables.clone();
-        variables.extend(free.iter().map(|variable| (**variable).clone()));
+        for variable in free {
+            variables.push((variable.name.clone(), variable.sort));
+        }
         Self { terms, variables }
     }
 }

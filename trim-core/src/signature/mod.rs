@@ -178,8 +178,8 @@ impl Signature {
             Literal::Float(_) => Role::Float,
             Literal::Id(name) if name.starts_with('\'') => Role::QuotedId,
             Literal::Id(_) => Role::PlainId,
-            Literal::Variable(variable) => return Some(variable.1),
-            Literal::Foreign(foreign) => return Some(foreign.1),
+            Literal::Variable(variable) => return Some(variable.sort),
+            Literal::Foreign(foreign) => return Some(foreign.sort),
         })
     }
 

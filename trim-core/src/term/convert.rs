@@ -60,8 +60,7 @@ impl Term {
         let Literal::Foreign(foreign) = self.literal()? else {
             return None;
         };
-        let (value, _) = &**foreign;
-        (&**value as &dyn std::any::Any).downcast_ref()
+        (&*foreign.value as &dyn std::any::Any).downcast_ref()
     }
 }
 

@@ -56,12 +56,10 @@ impl Saver<'_> {
                 StoredStep::Repeat(self.index_of(op), height)
             }
             Piece::Leaf(Node::Literal(Literal::Variable(variable))) => {
-                let (name, sort) = &*variable;
-                StoredStep::Variable(name.clone(), self.sort_name(*sort))
+                StoredStep::Variable(variable.name.clone(), self.sort_name(variable.sort))
             }
             Piece::Leaf(Node::Literal(Literal::Foreign(foreign))) => {
-                let (_, sort) = *foreign;
-                self.foreign = Some(sort);
+                self.foreign = Some(foreign.sort);
                 return;
             }
             Piece::Leaf(Node::Literal(literal)) => StoredStep::Literal(literal.to_string()),
