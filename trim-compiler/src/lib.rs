@@ -2,11 +2,11 @@
 //!
 //! ```text
 //! text ─ syntax ─ modules ─ flatten ─ translate ─ optimize ─┬─ stack machine (in the runtime)
-//!                                                           └─ native ─ rust
+//!                                                           └─ lower ─ emit ─ rust
 //! ```
 //!
-//! [`unit`](mod@unit) lists the stages up to TRIM code, and [`session`] performs a file's statements.
-//! Depend on `trim-obj` instead: nothing here is stable.
+//! [`unit`](mod@unit) lists the stages up to TRIM code, [`session`] performs a file's statements,
+//! and [`analysis`] finds what to warn about. Depend on `trim-obj` instead: nothing here is stable.
 #![forbid(unsafe_code)]
 
 pub mod analysis;

@@ -8,6 +8,10 @@ use super::generalizations::Generalizations;
 use super::{OwnEquations, STATES_PER_RULE};
 use crate::diagnostic::Diagnostic;
 
+/// An automaton may grow with the square of its rules. In a larger rule base, only the equations
+/// that a single earlier one subsumes are found.
+const MAX_AUTOMATON_RULES: usize = 256;
+
 /// The warnings for one rule base.
 pub(super) fn warnings(
     signature: &Signature,
@@ -59,13 +63,13 @@ fn may_hide(rule: &Rule) -> bool {
 
 /// For each rule, whether some path of the automaton leads to it, as far as can be told.
 fn reached(signature: &Signature, base: &[&Rule]) -> Vec<bool> {
+    if base.len() > MAX_AUTOMATON_RULES {
+        return vec![true; base.len()];
+    }
+    let max_states = STATES_PER_RULE * base.len();
     let is_decisive = |rule: &&Rule| may_hide(rule) && rule.is_certain(signature);
     let decisive: Vec<bool> = base.iter().map(is_decisive).collect();
-    // Only a rule that always applies cuts a path short.
-    let automaton = decisive[..base.len() - 1].contains(&true).then(|| {
-        Automaton::decision_tree(signature, base, &decisive, STATES_PER_RULE * base.len())
-    });
-    let Some(Some(automaton)) = automaton else {
+    let Some(automaton) = Automaton::decision_tree(signature, base, &decisive, max_states) else {
         return vec![true; base.len()];
     };
     let mut reached = vec![false; base.len()];

@@ -83,7 +83,7 @@ fn eager_loop<'s>(
     })
 }
 
-/// The operators that never return: their first equation always applies, and calls such an operator.
+/// The operators that never return: their first equation always applies, and calls one of them.
 fn divergent_operators(
     signature: &Signature,
     bases: &IndexMap<OpId, Vec<&Rule>>,

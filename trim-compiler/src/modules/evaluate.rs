@@ -191,10 +191,10 @@ impl Database {
         let symbols = &self.symbols;
         let is_meant = |key: &OpKey| {
             let op = &symbols[*key];
-            let qualifies =
+            let is_owner =
                 |name: &String| *name == symbols[op.home].name || *name == symbols[op.result].name;
             op.form == form
-                && qualifier.as_ref().is_none_or(qualifies)
+                && qualifier.as_ref().is_none_or(is_owner)
                 && (sorts.is_empty() || op.rank().eq(sorts.iter().copied()))
         };
         Ok(module.operators.iter().copied().filter(is_meant).collect())

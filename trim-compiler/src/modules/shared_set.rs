@@ -119,12 +119,12 @@ mod tests {
 
     #[test]
     fn an_importer_shares_storage_and_leaves_the_import_alone() {
-        let imported: SharedSet<usize> = (0..=CHUNK).collect();
+        let base: SharedSet<usize> = (0..=CHUNK).collect();
         let mut importer: SharedSet<usize> = (0..3).collect();
-        importer.absorb(&imported);
+        importer.absorb(&base);
         importer.insert(1000);
-        assert!(Rc::ptr_eq(&importer.chunks[0], &imported.chunks[0]));
-        assert!(imported.iter().copied().eq(0..=CHUNK));
+        assert!(Rc::ptr_eq(&importer.chunks[0], &base.chunks[0]));
+        assert!(base.iter().copied().eq(0..=CHUNK));
         assert!(importer.iter().copied().eq((0..=CHUNK).chain([1000])));
     }
 }

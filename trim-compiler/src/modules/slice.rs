@@ -55,22 +55,33 @@ impl<'a> Slice<'a> {
     pub(super) fn add_words<'w>(&mut self, words: impl Iterator<Item = &'w str>) {
         for word in words.chain([NO_WORD]) {
             for &op in self.symbols.operators_with(word) {
-                self.add_operator(op);
+                self.add_rank(op);
             }
         }
     }
 
+    /// Adds one rank, if the module has it. Returns whether it is new.
+    fn add_rank(&mut self, op: OpKey) -> bool {
+        if !self.module.operators.contains(&op) || !self.operators.insert(op) {
+            return false;
+        }
+        let symbols = self.symbols;
+        for sort in symbols[op].rank() {
+            self.add_sort(sort);
+        }
+        true
+    }
+
+    /// Adds `op` and its other ranks, whose results lie in the same connected component.
     fn add_operator(&mut self, op: OpKey) {
-        if !self.module.operators.contains(&op) || self.operators.contains(&op) {
+        if !self.add_rank(op) {
             return;
         }
         let symbols = self.symbols;
-        for namesake in symbols.operators_called(&symbols[op].form) {
-            if self.module.operators.contains(&namesake) && self.operators.insert(namesake) {
-                for sort in symbols[namesake].rank() {
-                    self.add_sort(sort);
-                }
-            }
+        let mut ranks: Vec<OpKey> = symbols.operators_called(&symbols[op].form).collect();
+        ranks.retain(|&namesake| self.sorts.contains(&symbols[namesake].result));
+        for rank in ranks {
+            self.add_rank(rank);
         }
     }
 

@@ -61,7 +61,7 @@ impl Session {
             Statement::Apply(command) => self.apply(&command, span)?,
             Statement::CallThat(name) => self.call_that(&name)?,
             Statement::Compile { options, module } => {
-                self.compile(module.as_ref(), options, span)?
+                self.compile(module.as_ref(), options, span)?;
             }
             Statement::Help => self.print(HELP.into()),
             Statement::Echo(text) => self.print(text + "\n"),

@@ -19,7 +19,7 @@ use crate::unit::Unit;
 /// The bounds on a session's own reductions during a build.
 const BUILD_REWRITES: u64 = 1 << 20;
 const BUILD_BYTES: usize = 1 << 28;
-const BUILD_TIME: Duration = Duration::from_secs(60);
+const BUILD_TIME: Duration = Duration::from_mins(1);
 
 /// The term of the last `start`, `apply` or `red`.
 #[derive(Clone)]

@@ -16,7 +16,7 @@ pub(super) fn transfer(from: &Unit, to: &Unit, term: &Node) -> Option<Node> {
     };
     let mut has_failed = false;
     flatten(term, |piece| {
-        has_failed = has_failed || mover.push(piece).is_none()
+        has_failed = has_failed || mover.push(piece).is_none();
     });
     (!has_failed).then(|| mover.builder.finish())
 }

@@ -43,7 +43,7 @@ impl Reader {
                 attributes.role = Role::from_word(&self.enclosed_text()?.text);
             }
             "id:" | "identity:" => {
-                attributes.identity = Some(self.identity(IdentityKind::Matched)?)
+                attributes.identity = Some(self.identity(IdentityKind::Matched)?);
             }
             "idr:" | "identity-rules:" => {
                 attributes.identity = Some(self.identity(IdentityKind::Dropped)?);

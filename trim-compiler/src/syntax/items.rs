@@ -228,7 +228,7 @@ fn missing_end(module: &ModuleSyntax, command: Option<Word>) -> Diagnostic {
     )
 }
 
-/// Guesses what a faulty declaration was for. Its keyword may be misspelt, so only its start counts.
+/// Guesses what a faulty declaration was for. Only the start of its keyword counts.
 fn broken_item(tokens: Vec<String>) -> Item {
     let starts_like = |starts: &[&str]| starts.iter().any(|start| tokens[0].starts_with(start));
     if starts_like(&["o", "v", "l", "sort"]) {

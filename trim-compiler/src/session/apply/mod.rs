@@ -1,8 +1,8 @@
 //! Rewriting by hand: `apply`.
 //!
-//! Terms drop identity elements as they are built. But a proof may want one, and gets it by applying
-//! an identity law backwards. While the term has one, it is rewritten in a signature that knows no
-//! identities.
+//! Terms drop identity elements as they are built. But a proof may want one, and gets it by
+//! applying an identity law backwards. While the term has one, it is rewritten in a signature that
+//! knows no identities.
 
 mod naming;
 mod rewrite;

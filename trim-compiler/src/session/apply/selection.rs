@@ -46,7 +46,7 @@ impl<'a> Selection<'a> {
         for places in steps {
             match selection.part.unfold(signature) {
                 Some((op, args)) if selection.is_part(op, &args, places) => {
-                    selection.enter(op, args, places)
+                    selection.enter(op, args, places);
                 }
                 _ => return Diagnostic::error(span, "the term has no such part").fail(),
             }
