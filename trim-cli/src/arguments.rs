@@ -129,6 +129,9 @@ pub(crate) struct How {
     /// Say why each stuck result is stuck
     #[arg(long)]
     pub why: bool,
+    /// Run the TRIM code on the stack machine, which is the reference
+    #[arg(long)]
+    pub stack_machine: bool,
     /// Leave the optimizers off
     #[arg(long)]
     pub no_opt: bool,
@@ -167,6 +170,7 @@ impl How {
             limits,
             strategy,
             priority: self.priority.into(),
+            stack_machine: self.stack_machine,
             ..Options::default()
         }
     }

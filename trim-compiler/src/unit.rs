@@ -10,7 +10,7 @@ use trim_core::error::Error;
 use trim_core::signature::Signature;
 use trim_core::term::Home;
 use trim_runtime::machine::MemoTable;
-use trim_runtime::module::Module as Runnable;
+use trim_runtime::module::{Lowering, Module as Runnable};
 
 use crate::flatten::{Flat, flatten};
 use crate::lower::{Effort, lower};
@@ -27,7 +27,17 @@ pub struct Choices {
     pub obj3_strategies: bool,
 }
 
-/// A module that is ready for the stack machine and for the native back end.
+impl Choices {
+    fn effort(self) -> Effort {
+        if self.unoptimized {
+            Effort::Plain
+        } else {
+            Effort::Optimized
+        }
+    }
+}
+
+/// A module that is ready for every engine.
 pub struct Unit {
     /// Its signature and TRIM code.
     pub runnable: Runnable,
@@ -60,20 +70,27 @@ impl Unit {
         Self {
             scope: Some(scope),
             rules,
-            choices,
-            ..Self::of_program(signature, program)
+            ..Self::with_choices(signature, program, choices)
         }
     }
 
     /// A module that is given as TRIM code.
     pub fn of_program(signature: Signature, program: Program) -> Self {
-        let runnable = Runnable::new(Home::Shared(Arc::new(signature)), program);
+        Self::with_choices(signature, program, Choices::default())
+    }
+
+    fn with_choices(signature: Signature, program: Program, choices: Choices) -> Self {
+        let lowering: Lowering = match choices.effort() {
+            Effort::Plain => |module| lower(module, Effort::Plain).ok(),
+            Effort::Optimized => |module| lower(module, Effort::Optimized).ok(),
+        };
+        let home = Home::Shared(Arc::new(signature));
         Self {
-            runnable,
+            runnable: Runnable::new(home, program).with_lowering(lowering),
             scope: None,
             rules: Vec::new(),
             memo: MemoTable::default(),
-            choices: Choices::default(),
+            choices,
         }
     }
 
@@ -84,12 +101,7 @@ impl Unit {
 
     /// The lowered form. This fails only for a listing that no compiler wrote.
     pub fn lowered(&self) -> Result<Checked, Error> {
-        let effort = if self.choices.unoptimized {
-            Effort::Plain
-        } else {
-            Effort::Optimized
-        };
-        lower(&self.runnable, effort)
+        lower(&self.runnable, self.choices.effort())
     }
 
     /// The `.trm` listing.

@@ -1,6 +1,7 @@
 //! One reduction from start to end: choosing the engine, running it, and handing the result on.
 
 use crate::heap::Val;
+use crate::interpreter;
 use crate::limits::Limits;
 use crate::machine::{Machine, MemoTable, Setting};
 use crate::module::Module;
@@ -24,7 +25,7 @@ pub struct Options {
     pub tactic: Option<Tactic>,
     /// The rules that a tactic applies after each step.
     pub canonical: Option<Rules>,
-    /// Whether to use the stack machine even where there is native code.
+    /// Whether to use the stack machine even where there is lowered code.
     pub stack_machine: bool,
 }
 
@@ -114,6 +115,26 @@ impl<'a> Job<'a> {
         })
     }
 
+    /// Runs native code, the interpreter or the stack machine: the first that the module has.
+    fn normalize<'h>(&self, machine: &mut Machine<'h>, term: Val<'h>) -> Result<Val<'h>, Error> {
+        // Lowered code has the module's own strategies built in.
+        if !self.options.stack_machine && self.options.strategy == Strategy::Innermost {
+            machine.engine = self.module.bytecode().map(interpreter::engine);
+            if self.module.has_native_code() || machine.engine.is_some() {
+                return Ok(machine.force(term));
+            }
+        }
+        let executable = self.module.executable();
+        let module = machine.setting.module;
+        let book = executable.needs_rule_book().then(|| module.book());
+        Ok(stack_machine::reduce(
+            machine,
+            executable,
+            book.transpose()?,
+            term,
+        ))
+    }
+
     fn reduce<'h>(
         &mut self,
         machine: &mut Machine<'h>,
@@ -131,17 +152,7 @@ impl<'a> Job<'a> {
             Subject::Bytes(bytes) => machine.import_pieces(ByteReader(bytes)),
         };
         if !machine.stepwise {
-            let is_native = !self.module.entries.is_empty()
-                && !options.stack_machine
-                && options.strategy == Strategy::Innermost;
-            let term = if is_native {
-                machine.force(term)
-            } else {
-                let executable = self.module.executable();
-                let module = machine.setting.module;
-                let book = executable.needs_rule_book().then(|| module.book());
-                stack_machine::reduce(machine, executable, book.transpose()?, term)
-            };
+            let term = self.normalize(machine, term)?;
             return Ok(Outcome {
                 term,
                 rewrites: machine.rewrites(),

@@ -7,6 +7,7 @@
 pub mod collection;
 pub mod compiled;
 pub mod heap;
+mod interpreter;
 pub mod job;
 pub mod limits;
 pub mod machine;

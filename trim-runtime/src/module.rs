@@ -1,68 +1,83 @@
-//! A module that is ready to run: its signature, its TRIM code, and perhaps native code and Rust hooks.
+//! A module that is ready to run, with the forms of its code that the engines take.
 
-use std::sync::OnceLock;
+use std::ops::Deref;
+use std::sync::{Arc, OnceLock};
 
-use crate::heap::on_side_stack;
-use crate::machine::Entry;
-use crate::stack_machine::Executable;
 use trim_code::book::RuleBook;
 use trim_code::instruction::Program;
-use trim_code::lift::lift;
-use trim_code::listing::read_listings;
+use trim_code::lowered::Checked;
 use trim_code::rule::Rule;
-use trim_core::error::Error;
 use trim_core::signature::Signature;
-use trim_core::term::{Home, Term};
+use trim_core::term::Home;
 
-/// The Rust function behind an operator, given its result sort. It returns no term to decline.
-pub type Hook = fn(&Signature, u16, &[Term]) -> crate::compiled::HookOutcome;
+use crate::heap::on_side_stack;
+use crate::interpreter::{Bytecode, flatten};
+pub use crate::machine::Hook;
+use crate::machine::{Entry, Linked};
+use crate::stack_machine::Executable;
 
-/// Everything needed to reduce terms of one module. What only some engines need is made on first use.
+/// The compiler's way from a module to its lowered form; none for TRIM code that does not lift.
+pub type Lowering = fn(&Module) -> Option<Checked>;
+
+/// Everything needed to reduce terms of one module. Each engine's form is made on first use.
 pub struct Module {
-    /// The signature.
-    pub home: Home,
-    /// Where the program is read from, if it was not given.
-    listing: &'static str,
-    program: OnceLock<Program>,
+    linked: Linked,
+    lowering: Option<Lowering>,
+    bytecode: OnceLock<Option<Arc<Bytecode>>>,
     executable: OnceLock<Executable>,
-    book: OnceLock<Result<RuleBook, String>>,
     obj3: OnceLock<Signature>,
-    /// For each operator, its native code; empty if the module has none.
-    pub(crate) entries: Vec<Option<Entry>>,
-    pub(crate) hooks: &'static [Hook],
+}
+
+impl Deref for Module {
+    type Target = Linked;
+
+    #[inline]
+    fn deref(&self) -> &Linked {
+        &self.linked
+    }
 }
 
 impl Module {
-    fn empty(home: Home) -> Self {
-        let (program, executable, book, obj3) = Default::default();
+    fn of_linked(linked: Linked) -> Self {
         Self {
-            home,
-            listing: "",
-            program,
-            executable,
-            book,
-            obj3,
-            entries: Vec::new(),
-            hooks: &[],
+            linked,
+            lowering: None,
+            bytecode: OnceLock::new(),
+            executable: OnceLock::new(),
+            obj3: OnceLock::new(),
         }
     }
 
     /// A module for the stack machine.
     pub fn new(home: Home, program: Program) -> Self {
-        Self {
+        Self::of_linked(Linked {
             program: program.into(),
-            ..Self::empty(home)
+            ..Linked::new(home)
+        })
+    }
+
+    /// The same module, for the interpreter too.
+    pub fn with_lowering(self, lowering: Lowering) -> Self {
+        Self {
+            lowering: Some(lowering),
+            ..self
+        }
+    }
+
+    /// A module for the interpreter only.
+    pub fn of_lowered(home: Home, program: &Checked) -> Self {
+        Self {
+            bytecode: Some(Arc::new(flatten(&home, program))).into(),
+            ..Self::of_linked(Linked::new(home))
         }
     }
 
     /// A module whose rules, grouped by operator, are only matched and never run.
     pub fn of_rules(home: Home, rules: Vec<Rule>) -> Self {
-        let mut book = RuleBook::new(home.clone(), rules);
-        book.exhaustive = true;
-        Self {
-            book: Ok(book).into(),
-            ..Self::empty(home)
-        }
+        Self::of_linked(Linked {
+            book: Ok(RuleBook::exhaustive(home.clone(), rules)).into(),
+            ..Linked::new(home)
+        })
     }
 
     pub(crate) fn compiled(
@@ -72,43 +87,32 @@ impl Module {
         hooks: &'static [Hook],
     ) -> Self {
         let mut entries = vec![None; home.declared.operators.len()];
-        natives
-            .iter()
-            .for_each(|&(op, entry)| entries[usize::from(op)] = Some(entry));
-        Self {
+        for &(op, entry) in natives {
+            entries[usize::from(op)] = Some(entry);
+        }
+        Self::of_linked(Linked {
             listing,
             entries,
             hooks,
-            ..Self::empty(home)
-        }
+            ..Linked::new(home)
+        })
     }
 
-    /// The TRIM code.
-    pub fn program(&self) -> &Program {
-        let read = || {
-            read_listings(self.listing)
-                .ok()?
-                .pop()
-                .map(|listing| listing.program)
+    pub(crate) fn has_native_code(&self) -> bool {
+        !self.entries.is_empty()
+    }
+
+    pub(crate) fn bytecode(&self) -> Option<&Arc<Bytecode>> {
+        let make = || {
+            let lowering = self.lowering?;
+            on_side_stack(|| Some(Arc::new(flatten(&self.home, &lowering(self)?))))
         };
-        self.program
-            .get_or_init(|| on_side_stack(read).unwrap_or_default())
+        self.bytecode.get_or_init(make).as_ref()
     }
 
     pub(crate) fn executable(&self) -> &Executable {
         self.executable
             .get_or_init(|| Executable::new(&self.home, self.program()))
-    }
-
-    #[inline]
-    pub(crate) fn book(&self) -> Result<&RuleBook, Error> {
-        let lifted = || {
-            lift(&self.home, self.program()).map(|rules| RuleBook::new(self.home.clone(), rules))
-        };
-        let book = self
-            .book
-            .get_or_init(|| on_side_stack(lifted).map_err(|error| error.to_string()));
-        book.as_ref().map_err(Error::invalid)
     }
 
     pub(crate) fn obj3_signature(&self) -> &Signature {

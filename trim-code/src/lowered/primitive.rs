@@ -151,6 +151,8 @@ primitives! {
     Equal: Machine "equal" [LENT, LENT] -> TRUTH;
     /// The same for terms that are not thunks.
     Same: Machine "same" [LENT, LENT] -> TRUTH;
+    /// Whether a term has a sort.
+    HasSort: Machine "has_sort" [LENT, Sort] -> TRUTH;
     /// Whether a term is the literal with this index in the signature.
     IsLiteral: Machine "is_literal" [LENT, INDEX] -> TRUTH;
     /// The literal with this index in the signature.

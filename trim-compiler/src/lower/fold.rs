@@ -51,7 +51,16 @@ struct Candidate {
     size: usize,
 }
 
-pub(super) fn fold(module: &Module, rules: &[Rule]) -> Folded {
+/// `draft` gives the module for the interpreter, without anything folded.
+pub(super) fn fold(
+    signature: &Signature,
+    rules: &[Rule],
+    draft: impl FnOnce() -> Module,
+) -> Folded {
+    let candidates = candidates(signature, rules);
+    if candidates.is_empty() {
+        return Folded::default();
+    }
     let limits = Limits {
         rewrites: MAX_REWRITES,
         memory: 1 << 20,
@@ -60,14 +69,14 @@ pub(super) fn fold(module: &Module, rules: &[Rule]) -> Folded {
         ..Limits::default()
     };
     let folder = Folder {
-        module,
+        module: draft(),
         options: Options {
             limits,
             ..Options::default()
         },
     };
     let mut folded = Folded::default();
-    for candidate in candidates(&module.home, rules) {
+    for candidate in candidates {
         let op = candidate.op;
         if !candidate.domains.is_empty() {
             let table = folder.table(candidate);
@@ -79,14 +88,14 @@ pub(super) fn fold(module: &Module, rules: &[Rule]) -> Folded {
     folded
 }
 
-struct Folder<'m> {
-    module: &'m Module,
+struct Folder {
+    module: Module,
     options: Options,
 }
 
-impl Folder<'_> {
+impl Folder {
     fn reduce(&self, term: &Node) -> Option<Listed> {
-        let job = Job::new(self.module, &self.options);
+        let job = Job::new(&self.module, &self.options);
         let outcome = job.run(Subject::Node(term), |machine, outcome| {
             let head = machine.see(outcome.term.r()).head();
             Some(Listed {

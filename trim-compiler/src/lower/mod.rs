@@ -40,7 +40,10 @@ pub fn lower(module: &Module, effort: Effort) -> Result<Checked, Error> {
     let rules = lift(signature, module.program())?;
     let folded = match effort {
         Effort::Plain => Folded::default(),
-        Effort::Optimized => fold::fold(module, &rules),
+        Effort::Optimized => fold::fold(signature, &rules, || {
+            let draft = lower_rules(signature, &rules, &Folded::default(), Effort::Plain);
+            Module::of_lowered(module.home.clone(), &draft)
+        }),
     };
     Ok(lower_rules(signature, &rules, &folded, effort))
 }

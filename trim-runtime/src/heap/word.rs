@@ -90,6 +90,7 @@ pub struct Val<'h>(pub(super) u64, pub(super) Brand<'h>);
 
 /// A borrowed term inside a reduction.
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub struct Ref<'a, 'h>(pub(super) u64, pub(super) PhantomData<&'a Val<'h>>);
 
 /// The tag of the constant `op`, which towers over it share.

@@ -30,6 +30,12 @@ impl Machine<'_> {
         self.budget.rewrites(&self.store.heap)
     }
 
+    /// Whether it is time to look at the limits.
+    #[inline(always)]
+    pub(crate) fn is_out_of_fuel(&self) -> bool {
+        self.store.heap.fuel < 0
+    }
+
     /// Whether a loop in the equations of `op` must give up.
     #[inline(always)]
     pub fn spent(&mut self, op: u16) -> bool {

@@ -1,13 +1,11 @@
-//! The general paths of native code: evaluating thunks, and calling an operator that is known only by number.
+//! The general paths of lowered code: evaluating thunks, and calling an operator that is known
+//! only by number.
 
 use smallvec::SmallVec;
+use trim_core::signature::{OpId, split_retract_sorts};
 
-use super::{Collected, Machine};
-use crate::heap::{Ref, Val};
-use trim_core::signature::OpId;
-
-/// The native code of one operator. It takes a term of that operator whose strict arguments are evaluated.
-pub type Entry = for<'h> fn(&mut Machine<'h>, Val<'h>) -> Val<'h>;
+use super::{Collected, Entry, Machine};
+use crate::heap::{Ref, Val, cell_tag};
 
 impl<'h> Machine<'h> {
     /// The normal form of a term that may be a thunk. A thunk is evaluated once, for all its owners.
@@ -38,13 +36,30 @@ impl<'h> Machine<'h> {
     }
 
     #[inline(always)]
-    fn entry(&self, op: OpId) -> Option<Entry> {
-        self.setting
-            .module
-            .entries
-            .get(op.index())
-            .copied()
-            .flatten()
+    fn native_code(&self, op: OpId) -> Option<Entry> {
+        *self.setting.module.entries.get(op.index())?
+    }
+
+    /// Whether an operator has a lowered function.
+    #[inline(always)]
+    fn has_code(&self, op: OpId) -> bool {
+        let is_interpreted = || self.engine.as_ref().is_some_and(|it| it.has_code(op));
+        self.native_code(op).is_some() || is_interpreted()
+    }
+
+    /// Runs the lowered function of `op` on a term of it, whose strict arguments are evaluated.
+    #[inline(always)]
+    fn run_code(&mut self, op: OpId, term: Val<'h>) -> Val<'h> {
+        match self.native_code(op) {
+            Some(entry) => entry(self, term),
+            None => self.interpret(op, term),
+        }
+    }
+
+    #[inline(never)]
+    fn interpret(&mut self, op: OpId, term: Val<'h>) -> Val<'h> {
+        let engine = self.engine.clone().expect("the operator has code");
+        engine.reduce(self, op, term)
     }
 
     fn evaluate(&mut self, mut term: Val<'h>) -> Val<'h> {
@@ -54,20 +69,18 @@ impl<'h> Machine<'h> {
         if self.exhausted(op.0) {
             return Val::NONE;
         }
-        let layout = self.signature.layout(op);
-        match self.entry(op) {
-            Some(entry) if !self.signature.op(op).assoc => {
-                for place in 0..term.r().fields().len() {
-                    if term.r().fields()[place].r().is_thunk() && layout.is_strict(place) {
-                        let thunk = self.fields_mut(&mut term)[place].take();
-                        let value = self.force_thunk(thunk);
-                        self.fields_mut(&mut term)[place] = value;
-                    }
-                }
-                entry(self, term)
-            }
-            _ => self.evaluate_generally(op, term),
+        if !self.has_code(op) || self.signature.op(op).assoc {
+            return self.evaluate_generally(op, term);
         }
+        let layout = self.signature.layout(op);
+        for place in 0..term.r().fields().len() {
+            if term.r().fields()[place].r().is_thunk() && layout.is_strict(place) {
+                let thunk = self.fields_mut(&mut term)[place].take();
+                let value = self.force_thunk(thunk);
+                self.fields_mut(&mut term)[place] = value;
+            }
+        }
+        self.run_code(op, term)
     }
 
     #[inline(never)]
@@ -92,40 +105,28 @@ impl<'h> Machine<'h> {
     /// The normal form of `op(args)`, whose strict arguments are evaluated.
     #[inline(never)]
     pub fn call(&mut self, op: OpId, args: &mut [Val<'h>]) -> Val<'h> {
-        let (operator, layout) = (self.signature.op(op), self.signature.layout(op));
         if self.exhausted(op.0) {
             return Val::NONE;
         }
-        let steps = &layout.steps[layout.prefix..];
-        if operator.assoc && steps.contains(&0) {
-            return match (self.collect(op, args), self.entry(op)) {
-                (Collected::Redex(redex), Some(entry)) => entry(self, redex),
-                (Collected::Redex(term) | Collected::Done(term), _) => self.force(term),
-            };
-        }
-        if let Some(entry) = self.entry(op).filter(|_| !operator.assoc) {
-            let term = match args.len() {
+        let is_assoc = self.signature.op(op).assoc;
+        if self.has_code(op) && !is_assoc {
+            let redex = match args.len() {
                 0 => Val::NONE,
-                len => self.cell(
-                    crate::heap::cell_tag(op.0),
-                    Default::default(),
-                    len,
-                    args.iter_mut().map(Val::take),
-                ),
+                len => self.cell_of(cell_tag(op.0), 0, len, args.iter_mut().map(Val::take)),
             };
-            return entry(self, term);
+            return self.run_code(op, redex);
         }
-        for &step in steps {
-            if step > 0 {
-                let place = step as usize - 1;
-                args[place] = self.force(args[place].take());
-            } else if step == 0
-                && let Some(result) = self.shortcut(op, args)
-            {
-                return self.force(result);
-            }
-        }
-        let term = self.build(op, args);
+        // An operator with more to evaluate has code, so at most the top is left to be tried.
+        let schedule = self.signature.layout(op).schedule();
+        let next = schedule.next(&mut schedule.after_strict_arguments(), |_| false);
+        let term = match next {
+            Some(_) if is_assoc => match self.collect(op, args) {
+                Collected::Redex(redex) if self.has_code(op) => return self.run_code(op, redex),
+                Collected::Redex(term) | Collected::Done(term) => term,
+            },
+            Some(_) if let Some(result) = self.shortcut(op, args) => result,
+            _ => self.build(op, args),
+        };
         self.force(term)
     }
 
@@ -133,42 +134,40 @@ impl<'h> Machine<'h> {
     #[cold]
     #[inline(never)]
     pub fn stuck(&mut self, op: u16, args: &[Ref<'_, 'h>]) -> Val<'h> {
-        let term = self.build(
-            OpId(op),
-            &mut args
-                .iter()
-                .map(|arg| arg.dup())
-                .collect::<SmallVec<[_; 8]>>(),
-        );
+        let mut args: SmallVec<[_; 8]> = args.iter().map(|arg| arg.dup()).collect();
+        let term = self.build(OpId(op), &mut args);
         self.force(term)
     }
 
-    /// `term` if it has sort `to`, else a retract around it.
+    /// `term` if it has the second of `sorts`, or else a retract around it.
     #[inline(always)]
     pub fn retract(&mut self, term: Val<'h>, sorts: Val<'h>) -> Val<'h> {
-        if self.has_sort(term.r(), sorts.r().as_int().unwrap_or(0) as u16) {
+        // Only a halted machine gives a retract no sorts.
+        let wanted = sorts.r().as_int().map(|code| split_retract_sorts(code).1);
+        if wanted.is_none_or(|sort| self.has_sort(term.r(), sort.0)) {
             term
         } else {
             self.build(OpId::RETRACT, &mut [term, sorts])
         }
     }
 
-    /// The term that `code` spells in postfix order, for later evaluation. An entry is an operator and its number of
-    /// arguments, or 0 and an index into `leaves`. This keeps large and rarely built terms out of the machine code.
+    /// The term that `code` spells in postfix order, for later evaluation. An entry is an operator
+    /// and its number of arguments, or 0 and an index into `leaves`. This keeps large and rarely
+    /// built terms out of the machine code.
     #[inline(never)]
     pub fn template(&mut self, code: &[(u16, u32)], leaves: &[Ref<'_, 'h>]) -> Val<'h> {
         let mut stack: SmallVec<[Val<'h>; 16]> = SmallVec::new();
         for &(op, number) in code {
-            let base = stack.len() - if op == 0 { 0 } else { number as usize };
-            let term = if op == 0 {
-                leaves[number as usize].dup()
+            if OpId(op) == OpId::NONE {
+                stack.push(leaves[number as usize].dup());
             } else {
-                self.suspend(OpId(op), &mut stack[base..])
-            };
-            stack.truncate(base);
-            stack.push(term);
+                let first = stack.len() - number as usize;
+                let term = self.suspend(OpId(op), &mut stack[first..]);
+                stack.truncate(first);
+                stack.push(term);
+            }
         }
-        stack.pop().unwrap_or(Val::NONE)
+        stack.pop().expect("a template spells a term")
     }
 
     /// Whether `term` is the literal at `index` of the signature's list.

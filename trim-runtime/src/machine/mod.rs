@@ -10,30 +10,32 @@ mod builtin;
 mod collection;
 mod constants;
 mod evaluate;
+mod linked;
 mod memo;
 mod operations;
 mod transfer;
 mod workshop;
 
 use std::ops::{Deref, DerefMut};
+use std::rc::Rc;
 
 pub(crate) use crate::collection::items;
 pub use arithmetic::{float_binary, float_test, float_unary, quick};
 pub use builtin::Collected;
-pub use evaluate::Entry;
+pub(crate) use linked::Engine;
+pub use linked::{Entry, Hook, Linked};
 pub use memo::MemoTable;
 pub use operations::Offered;
 
 use crate::heap::{Heap, Val};
 use crate::limits::Limits;
-use crate::module::Module;
 use crate::store::Store;
 use trim_core::signature::Signature;
 
 /// What a machine works with.
 pub struct Setting<'a> {
     /// The module's code.
-    pub module: &'a Module,
+    pub module: &'a Linked,
     /// Its signature, or the variant with OBJ3's strategies.
     pub signature: &'a Signature,
     /// The bounds.
@@ -49,6 +51,8 @@ pub struct Machine<'h> {
     pub(crate) setting: &'h Setting<'h>,
     /// A stack for terms that are being gathered.
     pub(crate) scratch: Vec<Val<'h>>,
+    /// What runs lowered code, if that is not native.
+    pub(crate) engine: Option<Rc<dyn Engine>>,
     constants: constants::Constants<'h>,
     /// Whether a step-by-step strategy is running, so that no thunk may be made.
     pub(crate) stepwise: bool,
@@ -78,6 +82,7 @@ impl<'h> Machine<'h> {
             budget,
             setting,
             scratch: Vec::new(),
+            engine: None,
             constants: constants::Constants::default(),
             stepwise: false,
             caches: memo::Caches::default(),

@@ -74,6 +74,7 @@ impl Script {
         self.0.number(options.limits.rewrites);
         self.0.number(options.limits.memory as u64);
         self.0.number(options.limits.stack as u64);
+        self.flag(options.stack_machine);
     }
 
     fn details(&mut self, details: Details) {
@@ -162,6 +163,7 @@ impl<'a> ScriptReader<'a> {
         options.limits.rewrites = self.0.number()?;
         options.limits.memory = self.0.number()? as usize;
         options.limits.stack = self.0.number()? as usize;
+        options.stack_machine = self.flag()?;
         Some(options)
     }
 

@@ -1,0 +1,73 @@
+//! What a machine needs of its module, and of the engine that runs the module's lowered code.
+
+use std::sync::OnceLock;
+
+use trim_code::book::RuleBook;
+use trim_code::instruction::Program;
+use trim_code::lift::lift;
+use trim_code::listing::read_listings;
+use trim_core::error::Error;
+use trim_core::signature::{OpId, Signature};
+use trim_core::term::{Home, HookError, Node, Term};
+
+use super::Machine;
+use crate::heap::{Val, on_side_stack};
+
+/// The native code of one operator. It takes a term of it whose strict arguments are evaluated.
+pub type Entry = for<'h> fn(&mut Machine<'h>, Val<'h>) -> Val<'h>;
+
+/// The Rust function behind an operator, given its result sort. It returns no term to decline.
+pub type Hook = fn(&Signature, u16, &[Term]) -> Result<Option<Node>, HookError>;
+
+/// What runs a module's lowered code in place of native code.
+pub(crate) trait Engine {
+    fn has_code(&self, op: OpId) -> bool;
+    /// Does for an operator that has code what its [`Entry`] would.
+    fn reduce<'h>(&self, machine: &mut Machine<'h>, op: OpId, term: Val<'h>) -> Val<'h>;
+}
+
+/// A signature, with the rules and the Rust functions of its operators.
+pub struct Linked {
+    /// The signature.
+    pub home: Home,
+    /// Where the program is read from, if it was not given.
+    pub(crate) listing: &'static str,
+    pub(crate) program: OnceLock<Program>,
+    pub(crate) book: OnceLock<Result<RuleBook, String>>,
+    /// For each operator, its native code; empty if the module has none.
+    pub(crate) entries: Vec<Option<Entry>>,
+    pub(crate) hooks: &'static [Hook],
+}
+
+impl Linked {
+    pub(crate) fn new(home: Home) -> Self {
+        Self {
+            home,
+            listing: "",
+            program: OnceLock::new(),
+            book: OnceLock::new(),
+            entries: Vec::new(),
+            hooks: &[],
+        }
+    }
+
+    /// The TRIM code. A module that is only matched has none.
+    pub fn program(&self) -> &Program {
+        let read = || {
+            let listing = read_listings(self.listing).ok()?.pop()?;
+            Some(listing.program)
+        };
+        self.program
+            .get_or_init(|| on_side_stack(read).unwrap_or_default())
+    }
+
+    #[inline]
+    pub(crate) fn book(&self) -> Result<&RuleBook, Error> {
+        let lifted = || {
+            let rules = lift(&self.home, self.program()).map_err(|error| error.to_string())?;
+            Ok(RuleBook::new(self.home.clone(), rules))
+        };
+        let book = self.book.get_or_init(|| on_side_stack(lifted));
+        book.as_ref().map_err(Error::invalid)
+    }
+}
