@@ -4,7 +4,7 @@
 //! row, the runtime's function, and an arm in the interpreter's `primitives.rs`.
 
 use super::value::Record;
-use super::value::Type::{self, Bool, Borrowed, Count, Index, Owned};
+use super::value::Type::{self, Bool, Borrowed, Count, Float, Index, Owned};
 
 /// How a primitive is called in Rust, where `m` is the machine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,6 +110,7 @@ const OWNED: Place = Place::Value(Owned);
 const LENT: Place = Place::Value(Borrowed);
 const BOOL: Place = Place::Value(Bool);
 const COUNT: Place = Place::Value(Count);
+const FLOAT: Place = Place::Value(Float);
 const INDEX: Place = Place::Value(Index);
 
 const CURSOR: Type = Type::Record(&Record {
@@ -185,6 +186,16 @@ primitives! {
     UnaryFloat: Tallying "unary_float" [Operation, OpNumber, Offered] -> TERM;
     /// The same on two.
     BinaryFloat: Tallying "binary_float" [Operation, OpNumber, Offered, Offered] -> TERM;
+    /// The value of a float; NaN for any other term.
+    FloatOf: Function "floats::value" [LENT] -> Values(&[Float]);
+    /// A built-in operation on a float; NaN if it has no value.
+    FloatUnary: Function "floats::unary" [Operation, FLOAT] -> Values(&[Float]);
+    /// The same on two.
+    FloatBinary: Function "floats::binary" [Operation, FLOAT, FLOAT] -> Values(&[Float]);
+    /// A comparison of two floats as a term, unless one is NaN.
+    FloatTest: Function "floats::test" [Operation, FLOAT, FLOAT] -> Maybe(&[Owned]);
+    /// A float as a term, unless it is NaN.
+    FloatTerm: WithMachine "floats::term" [FLOAT] -> Maybe(&[Owned]);
     /// The result that axioms, a built-in operation or a hook give, which takes the arguments.
     /// Without one, commutative arguments are put in order.
     Shortcut: Machine "shortcut_in_place" [Op, ChangedArray(Owned)] -> Maybe(&[Owned]);

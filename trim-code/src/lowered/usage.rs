@@ -1,8 +1,8 @@
 //! Which registers and labels of a function are used, and how.
 
-use super::primitive::Place;
+use super::primitive::{Place, Yields};
 use super::program::Function;
-use super::step::{Cell, Guard, Invocation, Label, Step, Test};
+use super::step::{Assignment, Cell, Guard, Invocation, Label, Step, Test};
 use super::value::{Operand, Register};
 
 /// The uses of the registers and labels of one function.
@@ -45,6 +45,22 @@ impl Usage {
     /// Whether any `break` or `continue` names a label.
     pub fn is_targeted(&self, label: Label) -> bool {
         self.targeted[label.0]
+    }
+
+    /// If some steps start with a primitive whose one result is only assigned to another register
+    /// of its type: that call and that register.
+    pub fn update<'s>(&self, function: &Function, steps: &'s [Step]) -> Option<(&'s Invocation, Register)> {
+        let [Step::Invoke { call, results }, Step::Assign(assignments), ..] = steps else {
+            return None;
+        };
+        let (&[result], [Assignment { to, value }]) = (&results[..], &assignments[..]) else {
+            return None;
+        };
+        let is_update = *value == Operand::Register(result)
+            && self.reads(result) == 1
+            && function.type_of(result) == function.type_of(*to)
+            && matches!(call.primitive.row().yields, Yields::Values(_));
+        is_update.then_some((call, *to))
     }
 
     fn read(&mut self, register: Register) {

@@ -118,7 +118,19 @@ impl<'a, 's> Printer<'a, 's> {
     /// The statements of a block, without its braces.
     pub(super) fn block(&mut self, steps: &[Step]) -> TokenStream {
         let depth = self.locals.depth();
-        let statements = steps.iter().map(|step| self.statement(step)).collect();
+        let mut statements = TokenStream::new();
+        let mut rest = steps;
+        while let Some(step) = rest.first() {
+            if let Some((call, register)) = self.usage.update(self.function, rest) {
+                let value = self.invocation(call);
+                let name = self.locals.register(register);
+                statements.extend(quote!(#name = #value;));
+                rest = &rest[2..];
+            } else {
+                statements.extend(self.statement(step));
+                rest = &rest[1..];
+            }
+        }
         self.locals.leave(depth);
         statements
     }

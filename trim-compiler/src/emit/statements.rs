@@ -1,7 +1,7 @@
 //! One Rust statement for each step.
 
 use proc_macro2::{Literal, TokenStream};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 use trim_code::lowered::{
     Arm, Assignment, Cells, Guard, Invocation, Key, Label, Operand, Register, Step, Table, Type,
     Yields,
@@ -235,25 +235,44 @@ impl Printer<'_, '_> {
     }
 
     fn switch(&mut self, term: &Operand, arms: &[Arm], otherwise: &[Step]) -> TokenStream {
-        let term = self.value(term, Type::Borrowed);
+        let loan = self.value(term, Type::Borrowed);
         let subject = match arms.first().map(|arm| arm.key) {
-            Some(Key::Tag(_)) => quote!(#term.tag()),
-            _ => quote!(#term.word()),
+            Some(Key::Tag(_)) => quote!(#loan.tag()),
+            _ => quote!(#loan.word()),
         };
         let mut printed = TokenStream::new();
         for arm in arms {
             let pattern = match arm.key {
                 Key::Tag(op) => self.symbols.tag_pattern(op),
-                Key::Word(word) => {
-                    let word = self.symbols.word(word);
-                    quote!(#word)
-                }
+                Key::Word(word) => self.symbols.word(word).into_token_stream(),
             };
-            let body = self.block(&arm.body);
+            let body = self.arm(term, arm);
+            if arms.len() == 1 {
+                let otherwise = self.otherwise(otherwise);
+                return quote!(if let #pattern = #subject { #body } #otherwise);
+            }
             printed.extend(quote!(#pattern => { #body }));
         }
         let otherwise = self.block(otherwise);
         quote!(match #subject { #printed _ => { #otherwise } })
+    }
+
+    /// Fields that are read under their tag are read with it, which spares the test for a cell.
+    fn arm(&mut self, subject: &Operand, arm: &Arm) -> TokenStream {
+        match (arm.key, &arm.body[..]) {
+            (Key::Tag(op), [Step::Read { term, fields }, rest @ ..])
+                if *subject == Operand::Register(*term) && !self.symbols.signature.layout(op).packs =>
+            {
+                let depth = self.locals.depth();
+                let term = self.register(*term, Type::Borrowed);
+                let tag = self.symbols.tag(op);
+                let fields = self.patterns(fields);
+                let rest = self.block(rest);
+                self.locals.leave(depth);
+                quote!(let [#(#fields),*] = #term.args_of(#tag); #rest)
+            }
+            (_, body) => self.block(body),
+        }
     }
 
     /// An entry is a word and its rewrites. No result is the word 0.

@@ -43,6 +43,8 @@ pub(super) enum Node {
     Suspend(OpId, Vec<NodeId>),
     /// The same, as data over some leaves.
     Template(Vec<(u16, u32)>, Vec<NodeId>),
+    /// Nested operations on floats, spelt as a template, whose inner results need no cells.
+    Floats(Vec<(u16, u32)>, Vec<NodeId>),
     Force([NodeId; 1]),
     /// A term, and the sorts of a retract that it may need.
     Retract([NodeId; 2]),
@@ -69,6 +71,7 @@ impl Node {
             | Self::General(_, args)
             | Self::Suspend(_, args)
             | Self::Template(_, args)
+            | Self::Floats(_, args)
             | Self::Stuck(_, args) => args,
             Self::Force(args) => args,
             Self::Retract(args) => args,

@@ -1,12 +1,14 @@
 //! The tables and the right-side analysis of the matching automata paper.
 
+use trim_code::lowered::Step;
 use trim_code::rule::Rule;
 use trim_compiler::analysis::{automaton_table, show};
 use trim_compiler::lower::right_sides::{Rewritten, RuleBases, rewrite};
 use trim_compiler::unit::Unit;
 use trim_runtime::Priority;
+use trim_runtime::job::Options;
 
-use crate::compile;
+use crate::{compile, reduce};
 
 fn system(equations: &str) -> std::rc::Rc<Unit> {
     compile(&format!(
@@ -59,5 +61,39 @@ fn a_right_side_of_system_e_is_rewritten_at_compile_time() {
     assert_eq!(
         (show(unit.signature(), third, &rhs).as_str(), rewrites),
         ("h(b(Y,a),X)", 1)
+    );
+}
+
+/// The rewrites that the lowered rules of `op` count, case by case.
+fn tallies(unit: &Unit, op: &str) -> Vec<u64> {
+    let mut tallies = Vec::new();
+    let program = unit.lowered().unwrap();
+    for function in program.functions.iter().filter(|it| it.name == op) {
+        function.walk(|step| {
+            if let Step::Tally(rewrites) = step {
+                tallies.push(*rewrites);
+            }
+        });
+    }
+    tallies
+}
+
+#[test]
+fn right_side_analysis_does_some_of_prog2s_rewrites_early_and_still_counts_them() {
+    let unit = system(
+        "eq f(X, a, Y) = c . eq f(X, Y, a) = h(a, a) . eq f(X, b(S, Y), b(T, Z)) = h(b(Y, a), Z) .
+         eq g(X, c) = f(b(a, X), a, b(a, X)) . eq g(X, Y) = f(X, b(X, Y), g(Y, c)) .
+         eq h(b(X, a), c) = g(a, c) . eq h(b(X, a), Y) = f(c, g(X, a), Y) . eq h(X, a) = g(a, X) .",
+    );
+    // `g(X, c)` goes to `c` in one step that counts as two, and `g(Y, c)` is no longer a call.
+    assert_eq!(tallies(&unit, "g"), [2, 3]);
+    let input = "f(g(a, a), b(h(c, a), g(c, b(a, c))), b(h(b(a, a), c), h(b(c, a), b(a, a))))";
+    let reference = Options {
+        stack_machine: true,
+        ..Options::default()
+    };
+    assert_eq!(
+        reduce(&unit, &Options::default(), input).unwrap(),
+        reduce(&unit, &reference, input).unwrap()
     );
 }

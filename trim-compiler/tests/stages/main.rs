@@ -2,7 +2,10 @@
 
 mod automata;
 mod axioms;
+mod checker;
 mod listings;
+mod lowering;
+mod snapshots;
 mod strategies;
 
 use std::rc::Rc;

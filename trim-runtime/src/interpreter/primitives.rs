@@ -10,7 +10,7 @@ use super::bytecode::PrimitiveSite;
 use super::execute::{List, Ports};
 use crate::collection::{self, Cursor, bag, repeats, sequence, terms};
 use crate::heap::Val;
-use crate::machine::Machine;
+use crate::machine::{Machine, floats};
 use crate::matching::subsets::{self, Wanted};
 use crate::matching::{candidates, join, parts, resume};
 
@@ -70,6 +70,11 @@ arms! { m;
     Binary(builtin, op, a: Val<'h>, b: Val<'h>) => m.operate_slowly(builtin, op, a, b),
     UnaryFloat(builtin, op, a: Val<'h>) => tallied(m, |m, tally| m.unary_float(tally, builtin, op, a)),
     BinaryFloat(builtin, op, a: Val<'h>, b: Val<'h>) => tallied(m, |m, tally| m.binary_float(tally, builtin, op, a, b)),
+    FloatOf(term) => floats::value(term),
+    FloatUnary(builtin, x) => floats::unary(builtin, x),
+    FloatBinary(builtin, x, y) => floats::binary(builtin, x, y),
+    FloatTest(builtin, x, y) => floats::test(builtin, x, y),
+    FloatTerm(x) => floats::term(m, x),
     Shortcut(op, places) => shortcut(m, op, places),
 
     Build(op, args: List<_>) => m.build(op, &mut { args }),

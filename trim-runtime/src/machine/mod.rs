@@ -10,6 +10,7 @@ mod builtin;
 mod collection;
 mod constants;
 mod evaluate;
+pub mod floats;
 mod linked;
 mod memo;
 mod operations;

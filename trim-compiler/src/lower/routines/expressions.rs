@@ -1,7 +1,7 @@
 //! The condition and the right side of one rule, as nodes of its routine's graph.
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use trim_code::lowered::{Cells, Word};
 use trim_code::rule::{Path, Rule};
 use trim_code::sharing::Sharing;
@@ -10,6 +10,7 @@ use trim_core::term::Head;
 
 use super::catalog::{Catalog, Purpose};
 use super::matched::Searched;
+use super::floats;
 use crate::lower::Effort;
 use crate::lower::fold::word_of;
 use crate::lower::graph::{Graph, Node, NodeId, RoutineId};
@@ -43,6 +44,8 @@ pub(super) struct Expressions<'a, 'c> {
     /// For each variable, whether it may be a thunk.
     is_lazy: Vec<bool>,
     branch_depth: usize,
+    /// The operations on floats that the expression at hand has more than once.
+    repeated_floats: FxHashSet<Expr>,
 }
 
 fn is_larger(expr: &Expr, symbols: usize) -> bool {
@@ -118,6 +121,7 @@ impl<'a, 'c> Expressions<'a, 'c> {
             positions,
             is_lazy,
             branch_depth: 0,
+            repeated_floats: FxHashSet::default(),
         }
     }
 
@@ -142,6 +146,7 @@ impl<'a, 'c> Expressions<'a, 'c> {
         if applications.count() > MAX_INLINE_TERM {
             self.forced_template(expr)
         } else {
+            self.repeated_floats = floats::repeated(self.signature, expr);
             self.evaluated(expr, context)
         }
     }
@@ -263,6 +268,12 @@ impl<'a, 'c> Expressions<'a, 'c> {
         if let Some(edited) = self.edited_collection(expr, op) {
             return edited;
         }
+        if floats::takes_floats(self.signature, op) && expr.args().iter().any(|arg| self.stays_unboxed(arg)) {
+            let mut code = Vec::new();
+            let mut leaves = IndexSet::default();
+            self.spell_floats(expr, op, &mut code, &mut leaves);
+            return self.add(Node::Floats(code, leaves.into_iter().collect()), expr);
+        }
         if let Some(call) = self.specialized_call(expr, op, context) {
             return call;
         }
@@ -275,6 +286,30 @@ impl<'a, 'c> Expressions<'a, 'c> {
             });
         }
         self.add(self.operation(op, args), expr)
+    }
+
+    /// Whether an operand of an operation on floats is computed on the way, and nowhere else.
+    fn stays_unboxed(&self, operand: &Expr) -> bool {
+        floats::is_arithmetic(self.signature, operand) && !self.repeated_floats.contains(operand)
+    }
+
+    fn spell_floats(
+        &mut self,
+        expr: &Expr,
+        op: OpId,
+        code: &mut Vec<(u16, u32)>,
+        leaves: &mut IndexSet<NodeId, FxBuildHasher>,
+    ) {
+        for arg in expr.args() {
+            match arg.op() {
+                Some(inner) if self.stays_unboxed(arg) => self.spell_floats(arg, inner, code, leaves),
+                _ => {
+                    let leaf = self.evaluated(arg, Context::Inner);
+                    code.push((OpId::NONE.0, leaves.insert_full(leaf).0 as u32));
+                }
+            }
+        }
+        code.push((op.0, expr.args().len() as u32));
     }
 
     /// The node for `op` on arguments that are as its strategy first wants them.

@@ -3,6 +3,7 @@
 
 mod catalog;
 mod expressions;
+mod floats;
 mod matched;
 
 use trim_code::lowered::Cells;

@@ -5,6 +5,7 @@
 mod collection;
 mod counting;
 mod evaluate;
+mod floats;
 mod frame;
 mod matching;
 mod operations;

@@ -52,6 +52,7 @@ impl Writer<'_> {
                 let operands = [Operand::Template(code.clone()), Operand::List(args)];
                 self.invoke(Primitive::Instantiate.of(operands), "term")
             }
+            Node::Floats(ref code, _) => self.floats(code, args),
             Node::Force(_) => self.force(args.remove(0)),
             Node::Retract(_) => self.retract(args),
             Node::Stuck(op, _) => self.invoke(

@@ -115,6 +115,7 @@ macro_rules! arguments {
 arguments! {
     u64: |ports| ports.word(Kind::Number);
     usize: |ports| ports.word(Kind::Number) as usize;
+    f64: |ports| f64::from_bits(ports.word(Kind::Number));
     u16: |ports| ports.word(Kind::Number) as u16;
     OpId: |ports| OpId(ports.take());
     bool: |ports| Ref::immediate(ports.word(Kind::Bool)).is_true();
@@ -173,6 +174,7 @@ outcomes! {
     Val<'h>: Owned,
     Ref<'a, 'h>: Borrowed,
     u64: Number,
+    f64: Number,
     Cursor<'a, 'h>: Cursor,
     Wanted: Wanted,
 }

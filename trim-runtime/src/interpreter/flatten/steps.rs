@@ -53,17 +53,10 @@ impl Flattener<'_> {
                 self.tail_call(*callee, args);
                 return 3;
             }
-            [
-                Step::Invoke { call, results },
-                Step::Assign(assignments),
-                ..,
-            ] if let ([result], [Assignment { to, value }]) = (&results[..], &assignments[..])
-                && *value == Operand::Register(*result)
-                && self.function.type_of(*result) == self.function.type_of(*to)
-                && self.usage.reads(*result) == 1 =>
+            _ if let Some((call, to)) = self.usage.update(self.function, steps) =>
             {
                 self.known_word = None;
-                self.invoke(call, &[*to]);
+                self.invoke(call, &[to]);
             }
             _ => {
                 self.step(&steps[0]);
