@@ -83,6 +83,11 @@ struct Sweeper<'f> {
     has_dropped: bool,
 }
 
+/// Whether a step only chooses among blocks, so that it needs no scope around it.
+fn is_branch(step: &Step) -> bool {
+    step.blocks().next().is_some()
+}
+
 /// Whether a call does nothing but give its results.
 fn is_pure(call: &Invocation) -> bool {
     let row = call.primitive.row();
@@ -122,12 +127,13 @@ impl Sweeper<'_> {
         let before = block.len();
         block.retain(|step| !self.has_no_effect(step));
         self.has_dropped |= block.len() < before;
-        if let Some(Step::Block { label, body }) = block.last_mut()
-            && self.is_idle(*label)
-        {
-            let body = std::mem::take(body);
-            block.pop();
-            block.extend(body);
+        for step in std::mem::take(block) {
+            match step {
+                Step::Block { label, body } if self.is_idle(label) && body.iter().all(is_branch) => {
+                    block.extend(body);
+                }
+                step => block.push(step),
+            }
         }
     }
 

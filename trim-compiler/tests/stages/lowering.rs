@@ -130,8 +130,8 @@ fn a_small_function_is_inlined_and_shares_its_callers_tally() {
 
 #[test]
 fn a_stuck_term_is_made_with_little_code() {
-    let bump = lowered("bump", BUMP);
-    assert_eq!(count(&bump, |step| matches!(step, Step::Release(_, Cells::Seldom))), 1);
+    let rest = lowered("rest", "op rest : List -> List . eq rest(cons(I, L)) = L .");
+    assert!(rest.body.contains(&Step::Release(rest.parameters[0], Cells::Seldom)));
 }
 
 const NORM: &str = "op f : Float Float -> Float . eq f(X, Y) = sqrt((X * X) + (Y * Y)) / X .";

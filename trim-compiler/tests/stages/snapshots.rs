@@ -44,10 +44,10 @@ fn towers() {
 fn streams() {
     check(
         "streams",
-        "obj STREAM is sorts Item Stream . op _:_ : Item Stream -> Stream [strat (1 0)] .
+        "obj STREAM is sorts Item Stream . op _&_ : Item Stream -> Stream [strat (1 0)] .
            op repeat : Item -> Stream . op tail : Stream -> Stream . var X : Item . var Rest : Stream .
-           eq repeat(X) = X : repeat(X) .
-           eq tail(X : Rest) = Rest .
+           eq repeat(X) = X & repeat(X) .
+           eq tail(X & Rest) = Rest .
          endo",
     );
 }

@@ -121,7 +121,9 @@ impl<'a> Writer<'a> {
         if is_whole {
             scope.bind(inside.remove(0).node, Value::Owned(part.term));
         } else {
-            work.moves.push(Step::Release(part.term, part.cells));
+            let is_constant = matches!(part.pattern, Some(Expr::Apply(_, args)) if args.is_empty());
+            let cells = if is_constant { Cells::Seldom } else { part.cells };
+            work.moves.push(Step::Release(part.term, cells));
         }
         for Wanted { path, node } in inside {
             let source = self.positions[path];
