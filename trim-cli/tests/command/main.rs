@@ -17,7 +17,7 @@ use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
 /// The flags of `trim run` that choose the stack machine.
-const STACK_MACHINE: &str = "";
+const STACK_MACHINE: &str = "--stack-machine";
 /// The flags of `trim run` for each engine that reduces innermost.
 const ENGINES: [&str; 3] = ["", STACK_MACHINE, "--native"];
 

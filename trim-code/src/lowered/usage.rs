@@ -49,8 +49,17 @@ impl Usage {
 
     /// If some steps start with a primitive whose one result is only assigned to another register
     /// of its type: that call and that register.
-    pub fn update<'s>(&self, function: &Function, steps: &'s [Step]) -> Option<(&'s Invocation, Register)> {
-        let [Step::Invoke { call, results }, Step::Assign(assignments), ..] = steps else {
+    pub fn update<'s>(
+        &self,
+        function: &Function,
+        steps: &'s [Step],
+    ) -> Option<(&'s Invocation, Register)> {
+        let [
+            Step::Invoke { call, results },
+            Step::Assign(assignments),
+            ..,
+        ] = steps
+        else {
             return None;
         };
         let (&[result], [Assignment { to, value }]) = (&results[..], &assignments[..]) else {

@@ -261,7 +261,8 @@ impl Printer<'_, '_> {
     fn arm(&mut self, subject: &Operand, arm: &Arm) -> TokenStream {
         match (arm.key, &arm.body[..]) {
             (Key::Tag(op), [Step::Read { term, fields }, rest @ ..])
-                if *subject == Operand::Register(*term) && !self.symbols.signature.layout(op).packs =>
+                if *subject == Operand::Register(*term)
+                    && !self.symbols.signature.layout(op).packs =>
             {
                 let depth = self.locals.depth();
                 let term = self.register(*term, Type::Borrowed);

@@ -129,7 +129,9 @@ impl Sweeper<'_> {
         self.has_dropped |= block.len() < before;
         for step in std::mem::take(block) {
             match step {
-                Step::Block { label, body } if self.is_idle(label) && body.iter().all(is_branch) => {
+                Step::Block { label, body }
+                    if self.is_idle(label) && body.iter().all(is_branch) =>
+                {
                     block.extend(body);
                 }
                 step => block.push(step),

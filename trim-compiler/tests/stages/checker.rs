@@ -47,8 +47,14 @@ fn sometimes(then: Vec<Step>) -> Step {
 fn an_owned_term_is_consumed_once() {
     assert_eq!(flaw(vec![RELEASE, FINISH]), None);
     assert_eq!(flaw(vec![FINISH]), Some(Flaw::Leaked(OWNED)));
-    assert_eq!(flaw(vec![RELEASE, RELEASE, FINISH]), Some(Flaw::Empty(OWNED)));
-    assert_eq!(flaw(vec![sometimes(vec![RELEASE]), FINISH]), Some(Flaw::Unbalanced(OWNED)));
+    assert_eq!(
+        flaw(vec![RELEASE, RELEASE, FINISH]),
+        Some(Flaw::Empty(OWNED))
+    );
+    assert_eq!(
+        flaw(vec![sometimes(vec![RELEASE]), FINISH]),
+        Some(Flaw::Unbalanced(OWNED))
+    );
 }
 
 #[test]
@@ -60,7 +66,10 @@ fn a_loop_gives_back_what_it_consumes() {
     }]);
     assert_eq!(flaw(repeat(vec![RELEASE, refill.clone()])), None);
     assert_eq!(flaw(repeat(vec![RELEASE])), Some(Flaw::Unbalanced(OWNED)));
-    assert_eq!(flaw(repeat(vec![refill.clone()])), Some(Flaw::Leaked(OWNED)));
+    assert_eq!(
+        flaw(repeat(vec![refill.clone()])),
+        Some(Flaw::Leaked(OWNED))
+    );
     let uses_loan = vec![sometimes(vec![RELEASE, RETURN_FIELD]), RELEASE, refill];
     let mut body = vec![read(OWNED)];
     body.extend(repeat(uses_loan));
@@ -70,7 +79,10 @@ fn a_loop_gives_back_what_it_consumes() {
 #[test]
 fn a_loan_ends_with_its_lender() {
     assert_eq!(flaw(vec![read(LENT), RELEASE, RETURN_FIELD]), None);
-    assert_eq!(flaw(vec![read(OWNED), RELEASE, RETURN_FIELD]), Some(Flaw::Empty(FIELD)));
+    assert_eq!(
+        flaw(vec![read(OWNED), RELEASE, RETURN_FIELD]),
+        Some(Flaw::Empty(FIELD))
+    );
 }
 
 #[test]
@@ -89,7 +101,10 @@ fn a_call_cannot_both_consume_and_borrow_a_term() {
 
 #[test]
 fn a_register_keeps_to_its_type_and_its_block() {
-    assert_eq!(flaw(vec![RELEASE, Step::Return(LENT.into())]), Some(Flaw::Mistyped(LENT)));
+    assert_eq!(
+        flaw(vec![RELEASE, Step::Return(LENT.into())]),
+        Some(Flaw::Mistyped(LENT))
+    );
     let body = vec![sometimes(vec![read(LENT)]), RELEASE, RETURN_FIELD];
     assert_eq!(flaw(body), Some(Flaw::OutOfScope(FIELD)));
 }
@@ -97,6 +112,12 @@ fn a_register_keeps_to_its_type_and_its_block() {
 #[test]
 fn control_stays_within_the_function() {
     let malformed = |rule| Some(Flaw::Malformed(rule));
-    assert_eq!(flaw(vec![RELEASE]), malformed("no path reaches the end of a function"));
-    assert_eq!(flaw(vec![Step::Break(LOOP)]), malformed("a jump is within its label"));
+    assert_eq!(
+        flaw(vec![RELEASE]),
+        malformed("no path reaches the end of a function")
+    );
+    assert_eq!(
+        flaw(vec![Step::Break(LOOP)]),
+        malformed("a jump is within its label")
+    );
 }

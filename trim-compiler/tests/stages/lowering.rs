@@ -25,11 +25,16 @@ fn count(function: &Function, is_wanted: impl Fn(&Step) -> bool) -> usize {
 }
 
 fn calls(function: &Function) -> usize {
-    count(function, |step| matches!(step, Step::Call { .. } | Step::TailCall { .. }))
+    count(function, |step| {
+        matches!(step, Step::Call { .. } | Step::TailCall { .. })
+    })
 }
 
 fn invocations(function: &Function, primitive: Primitive) -> usize {
-    count(function, |step| matches!(step, Step::Invoke { call, .. } if call.primitive == primitive))
+    count(
+        function,
+        |step| matches!(step, Step::Invoke { call, .. } if call.primitive == primitive),
+    )
 }
 
 const LENGTH: &str = "op len : List -> Int . eq len(nil) = 0 . eq len(cons(I, L)) = 1 + len(L) .";
@@ -66,7 +71,10 @@ fn recursion_under_a_constructor_is_a_loop() {
 
 #[test]
 fn a_tail_call_of_itself_is_a_loop() {
-    let last = lowered("last", "op last : List -> List . eq last(cons(I, L)) = last(L) .");
+    let last = lowered(
+        "last",
+        "op last : List -> List . eq last(cons(I, L)) = last(L) .",
+    );
     assert_eq!(calls(&last), 0);
     assert_eq!(count(&last, |step| *step == Step::Guard(Guard::Loop)), 1);
 }
@@ -80,7 +88,10 @@ fn equal_subterms_and_conditions_are_evaluated_once() {
 
 #[test]
 fn a_tower_is_counted_down_at_once() {
-    assert_eq!(invocations(&lowered("plus", PLUS), Primitive::CountRewrites), 1);
+    assert_eq!(
+        invocations(&lowered("plus", PLUS), Primitive::CountRewrites),
+        1
+    );
 }
 
 #[test]
@@ -95,14 +106,23 @@ fn recursion_over_a_tower_starts_from_the_bottom() {
 fn a_decided_call_is_rewritten_and_counted() {
     let rules = "op f : Peano -> Peano . eq f(M) = plus(M, succ(succ(z))) .";
     let f = lowered("f", &format!("{PLUS} {rules}"));
-    assert_eq!((calls(&f), count(&f, |step| *step == Step::Tally(4))), (0, 1));
+    assert_eq!(
+        (calls(&f), count(&f, |step| *step == Step::Tally(4))),
+        (0, 1)
+    );
 }
 
 #[test]
 fn a_call_with_known_constructors_does_not_build_them() {
     let rules = "op g : List -> Int . eq g(cons(I, nil)) = I . eq g(cons(I, cons(J, L))) = J .
         op f : Int List -> Int . eq f(I, L) = g(cons(I, L)) .";
-    assert_eq!(count(&lowered("f", rules), |step| matches!(step, Step::Build { .. })), 0);
+    assert_eq!(
+        count(&lowered("f", rules), |step| matches!(
+            step,
+            Step::Build { .. }
+        )),
+        0
+    );
     assert_eq!(lowered("g of cons", rules).parameters.len(), 2);
 }
 
@@ -124,14 +144,20 @@ fn a_constant_that_is_a_word_is_folded() {
 fn a_small_function_is_inlined_and_shares_its_callers_tally() {
     let rules = format!("{LENGTH} op twice : Int -> Int . eq twice(I) = I + I .");
     let twice = lowered("twice", &rules);
-    assert_eq!((twice.inlining, twice.tally), (Inlining::Always, Tally::Shared));
+    assert_eq!(
+        (twice.inlining, twice.tally),
+        (Inlining::Always, Tally::Shared)
+    );
     assert_eq!(lowered("len", &rules).tally, Tally::Own);
 }
 
 #[test]
 fn a_stuck_term_is_made_with_little_code() {
     let rest = lowered("rest", "op rest : List -> List . eq rest(cons(I, L)) = L .");
-    assert!(rest.body.contains(&Step::Release(rest.parameters[0], Cells::Seldom)));
+    assert!(
+        rest.body
+            .contains(&Step::Release(rest.parameters[0], Cells::Seldom))
+    );
 }
 
 const NORM: &str = "op f : Float Float -> Float . eq f(X, Y) = sqrt((X * X) + (Y * Y)) / X .";

@@ -9,8 +9,8 @@ use trim_core::signature::{Action, Builtin, Expr, OpId, Progress, Role, Signatur
 use trim_core::term::Head;
 
 use super::catalog::{Catalog, Purpose};
-use super::matched::Searched;
 use super::floats;
+use super::matched::Searched;
 use crate::lower::Effort;
 use crate::lower::fold::word_of;
 use crate::lower::graph::{Graph, Node, NodeId, RoutineId};
@@ -268,7 +268,9 @@ impl<'a, 'c> Expressions<'a, 'c> {
         if let Some(edited) = self.edited_collection(expr, op) {
             return edited;
         }
-        if floats::takes_floats(self.signature, op) && expr.args().iter().any(|arg| self.stays_unboxed(arg)) {
+        if floats::takes_floats(self.signature, op)
+            && expr.args().iter().any(|arg| self.stays_unboxed(arg))
+        {
             let mut code = Vec::new();
             let mut leaves = IndexSet::default();
             self.spell_floats(expr, op, &mut code, &mut leaves);
@@ -302,7 +304,9 @@ impl<'a, 'c> Expressions<'a, 'c> {
     ) {
         for arg in expr.args() {
             match arg.op() {
-                Some(inner) if self.stays_unboxed(arg) => self.spell_floats(arg, inner, code, leaves),
+                Some(inner) if self.stays_unboxed(arg) => {
+                    self.spell_floats(arg, inner, code, leaves)
+                }
                 _ => {
                     let leaf = self.evaluated(arg, Context::Inner);
                     code.push((OpId::NONE.0, leaves.insert_full(leaf).0 as u32));

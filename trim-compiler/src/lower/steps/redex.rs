@@ -122,7 +122,11 @@ impl<'a> Writer<'a> {
             scope.bind(inside.remove(0).node, Value::Owned(part.term));
         } else {
             let is_constant = matches!(part.pattern, Some(Expr::Apply(_, args)) if args.is_empty());
-            let cells = if is_constant { Cells::Seldom } else { part.cells };
+            let cells = if is_constant {
+                Cells::Seldom
+            } else {
+                part.cells
+            };
             work.moves.push(Step::Release(part.term, cells));
         }
         for Wanted { path, node } in inside {

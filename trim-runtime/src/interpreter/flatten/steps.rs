@@ -53,8 +53,7 @@ impl Flattener<'_> {
                 self.tail_call(*callee, args);
                 return 3;
             }
-            _ if let Some((call, to)) = self.usage.update(self.function, steps) =>
-            {
+            _ if let Some((call, to)) = self.usage.update(self.function, steps) => {
                 self.known_word = None;
                 self.invoke(call, &[to]);
             }
