@@ -11,17 +11,8 @@ pub mod markdown;
 mod module;
 mod tables;
 mod term;
-pub mod text;
 
 pub use api::Api;
 pub use hooks::{Linkage, digest};
 pub use module::{compiled_items, executable_items, stub_items, test_function};
 pub use term::{Splice, term_expression};
-
-/// [`executable_items`] as text.
-pub fn executable(
-    units: &[&crate::unit::Unit],
-    has_reductions: bool,
-) -> Result<String, trim_core::error::Error> {
-    Ok(executable_items(units, has_reductions)?.to_string())
-}
