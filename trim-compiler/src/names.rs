@@ -147,10 +147,10 @@ impl Namespace {
 
     /// As [`claim`](Self::claim), but tries `qualifier` after `wanted` before it tries numbers.
     pub fn claim_qualified(&mut self, wanted: &str, qualifier: &str) -> String {
-        let qualified = || format!("{wanted}{qualifier}");
+        let longer = || format!("{wanted}{qualifier}");
         self.take(avoid_keyword(wanted))
-            .or_else(|| self.take(qualified()))
-            .unwrap_or_else(|| self.take_numbered(&qualified()))
+            .or_else(|| self.take(longer()))
+            .unwrap_or_else(|| self.take_numbered(&longer()))
     }
 
     fn take(&mut self, name: String) -> Option<String> {

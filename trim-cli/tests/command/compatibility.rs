@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use crate::{ENGINES, Ran, test_files, trim};
+use crate::{ENGINES, Ran, STACK_MACHINE, test_files, trim};
 
 /// Runs the command in the folder of `file`, since the output names the file.
 fn trim_beside(args: &str, file: &Path) -> Ran {
@@ -14,6 +14,12 @@ fn trim_beside(args: &str, file: &Path) -> Ran {
             .args(args.split_whitespace())
             .arg(file.file_name().unwrap()),
     )
+}
+
+/// Only the stack machine counts rewrites as the listing says. The others share equal subterms.
+fn fixed_lines<'a>(out: &'a str, engine: &str) -> Vec<&'a str> {
+    let is_fixed = |line: &&str| engine == STACK_MACHINE || !line.starts_with("rewrites: ");
+    out.lines().filter(is_fixed).collect()
 }
 
 #[test]
@@ -30,7 +36,8 @@ fn released_files_print_what_they_did() {
         };
         for engine in ENGINES {
             let ran = trim_beside(&format!("run {engine}"), &file).succeeds();
-            assert_eq!(ran.out, expected, "{} {engine}", file.display());
+            let [found, expected] = [&ran.out, &expected].map(|out| fixed_lines(out, engine));
+            assert_eq!(found, expected, "{} {engine}", file.display());
         }
         checked += 1;
     }

@@ -70,9 +70,10 @@ impl Linkage {
             let message = format!("`{}` is not a Rust path or type", item.path);
             return quote::quote_spanned!(span=> ::core::compile_error!(#message););
         };
-        match &item.signature {
-            Some(types) => function(database, name, &path, types),
-            None => quote!(pub type #name = #path;),
+        if let Some(types) = &item.signature {
+            function(database, name, &path, types)
+        } else {
+            quote!(pub type #name = #path;)
         }
     }
 }
@@ -122,19 +123,21 @@ fn function(
         .collect();
     let values = args.iter().enumerate().map(|(place, arg)| {
         let place = Literal::usize_unsuffixed(place);
-        match arg.map(|item| glue_name(database, item)) {
-            Some(foreign) => quote!(__args[#place].downcast_ref::<#foreign>()),
-            None => quote!(super::__runtime::term::FromTerm::from_term(&__args[#place])),
+        if let Some(item) = *arg {
+            let foreign = glue_name(database, item);
+            quote!(__args[#place].downcast_ref::<#foreign>())
+        } else {
+            quote!(super::__runtime::term::FromTerm::from_term(&__args[#place]))
         }
     });
-    let outcome = match result.map(|item| glue_name(database, item)) {
-        Some(foreign) => {
-            quote!(super::__runtime::compiled::foreign_result::<#foreign, _>(__result, __sort))
-        }
-        None => quote!(super::__runtime::term::HookTerm::into_term(
+    let outcome = if let Some(item) = *result {
+        let foreign = glue_name(database, item);
+        quote!(super::__runtime::compiled::foreign_result::<#foreign, _>(__result, __sort))
+    } else {
+        quote!(super::__runtime::term::HookTerm::into_term(
             __result,
             __signature
-        )),
+        ))
     };
     quote! {
         pub fn #name(

@@ -32,30 +32,41 @@ pub(super) fn tables(declared: &Declarations) -> TokenStream {
 
 /// The fields of a row.
 #[derive(Default)]
-struct Fields(TokenStream);
+struct Fields {
+    given: TokenStream,
+    has_blanks: bool,
+}
 
 impl Fields {
     fn set(&mut self, name: &str, value: impl ToTokens) {
         let name = Ident::new(name, Span::call_site());
-        self.0.extend(quote!(#name: #value,));
+        self.given.extend(quote!(#name: #value,));
+    }
+
+    fn set_or_leave(&mut self, name: &str, value: Option<impl ToTokens>) {
+        match value {
+            Some(value) => self.set(name, value),
+            None => self.has_blanks = true,
+        }
     }
 
     fn flag(&mut self, name: &str, is_set: bool) {
-        if is_set {
-            self.set(name, true);
-        }
+        self.set_or_leave(name, is_set.then_some(true));
     }
 
     fn option(&mut self, name: &str, value: Option<impl ToTokens>) {
-        if let Some(value) = value {
-            self.set(name, quote!(Some(#value)));
-        }
+        self.set_or_leave(name, value.map(|value| quote!(Some(#value))));
     }
 
     fn list(&mut self, name: &str, items: impl ExactSizeIterator<Item: ToTokens>) {
-        if items.len() > 0 {
-            self.set(name, quote!(&[#(#items),*]));
-        }
+        self.set_or_leave(name, (items.len() > 0).then(|| quote!(&[#(#items),*])));
+    }
+
+    fn into_row(self, row: &str) -> TokenStream {
+        let row = Ident::new(row, Span::call_site());
+        let given = self.given;
+        let blanks = self.has_blanks.then(|| quote!(..#row::BLANK));
+        quote!(#row { #given #blanks })
     }
 }
 
@@ -76,8 +87,7 @@ fn sort_row(sort: &SortDeclaration) -> TokenStream {
     fields.list("aliases", sort.aliases.iter());
     fields.option("role", sort.role.map(|role| variant("Role", role)));
     fields.flag("foreign", sort.foreign);
-    let Fields(fields) = fields;
-    quote!(SortRow { #fields ..SortRow::BLANK })
+    fields.into_row("SortRow")
 }
 
 fn operator_row(operator: &Operator) -> TokenStream {
@@ -96,23 +106,20 @@ fn operator_row(operator: &Operator) -> TokenStream {
     fields.option("builtin", builtin);
     fields.option("hook", operator.hook.map(Literal::u16_unsuffixed));
     fields.flag("yields", operator.yields);
-    let Fields(fields) = fields;
-    quote!(OperatorRow { #fields ..OperatorRow::BLANK })
+    fields.into_row("OperatorRow")
 }
 
 fn rank_row(rank: &Rank) -> TokenStream {
     let gather = rank.gather.iter().map(|gather| variant("Gather", gather));
+    let precedence = (rank.precedence != 0).then(|| Literal::u8_unsuffixed(rank.precedence));
     let mut fields = Fields::default();
     fields.list("args", rank.args.iter().copied().map(sort));
     fields.set("result", sort(rank.result));
-    if rank.precedence != 0 {
-        fields.set("precedence", Literal::u8_unsuffixed(rank.precedence));
-    }
+    fields.set_or_leave("precedence", precedence);
     fields.list("gather", gather);
     fields.set("origin", &rank.origin);
     fields.flag("computed", rank.computed);
-    let Fields(fields) = fields;
-    quote!(RankRow { #fields ..RankRow::BLANK })
+    fields.into_row("RankRow")
 }
 
 fn strategy(steps: &[i16]) -> TokenStream {

@@ -171,7 +171,7 @@ fn push_spliced(pieces: &mut Pieces, stream: TokenStream, splices: &mut Vec<Spli
     while let Some(token) = rest.first() {
         let Some(value) = spliced_value(rest) else {
             pieces.push(token, |pieces, inside| {
-                push_spliced(pieces, inside, splices)
+                push_spliced(pieces, inside, splices);
             });
             rest = &rest[1..];
             continue;

@@ -33,7 +33,7 @@ pub(super) struct Piece {
 
 /// Collects the pieces of a stream. It must be shown each token, in order.
 pub(super) struct Pieces {
-    pieces: Vec<Piece>,
+    list: Vec<Piece>,
     /// The printed stream, and how much of it has been passed; none once the two disagree.
     printed: String,
     passed: Option<usize>,
@@ -46,7 +46,7 @@ pub(super) struct Pieces {
 impl Pieces {
     pub(super) fn new(stream: &TokenStream) -> Self {
         Self {
-            pieces: Vec::new(),
+            list: Vec::new(),
             printed: stream.to_string(),
             passed: Some(0),
             is_joint: false,
@@ -55,7 +55,7 @@ impl Pieces {
     }
 
     pub(super) fn len(&self) -> usize {
-        self.pieces.len()
+        self.list.len()
     }
 
     /// Passes tokens that are no part of the text.
@@ -70,7 +70,7 @@ impl Pieces {
 
     /// Adds a piece that stands by itself, in place of skipped tokens.
     pub(super) fn push_placeholder(&mut self, name: &str, span: Span) {
-        self.pieces.push(Piece {
+        self.list.push(Piece {
             text: format!(" {name} "),
             span,
             position: None,
@@ -101,12 +101,12 @@ impl Pieces {
         let printed_gap = self.pass(&text);
         let is_joint = std::mem::take(&mut self.is_joint);
         // A lifetime such as `'a` comes as two tokens, and is one piece.
-        if let Some(quote) = self.pieces.last_mut().filter(|last| last.text == "'") {
+        if let Some(quote) = self.list.last_mut().filter(|last| last.text == "'") {
             quote.text.push_str(&text);
             quote.position = position(quote.span.start(), span, &quote.text);
             return;
         }
-        let gap = match self.pieces.last() {
+        let gap = match self.list.last() {
             _ if is_joint => Gap::Nothing,
             Some(last) if !printing_hides_gap(&last.text, &text) => {
                 self.remembers_gaps |= printed_gap == Gap::Nothing;
@@ -115,7 +115,7 @@ impl Pieces {
             _ => Gap::Unknown,
         };
         let position = position(span.start(), span, &text);
-        self.pieces.push(Piece {
+        self.list.push(Piece {
             text,
             span,
             position,
@@ -139,7 +139,7 @@ impl Pieces {
     }
 
     pub(super) fn finish(self) -> Vec<Piece> {
-        let mut pieces = self.pieces;
+        let mut pieces = self.list;
         if !self.remembers_gaps {
             for piece in pieces.iter_mut().filter(|piece| piece.gap == Gap::Space) {
                 piece.gap = Gap::Unknown;

@@ -130,9 +130,11 @@ impl View<'_> {
                 }
             };
         }
+        let has_floats = self.naming.holds(sort, Role::Float);
+        let eq = (!has_floats).then(|| quote!(::core::cmp::Eq));
         quote! {
             #[doc = #doc]
-            #[derive(::core::clone::Clone, ::core::fmt::Debug, ::core::cmp::PartialEq)]
+            #[derive(::core::clone::Clone, ::core::fmt::Debug, ::core::cmp::PartialEq, #eq)]
             pub enum #view {
                 #variants
                 /// A variable, a retract, a stuck conditional or a Rust value.
