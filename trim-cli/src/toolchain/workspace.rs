@@ -85,6 +85,7 @@ pub(super) fn files() -> Vec<File> {
 }
 
 /// The part of a crate's manifest that its library needs, with what it inherits from `root`.
+/// The lock file may lack optional dependencies, so they are left out, and features enable nothing.
 fn standalone_manifest(manifest: &str, root: &str) -> String {
     let [manifest, root] = [manifest, root].map(|text| {
         let table = text.parse::<Table>();
@@ -98,9 +99,11 @@ fn standalone_manifest(manifest: &str, root: &str) -> String {
     }
     let mut standalone = dependencies_of(&manifest, &root);
     standalone.insert("package".into(), package.into());
-    if let Some(features) = manifest.get("features") {
-        standalone.insert("features".into(), features.clone());
+    let mut features = Table::new();
+    for (name, _) in entries(&manifest, "features") {
+        features.insert(name.clone(), Value::Array(Vec::new()));
     }
+    standalone.insert("features".into(), features.into());
     let mut targets = Table::new();
     for (condition, tables) in entries(&manifest, "target") {
         let tables = tables.as_table().expect("a target has tables");
@@ -128,7 +131,9 @@ fn inherited<'a>(own: &Value, root: &'a Table, section: &str, key: &str) -> Opti
 fn dependencies_of(tables: &Table, root: &Table) -> Table {
     let mut dependencies = Table::new();
     for (name, own) in entries(tables, "dependencies") {
-        dependencies.insert(name.clone(), dependency(name, own, root).into());
+        if own.get("optional") != Some(&Value::Boolean(true)) {
+            dependencies.insert(name.clone(), dependency(name, own, root).into());
+        }
     }
     Table::from_iter([("dependencies".to_owned(), dependencies.into())])
 }
@@ -174,14 +179,15 @@ mod tests {
             target.'cfg(unix)'.dependencies.libc.workspace = true
             [dependencies]
             trim-core.workspace = true
-            numbers = { workspace = true, features = ["ratio"], optional = true }"#;
+            numbers = { workspace = true, features = ["ratio"] }
+            extra = { version = "1", optional = true }"#;
         let packaged = r#"
             package = { name = "a", version = "0.1.0", edition = "2024", readme = "README.md" }
             test = [{ name = "absent", path = "tests/absent.rs" }]
             target.'cfg(unix)'.dependencies.libc.version = "0.2"
             [dependencies]
             trim-core.version = "=0.1.0"
-            numbers = { version = "1", features = ["std", "ratio"], optional = true }"#;
+            numbers = { version = "1", features = ["std", "ratio"] }"#;
         let standalone = standalone_manifest(checkout, root);
         assert_eq!(standalone, standalone_manifest(packaged, ""));
         assert!(standalone.contains(r#"path = "../trim-core""#));
