@@ -67,30 +67,29 @@ impl Unit {
         } else {
             optimized(&signature, &rules)
         };
-        Self {
-            scope: Some(scope),
-            rules,
-            ..Self::with_choices(signature, program, choices)
-        }
-    }
-
-    /// A module that is given as TRIM code.
-    pub fn of_program(signature: Signature, program: Program) -> Self {
-        Self::with_choices(signature, program, Choices::default())
-    }
-
-    fn with_choices(signature: Signature, program: Program, choices: Choices) -> Self {
         let lowering: Lowering = match choices.effort() {
             Effort::Plain => |module| lower(module, Effort::Plain).ok(),
             Effort::Optimized => |module| lower(module, Effort::Optimized).ok(),
         };
-        let home = Home::Shared(Arc::new(signature));
+        let unit = Self::of_program(signature, program);
         Self {
-            runnable: Runnable::new(home, program).with_lowering(lowering),
+            runnable: unit.runnable.with_lowering(lowering),
+            scope: Some(scope),
+            rules,
+            choices,
+            ..unit
+        }
+    }
+
+    /// A module that is given as TRIM code. It runs on the stack machine, since code that a person
+    /// wrote may do more than the rules that lift from it.
+    pub fn of_program(signature: Signature, program: Program) -> Self {
+        Self {
+            runnable: Runnable::new(Home::Shared(Arc::new(signature)), program),
             scope: None,
             rules: Vec::new(),
             memo: MemoTable::default(),
-            choices,
+            choices: Choices::default(),
         }
     }
 

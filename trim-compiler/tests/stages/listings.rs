@@ -193,15 +193,7 @@ fn the_stack_machine_says_why_an_instruction_cannot_run() {
     ];
     for (code, cause) in cases {
         let unit = load(&format!("op a : -> S\nBEGINMOD : {code}"));
-        let error = reduce(
-            &unit,
-            &Options {
-                stack_machine: true,
-                ..Options::default()
-            },
-            "a",
-        )
-        .unwrap_err();
+        let error = reduce(&unit, &Options::default(), "a").unwrap_err();
         assert!(error.to_string().ends_with(cause), "{code} {error}");
     }
 }

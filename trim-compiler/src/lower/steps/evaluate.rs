@@ -93,7 +93,7 @@ impl Writer<'_> {
         self.take(&mut scope, root)
     }
 
-    fn take(&self, scope: &mut Scope, node: NodeId) -> Operand {
+    fn take(&mut self, scope: &mut Scope, node: NodeId) -> Operand {
         let usage = Use::Consumed;
         self.operands(scope, &[Input { node, usage }]).remove(0)
     }

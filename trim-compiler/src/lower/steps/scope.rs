@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
-use trim_code::lowered::{Cells, Operand, Register, Word};
+use trim_code::lowered::{Cells, Operand, Register, Type, Word};
 
 use super::writer::Writer;
 use crate::lower::graph::{Node, NodeId};
@@ -123,23 +123,35 @@ impl Writer<'_> {
         }
     }
 
-    /// The operands for the inputs of one step. What they move leaves the scope.
-    pub(super) fn operands(&self, scope: &mut Scope, inputs: &[Input]) -> Vec<Operand> {
+    /// The operands for the inputs of one step. What they move leaves the scope. Consumed ones
+    /// may be used in any order.
+    pub(super) fn operands(&mut self, scope: &mut Scope, inputs: &[Input]) -> Vec<Operand> {
         let mut operands = Vec::new();
         for (place, &Input { node, usage }) in inputs.iter().enumerate() {
             let value = self.value(scope, node);
             scope.count_use(node);
             let mut earlier = inputs[..place].iter();
             let is_lent = earlier.any(|it| it.node == node && it.usage != Use::Consumed);
-            operands.push(match value {
+            let operand = match value {
                 _ if usage == Use::Lent => value.operand(),
                 Value::Owned(term) if !scope.has_more_uses(node) && !is_lent => {
                     scope.values.remove(&node);
+                    self.copy_early(term, &mut operands);
                     term.into()
                 }
                 _ => value.copy(self.graph.cells(node)),
-            });
+            };
+            operands.push(operand);
         }
         operands
+    }
+
+    /// Makes the copies of a term now, before it is moved.
+    fn copy_early(&mut self, term: Register, operands: &mut [Operand]) {
+        for operand in operands {
+            if matches!(operand, Operand::Copy(original, _) if *original == term) {
+                *operand = self.define(Type::Owned, "copy", operand.clone()).into();
+            }
+        }
     }
 }
