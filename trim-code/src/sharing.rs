@@ -79,7 +79,8 @@ enum Shape<'e> {
     Apply(OpId, Vec<usize>),
 }
 
-/// Each branch of a conditional is a region of its own: a stuck conditional must show it unevaluated.
+/// Each branch of a conditional is a region of its own: a stuck conditional must show it
+/// unevaluated.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Region(usize);
 
@@ -98,7 +99,8 @@ struct Finder<'e> {
     classes: Vec<Class<'e>>,
 }
 
-/// The occurrences of each subterm that is worth sharing; a subterm comes before those that hold it.
+/// The occurrences of each subterm that is worth sharing; a subterm comes before those that hold
+/// it.
 pub fn repeated_subterms<'e>(signature: &'e Signature, expr: &'e Expr) -> Vec<Vec<&'e Expr>> {
     let mut finder = Finder {
         signature,

@@ -1,8 +1,8 @@
-//! The runtime of TRIM: signatures, terms, the heap, the stack machine, built-ins, matching modulo axioms,
-//! strategies, and the term parser and printer.
+//! The runtime of TRIM: signatures, terms, the heap, the stack machine, built-ins, matching modulo
+//! axioms, strategies, and the term parser and printer.
 //!
-//! Depend on `trim-obj` instead. It re-exports the items at the root of this crate, and only those are stable;
-//! the modules are for TRIM's own compiler and for the code that it generates.
+//! Depend on `trim-obj` instead. It re-exports the items at the root of this crate, and only those
+//! are stable; the modules are for TRIM's own compiler and for the code that it generates.
 
 pub mod collection;
 pub mod compiled;

@@ -54,9 +54,10 @@ impl Printer<'_, '_> {
             Operand::Word(Word::NONE) if wanted == Type::Owned => quote!(Val::NONE),
             Operand::Word(word) => {
                 let word = self.symbols.word(word);
-                match wanted {
-                    Type::Owned => quote!(Val::immediate(#word)),
-                    _ => quote!(Ref::immediate(#word)),
+                if wanted == Type::Owned {
+                    quote!(Val::immediate(#word))
+                } else {
+                    quote!(Ref::immediate(#word))
                 }
             }
             Operand::Number(number) => Literal::u64_unsuffixed(number).into_token_stream(),

@@ -14,9 +14,10 @@ use super::note;
 
 /// Nothing, one thing, or a tuple.
 fn tuple(items: &[TokenStream]) -> TokenStream {
-    match items {
-        [only] => only.clone(),
-        _ => quote!((#(#items),*)),
+    if let [only] = items {
+        only.clone()
+    } else {
+        quote!((#(#items),*))
     }
 }
 
@@ -236,9 +237,10 @@ impl Printer<'_, '_> {
 
     fn switch(&mut self, term: &Operand, arms: &[Arm], otherwise: &[Step]) -> TokenStream {
         let loan = self.value(term, Type::Borrowed);
-        let subject = match arms.first().map(|arm| arm.key) {
-            Some(Key::Tag(_)) => quote!(#loan.tag()),
-            _ => quote!(#loan.word()),
+        let subject = if arms.iter().any(|arm| matches!(arm.key, Key::Tag(_))) {
+            quote!(#loan.tag())
+        } else {
+            quote!(#loan.word())
         };
         let mut printed = TokenStream::new();
         for arm in arms {
@@ -286,9 +288,10 @@ impl Printer<'_, '_> {
             let term = self.register(self.function.parameters[place], Type::Borrowed);
             let first = self.symbols.tag(domain.first);
             let count = Literal::usize_unsuffixed(domain.count);
-            ordinals.push(match domain.step {
-                Some(_) => quote!(#term.level(#first, #count)),
-                None => quote!(#term.ordinal(#first, #count)),
+            ordinals.push(if domain.step.is_some() {
+                quote!(#term.level(#first, #count))
+            } else {
+                quote!(#term.ordinal(#first, #count))
             });
             let index = format_ident!("index_{place}");
             indices.push(quote!(Some(#index)));

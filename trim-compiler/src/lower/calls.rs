@@ -48,7 +48,8 @@ pub(super) fn analyze(signature: &Signature, routines: &mut [Routine]) -> Vec<Ve
             .callees()
             .map(|callee| costs[callee].unguarded_calls);
         let calls = nested.fold(1, usize::saturating_add);
-        // The graph has no edges to the routine of an associative operator, so it may be in any cycle.
+        // The graph has no edges to the routine of an associative operator, so it may be in any
+        // cycle.
         let is_guarded = is_mutual || signature.op(routine.op).assoc || calls > MAX_UNGUARDED_CALLS;
         let size = match routine.cache {
             Some(Cache::Table(_)) => Some(LOOKUP_SIZE),

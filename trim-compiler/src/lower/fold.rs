@@ -68,7 +68,7 @@ pub(super) fn fold(
         deadline: Some(Instant::now() + PATIENCE),
         ..Limits::default()
     };
-    let folder = Folder {
+    let reducer = Folder {
         module: draft(),
         options: Options {
             limits,
@@ -79,9 +79,9 @@ pub(super) fn fold(
     for candidate in candidates {
         let op = candidate.op;
         if !candidate.domains.is_empty() {
-            let table = folder.table(candidate);
+            let table = reducer.table(candidate);
             folded.tables.extend(table.map(|table| (op, table)));
-        } else if let Some(value) = folder.reduce(&Node::Constant(op)) {
+        } else if let Some(value) = reducer.reduce(&Node::Constant(op)) {
             folded.constants.insert(op, value);
         }
     }

@@ -73,7 +73,8 @@ pub(super) struct Calls {
     pub is_recursive: bool,
     /// Whether calls may nest or multiply without bound unless it looks at the limits on entry.
     pub is_guarded: bool,
-    /// Whether its code, or the look-up in its table, belongs in its callers and shares their tally.
+    /// Whether its code, or the look-up in its table, belongs in its callers and shares their
+    /// tally.
     pub is_inlined: bool,
 }
 

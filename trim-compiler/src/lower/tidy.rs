@@ -15,7 +15,8 @@ pub(super) fn tidy(program: &mut Program) {
     keep_called(program);
 }
 
-/// Returns whether some path reaches the end of the block. `is_left` gathers the labels of `break`s.
+/// Returns whether some path reaches the end of the block. `is_left` gathers the labels of
+/// `break`s.
 fn cut_unreachable(block: &mut Block, is_left: &mut [bool]) -> bool {
     let last = block.iter_mut().position(|step| !goes_on(step, is_left));
     if let Some(last) = last {

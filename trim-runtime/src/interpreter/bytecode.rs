@@ -66,7 +66,8 @@ pub(super) enum Action {
     IfLess { a: Source, b: Source, otherwise: Address },
     IfEqual { a: Source, b: Source, otherwise: Address },
     Switch { term: Source, table: u32 },
-    /// Jumps unless a limit has been reached. Each of the `pending` levels counts as `bytes` of stack.
+    /// Jumps unless a limit has been reached. Each of the `pending` levels counts as `bytes` of
+    /// stack.
     Guard { op: u16, pending: Source, bytes: u8, next: Address },
 
     /// The callee's frame starts at `frame`, where any further arguments are already.

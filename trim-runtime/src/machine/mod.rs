@@ -1,7 +1,8 @@
 //! The state of one reduction, and the operations on terms that every engine shares.
 //!
-//! A term in the heap is in normal form unless it sits under a thunk. The arguments of such an unevaluated term
-//! are again normal forms or thunks. (The step-by-step strategies use no thunks and keep their own marks.)
+//! A term in the heap is in normal form unless it sits under a thunk. The arguments of such an
+//! unevaluated term are again normal forms or thunks. (The step-by-step strategies use no thunks
+//! and keep their own marks.)
 
 mod arithmetic;
 mod budget;

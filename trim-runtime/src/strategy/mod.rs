@@ -21,7 +21,6 @@ mod template;
 mod trace;
 mod walker;
 
-pub use crate::job::matches;
 pub use order::Strategy;
 pub use rules::Rules;
 pub(crate) use stepwise::{Stepwise, all_matches};

@@ -253,6 +253,23 @@ impl Checker<'_> {
                 operands(scope, |step| step.cell(cell))?;
                 self.define(scope, *to, Type::Owned, &none)
             }
+            Step::Begin(_) | Step::Link { .. } | Step::Plug { .. } => {
+                self.partial_step(step, scope)
+            }
+            Step::Call { to, callee, args } => {
+                self.call(scope, *callee, args)?;
+                self.define(scope, *to, Type::Owned, &none)
+            }
+            Step::Lookup(table) => self.lookup(scope, table),
+            Step::Guard(kind) => guard(scope, *kind),
+            Step::Note(_) | Step::Tally(_) | Step::Settle | Step::Rarely => Ok(()),
+            _ => unreachable!("a step that branches is not simple"),
+        }
+    }
+
+    fn partial_step(&self, step: &Step, scope: &mut Scope) -> Result<(), Flaw> {
+        let none = Lenders::new();
+        match step {
             Step::Begin(partial) => {
                 let is_partial = |held| self.type_of(held) == Ok(Type::Partial);
                 let is_first = !scope.unconsumed().any(is_partial);
@@ -280,14 +297,7 @@ impl Checker<'_> {
                 register(scope, *partial, Type::Partial)?;
                 self.define(scope, *to, Type::Owned, &none)
             }
-            Step::Call { to, callee, args } => {
-                self.call(scope, *callee, args)?;
-                self.define(scope, *to, Type::Owned, &none)
-            }
-            Step::Lookup(table) => self.lookup(scope, table),
-            Step::Guard(kind) => guard(scope, *kind),
-            Step::Note(_) | Step::Tally(_) | Step::Settle | Step::Rarely => Ok(()),
-            _ => unreachable!("a step that branches is not simple"),
+            _ => unreachable!("no other step has a partial term"),
         }
     }
 

@@ -53,7 +53,8 @@ impl<'a> RuleBases<'a> {
         self.cycles[a.index()].is_some() && self.cycles[a.index()] == self.cycles[b.index()]
     }
 
-    /// Whether a term of `op` is just its evaluated arguments, so that its symbols can be relied on.
+    /// Whether a term of `op` is just its evaluated arguments, so that its symbols can be relied
+    /// on.
     pub(super) fn is_data(&self, op: OpId) -> bool {
         let operator = self.signature.op(op);
         operator.is_constructor() && !operator.has_axioms() && self.signature.layout(op).eager

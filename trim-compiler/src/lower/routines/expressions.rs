@@ -305,7 +305,7 @@ impl<'a, 'c> Expressions<'a, 'c> {
         for arg in expr.args() {
             match arg.op() {
                 Some(inner) if self.stays_unboxed(arg) => {
-                    self.spell_floats(arg, inner, code, leaves)
+                    self.spell_floats(arg, inner, code, leaves);
                 }
                 _ => {
                     let leaf = self.evaluated(arg, Context::Inner);
