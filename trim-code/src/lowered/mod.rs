@@ -20,5 +20,5 @@ pub use step::{
     Arm, Assignment, Block, Cell, Domain, FunctionId, Guard, Invocation, Key, Label, Listed, Signs,
     SortTest, Step, Table, Test,
 };
-pub use usage::Usage;
+pub use usage::{Access, Usage};
 pub use value::{Cells, Local, Name, Operand, Record, Register, Type, Word};

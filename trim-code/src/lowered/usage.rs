@@ -1,5 +1,7 @@
 //! Which registers and labels of a function are used, and how.
 
+use std::slice::from_ref;
+
 use super::primitive::{Place, Yields};
 use super::program::Function;
 use super::step::{Assignment, Cell, Guard, Invocation, Label, Step, Test};
@@ -72,95 +74,124 @@ impl Usage {
         is_update.then_some((call, *to))
     }
 
-    fn read(&mut self, register: Register) {
-        self.reads[register.index()] += 1;
-    }
-
-    fn operand(&mut self, operand: &Operand) {
-        operand.registers(&mut |register| self.read(register));
-    }
-
-    fn operands(&mut self, operands: &[Operand]) {
-        for operand in operands {
-            self.operand(operand);
-        }
-    }
-
-    fn cell(&mut self, cell: &Cell) {
-        self.operands(&cell.fields);
-        if let Some(spare) = cell.spare {
-            self.read(spare);
-        }
-    }
-
-    fn invocation(&mut self, call: &Invocation) {
-        self.operands(&call.operands);
-        for (place, operand) in call.primitive.row().places.iter().zip(&call.operands) {
-            if matches!(place, Place::Changed(_) | Place::ChangedArray(_)) {
-                operand.registers(&mut |register| self.changed[register.index()] = true);
-            }
-        }
-    }
-
-    fn test(&mut self, test: &Test) {
-        match test {
-            Test::Flag(flag) => self.read(*flag),
-            Test::Is(term, _) => self.operand(term),
-            Test::HasSort(test) => self.read(test.term),
-            Test::Holds(call) => self.invocation(call),
-            Test::Not(test) => self.test(test),
-            Test::All(tests) => {
-                for test in tests {
-                    self.test(test);
-                }
-            }
-        }
-    }
-
     fn step(&mut self, step: &Step, parameters: &[Register]) {
+        step.accesses(&mut |register, access| {
+            self.reads[register.index()] += 1;
+            self.changed[register.index()] |= access == Access::Change;
+        });
         match step {
             Step::Declare(register) => self.declared[register.index()] = true,
-            Step::Let { value, .. } | Step::Return(value) | Step::Switch { term: value, .. } => {
-                self.operand(value);
-            }
             Step::Assign(assignments) => {
                 for assignment in assignments {
                     let target = assignment.to.index();
                     self.changed[target] |= !self.declared[target];
-                    self.operand(&assignment.value);
                 }
             }
-            Step::Decide { test, .. } | Step::If { test, .. } => self.test(test),
-            Step::Invoke { call, .. } | Step::IfSome { call, .. } => self.invocation(call),
-            Step::Release(term, _)
-            | Step::Read { term, .. }
-            | Step::Open { term, .. }
-            | Step::Guard(Guard::Pending(term)) => self.read(*term),
-            Step::Build { cell, .. } => self.cell(cell),
-            Step::Link { partial, cell, .. } => {
-                self.read(*partial);
-                self.changed[partial.index()] = true;
-                self.cell(cell);
-            }
-            Step::Plug { partial, value, .. } => {
-                self.read(*partial);
-                self.operand(value);
-            }
-            Step::Call { args, .. } | Step::TailCall { args, .. } => self.operands(args),
             Step::Lookup(_) => {
-                for &parameter in parameters {
-                    self.read(parameter);
+                for parameter in parameters {
+                    self.reads[parameter.index()] += 1;
                 }
             }
             Step::Break(label) | Step::Continue(label) => self.targeted[label.0] = true,
-            Step::Note(_)
-            | Step::Begin(_)
-            | Step::Tally(_)
-            | Step::Settle
-            | Step::Guard(_)
-            | Step::Rarely
-            | Step::Block { .. }
-            | Step::Loop { .. } => {}
+            _ => {}
+        }
+    }
+}
+
+/// What a step does with the value of a register.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    /// It looks at it, or consumes it.
+    Read,
+    /// It changes it in place.
+    Change,
+}
+
+type Visitor<'v> = &'v mut dyn FnMut(Register, Access);
+
+fn operands(operands: &[Operand], visit: Visitor<'_>) {
+    for operand in operands {
+        operand.registers(&mut |register| visit(register, Access::Read));
+    }
+}
+
+fn cell(cell: &Cell, visit: Visitor<'_>) {
+    operands(&cell.fields, visit);
+    if let Some(spare) = cell.spare {
+        visit(spare, Access::Read);
+    }
+}
+
+fn invocation(call: &Invocation, visit: Visitor<'_>) {
+    for (place, operand) in call.primitive.row().places.iter().zip(&call.operands) {
+        let access = match place {
+            Place::Changed(_) | Place::ChangedArray(_) => Access::Change,
+            _ => Access::Read,
+        };
+        operand.registers(&mut |register| visit(register, access));
+    }
+}
+
+fn question(test: &Test, visit: Visitor<'_>) {
+    match test {
+        Test::Flag(flag) => visit(*flag, Access::Read),
+        Test::Is(term, _) => operands(from_ref(term), visit),
+        Test::HasSort(test) => visit(test.term, Access::Read),
+        Test::Holds(call) => invocation(call, visit),
+        Test::Not(test) => question(test, visit),
+        Test::All(tests) => {
+            for test in tests {
+                question(test, visit);
+            }
+        }
+    }
+}
+
+impl Step {
+    /// Calls `visit` with each register that this step names and needs the value of, its blocks
+    /// aside.
+    pub fn accesses(&self, visit: Visitor<'_>) {
+        match self {
+            Self::Let { value, .. } | Self::Return(value) | Self::Switch { term: value, .. } => {
+                operands(from_ref(value), visit);
+            }
+            Self::Assign(assignments) => {
+                for assignment in assignments {
+                    operands(from_ref(&assignment.value), visit);
+                }
+            }
+            Self::Decide { test, .. } | Self::If { test, .. } => question(test, visit),
+            Self::Invoke { call, .. } | Self::IfSome { call, .. } => invocation(call, visit),
+            Self::Release(term, _)
+            | Self::Read { term, .. }
+            | Self::Open { term, .. }
+            | Self::Guard(Guard::Pending(term)) => visit(*term, Access::Read),
+            Self::Build { cell: built, .. } => cell(built, visit),
+            Self::Link {
+                partial,
+                cell: built,
+                ..
+            } => {
+                visit(*partial, Access::Change);
+                cell(built, visit);
+            }
+            Self::Plug { partial, value, .. } => {
+                visit(*partial, Access::Read);
+                operands(from_ref(value), visit);
+            }
+            Self::Call { args, .. } | Self::TailCall { args, .. } => operands(args, visit),
+            Self::Note(_)
+            | Self::Declare(_)
+            | Self::Begin(_)
+            | Self::Lookup(_)
+            | Self::Tally(_)
+            | Self::Settle
+            | Self::Guard(_)
+            | Self::Rarely
+            | Self::Block { .. }
+            | Self::Loop { .. }
+            | Self::Break(_)
+            | Self::Continue(_) => {}
         }
     }
 }

@@ -7,6 +7,7 @@ mod calls;
 mod components;
 mod fold;
 mod graph;
+mod liveness;
 mod ownership;
 mod resume;
 pub mod right_sides;

@@ -6,11 +6,13 @@ use trim_code::lowered::{
     Style, Usage,
 };
 
+use super::liveness::drop_dead_assignments;
+
 pub(super) fn tidy(program: &mut Program) {
     for function in &mut program.functions {
         let mut is_left = vec![false; function.labels.len()];
         cut_unreachable(&mut function.body, &mut is_left);
-        while drop_unused(function) {}
+        while drop_unused(function) || drop_dead_assignments(function) {}
     }
     keep_called(program);
 }
