@@ -237,8 +237,8 @@ primitives! {
     Concat: WithMachine "terms::concat" [Op, LENT, OWNED, OWNED] -> TERM;
     /// The same for a bag's operator.
     AddBags: WithMachine "terms::add" [Op, LENT, OWNED, OWNED] -> TERM;
-    /// The same, with one copy of each item of this sort.
-    Unite: WithMachine "terms::unite" [Op, LENT, OWNED, OWNED, Sort] -> TERM;
+    /// The same, with one copy of each item of this sort; of two lone items, only if told so.
+    Unite: WithMachine "terms::unite" [Op, LENT, OWNED, OWNED, Sort, BOOL] -> TERM;
     /// A sequence with other items in place of those from a start to an end.
     Patch: WithMachine "terms::patch" [Op, LENT, OWNED, INDEX, INDEX, OWNED] -> TERM;
     /// A bag with another item in place of the one at a position.

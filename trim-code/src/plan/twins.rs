@@ -2,7 +2,7 @@
 
 use trim_core::signature::{Expr, Signature, SortId};
 
-use super::{Cut, Filter, Output, Part, Pick, Plan, PlanStep, Source};
+use super::{Cut, Filter, Output, Part, Pick, Plan, PlanStep, Source, Subset};
 use crate::rule::Rule;
 
 /// If `X` in `X op X` takes any items, it takes all the pairs that there are. This changes `plan` to
@@ -77,5 +77,28 @@ impl Plan {
             [PlanStep::Sort { sort, .. }] => Some(*sort),
             _ => None,
         }
+    }
+
+    /// Whether a rule of a bag's operator applies to every bag that has some one item, and to no
+    /// other. No normal form of the operator can then have that item.
+    pub fn needs_one_item(&self) -> bool {
+        let mut picked = 0;
+        for step in &self.steps {
+            match step {
+                PlanStep::Pick(pick) if pick.bag == 0 => picked += pick.times,
+                PlanStep::Size { from: 0, .. }
+                | PlanStep::Includes { bag: 0, .. }
+                | PlanStep::Subset(Subset { bag: 0, .. })
+                | PlanStep::Rebuild { .. } => return false,
+                PlanStep::Make { part, .. } | PlanStep::PartSort { part, .. }
+                    if part.whole == 0 =>
+                {
+                    return false;
+                }
+                _ => {}
+            }
+        }
+        let is_tested = |output: &Output| output.tested && output.source.register() == 0;
+        picked == 1 && !self.outputs.iter().any(is_tested)
     }
 }

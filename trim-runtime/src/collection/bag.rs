@@ -187,6 +187,7 @@ fn merge<'h>(store: &mut Store<'h>, op: OpId, a: Val<'h>, b: Val<'h>, twins: Twi
             .is_lt()
     };
     let may_append = wide + narrow > LEAF && narrow > 2;
+    let is_plain_leaf = |piece: &Val<'h>| !piece.r().has_mark(Marks::LAYOUT);
     // Adding to multiplicities changes a bag in place, which beats building a new one.
     let is_counting = narrow <= 3 && large.r().has_mark(Marks::REPEATS);
     let piece = if may_append && precedes(&large, wide, &small) {
@@ -199,6 +200,8 @@ fn merge<'h>(store: &mut Store<'h>, op: OpId, a: Val<'h>, b: Val<'h>, twins: Twi
         }
         store.release(small);
         large
+    } else if is_plain_leaf(&large) && is_plain_leaf(&small) {
+        return with_sort(interleave_leaves(store, op, large, small, twins), sort);
     } else {
         // A known sort means that no twins are absorbed, so the result is a piece.
         return with_sort(interleave(store, op, large, small, twins), sort);
@@ -206,7 +209,52 @@ fn merge<'h>(store: &mut Store<'h>, op: OpId, a: Val<'h>, b: Val<'h>, twins: Twi
     from_piece(store, with_sort(piece, sort))
 }
 
+/// Merges two leaves without multiplicities. Small sets do little else, so this avoids branching on
+/// the order of the items, which cannot be predicted.
+#[inline(always)]
+fn interleave_leaves<'h>(
+    store: &mut Store<'h>,
+    op: OpId,
+    a: Val<'h>,
+    b: Val<'h>,
+    twins: Twins,
+) -> Val<'h> {
+    let (xs, ys) = (a.r().fields(), b.r().fields());
+    let mut merged = [Ref::immediate(0); 2 * LEAF];
+    let (mut written, mut read_xs, mut read_ys) = (0, 0, 0);
+    while let (Some(x), Some(y)) = (xs.get(read_xs), ys.get(read_ys)) {
+        let order = store.order(x.r(), y.r());
+        merged[written] = std::hint::select_unpredictable(order.is_le(), x, y).r();
+        written += 1;
+        read_xs += usize::from(order.is_le());
+        read_ys += usize::from(order.is_ge());
+    }
+    let dropped = read_xs + read_ys - written;
+    if dropped > 0 && twins != Twins::Absorb(SortId::UNIVERSAL) {
+        return interleave(store, op, a, b, twins);
+    }
+    for item in if read_xs < xs.len() {
+        &xs[read_xs..]
+    } else {
+        &ys[read_ys..]
+    } {
+        merged[written] = item.r();
+        written += 1;
+    }
+    let mut copies = merged[..written].iter().map(|item| item.dup());
+    let piece = if written <= LEAF {
+        store.cell(cell_tag(op.0), SortId::UNIVERSAL, written, copies)
+    } else {
+        editor(store, op).piece(written, &mut copies)
+    };
+    store.count_rewrites(dropped as u64);
+    store.release(a);
+    store.release(b);
+    piece
+}
+
 /// Merges two pieces in one pass.
+#[inline(never)]
 fn interleave<'h>(
     store: &mut Store<'h>,
     op: OpId,

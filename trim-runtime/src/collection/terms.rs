@@ -64,7 +64,7 @@ pub fn add<'h>(
     term_of(bag::union(store, op, left, right, Twins::Count), identity)
 }
 
-/// The same after `X op X = X`, for items of this sort.
+/// The same after `X op X = X`, for items of this sort. Two lone items may be left as they are.
 #[inline(always)]
 pub fn unite<'h>(
     store: &mut Store<'h>,
@@ -73,12 +73,16 @@ pub fn unite<'h>(
     left: Val<'h>,
     right: Val<'h>,
     sort: u16,
+    unites_lone_items: bool,
 ) -> Val<'h> {
     let [left, right] = [into_items(left, identity), into_items(right, identity)];
-    term_of(
-        bag::union(store, op, left, right, Twins::Absorb(SortId(sort))),
-        identity,
-    )
+    let has_collection = left.r().is_cell_of(op) || right.r().is_cell_of(op);
+    let twins = if unites_lone_items || has_collection {
+        Twins::Absorb(SortId(sort))
+    } else {
+        Twins::Count
+    };
+    term_of(bag::union(store, op, left, right, twins), identity)
 }
 
 /// [`sequence::patch`] for terms.

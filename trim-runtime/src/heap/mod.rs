@@ -28,8 +28,8 @@ use cells::claim;
 pub(crate) use fields::Marks;
 pub use side_stack::on_side_stack;
 pub(crate) use side_stack::{SideStack, StackRegion, stack_pointer};
-pub(crate) use word::reserved;
 use word::Header;
+pub(crate) use word::reserved;
 pub use word::{Ref, Val, cell_tag, constant_tag, int_word, rarely, tower_word};
 
 /// Invariant in `'h`, and neither `Send` nor `Sync`.

@@ -97,7 +97,7 @@ arms! { m;
     Collect(op, list: List<_>) => m.collect_redex(op, &mut { list }),
     Concat(op, term, owned, owned2) => terms::concat(m, op, term, owned, owned2),
     AddBags(op, term, owned, owned2) => terms::add(m, op, term, owned, owned2),
-    Unite(op, term, owned, owned2, sort) => terms::unite(m, op, term, owned, owned2, sort),
+    Unite(op, term, owned, owned2, sort, truth) => terms::unite(m, op, term, owned, owned2, sort, truth),
     Patch(op, term, owned, index, index2, owned2) => terms::patch(m, op, term, owned, index, index2, owned2),
     Exchange(op, owned, index, owned2) => bag::exchange(m, op, owned, index, owned2),
 

@@ -142,6 +142,7 @@ pub fn is_available(
 }
 
 /// The bit that stands for `op` in [`tops`]. Several operators share each.
+#[inline(always)]
 pub const fn top_bit(op: OpId) -> u64 {
     1 << (op.0 % 64)
 }

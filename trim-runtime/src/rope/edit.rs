@@ -139,7 +139,7 @@ impl<'h> Editor<'_, 'h> {
     }
 
     /// Gives the item at `position` another multiplicity, of one or more.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn set_multiplicity(&mut self, piece: &mut Val<'h>, position: usize, times: usize) {
         let Spot { leaf, index } = self.descend(piece, position, 0, Marks::REPEATS);
         let entry = &mut self.heap.edit(leaf, Marks::REPEATS, 0)[index];

@@ -32,7 +32,7 @@ pub(crate) fn multiplicity(entry: Ref<'_, '_>) -> usize {
 }
 
 /// The entry that has the item of `entry` this many times, which is at least once.
-#[inline]
+#[inline(always)]
 pub(crate) fn repeated<'h>(heap: &mut Heap<'h>, mut entry: Val<'h>, times: usize) -> Val<'h> {
     let count = Val::int(times as i64);
     match (is_repeat(entry.r()), times) {

@@ -2,7 +2,7 @@
 
 use trim_core::signature::{
     Builtin, Expr, Form, Gather, Identity, MAX_ARITY, MAX_OPERATORS, MAX_PRECEDENCE, MAX_SORTS,
-    OpId, Operator, Rank, Role, Sort, SortId,
+    OpId, Operator, Rank, Role, SortDeclaration, SortId,
 };
 
 use super::Reader;
@@ -62,9 +62,9 @@ impl Reader<'_, '_> {
         }
         let sort = SortId(self.declared.sorts.len() as u16);
         self.sorts.insert(name.clone(), sort);
-        self.declared.sorts.push(Sort {
+        self.declared.sorts.push(SortDeclaration {
             name,
-            ..Sort::default()
+            ..SortDeclaration::default()
         });
         Ok(sort)
     }

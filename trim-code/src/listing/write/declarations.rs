@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Formatter};
 
-use trim_core::signature::{OpId, Operator, Rank, Sort};
+use trim_core::signature::{OpId, Operator, Rank, SortDeclaration};
 
 use super::{Writer, literal_word, write_words};
 use crate::instruction::Instruction;
@@ -91,7 +91,7 @@ impl Writer<'_> {
     }
 }
 
-fn sort_declaration(f: &mut Formatter<'_>, sort: &Sort) -> fmt::Result {
+fn sort_declaration(f: &mut Formatter<'_>, sort: &SortDeclaration) -> fmt::Result {
     write!(f, "sort {}", quote(&sort.name))?;
     if let Some(role) = sort.role {
         write!(f, " role {}", role.word())?;

@@ -117,7 +117,7 @@ impl<'a> Planner<'a> {
             signature,
             rule,
             steps: Vec::new(),
-            registers: if is_assoc { 1 } else { rule.args.len() },
+            registers: if is_assoc { 1 } else { rule.args.len().max(1) },
             goals: Vec::new(),
             bindings,
             matched: Matched::default(),
@@ -479,7 +479,7 @@ impl<'a> Planner<'a> {
         let own_terms = rule.right_parts().filter(|part| part.op() == Some(rule.op));
         let put_back = own_terms.flat_map(Expr::args).filter(is_it).count();
         let is_only_put_back = put_back == rule.right_parts().filter(is_it).count();
-        // A specialized rule lists variables that its left side no longer has. Nothing reads them.
+        // A rule that is applied by hand, from right to left, may have variables that it does not bind.
         let source = binding.source.clone().unwrap_or(Source::Register(0));
         Output {
             source,

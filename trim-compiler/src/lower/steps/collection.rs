@@ -12,6 +12,15 @@ use crate::lower::search::Edit;
 /// The runtime puts more parts together, in a balanced way.
 const MAX_JOINED: usize = 8;
 
+/// An equation `X op X = X`.
+#[derive(Clone, Copy)]
+struct Idempotence {
+    /// The sort of `X`.
+    sort: SortId,
+    /// Otherwise an earlier equation may apply to an item that no collection has held yet.
+    is_first: bool,
+}
+
 impl Writer<'_> {
     /// The routine with the equations of an associative operator, if it has any.
     fn routine_of(&self, op: OpId) -> Option<RoutineId> {
@@ -22,12 +31,31 @@ impl Writer<'_> {
         found.ok()
     }
 
-    /// The sort of the items to which the first equation of `op` applies, if that is `X op X = X`.
-    /// It is then applied while the parts are put together.
-    fn idempotent_sort(&self, op: OpId) -> Option<SortId> {
-        let first = self.routines[self.routine_of(op)?].cases.first()?;
-        let sort = first.search.as_ref()?.plan.idempotent_sort(&first.rule);
-        sort.filter(|_| !self.signature.layout(op).volatile)
+    /// The equation `X op X = X`, if it would be the first to apply to whichever equal items these
+    /// parts have. It can then be applied while they are put together.
+    fn idempotence(&self, op: OpId, parts: &[NodeId]) -> Option<Idempotence> {
+        let is_redex_part = |&part: &NodeId| {
+            let is_matched = matches!(
+                self.graph.node(part),
+                Node::At(_) | Node::Matched(..) | Node::Edit(..)
+            );
+            is_matched && op == self.routine.op
+        };
+        let joins_normal_forms = parts.len() == 2 && !parts.iter().any(is_redex_part);
+        if self.signature.layout(op).volatile {
+            return None;
+        }
+        for (index, case) in self.routines[self.routine_of(op)?].cases.iter().enumerate() {
+            let plan = &case.search.as_ref()?.plan;
+            if let Some(sort) = plan.idempotent_sort(&case.rule) {
+                let is_first = index == 0;
+                return Some(Idempotence { sort, is_first });
+            }
+            if !joins_normal_forms || !plan.needs_one_item() {
+                break;
+            }
+        }
+        None
     }
 
     /// The term of `op` with these parts, before its equations are tried. Single items are added to
@@ -42,13 +70,14 @@ impl Writer<'_> {
         let is_item =
             |node: &NodeId| matches!(self.graph.node(*node), Node::Word(_) | Node::Construct(..));
         let largest = nodes.iter().rposition(|node| !is_item(node)).unwrap_or(0);
+        let idempotence = self.idempotence(op, nodes);
         let mut after = parts.split_off(largest).into_iter();
         let mut whole = after.next().unwrap_or(Word::NONE.into());
         for part in parts.into_iter().rev() {
-            whole = self.join_two(op, identity, part, whole);
+            whole = self.join_two(op, identity, idempotence, [part, whole]);
         }
         for part in after {
-            whole = self.join_two(op, identity, whole, part);
+            whole = self.join_two(op, identity, idempotence, [whole, part]);
         }
         match whole {
             Operand::Register(term) if self.function.locals[term.index()].ty == Type::Owned => term,
@@ -56,7 +85,13 @@ impl Writer<'_> {
         }
     }
 
-    fn join_two(&mut self, op: OpId, identity: Word, left: Operand, right: Operand) -> Operand {
+    fn join_two(
+        &mut self,
+        op: OpId,
+        identity: Word,
+        idempotence: Option<Idempotence>,
+        [left, right]: [Operand; 2],
+    ) -> Operand {
         if left == Word::NONE.into() {
             return right;
         }
@@ -64,8 +99,10 @@ impl Writer<'_> {
             return left;
         }
         let operands = vec![op.into(), identity.into(), left, right];
-        let call = match self.idempotent_sort(op) {
-            Some(sort) => Primitive::Unite.of([operands, vec![sort.into()]].concat()),
+        let call = match idempotence {
+            Some(Idempotence { sort, is_first }) => {
+                Primitive::Unite.of([operands, vec![sort.into(), Operand::Bool(is_first)]].concat())
+            }
             None if self.signature.op(op).comm => Primitive::AddBags.of(operands),
             None => Primitive::Concat.of(operands),
         };
@@ -107,7 +144,7 @@ impl Writer<'_> {
             return self.general_call(op, parts);
         };
         let callee = self.routine_of(op).filter(|&callee| {
-            let is_done_by_joining = parts.len() > 1 && self.idempotent_sort(op).is_some();
+            let is_done_by_joining = parts.len() > 1 && self.idempotence(op, nodes).is_some();
             self.routines[callee].cases.len() > 1 || !is_done_by_joining
         });
         let Some(callee) = callee else {

@@ -27,7 +27,7 @@ const ALLOWANCE: usize = 64;
 /// The most rules in one automaton.
 const MAX_GROUP: usize = 512;
 /// The most constructors that an inline sort test lists.
-const MAX_LISTED: usize = 12;
+const MAX_LISTED: usize = 48;
 
 /// Consecutive rules that one automaton matches.
 struct Group {
