@@ -1,7 +1,7 @@
 //! The properties of the fuzz targets, on their seeds and on seeded mutations of those.
 
 #[path = "../fuzz/src/lib.rs"]
-mod properties;
+pub mod properties;
 
 use proptest::prelude::*;
 use proptest::sample::Index;

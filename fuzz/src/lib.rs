@@ -10,8 +10,8 @@ use trim_compiler::unit::Unit;
 use trim_core::parser::parse_text;
 use trim_core::signature::SortId;
 use trim_core::term::{Node, PrintStyle, to_text};
-use trim_runtime::job::{Job, Options, Subject};
 use trim_runtime::limits::Limits;
+use trim_runtime::reduction::job::{Job, Options, Subject};
 use trim_runtime::{Input, StoredTerm, Term};
 
 /// The memory that a stored term may take.

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use trim_compiler::unit::Choices;
-use trim_runtime::job::Options;
 use trim_runtime::limits::Limits;
-use trim_runtime::report::Display;
+use trim_runtime::reduction::job::Options;
+use trim_runtime::reduction::report::Details;
 use trim_runtime::{Priority, Strategy};
 
 /// Runs, checks and compiles OBJ3 specifications. Without a command it is an interactive environment.
@@ -175,12 +175,12 @@ impl How {
         }
     }
 
-    pub(crate) fn display(&self) -> Display {
-        Display {
+    pub(crate) fn details(&self) -> Details {
+        Details {
             trace: self.trace,
             profile: self.profile,
             why: self.why,
-            ..Display::default()
+            ..Details::default()
         }
     }
 }

@@ -38,7 +38,7 @@ impl Console {
     pub(crate) fn new() -> Self {
         let color = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
         Self {
-            out: trim_runtime::report::standard_output(),
+            out: trim_runtime::reduction::report::standard_output(),
             failed: false,
             color,
         }

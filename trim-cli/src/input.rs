@@ -59,7 +59,7 @@ impl Input {
         let mut session = Session::default();
         session.choices = how.choices();
         session.options = how.options();
-        session.display = how.display();
+        session.details = how.details();
         Self {
             session,
             listed: Vec::new(),

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use trim_compiler::session::Reduction;
 use trim_compiler::unit::Unit;
-use trim_runtime::report::heading;
+use trim_runtime::reduction::report::heading;
 use trim_runtime::script::{self, Script};
 
 use crate::arguments::How;
@@ -84,7 +84,7 @@ impl Commands {
                         expected: reduction.expected.as_ref(),
                         place: &sources.place(reduction.span),
                         options: &options,
-                        display: reduction.display,
+                        details: reduction.details,
                     });
                 }
             }

@@ -7,8 +7,8 @@ use trim_compiler::diagnostic::Diagnostic;
 use trim_compiler::session::{Event, Reduction, Session};
 use trim_compiler::source::{Sources, Span};
 use trim_runtime::Cancel;
-use trim_runtime::job::{Options, Subject};
-use trim_runtime::report::{Failure, Report, heading};
+use trim_runtime::reduction::job::{Options, Subject};
+use trim_runtime::reduction::report::{Failure, Report, heading};
 use trim_runtime::script::test_failure;
 
 use crate::arguments::How;
@@ -86,7 +86,7 @@ impl Runner {
         let report = Report {
             module: &unit.runnable,
             options: &self.options,
-            display: reduction.display,
+            details: reduction.details,
             memo: Some(&unit.memo),
             keep: reduction.expected.is_some(),
         };

@@ -10,7 +10,7 @@ use trim_core::error::Error;
 use trim_core::signature::Signature;
 use trim_core::term::Home;
 use trim_runtime::machine::MemoTable;
-use trim_runtime::module::{Lowering, Module as Runnable};
+use trim_runtime::reduction::module::{Lowering, Module as Runnable};
 
 use crate::flatten::{Flat, flatten};
 use crate::lower::{Effort, lower};

@@ -1,5 +1,5 @@
-//! The runtime of TRIM: signatures, terms, the heap, the stack machine, built-ins, matching modulo
-//! axioms, strategies, and the term parser and printer.
+//! The runtime of TRIM: the heap, numbers and collections, matching modulo axioms, the engines, and
+//! what generated code calls.
 //!
 //! Depend on `trim-obj` instead. It re-exports the items at the root of this crate, and only those
 //! are stable; the modules are for TRIM's own compiler and for the code that it generates.
@@ -8,27 +8,21 @@ pub mod collection;
 pub mod compiled;
 pub mod heap;
 mod interpreter;
-pub mod job;
 pub mod limits;
 pub mod machine;
 pub mod matching;
-pub mod module;
-pub mod native;
 mod number;
-mod reducer;
-pub mod report;
+pub mod reduction;
 mod rope;
 pub mod script;
 mod stack_machine;
 pub mod store;
 pub mod strategy;
-mod typed;
-pub mod words;
 
 pub use limits::Cancel;
 pub use num_bigint::{BigInt, BigUint};
 pub use num_rational::BigRational;
-pub use reducer::{Profile, Reducer, Run};
+pub use reduction::reducer::{Profile, Reducer, Run};
 pub use strategy::{Mismatch, Rules, Step, Strategy, Stuck, Tactic};
 pub use trim_code::automaton::Priority;
 pub use trim_code::rule::Equation;

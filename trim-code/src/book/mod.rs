@@ -62,7 +62,7 @@ pub struct RuleBook {
     /// The rules, grouped by operator.
     pub rules: Vec<Rule>,
     /// Whether searches find every match, as they need not for rewriting.
-    pub exhaustive: bool,
+    exhaustive: bool,
     home: Home,
     facts: Vec<RuleFacts>,
     /// Indexed by operator.

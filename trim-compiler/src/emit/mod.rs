@@ -24,8 +24,8 @@ const MAX_NOTE: usize = 300;
 
 /// The items of a Rust module that holds the native code of `unit`, and `ENTRIES`, its table.
 ///
-/// The module must import `trim_runtime::native::*`. This fails only for a listing that no compiler
-/// wrote.
+/// The module must import `trim_runtime::compiled::native::*`. This fails only for a listing
+/// that no compiler wrote.
 pub fn native_items(unit: &Unit) -> Result<TokenStream, Error> {
     Ok(items(unit.signature(), &*unit.lowered()?))
 }

@@ -6,7 +6,7 @@ use trim_code::lowered::{
     Arm, Assignment, Cells, Guard, Invocation, Key, Label, Operand, Register, Step, Table, Type,
     Yields,
 };
-use trim_runtime::words::bits;
+use trim_runtime::store::words::bits;
 
 use super::expressions::tokens;
 use super::function::Printer;

@@ -9,10 +9,10 @@ use trim_code::rule::Rule;
 use trim_core::literal::Literal;
 use trim_core::signature::{Expr, OpId, Signature, SortId};
 use trim_core::term::{Head, Node, View};
-use trim_runtime::job::{Job, Options, Subject};
 use trim_runtime::limits::Limits;
-use trim_runtime::module::Module;
-use trim_runtime::words::bits;
+use trim_runtime::reduction::job::{Job, Options, Subject};
+use trim_runtime::reduction::module::Module;
+use trim_runtime::store::words::bits;
 
 /// The rewrites for one result.
 const MAX_REWRITES: u64 = 256;

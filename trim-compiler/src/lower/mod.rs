@@ -22,7 +22,7 @@ use trim_code::lowered::Checked;
 use trim_code::rule::Rule;
 use trim_core::error::Error;
 use trim_core::signature::Signature;
-use trim_runtime::module::Module;
+use trim_runtime::reduction::module::Module;
 
 use self::fold::Folded;
 

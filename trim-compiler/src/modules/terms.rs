@@ -1,7 +1,7 @@
 //! Parsing the terms of a module, and turning the parser's complaints into diagnostics.
 
 use trim_code::rule::MAX_RULE_DEPTH;
-use trim_core::parser::{Atom, Candidate, ConstituentKind, ParseError, Phrase as Input, Readings};
+use trim_core::parser::{Atom, Candidate, ConstituentKind, ParseError, Readings, Sentence};
 use trim_core::signature::{Role, Signature, SortId};
 
 use super::database::Database;
@@ -14,14 +14,14 @@ use crate::source::Sources;
 use crate::syntax::{EquationSyntax, Phrase};
 
 impl Database {
-    /// The parser's input for a phrase.
-    pub fn input<'a>(
+    /// A phrase as the parser takes it.
+    pub fn sentence<'a>(
         &'a self,
         signature: &'a Signature,
         variables: &'a [(String, SortId)],
         phrase: &'a Phrase,
-    ) -> Input<'a> {
-        input(&self.sources, signature, variables, phrase)
+    ) -> Sentence<'a> {
+        sentence(&self.sources, signature, variables, phrase)
     }
 
     /// A parse error as a diagnostic; none if an earlier mistake in `module` explains it.
@@ -30,13 +30,13 @@ impl Database {
     }
 }
 
-fn input<'a>(
+fn sentence<'a>(
     sources: &'a Sources,
     signature: &'a Signature,
     variables: &'a [(String, SortId)],
     phrase: &'a Phrase,
-) -> Input<'a> {
-    Input {
+) -> Sentence<'a> {
+    Sentence {
         signature,
         text: &sources.file(phrase.span.file).text,
         tokens: &phrase.tokens,
@@ -135,8 +135,8 @@ impl<'a> TermParser<'a> {
         &self.declared_variables[index]
     }
 
-    fn input<'p>(&'p self, phrase: &'p Phrase) -> Input<'p> {
-        input(self.sources, &self.scope.signature, &self.variables, phrase)
+    fn sentence<'p>(&'p self, phrase: &'p Phrase) -> Sentence<'p> {
+        sentence(self.sources, &self.scope.signature, &self.variables, phrase)
     }
 
     fn failure(&self, phrase: &Phrase, error: ParseError) -> Mistake {
@@ -145,8 +145,8 @@ impl<'a> TermParser<'a> {
 
     /// The best reading whose sort is `wanted`, or failing that the best of all.
     pub(super) fn term(&self, phrase: &Phrase, wanted: impl Fn(SortId) -> bool) -> Checked<Parsed> {
-        let input = self.input(phrase);
-        let readings = input
+        let sentence = self.sentence(phrase);
+        let readings = sentence
             .parse(wanted)
             .map_err(|error| self.failure(phrase, error))?;
         let best = readings
@@ -180,16 +180,16 @@ impl<'a> TermParser<'a> {
     pub(super) fn sides(&self, syntax: &EquationSyntax) -> Checked<Sides> {
         let EquationSyntax { lhs, rhs, .. } = syntax;
         let signature = &self.scope.signature;
-        let left_input = self.input(lhs);
-        let left = left_input
+        let left_sentence = self.sentence(lhs);
+        let left = left_sentence
             .parse(|_| true)
             .map_err(|error| self.failure(lhs, error))?;
         let is_related = |sort| {
             let mut candidates = left.candidates.iter();
             candidates.any(|candidate| signature.order.connected(candidate.sort, sort))
         };
-        let right_input = self.input(rhs);
-        let right = right_input.parse(is_related).map_err(|error| {
+        let right_sentence = self.sentence(rhs);
+        let right = right_sentence.parse(is_related).map_err(|error| {
             self.stray_condition(syntax)
                 .or_else(|| self.failure(rhs, error))
         })?;

@@ -27,7 +27,7 @@ pub fn compiled_items(unit: &Unit, hooks: &[TokenStream]) -> Result<TokenStream,
             });
 
         mod __native {
-            use super::__runtime::native::*;
+            use super::__runtime::compiled::native::*;
 
             #native
         }

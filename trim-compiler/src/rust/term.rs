@@ -39,8 +39,8 @@ pub fn term_expression(
     );
 
     let failure = |error| database.parse_failure(module, phrase, error);
-    let input = database.input(signature, &variables, phrase);
-    let readings = input.parse(|_| true).map_err(failure)?;
+    let sentence = database.sentence(signature, &variables, phrase);
+    let readings = sentence.parse(|_| true).map_err(failure)?;
     let best = readings.best().map_err(failure)?;
     if matches!(best.sort, ANY_SORT | SortId::UNIVERSAL) {
         return Diagnostic::error(phrase.span, "the sort of this term is not known")

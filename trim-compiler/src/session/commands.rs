@@ -11,7 +11,7 @@ use crate::syntax::{ModuleExpr, Statement};
 pub(super) const HELP: &str = "\
 obj NAME is .. endo, th, make, view     define a module or a view
 in FILE                                 read a file
-red [in MODULE :] TERM .                reduce a term on the stack machine
+red [in MODULE :] TERM .                reduce a term
 why [in MODULE :] TERM .                reduce it, and say why it is stuck
 parse TERM .                            show how a term is grouped
 test reduction TERM expect: TERM .      reduce a term and check the result

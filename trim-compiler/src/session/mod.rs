@@ -19,8 +19,8 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 use trim_core::term::Node;
-use trim_runtime::job::Options;
-use trim_runtime::report::Details;
+use trim_runtime::reduction::job::Options;
+use trim_runtime::reduction::report::Details;
 
 pub use definitions::Definition;
 pub use input::is_complete;
@@ -43,7 +43,7 @@ pub struct Reduction {
     /// The result that a `test reduction` expects.
     pub expected: Option<Node>,
     /// What to print.
-    pub display: Details,
+    pub details: Details,
     /// For `run`, its options: the term is for the module's executable.
     pub run: Option<Vec<String>>,
     /// The command.
@@ -78,7 +78,7 @@ pub struct Session {
     /// How `apply` and `call-that` reduce.
     pub options: Options,
     /// What reductions print.
-    pub display: Details,
+    pub details: Details,
     /// Whether to warn of constructor cases that no equation matches.
     pub coverage: bool,
     /// The folder that `in` starts from in text that is not a file.

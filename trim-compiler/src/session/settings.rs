@@ -31,23 +31,23 @@ struct Switch {
 const SWITCHES: &[Switch] = &[
     Switch {
         name: "trace",
-        get: |session| session.display.trace,
-        set: |session, on| session.display.trace = on,
+        get: |session| session.details.trace,
+        set: |session, on| session.details.trace = on,
     },
     Switch {
         name: "profile",
-        get: |session| session.display.profile,
-        set: |session, on| session.display.profile = on,
+        get: |session| session.details.profile,
+        set: |session, on| session.details.profile = on,
     },
     Switch {
         name: "stats",
-        get: |session| !session.display.no_stats,
-        set: |session, on| session.display.no_stats = !on,
+        get: |session| !session.details.no_stats,
+        set: |session, on| session.details.no_stats = !on,
     },
     Switch {
         name: "print with parens",
-        get: |session| session.display.parentheses,
-        set: |session, on| session.display.parentheses = on,
+        get: |session| session.details.parentheses,
+        set: |session, on| session.details.parentheses = on,
     },
     Switch {
         name: "include BOOL",

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use trim_core::parser::{Atom, ConstituentKind};
 use trim_core::signature::{Signature, SortId};
 use trim_core::term::{Node, PrintStyle, View, excerpt, to_text};
-use trim_runtime::job::{Job, Subject};
+use trim_runtime::reduction::job::{Job, Subject};
 
 use super::transfer::transfer;
 use super::{Event, Reduction, Session};
@@ -72,7 +72,7 @@ impl Session {
         let failure = |error| self.database.parse_failure(module, phrase, error);
         let input = self
             .database
-            .input(signature, &signature.declared.variables, phrase);
+            .sentence(signature, &signature.declared.variables, phrase);
         let readings = input.parse(wanted).map_err(failure)?;
         let best = readings.best().map_err(failure)?;
         let mut first_variable = None;
@@ -93,7 +93,7 @@ impl Session {
             unit: unit.clone(),
             term: term.clone(),
             expected: None,
-            display: self.display,
+            details: self.details,
             run: None,
             span,
         }
@@ -131,7 +131,7 @@ impl Session {
                 return Ok(());
             }
             TermAction::Reduce => {}
-            TermAction::Why => reduction.display.why = true,
+            TermAction::Why => reduction.details.why = true,
             TermAction::Run { options } => reduction.run = Some(options),
             TermAction::Test { expected } => {
                 let is_related = |sort| signature.order.connected(term.sort(signature), sort);
@@ -158,8 +158,9 @@ impl Session {
     pub(super) fn reduce_now(&self, unit: &Unit, term: &Node, span: Span) -> Checked<Node> {
         Job::new(&unit.runnable, &self.options)
             .run(Subject::Node(term), |machine, outcome| {
-                machine.export(outcome.term.r())
+                machine.export_limited(outcome.term.r())
             })
+            .flatten()
             .or_else(|error| Diagnostic::error(span, error.to_string()).fail())
     }
 

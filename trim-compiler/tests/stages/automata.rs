@@ -6,7 +6,7 @@ use trim_compiler::analysis::{automaton_table, show};
 use trim_compiler::lower::right_sides::{Rewritten, RuleBases, rewrite};
 use trim_compiler::unit::Unit;
 use trim_runtime::Priority;
-use trim_runtime::job::Options;
+use trim_runtime::reduction::job::Options;
 
 use crate::{compile, reduce};
 

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use trim_runtime::job::Options;
-use trim_runtime::job::matches;
 use trim_runtime::limits::Limits;
-use trim_runtime::module::Module;
+use trim_runtime::reduction::job::Options;
+use trim_runtime::reduction::job::matches;
+use trim_runtime::reduction::module::Module;
 
 use crate::{compile, parse, reduce, seeded, show};
 

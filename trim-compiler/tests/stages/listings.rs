@@ -7,7 +7,7 @@ use trim_compiler::optimize::PeepholeRule;
 use trim_compiler::translate;
 use trim_compiler::unit::Unit;
 use trim_core::signature::Signature;
-use trim_runtime::job::Options;
+use trim_runtime::reduction::job::Options;
 
 use crate::{compile, reduce};
 

@@ -1,7 +1,7 @@
 //! A test for each optimization, which fails when it stops firing.
 
 use trim_code::lowered::{Cells, Function, Guard, Inlining, Primitive, Step, Tally, Type};
-use trim_runtime::job::Options;
+use trim_runtime::reduction::job::Options;
 
 use crate::{compile, reduce};
 

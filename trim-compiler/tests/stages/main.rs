@@ -16,7 +16,7 @@ use trim_compiler::unit::Unit;
 use trim_core::parser::parse_text;
 use trim_core::signature::SortId;
 use trim_core::term::Node;
-use trim_runtime::job::{Job, Options, Subject};
+use trim_runtime::reduction::job::{Job, Options, Subject};
 use trim_runtime::{Error, Term};
 
 /// The last module of a specification that has no error.

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 use trim_code::rule::Rule;
-use trim_runtime::job::Options;
+use trim_runtime::reduction::job::Options;
 use trim_runtime::{ErrorKind, Priority, Strategy as Order};
 
 use crate::{compile, reduce, seeded};

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::chart::Item;
 use super::forest::{ANY_SORT, Forest, Label, Tree};
-use super::phrase::Phrase;
+use super::sentence::Sentence;
 use crate::signature::notation::grammar::{Category, Meaning, Production};
 use crate::signature::{Builtin, OpId, Rank, SortId};
 
@@ -22,7 +22,7 @@ struct Choice<'s> {
 
 /// An item that has been read to its end, just before token `end`.
 pub(super) struct Completion<'a> {
-    pub phrase: &'a Phrase<'a>,
+    pub sentence: &'a Sentence<'a>,
     pub forest: &'a Forest<'a>,
     pub production: &'a Production,
     pub item: Item,
@@ -71,7 +71,7 @@ impl Completion<'_> {
 
     /// `inner` or its rival, whichever the qualifier allows. If it allows both, they stay rivals.
     fn qualified(&self, inner: &Tree) -> Option<Tree> {
-        let name = &self.phrase.token(self.end - 1)?[1..];
+        let name = &self.sentence.token(self.end - 1)?[1..];
         let rival = inner.rival.map(|rival| &self.forest[rival]);
         let allowed_rival = rival.filter(|rival| self.is_allowed_by(name, rival));
         let (chosen, rival) = match (self.is_allowed_by(name, inner), allowed_rival) {
@@ -91,16 +91,16 @@ impl Completion<'_> {
     }
 
     fn is_allowed_by(&self, name: &str, tree: &Tree) -> bool {
-        let signature = self.phrase.signature;
+        let signature = self.sentence.signature;
         let is_within = |sort| signature.leq(tree.sort(), sort);
         tree.sort() != ANY_SORT && signature.sorts_named(name).any(is_within)
-            || matches!(tree.label, Label::Apply { op, .. } if self.phrase.is_declared_in(op, name))
+            || matches!(tree.label, Label::Apply { op, .. } if self.sentence.is_declared_in(op, name))
     }
 
     /// Whether `tree` is a leaf below the sort `name`, and its text also spells a leaf of just that
     /// sort. Nothing else could select that one.
     fn is_outranked(&self, name: &str, tree: &Tree) -> bool {
-        let signature = self.phrase.signature;
+        let signature = self.sentence.signature;
         let is_named = |sort| sort != ANY_SORT && signature.sort_name(sort) == name;
         let has_constant = |tokens: &[String]| {
             signature.operators().any(|(_, other)| {
@@ -112,12 +112,12 @@ impl Completion<'_> {
         }
         match tree.label {
             Label::Atom(_) => {
-                let token = self.phrase.token(tree.start as usize);
+                let token = self.sentence.token(tree.start as usize);
                 token.is_some_and(|text| has_constant(&[text.into()]))
             }
             Label::Apply { op, .. } if signature.op(op).arity() == 0 => {
                 let form = &signature.op(op).form;
-                let atoms = self.phrase.atoms(&form.to_string(), true);
+                let atoms = self.sentence.atoms(&form.to_string(), true);
                 has_constant(&form.0) || atoms.iter().any(|&(_, sort)| is_named(sort))
             }
             _ => false,
@@ -125,14 +125,14 @@ impl Completion<'_> {
     }
 
     fn retract(&self, inner: &Tree) -> Option<Tree> {
-        let token = self.phrase.token(self.item.start as usize)?;
-        let (from, to) = self.phrase.retract_sorts(token)?;
-        let fits = inner.sort() == ANY_SORT || self.phrase.signature.leq(inner.sort(), from);
+        let token = self.sentence.token(self.item.start as usize)?;
+        let (from, to) = self.sentence.retract_sorts(token)?;
+        let fits = inner.sort() == ANY_SORT || self.sentence.signature.leq(inner.sort(), from);
         fits.then(|| self.new_tree(Label::Retract { from, to }, to, inner.cost))
     }
 
     fn application(&self, op: OpId, args: &[&Tree]) -> Option<Tree> {
-        let signature = self.phrase.signature;
+        let signature = self.sentence.signature;
         let operator = signature.op(op);
         let choice = self.choose_rank(args);
         let mut cost = choice.retracts * RETRACT_COST + u32::from(operator.yields);
@@ -162,7 +162,7 @@ impl Completion<'_> {
     /// The rank that needs the fewest retracts. Among equals it is the lowest, unless something
     /// remains to be checked when the term is built: then it is the one likeliest to succeed.
     fn choose_rank(&self, args: &[&Tree]) -> Choice<'_> {
-        let signature = self.phrase.signature;
+        let signature = self.sentence.signature;
         let has_splice = args.iter().any(|arg| arg.sort() == ANY_SORT);
         let is_better = |new: &Choice<'_>, best: &Choice<'_>| match new.retracts.cmp(&best.retracts)
         {

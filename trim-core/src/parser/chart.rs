@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use super::assemble::Completion;
 use super::forest::{ANY_SORT, Arguments, Atom, Forest, Tree, TreeId};
-use super::phrase::{Atoms, Phrase};
+use super::sentence::{Atoms, Sentence};
 use crate::literal::Literal;
 use crate::signature::notation::grammar::{
     Category, Element, Grammar, ProductionId, RankSet, Word,
@@ -76,7 +76,7 @@ struct Ending {
 }
 
 pub(super) struct Chart<'a> {
-    phrase: &'a Phrase<'a>,
+    sentence: &'a Sentence<'a>,
     signature: &'a Signature,
     pub grammar: &'a Grammar,
     mode: Mode,
@@ -114,25 +114,25 @@ impl Item {
 }
 
 impl<'a> Chart<'a> {
-    pub(super) fn new(phrase: &'a Phrase<'a>, mode: Mode, max_bytes: usize) -> Self {
+    pub(super) fn new(sentence: &'a Sentence<'a>, mode: Mode, max_bytes: usize) -> Self {
         Self {
-            phrase,
-            signature: phrase.signature,
-            grammar: phrase.grammar(),
+            sentence,
+            signature: sentence.signature,
+            grammar: sentence.grammar(),
             mode,
-            forest: Forest::new(phrase.signature),
+            forest: Forest::new(sentence.signature),
             frontier: Frontier::default(),
             position: 0,
             next: Word::END,
             next_atoms: Atoms::new(),
             waiting: Vec::new(),
-            first_waiting: Vec::with_capacity(phrase.tokens.len() + 1),
+            first_waiting: Vec::with_capacity(sentence.tokens.len() + 1),
             scanning: Vec::new(),
             agenda: Vec::new(),
             dead_ends: FxHashSet::default(),
             earliest_survivor: u32::MAX,
             work: 0,
-            max_work: WORK_ALLOWANCE + WORK_PER_TOKEN * phrase.tokens.len(),
+            max_work: WORK_ALLOWANCE + WORK_PER_TOKEN * sentence.tokens.len(),
             max_bytes: MAX_CHART_BYTES.min(max_bytes as u64) as usize,
         }
     }
@@ -142,7 +142,7 @@ impl<'a> Chart<'a> {
         self.move_to(0);
         self.place(Item::new(Grammar::WHOLE, 0));
         let mut scanned = Vec::new();
-        while self.position < self.phrase.tokens.len() {
+        while self.position < self.sentence.tokens.len() {
             let (start, word) = (self.position as u32, self.next);
             let wants_term = self.waiting.len() > self.first_waiting[self.position] as usize;
             if !wants_term && self.scanning.is_empty() {
@@ -201,14 +201,14 @@ impl<'a> Chart<'a> {
         self.frontier.wanting.clear();
         self.frontier.refusing.clear();
         self.frontier.longest = None;
-        let Some(text) = self.phrase.token(position) else {
+        let Some(text) = self.sentence.token(position) else {
             self.next = Word::END;
             return;
         };
-        self.next = self.phrase.classify(self.grammar, text);
+        self.next = self.sentence.classify(self.grammar, text);
         let mut starting = self.grammar.starting(self.next).iter();
         let is_constant = starting.any(|&production| self.grammar[production].elements.len() == 1);
-        self.next_atoms = self.phrase.atoms(text, is_constant);
+        self.next_atoms = self.sentence.atoms(text, is_constant);
     }
 
     fn term_can_start(&self) -> bool {
@@ -229,7 +229,7 @@ impl<'a> Chart<'a> {
             return;
         }
         let completion = Completion {
-            phrase: self.phrase,
+            sentence: self.sentence,
             forest: &self.forest,
             production: &self.grammar[item.production],
             item,
@@ -257,7 +257,7 @@ impl<'a> Chart<'a> {
         // Where `1` could be an integer or a float, it is an integer.
         let is_also_integer = matches!(atom, Atom::Literal(Literal::Float(_)))
             && self
-                .phrase
+                .sentence
                 .token(start as usize)
                 .and_then(Literal::read_exact)
                 .is_some();

@@ -1,35 +1,35 @@
 //! The mixfix term parser, used at build time and at run time alike.
 //!
-//! A [`Phrase`] goes through the chart, which assembles a forest of trees. Those that span it are
+//! A [`Sentence`] goes through the chart, which assembles a forest of trees. Those that span it are
 //! its [`Readings`]; if there are none, the chart's last state explains why.
 
 mod assemble;
 mod chart;
 mod explain;
 mod forest;
-mod phrase;
 mod readings;
+mod sentence;
 
 use std::fmt::Write;
 
 use chart::{Chart, Failure, Mode};
 pub use explain::{ParseError, closest, describe_rank};
 pub use forest::{ANY_SORT, Atom, Constituent, ConstituentKind};
-pub use phrase::Phrase;
 pub use readings::{Candidate, Readings};
+pub use sentence::Sentence;
 
 use crate::error::{Error, ErrorKind};
 use crate::lexer::{self, Token};
 use crate::node::{MIN_INPUT_BYTES, Node};
 use crate::signature::{Signature, SortId};
 
-/// A chart that has no tree for its phrase.
+/// A chart that has no tree for its sentence.
 struct Failed<'a> {
     chart: Box<Chart<'a>>,
     failure: Failure,
 }
 
-impl<'a> Phrase<'a> {
+impl<'a> Sentence<'a> {
     /// The readings whose sort is `wanted`: the well-sorted ones, else those with retracts. If
     /// there are readings but none is wanted, they are all returned.
     pub fn parse(&'a self, wanted: impl Fn(SortId) -> bool) -> Result<Readings<'a>, ParseError> {
@@ -37,7 +37,7 @@ impl<'a> Phrase<'a> {
         readings.map_err(|failed| explain::no_parse(self, &failed.chart, failed.failure))
     }
 
-    /// The term that the phrase stands for, if there is just one. No error is worked out.
+    /// The term that the sentence stands for, if there is just one. No error is worked out.
     pub(crate) fn only_term(&'a self, wanted: impl Fn(SortId) -> bool) -> Option<Node> {
         self.readings(&wanted, usize::MAX).ok()?.only_term()
     }
@@ -106,25 +106,25 @@ pub(crate) fn parse_text_within(
     let chart_bytes = allowed
         .checked_sub(size_of_val(&*tokens))
         .ok_or_else(too_large)?;
-    let phrase = Phrase {
+    let sentence = Sentence {
         signature,
         text,
         tokens: &tokens,
         variables: &signature.declared.variables,
     };
-    let parsed = match phrase.readings(&|found| signature.leq(found, sort), chart_bytes) {
+    let parsed = match sentence.readings(&|found| signature.leq(found, sort), chart_bytes) {
         Ok(readings) => readings.best().and_then(|best| readings.node(best)),
         Err(failed) if failed.failure == Failure::TooLarge => return Err(too_large()),
-        Err(failed) => Err(explain::no_parse(&phrase, &failed.chart, failed.failure)),
+        Err(failed) => Err(explain::no_parse(&sentence, &failed.chart, failed.failure)),
     };
-    parsed.map_err(|error| located(&phrase, &error))
+    parsed.map_err(|error| located(&sentence, &error))
 }
 
 /// `error` as text that begins with its line and column.
-fn located(phrase: &Phrase<'_>, error: &ParseError) -> Error {
-    let before = match phrase.tokens.get(error.tokens.start) {
-        Some(token) => &phrase.text[..token.start as usize],
-        None => phrase.text,
+fn located(sentence: &Sentence<'_>, error: &ParseError) -> Error {
+    let before = match sentence.tokens.get(error.tokens.start) {
+        Some(token) => &sentence.text[..token.start as usize],
+        None => sentence.text,
     };
     let line = before.split('\n').count();
     let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;

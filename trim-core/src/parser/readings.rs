@@ -1,14 +1,14 @@
-//! The parses of a whole phrase, and the terms that they stand for.
+//! The parses of a whole sentence, and the terms that they stand for.
 
 use super::assemble::RETRACT_COST;
 use super::explain::{self, ParseError};
 use super::forest::{Atom, Constituent, ConstituentKind, Forest, OnRival, Rivals, TreeId};
-use super::phrase::Phrase;
+use super::sentence::Sentence;
 use crate::literal::Literal;
 use crate::node::{Node, NodeBuilder, Piece};
 use crate::signature::{OpId, SortId};
 
-/// One reading of a phrase.
+/// One reading of a sentence.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Candidate {
     tree: TreeId,
@@ -18,23 +18,27 @@ pub struct Candidate {
     pub cost: u32,
 }
 
-/// The readings of a phrase, at least one, cheapest first.
+/// The readings of a sentence, at least one, cheapest first.
 pub struct Readings<'a> {
-    phrase: &'a Phrase<'a>,
+    sentence: &'a Sentence<'a>,
     forest: Forest<'a>,
     /// No two are the same term.
     pub candidates: Vec<Candidate>,
 }
 
 impl<'a> Readings<'a> {
-    pub(super) fn new(phrase: &'a Phrase<'a>, forest: Forest<'a>, mut roots: Vec<TreeId>) -> Self {
+    pub(super) fn new(
+        sentence: &'a Sentence<'a>,
+        forest: Forest<'a>,
+        mut roots: Vec<TreeId>,
+    ) -> Self {
         roots.sort_by_key(|&root| forest[root].cost);
         let mut candidates: Vec<Candidate> = Vec::new();
         for tree in roots {
             let (sort, cost) = (forest[tree].sort(), forest[tree].cost);
             let mut known = candidates.iter_mut();
             match known.find(|known| forest.same_term(known.tree, tree, &mut 0)) {
-                Some(known) if known.cost == cost && phrase.signature.leq(sort, known.sort) => {
+                Some(known) if known.cost == cost && sentence.signature.leq(sort, known.sort) => {
                     *known = Candidate { tree, sort, cost };
                 }
                 Some(_) => {}
@@ -42,7 +46,7 @@ impl<'a> Readings<'a> {
             }
         }
         Self {
-            phrase,
+            sentence,
             forest,
             candidates,
         }
@@ -60,7 +64,7 @@ impl<'a> Readings<'a> {
 
     /// What it costs to put a reading into a place of sort `place`.
     pub fn cost_in(&self, candidate: Candidate, place: SortId) -> u32 {
-        if self.phrase.signature.leq(candidate.sort, place) {
+        if self.sentence.signature.leq(candidate.sort, place) {
             candidate.cost
         } else {
             candidate.cost.saturating_add(RETRACT_COST)
@@ -116,7 +120,7 @@ impl<'a> Readings<'a> {
             (built.expect("rivals are ignored"), &self.forest[tree])
         });
         let tokens = self.forest[first].start as usize..last_token + 1;
-        explain::ambiguous(self.phrase.signature, tokens, &parses)
+        explain::ambiguous(self.sentence.signature, tokens, &parses)
     }
 
     fn build(
@@ -125,14 +129,14 @@ impl<'a> Readings<'a> {
         on_rival: OnRival,
         mut inspect: impl FnMut(&Constituent),
     ) -> Result<Node, Rivals> {
-        let mut builder = NodeBuilder::new(self.phrase.signature);
+        let mut builder = NodeBuilder::new(self.sentence.signature);
         self.forest.list(root, on_rival, |constituent| {
             inspect(&constituent);
             let leaf = |literal| Piece::Leaf(Node::Literal(literal));
             match constituent.kind {
                 ConstituentKind::Atom(Atom::Literal(literal)) => builder.push(leaf(literal)),
                 ConstituentKind::Atom(Atom::Variable(index)) => {
-                    let (name, _) = &self.phrase.variables[index as usize];
+                    let (name, _) = &self.sentence.variables[index as usize];
                     builder.push(leaf(Literal::variable(name, constituent.sort)));
                 }
                 ConstituentKind::Apply { op, args, .. } => builder.push(Piece::Apply(op, args)),

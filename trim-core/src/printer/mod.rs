@@ -19,7 +19,7 @@ use samples::Samples;
 
 use crate::lexer::tokenize;
 use crate::node::{Node, View};
-use crate::parser::Phrase;
+use crate::parser::Sentence;
 use crate::signature::{OpId, Signature};
 use crate::writer::{PrintStyle, Remedy, write};
 
@@ -136,14 +136,14 @@ impl Trial<'_> {
             &mut text,
         )
         .expect("a string accepts any text");
-        let phrase = Phrase {
+        let sentence = Sentence {
             signature,
             text: &text,
             tokens: &tokenize(&text),
             variables: &self.samples.variables,
         };
         let sort = term.sort(signature);
-        let read = phrase.only_term(|found| signature.order.connected(found, sort));
+        let read = sentence.only_term(|found| signature.order.connected(found, sort));
         read.is_some_and(|read| read == *term)
     }
 }

@@ -7,7 +7,7 @@ use crate::fixture::Fixture;
 use crate::lexer::tokenize;
 use crate::literal::Literal;
 use crate::node::{Args, Node, View};
-use crate::parser::Phrase;
+use crate::parser::Sentence;
 use crate::signature::{Form, SortId};
 use crate::writer::{PrintStyle, Remedy, write};
 
@@ -155,13 +155,13 @@ impl Random {
 }
 
 fn comes_back(fixture: &Fixture, term: &Node, text: &str) -> bool {
-    let phrase = Phrase {
+    let sentence = Sentence {
         signature: fixture,
         text,
         tokens: &tokenize(text),
         variables: &fixture.declared.variables,
     };
-    let readings = phrase.parse(|found| fixture.order.connected(found, term.sort(fixture)));
+    let readings = sentence.parse(|found| fixture.order.connected(found, term.sort(fixture)));
     let read = readings.and_then(|readings| readings.node(readings.best()?));
     read.is_ok_and(|read| read == *term)
 }

@@ -24,7 +24,6 @@ pub use operator::{Identity, MAX_ARITY, MAX_OPERATORS, OpId, Operator, Rank};
 pub use schedule::{Action, Progress, Schedule};
 
 use crate::literal::Literal;
-pub use crate::sort::SortDeclaration as Sort;
 pub use crate::sort::{MAX_SORTS, Role, SortDeclaration, SortId, SortOrder};
 use notation::grammar::Grammar;
 use notation::spelling::Spellings;

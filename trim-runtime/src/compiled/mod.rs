@@ -3,7 +3,9 @@
 //! Sorts and operators come as plain numbers. The compiler wrote them, so they are in range.
 
 mod foreign;
+pub mod native;
 pub mod tables;
+mod typed;
 mod views;
 
 use std::sync::OnceLock;
@@ -19,8 +21,8 @@ use self::tables::Tables;
 pub use self::views::{arguments, items, literal_value, top};
 use crate::limits::Limits;
 use crate::machine::Entry;
-use crate::module::{Hook, Module};
-use crate::reducer::Reducer;
+use crate::reduction::module::{Hook, Module};
+use crate::reduction::reducer::Reducer;
 
 /// What the compiler made of a module.
 pub struct Parts {

@@ -5,8 +5,8 @@
 use trim_code::automaton::Priority;
 use trim_core::term::{ByteReader, ByteWriter, Node};
 
-use crate::job::Options;
-use crate::report::Details;
+use crate::reduction::job::Options;
+use crate::reduction::report::Details;
 use crate::strategy::Strategy;
 
 const PRINT: u64 = 0;
@@ -26,7 +26,7 @@ pub struct Reduction<'a> {
     /// The strategy, the priority and the limits on rewrites, memory and stack.
     pub options: &'a Options,
     /// What to print.
-    pub display: Details,
+    pub details: Details,
 }
 
 /// Commands, as an executable carries them.
@@ -50,7 +50,7 @@ impl Script {
         self.0.number(REDUCE);
         self.0.number(reduction.module as u64);
         self.options(reduction.options);
-        self.details(reduction.display);
+        self.details(reduction.details);
         self.0.bytes(reduction.place.as_bytes());
         self.0.bytes(&ByteWriter::term(reduction.term));
         self.flag(reduction.expected.is_some());

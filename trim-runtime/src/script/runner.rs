@@ -10,9 +10,9 @@ use trim_core::term::{ByteReader, Node, excerpt};
 use super::arguments::{Arguments, Refusal, STANDARD_INPUT, USAGE};
 use super::commands::{Command, Request, ScriptReader};
 use crate::compiled::Compiled;
-use crate::job::{Options, Subject};
 use crate::machine::MemoTable;
-use crate::report::{Details, Failure, Report, heading, standard_output};
+use crate::reduction::job::{Options, Subject};
+use crate::reduction::report::{Details, Failure, Report, heading, standard_output};
 
 /// A result that took this many rewrites should not wait in the buffer.
 const LONG_REDUCTION: u64 = 1 << 24;
@@ -130,7 +130,7 @@ impl Runner<'_> {
         let report = Report {
             module,
             options: &request.options,
-            display: request.details,
+            details: request.details,
             memo: Some(&self.memos[request.module]),
             keep: expected.is_some(),
         };

@@ -6,6 +6,7 @@ mod literals;
 mod order;
 mod sorts;
 mod tags;
+pub mod words;
 
 use std::ops::{Deref, DerefMut};
 

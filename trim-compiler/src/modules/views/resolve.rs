@@ -1,7 +1,7 @@
 //! The image of each sort and operator of a theory: what a view says, or else what OBJ3 infers.
 
 use trim_core::lexer::tokenize;
-use trim_core::parser::Phrase as Input;
+use trim_core::parser::Sentence;
 use trim_core::signature::{Form, SortId};
 use trim_core::term::Node;
 
@@ -329,14 +329,14 @@ impl Wanted<'_> {
         }
         let signature = &self.site.scope.signature;
         let text = form.to_string();
-        let input = Input {
+        let sentence = Sentence {
             signature,
             text: &text,
             tokens: &tokenize(&text),
             variables: &[],
         };
         let fits = |sort| signature.leq(sort, self.result);
-        let readings = input.parse(fits).ok()?;
+        let readings = sentence.parse(fits).ok()?;
         let best = readings.best().ok().filter(|best| fits(best.sort))?;
         match readings.node(best).ok()? {
             Node::Literal(literal) => Some(Tree::Literal(literal)),

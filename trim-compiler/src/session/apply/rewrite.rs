@@ -6,8 +6,8 @@ use trim_code::rule::{MAX_RULE_DEPTH, Rule};
 use trim_core::literal::Literal;
 use trim_core::signature::{Expr, OpId, Signature, retract_sorts};
 use trim_core::term::{Home, Node, View};
-use trim_runtime::job::matches;
-use trim_runtime::module::Module as Runnable;
+use trim_runtime::reduction::job::matches;
+use trim_runtime::reduction::module::Module as Runnable;
 
 use super::{application, rebuilt, subterm_count};
 use crate::diagnostic::{Checked, Diagnostic};

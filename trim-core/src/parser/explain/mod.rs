@@ -8,7 +8,7 @@ pub use tokens::closest;
 
 use super::chart::{Chart, Failure, Item, Mode};
 use super::forest::{ANY_SORT, Label, Tree, TreeId};
-use super::phrase::Phrase;
+use super::sentence::Sentence;
 use crate::node::Node;
 use crate::signature::notation::grammar::{Element, Word};
 use crate::signature::{OpId, Rank, Signature, SortId};
@@ -132,17 +132,17 @@ fn describe_top(signature: &Signature, tree: &Tree) -> String {
 }
 
 /// The likeliest cause for which `chart` found no parse.
-pub(super) fn no_parse(phrase: &Phrase<'_>, chart: &Chart<'_>, failure: Failure) -> ParseError {
-    if phrase.tokens.is_empty() {
+pub(super) fn no_parse(sentence: &Sentence<'_>, chart: &Chart<'_>, failure: Failure) -> ParseError {
+    if sentence.tokens.is_empty() {
         return ParseError::at(0, "expected a term");
     }
-    if let Some(error) = tokens::unbalanced(phrase).or_else(|| tokens::unknown(phrase)) {
+    if let Some(error) = tokens::unbalanced(sentence).or_else(|| tokens::unknown(sentence)) {
         return error;
     }
     match failure {
         Failure::NoParse => Impasse {
-            phrase,
-            signature: phrase.signature,
+            sentence,
+            signature: sentence.signature,
             chart,
         }
         .explain(),
@@ -157,7 +157,7 @@ pub(super) fn no_parse(phrase: &Phrase<'_>, chart: &Chart<'_>, failure: Failure)
 
 /// A chart in which no item can read the next token.
 struct Impasse<'a> {
-    phrase: &'a Phrase<'a>,
+    sentence: &'a Sentence<'a>,
     signature: &'a Signature,
     chart: &'a Chart<'a>,
 }
@@ -181,7 +181,7 @@ impl Impasse<'_> {
     }
 
     fn next_token(&self) -> Option<&str> {
-        self.phrase.token(self.chart.position)
+        self.sentence.token(self.chart.position)
     }
 
     fn op_of(&self, item: Item) -> Option<OpId> {
@@ -196,7 +196,7 @@ impl Impasse<'_> {
 
     /// Whether the parser gets further when it ignores sorts.
     fn sorts_are_to_blame(&self) -> bool {
-        let mut unsorted = Chart::new(self.phrase, Mode::Unsorted, self.chart.max_bytes());
+        let mut unsorted = Chart::new(self.sentence, Mode::Unsorted, self.chart.max_bytes());
         unsorted.run().is_ok() || unsorted.position > self.chart.position
     }
 

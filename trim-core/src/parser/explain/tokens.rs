@@ -2,7 +2,7 @@
 
 use super::ParseError;
 use crate::literal::Literal;
-use crate::parser::phrase::Phrase;
+use crate::parser::sentence::Sentence;
 use crate::signature::PLACE;
 
 /// No longer a token is searched for slips or for missing spaces.
@@ -31,9 +31,9 @@ pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     (distance <= max_distance).then_some(best)
 }
 
-pub(super) fn unbalanced(phrase: &Phrase<'_>) -> Option<ParseError> {
+pub(super) fn unbalanced(sentence: &Sentence<'_>) -> Option<ParseError> {
     let mut open = Vec::new();
-    for (index, text) in phrase.words().enumerate() {
+    for (index, text) in sentence.words().enumerate() {
         if text == "(" {
             open.push(index);
         } else if text == ")" && open.pop().is_none() {
@@ -43,12 +43,12 @@ pub(super) fn unbalanced(phrase: &Phrase<'_>) -> Option<ParseError> {
     Some(ParseError::at(open.pop()?, "this `(` is never closed"))
 }
 
-pub(super) fn unknown(phrase: &Phrase<'_>) -> Option<ParseError> {
-    let mut words = phrase.words().enumerate();
-    let (index, text) = words.find(|(_, text)| !is_known(phrase, text))?;
+pub(super) fn unknown(sentence: &Sentence<'_>) -> Option<ParseError> {
+    let mut words = sentence.words().enumerate();
+    let (index, text) = words.find(|(_, text)| !is_known(sentence, text))?;
     let kind = if text.starts_with('.') && text.len() > 1 {
         "sort or module in the qualifier"
-    } else if phrase.token(index + 1) == Some("(") && text != PLACE {
+    } else if sentence.token(index + 1) == Some("(") && text != PLACE {
         "operator"
     } else if text.starts_with(char::is_uppercase) {
         "variable or constant"
@@ -57,21 +57,21 @@ pub(super) fn unknown(phrase: &Phrase<'_>) -> Option<ParseError> {
     };
     let shown: String = text.chars().take(MAX_SHOWN).collect();
     let mut error = ParseError::at(index, format!("unknown {kind} `{shown}`"));
-    error.help = help_for(phrase, text);
+    error.help = help_for(sentence, text);
     Some(error)
 }
 
-fn is_known(phrase: &Phrase<'_>, text: &str) -> bool {
-    phrase.signature.grammar().word(text).is_some()
+fn is_known(sentence: &Sentence<'_>, text: &str) -> bool {
+    sentence.signature.grammar().word(text).is_some()
         || text == ","
-        || !phrase.atoms(text, false).is_empty()
-        || phrase.retract_sorts(text).is_some()
-        || phrase.is_qualifier(text)
+        || !sentence.atoms(text, false).is_empty()
+        || sentence.retract_sorts(text).is_some()
+        || sentence.is_qualifier(text)
 }
 
-fn help_for(phrase: &Phrase<'_>, text: &str) -> Option<String> {
+fn help_for(sentence: &Sentence<'_>, text: &str) -> Option<String> {
     if let Some(before) = text.strip_suffix('.')
-        && is_known(phrase, before)
+        && is_known(sentence, before)
     {
         return Some(format!(
             "a period is a token of its own: write `{before} .`"
@@ -82,12 +82,12 @@ fn help_for(phrase: &Phrase<'_>, text: &str) -> Option<String> {
             "to use this literal, import its module: `protecting {module} .`"
         ));
     }
-    let words = phrase.signature.grammar().words().map(|(word, _)| word);
-    let variables = phrase.variables.iter().map(|(name, _)| name.as_str());
+    let words = sentence.signature.grammar().words().map(|(word, _)| word);
+    let variables = sentence.variables.iter().map(|(name, _)| name.as_str());
     if let Some(near) = closest(text, words.chain(variables)) {
         return Some(format!("did you mean `{near}`?"));
     }
-    if let Some(parts) = split_into_known(phrase, text) {
+    if let Some(parts) = split_into_known(sentence, text) {
         return Some(format!(
             "tokens need spaces between them: write `{}`",
             parts.join(" ")
@@ -109,14 +109,14 @@ fn literal_module(text: &str) -> Option<&'static str> {
 }
 
 /// Cuts `N+1` into `N`, `+` and `1`, longest part first.
-fn split_into_known<'t>(phrase: &Phrase<'_>, mut text: &'t str) -> Option<Vec<&'t str>> {
+fn split_into_known<'t>(sentence: &Sentence<'_>, mut text: &'t str) -> Option<Vec<&'t str>> {
     if text.len() > MAX_EXAMINED {
         return None;
     }
     let is_cut = |&(part, rest): &(&str, &str)| {
         let splits_word =
             part.ends_with(char::is_alphanumeric) && rest.starts_with(char::is_alphanumeric);
-        !splits_word && is_known(phrase, part)
+        !splits_word && is_known(sentence, part)
     };
     let mut parts = Vec::new();
     while !text.is_empty() {

@@ -9,7 +9,7 @@ use crate::interpreter::bytecode::{
     Action, Address, Instruction, LINKAGE, LookupSite, Slot, Source, Tabulated,
 };
 use crate::machine::{Machine, quick};
-use crate::words::{lowered_loan, tower};
+use crate::store::words::{lowered_loan, tower};
 
 /// What a call leaves below its callee's frame.
 #[repr(C)]

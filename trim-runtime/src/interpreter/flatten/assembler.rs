@@ -10,7 +10,7 @@ use crate::heap::{cell_tag, constant_tag};
 use crate::interpreter::bytecode::{
     Action, Address, Bytecode, INLINE, Instruction, LINKAGE, Slot, Source, Tabulated,
 };
-use crate::words::bits;
+use crate::store::words::bits;
 
 /// A place in the code. It stands for its address in instructions until all is laid out.
 pub(super) type Mark = Address;

@@ -5,7 +5,7 @@ use trim_code::lowered::{Arm, Invocation, Key, Operand, Primitive, Register, Ste
 use super::assembler::{Flattener, Mark};
 use crate::heap::constant_tag;
 use crate::interpreter::bytecode::{Action, JumpTable, Progression, Source};
-use crate::words::bits;
+use crate::store::words::bits;
 
 /// A switch with no more arms is a chain of tests.
 const MAX_CHAIN: usize = 2;

@@ -13,7 +13,7 @@ use crate::interpreter::bytecode::{
     Action, INLINE, Kind, LINKAGE, LookupSite, Port, PrimitiveSite, Progression, Slot, Source,
     Tabulated,
 };
-use crate::words::bits;
+use crate::store::words::bits;
 
 fn kind(ty: Type) -> Kind {
     match ty {

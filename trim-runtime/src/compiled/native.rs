@@ -8,4 +8,4 @@ pub use crate::heap::{Ref, Val, cell_tag, constant_tag, int_word, rarely, tower_
 pub use crate::machine::{Entry, Machine, floats};
 pub use crate::matching::subsets::{self, Wanted};
 pub use crate::matching::{candidates, join, parts, resume};
-pub use crate::words::{id_word, lowered, lowered_loan, tower};
+pub use crate::store::words::{id_word, lowered, lowered_loan, tower};

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
-use crate::job::{Job, Options, Subject};
+use super::job::{Job, Options, Subject};
+use super::module::Module;
 use crate::limits::Cancel;
-use crate::module::Module;
 use crate::strategy::{Rules, Step, Strategy, Stuck, Tactic};
 use trim_code::automaton::Priority;
 use trim_code::rule::Equation;

@@ -9,14 +9,11 @@ use trim_core::error::{Error, ErrorKind};
 use trim_core::signature::Signature;
 use trim_core::term::{Node, PrintStyle, View, print, to_text};
 
-use crate::job::{Job, Options, Outcome, Subject};
+use super::job::{Job, Options, Outcome, Subject};
+use super::module::Module;
 use crate::limits::Cancel;
 use crate::machine::{Machine, MemoTable};
-use crate::module::Module;
 use crate::strategy::Step;
-
-/// Another name for [`Details`].
-pub type Display = Details;
 
 /// What to print besides the result.
 #[derive(Clone, Copy, Debug, Default)]
@@ -83,7 +80,7 @@ pub struct Report<'a> {
     /// How to reduce.
     pub options: &'a Options,
     /// What to print.
-    pub display: Details,
+    pub details: Details,
     /// What earlier reductions have remembered.
     pub memo: Option<&'a MemoTable>,
     /// Whether the result is wanted as a term too.
@@ -105,7 +102,7 @@ impl Report<'_> {
         });
         // A trace that nobody reads any more must end the reduction.
         let mut options = Cow::Borrowed(self.options);
-        if self.display.trace {
+        if self.details.trace {
             options.to_mut().limits.cancel.get_or_insert_default();
         }
         let mut print_step = |step: &Step| {
@@ -117,9 +114,9 @@ impl Report<'_> {
         };
         let mut job = Job::new(self.module, &options);
         job.memo = self.memo;
-        job.profile = self.display.profile;
-        job.explain = self.display.why;
-        if self.display.trace {
+        job.profile = self.details.profile;
+        job.explain = self.details.why;
+        if self.details.trace {
             job.observer = Some(&mut print_step);
         }
         let result = job.run(subject, |machine, outcome| {
@@ -157,7 +154,7 @@ impl Report<'_> {
         outcome: &Outcome<'_>,
         out: &mut Output<'_>,
     ) -> fmt::Result {
-        if !self.display.no_stats {
+        if !self.details.no_stats {
             writeln!(out, "rewrites: {}", outcome.rewrites)?;
         }
         self.print_result(term, out)?;
@@ -173,7 +170,7 @@ impl Report<'_> {
     fn print_result(&self, term: impl View, out: &mut dyn fmt::Write) -> fmt::Result {
         let signature: &Signature = &self.module.home;
         let style = PrintStyle {
-            all_parentheses: self.display.parentheses,
+            all_parentheses: self.details.parentheses,
             hide_retracts: false,
         };
         write!(

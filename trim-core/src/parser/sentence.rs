@@ -9,7 +9,7 @@ use crate::signature::notation::grammar::{Grammar, Word};
 use crate::signature::{OpId, PLACE, Role, Signature, SortId};
 
 /// Tokens to parse, and what they may mean.
-pub struct Phrase<'a> {
+pub struct Sentence<'a> {
     /// The operators.
     pub signature: &'a Signature,
     /// The text that the tokens are in.
@@ -23,7 +23,7 @@ pub struct Phrase<'a> {
 /// The atoms that one token may be, each with its sort.
 pub(super) type Atoms = SmallVec<[(Atom, SortId); 1]>;
 
-impl<'a> Phrase<'a> {
+impl<'a> Sentence<'a> {
     pub(super) fn token(&self, index: usize) -> Option<&'a str> {
         self.tokens.get(index).map(|token| token.text(self.text))
     }

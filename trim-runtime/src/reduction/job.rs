@@ -1,10 +1,10 @@
 //! One reduction from start to end: choosing the engine, running it, and handing the result on.
 
+use super::module::Module;
 use crate::heap::Val;
 use crate::interpreter;
 use crate::limits::Limits;
 use crate::machine::{Machine, MemoTable, Setting};
-use crate::module::Module;
 use crate::stack_machine;
 use crate::strategy::{Rules, Step, Stepwise, Strategy, Stuck, Tactic, all_matches};
 use trim_code::automaton::Priority;
