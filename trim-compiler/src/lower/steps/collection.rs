@@ -34,14 +34,6 @@ impl Writer<'_> {
     /// The equation `X op X = X`, if it would be the first to apply to whichever equal items these
     /// parts have. It can then be applied while they are put together.
     fn idempotence(&self, op: OpId, parts: &[NodeId]) -> Option<Idempotence> {
-        let is_redex_part = |&part: &NodeId| {
-            let is_matched = matches!(
-                self.graph.node(part),
-                Node::At(_) | Node::Matched(..) | Node::Edit(..)
-            );
-            is_matched && op == self.routine.op
-        };
-        let joins_normal_forms = parts.len() == 2 && !parts.iter().any(is_redex_part);
         if self.signature.layout(op).volatile {
             return None;
         }
@@ -49,9 +41,12 @@ impl Writer<'_> {
             let plan = &case.search.as_ref()?.plan;
             if let Some(sort) = plan.idempotent_sort(&case.rule) {
                 let is_first = index == 0;
-                return Some(Idempotence { sort, is_first });
+                // An earlier equation of `op` itself passes on parts that the others have not seen.
+                let has_tried_earlier = op != self.routine.op || self.scan.case >= index;
+                let applies = is_first || has_tried_earlier && parts.len() == 2;
+                return applies.then_some(Idempotence { sort, is_first });
             }
-            if !joins_normal_forms || !plan.needs_one_item() {
+            if !plan.needs_one_item() {
                 break;
             }
         }

@@ -34,7 +34,7 @@ impl<'a> Writer<'a> {
                 op,
                 collapse,
                 to,
-            } => self.enter(from, op, collapse, to, attempt),
+            } => self.enter(at, from, op, collapse, to, attempt),
             PlanStep::Item {
                 list,
                 op,
@@ -195,8 +195,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn enter(
-        &mut self,
+    fn enter(&mut self, at: At<'a>,
         from: plan::Register,
         op: OpId,
         collapse: Collapse,
@@ -208,7 +207,9 @@ impl<'a> Writer<'a> {
         let name = Name::Op(op);
         let items = match collapse {
             Collapse::Never => {
-                self.break_unless(is_proper, attempt);
+                if !is_filtered_for(at, from, op) {
+                    self.break_unless(is_proper, attempt);
+                }
                 self.scan.terms.insert(to, term);
                 return;
             }

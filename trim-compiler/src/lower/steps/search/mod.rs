@@ -24,6 +24,8 @@ use crate::lower::search::{Edit, Search};
 /// What the search at hand has found so far.
 #[derive(Default)]
 pub(super) struct Scan {
+    /// Its rule's place in the routine.
+    pub case: usize,
     /// The value of each of the plan's registers.
     terms: FxHashMap<plan::Register, Operand>,
     /// The width of each sequence.
@@ -82,6 +84,7 @@ impl<'a> Writer<'a> {
         self.push(Step::Note(format!("Search for: {text}")));
         let tops = self.tops(index);
         self.scan = Scan {
+            case: index,
             tops,
             ..Scan::default()
         };
