@@ -122,6 +122,15 @@ const WANTED: Type = Type::Record(&Record {
     words: 5,
 });
 
+const PROGRESS: Type = Type::Record(&Record {
+    name: "progress",
+    words: 5,
+});
+const CHANGES: Type = Type::Record(&Record {
+    name: "changes",
+    words: 6,
+});
+
 const NOTHING: Yields = Yields::Values(&[]);
 const TERM: Yields = Yields::Values(&[Owned]);
 const LOAN: Yields = Yields::Values(&[Borrowed]);
@@ -310,8 +319,8 @@ primitives! {
     NextSharingKey: WithMachine "repeats::next_sharing_key" [Op, LENT, INDEX] -> Maybe(&[Index]);
     /// An index of a bag by a place in its items, after one more look-up has begun.
     Consult: WithMachine "join::consult" [OWNED, Op, LENT, INDEX] -> TERM;
-    /// The next position that an index offers for a place and a key.
-    NextJoined: WithMachine "join::next_joined" [LENT, INDEX, LENT, INDEX] -> Maybe(&[Index]);
+    /// The next position that an index offers for a place and its keys.
+    NextJoined: WithMachine "join::next_joined" [LENT, INDEX, Slice(Borrowed), INDEX] -> Maybe(&[Index]);
     /// Whether a bag has the items of a term, and a number of others within bounds.
     Includes: WithMachine "bag::includes" [Op, LENT, LENT, INDEX, INDEX] -> TRUTH;
     /// What is wanted of a sub-multiset.
@@ -330,6 +339,24 @@ primitives! {
     /// A bag with this many items in place of each pair of equal ones.
     CancelTwins: WithMachine "repeats::cancel_twins" [Op, OWNED, INDEX] -> TERM;
 
+    /// A bag with a term's items in place of those at some positions, and what that has changed.
+    Replace: WithMachine "progress::replace" [Op, LENT, OWNED, Slice(Index), OWNED] -> Values(&[Owned, CHANGES]);
+    /// The term of a bag's operator on two normal forms, and a hint at what is fresh in it.
+    AddFresh: WithMachine "progress::add" [Op, LENT, OWNED, OWNED] -> Values(&[Owned, Index]);
+    /// The progress of a rule, given such a hint or 0.
+    NewProgress: Function "Progress::new" [INDEX] -> Values(&[PROGRESS]);
+    /// The next position of a fresh item.
+    NextFresh: Method "next_fresh" [Value(PROGRESS), INDEX] -> Maybe(&[Index]);
+    /// The next position that has not been tried as the first pick.
+    NextUntried: Method "next_untried" [Value(PROGRESS), INDEX] -> POSITION;
+    /// Whether a position has been tried against all but the fresh items.
+    HasTried: Method "has_tried" [Value(PROGRESS), INDEX] -> TRUTH;
+    /// Whether a fresh item of a bag has an operator on top.
+    HasFresh: WithMachine "progress::has_fresh" [Value(PROGRESS), Op, LENT, Op] -> TRUTH;
+    /// Records that no match starts before a position.
+    Reach: Method "reach" [Changed(PROGRESS), INDEX] -> NOTHING;
+    /// Brings a progress up to date with the changes of a rewrite.
+    FollowChanges: Method "follow" [Changed(PROGRESS), Value(CHANGES)] -> NOTHING;
     /// Where to go on in a bag once the items at these positions are gone.
     AfterRemoval: Function "resume::after_removal" [INDEX, Slice(Index)] -> POSITION;
     /// How many items of a sequence a normal form at its end vouches for.

@@ -23,11 +23,11 @@ pub enum Filter {
     Joined(Join),
 }
 
-/// Where an item holds a bound term.
+/// Where an item holds bound terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Place {
-    /// As this argument of a free operator.
-    Argument(usize),
+    /// As those arguments of a free operator whose bits are set.
+    Arguments(u32),
     /// As any argument of this operator.
     AnyArgument(OpId),
     /// As the arguments of this associative and commutative operator, less one at most.
@@ -38,7 +38,7 @@ impl Place {
     /// This place as a number, for lowered code to pass to the runtime.
     pub fn code(self) -> usize {
         match self {
-            Self::Argument(place) => place * 3,
+            Self::Arguments(places) => places as usize * 3,
             Self::AnyArgument(op) => op.index() * 3 + 1,
             Self::AllButOne(op) => op.index() * 3 + 2,
         }
@@ -47,21 +47,21 @@ impl Place {
     /// The inverse of [`code`](Self::code).
     pub fn from_code(code: usize) -> Self {
         match code % 3 {
-            0 => Self::Argument(code / 3),
+            0 => Self::Arguments((code / 3) as u32),
             1 => Self::AnyArgument(OpId((code / 3) as u16)),
             _ => Self::AllButOne(OpId((code / 3) as u16)),
         }
     }
 }
 
-/// A look-up by a term that does not lead an item's arguments. The index is made on the second
-/// look-up, and lasts as long as the search stays within the first pick from the same multiset.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// A look-up by terms that do not lead an item's arguments. The index is made after some look-ups,
+/// and lasts as long as the search stays within the first pick from the same multiset.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Join {
-    /// Where an item holds the term.
+    /// Where an item holds the terms.
     pub place: Place,
-    /// The term.
-    pub key: Register,
+    /// The terms.
+    pub keys: Vec<Register>,
     /// The first pick from the multiset.
     pub scope: StepIndex,
 }

@@ -6,7 +6,7 @@ use trim_code::rule::{Check, Rule};
 use trim_core::signature::{OpId, Signature, SortId};
 
 use super::graph::{Graph, Node, NodeId, RoutineId};
-use super::resume::Resumable;
+use super::resume::{Manner, Resumable};
 use super::search::{Edit, Search};
 
 /// The most constructors above a recursive call that becomes a loop.
@@ -106,11 +106,23 @@ impl Routine {
         self.cases.iter().any(|case| case.search.is_some())
     }
 
-    /// Whether its function has two more parameters: how many items at the start of the redex hold
-    /// no match of a window, and how many at the end.
-    pub(super) fn takes_clean_ends(&self, signature: &Signature) -> bool {
+    /// The further parameters of its function, by which a caller says where in the redex there is
+    /// no match. A 0 says nothing.
+    pub(super) fn hints(&self, signature: &Signature) -> &'static [&'static str] {
         let mut searches = self.cases.iter().filter_map(|case| case.resumable.as_ref());
-        signature.op(self.op).assoc && searches.any(|search| search.is_window)
+        if self.tracks_items() {
+            &["fresh"]
+        } else if signature.op(self.op).assoc && searches.any(|it| it.manner == Manner::Sliding) {
+            &["front", "back"]
+        } else {
+            &[]
+        }
+    }
+
+    /// Whether it is worth keeping track of which items are new to the redex.
+    pub(super) fn tracks_items(&self) -> bool {
+        let mut searches = self.cases.iter().filter_map(|case| case.resumable.as_ref());
+        searches.any(|it| matches!(it.manner, Manner::Tracking { .. }) && it.scans_widely)
     }
 
     /// The routine of each call in its graph.

@@ -70,7 +70,10 @@ pub(super) enum Edit {
     Delay(OpId),
     /// Puts the second input in place of the item that a step has picked.
     Exchange(OpId, StepIndex),
-    /// Puts the items of the second input in place of a run.
+    /// Puts the items of the other inputs in place of those that these steps have picked from the
+    /// redex.
+    Replace(OpId, Vec<StepIndex>),
+    /// Puts the items of the other inputs in place of a run.
     Patch(Patch),
 }
 

@@ -3,6 +3,7 @@
 mod automata;
 mod axioms;
 mod checker;
+mod collections;
 mod listings;
 mod lowering;
 mod snapshots;

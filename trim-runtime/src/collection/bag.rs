@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use trim_core::signature::{OpId, SortId};
 
 pub use super::difference::{half, includes, minus};
-use super::{admit, bag_of, from_piece, joined_sort, with_sort};
+use super::{admit, bag_of, from_piece, joined_sort, keep_sort, with_sort};
 use crate::heap::{Marks, Ref, Val, cell_tag};
 use crate::rope::{self, Editor, Entries, LEAF, item_of, multiplicity, repeated};
 use crate::store::Store;
@@ -152,16 +152,50 @@ fn insert<'h>(
     from_piece(store, with_sort(piece, sort))
 }
 
+/// Adds copies of an item to a bag, and returns its position.
+pub(crate) fn add_copies<'h>(
+    store: &mut Store<'h>,
+    op: OpId,
+    bag: &mut Val<'h>,
+    item: Val<'h>,
+    times: usize,
+) -> usize {
+    if !bag.r().is_cell_of(op) {
+        let comes_second = !bag.r().is_none() && store.order(bag.r(), item.r()).is_lt();
+        let added = copies(store, op, item, times);
+        *bag = union(store, op, bag.take(), added, Twins::Count);
+        return usize::from(comes_second);
+    }
+    let place = locate(store, bag.r(), item.r());
+    let entry = repeated(store, item, times);
+    *bag = put_entry(store, op, bag.take(), place, entry, Twins::Count);
+    place.unwrap_or_else(|position| position)
+}
+
 #[inline(always)]
 fn insert_entry<'h>(
     store: &mut Store<'h>,
     op: OpId,
+    piece: Val<'h>,
+    entry: Val<'h>,
+    twins: Twins,
+) -> Val<'h> {
+    let place = locate(store, piece.r(), item_of(entry.r()));
+    put_entry(store, op, piece, place, entry, twins)
+}
+
+/// Adds an entry at the `place` where its item has been located.
+#[inline(always)]
+fn put_entry<'h>(
+    store: &mut Store<'h>,
+    op: OpId,
     mut piece: Val<'h>,
+    place: Result<usize, usize>,
     entry: Val<'h>,
     twins: Twins,
 ) -> Val<'h> {
     let item = item_of(entry.r());
-    let position = match locate(store, piece.r(), item) {
+    let position = match place {
         Ok(position) => position,
         Err(position) => return editor(store, op).insert(piece, position, entry),
     };
@@ -233,11 +267,12 @@ fn interleave_leaves<'h>(
     if dropped > 0 && twins != Twins::Absorb(SortId::UNIVERSAL) {
         return interleave(store, op, a, b, twins);
     }
-    for item in if read_xs < xs.len() {
+    let unread = if read_xs < xs.len() {
         &xs[read_xs..]
     } else {
         &ys[read_ys..]
-    } {
+    };
+    for item in unread {
         merged[written] = item.r();
         written += 1;
     }
@@ -305,6 +340,7 @@ pub fn remove<'h>(
     position: usize,
     copies: usize,
 ) -> Val<'h> {
+    let sort = bag.r().cached_sort();
     let mut times = 1;
     if bag.r().is_cell_of(op) && bag.r().has_mark(Marks::REPEATS) {
         times = multiplicity(rope::entry_at(bag.r(), position));
@@ -317,6 +353,7 @@ pub fn remove<'h>(
     } else {
         bag = editor(store, op).remove(bag, position);
     }
+    keep_sort(store, op, bag.r(), sort);
     from_piece(store, bag)
 }
 

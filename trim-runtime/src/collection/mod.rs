@@ -182,6 +182,38 @@ fn sort_above<'h>(store: &Store<'h>, op: OpId, sides: [Ref<'_, 'h>; 2]) -> SortI
     store.least_sort(op, &[store.sort_of(sides[0]), store.sort_of(sides[1])])
 }
 
+/// Caches in a piece that has lost an item the `sort` that was cached before, if it is sure to hold.
+#[inline(always)]
+fn keep_sort<'h>(store: &Store<'h>, op: OpId, piece: Ref<'_, 'h>, sort: SortId) {
+    if sort != SortId::UNIVERSAL && has_kept_sort(store, op, piece, sort) {
+        piece.set_cached_sort(sort);
+    }
+}
+
+/// That is so if no rank has a lower result, and either one takes any items of that sort or the
+/// first item gives the sort whatever follows it.
+#[inline(never)]
+fn has_kept_sort<'h>(store: &Store<'h>, op: OpId, piece: Ref<'_, 'h>, sort: SortId) -> bool {
+    let signature = store.signature;
+    let ranks = &signature.op(op).ranks;
+    let is_lone = rope::width(piece) == 1;
+    if is_lone || !ranks.iter().all(|rank| signature.leq(sort, rank.result)) {
+        return false;
+    }
+    let yielding = || ranks.iter().filter(|rank| rank.result == sort);
+    if yielding().next().is_some() && yielding().all(|rank| rank.args == [sort; 2]) {
+        return true;
+    }
+    let first = store.sort_of(item_of(rope::entry_at(piece, 0)));
+    let takes_anything = |place: SortId| {
+        let mut sorts = ranks
+            .iter()
+            .flat_map(|rank| rank.args.iter().chain([&rank.result]));
+        sorts.all(|&other| signature.leq(other, place))
+    };
+    yielding().any(|rank| signature.leq(first, rank.args[0]) && takes_anything(rank.args[1]))
+}
+
 /// `piece`, with its sort cached if that is known.
 #[inline(always)]
 fn with_sort(piece: Val<'_>, sort: Option<SortId>) -> Val<'_> {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use trim_core::signature::OpId;
 
-use super::{admit, joined_sort, view_of_argument, width, with_sort};
+use super::{admit, from_piece, joined_sort, keep_sort, view_of_argument, width, with_sort};
 use crate::heap::{Marks, Ref, Val, cell_tag};
 use crate::rope::{self, Cursor, Editor};
 use crate::store::Store;
@@ -66,15 +66,15 @@ fn concat_pieces<'h>(
         return left;
     }
     if after <= FEW && left.r().has_mark(Marks::BRANCH) {
-        for item in right.r().fields() {
-            left = push_back(store, op, left, item.r().dup());
+        for position in 0..after {
+            left = push_back(store, op, left, item(op, right.r(), position).dup());
         }
         store.release(right);
         return left;
     }
     if before <= FEW && right.r().has_mark(Marks::BRANCH) {
-        for item in left.r().fields().iter().rev() {
-            right = push_front(store, op, item.r().dup(), right);
+        for position in (0..before).rev() {
+            right = push_front(store, op, item(op, left.r(), position).dup(), right);
         }
         store.release(left);
         return right;
@@ -125,7 +125,10 @@ fn inner_run<'h>(
 #[inline(never)]
 fn remove<'h>(store: &mut Store<'h>, op: OpId, list: Val<'h>, position: usize) -> Val<'h> {
     if list.r().fields().len() != 2 {
-        return editor(store, op).remove(list, position);
+        let sort = list.r().cached_sort();
+        let piece = editor(store, op).remove(list, position);
+        keep_sort(store, op, piece.r(), sort);
+        return from_piece(store, piece);
     }
     let mut items: [Val<'h>; 2] = store.open(list);
     store.release(items[position].take());

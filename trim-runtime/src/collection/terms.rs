@@ -20,7 +20,7 @@ pub fn items_of<'a, 'h>(term: Ref<'a, 'h>, identity: Ref<'_, 'h>) -> Ref<'a, 'h>
 }
 
 #[inline(always)]
-fn into_items<'h>(term: Val<'h>, identity: Ref<'_, 'h>) -> Val<'h> {
+pub(crate) fn into_items<'h>(term: Val<'h>, identity: Ref<'_, 'h>) -> Val<'h> {
     if term.r().word() == identity.word() {
         Val::NONE
     } else {

@@ -8,6 +8,7 @@ use trim_code::lowered::{Primitive, Record};
 use trim_core::signature::Builtin;
 
 use crate::collection::Cursor;
+use crate::matching::progress::{Changes, Progress};
 use crate::matching::subsets::Wanted;
 
 /// The operands that an instruction holds itself. Those that it does not need are [`Source::ZERO`].
@@ -155,6 +156,10 @@ pub(super) enum Kind {
     Cursor,
     /// The first slot of a request for a sub-multiset.
     Wanted,
+    /// The first slot of the progress of a rule.
+    Progress,
+    /// The first slot of the changes to a bag.
+    Changes,
 }
 
 impl Kind {
@@ -163,6 +168,8 @@ impl Kind {
         let (kind, bytes) = match record.name {
             "cursor" => (Self::Cursor, size_of::<Cursor<'_, '_>>()),
             "wanted" => (Self::Wanted, size_of::<Wanted>()),
+            "progress" => (Self::Progress, size_of::<Progress>()),
+            "changes" => (Self::Changes, size_of::<Changes>()),
             other => unreachable!("the runtime has no record called {other}"),
         };
         assert!(bytes <= usize::from(record.words) * size_of::<u64>());

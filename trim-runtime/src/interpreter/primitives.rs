@@ -11,6 +11,7 @@ use super::execute::{List, Ports};
 use crate::collection::{self, Cursor, bag, repeats, sequence, terms};
 use crate::heap::Val;
 use crate::machine::{Machine, floats};
+use crate::matching::progress::{self, Progress};
 use crate::matching::subsets::{self, Wanted};
 use crate::matching::{candidates, join, parts, resume};
 
@@ -135,7 +136,7 @@ arms! { m;
     NextRepeated(op, term, index) => repeats::next_repeated(op, term, index),
     NextSharingKey(op, term, index) => repeats::next_sharing_key(m, op, term, index),
     Consult(owned, op, term, index) => join::consult(m, owned, op, term, index),
-    NextJoined(term, index, term2, index2) => join::next_joined(m, term, index, term2, index2),
+    NextJoined(index, place, keys: List<_>, from) => join::next_joined(m, index, place, &keys, from),
     Includes(op, term, term2, index, index2) => bag::includes(m, op, term, term2, index, index2),
     WantedSubset(index, count, index2, flag, sort, flag2) => Wanted::new(index, count, index2, flag, sort, flag2),
     NextSubset(op, term, term2, wanted, index) => subsets::next(m, op, term, term2, wanted, index),
@@ -146,6 +147,15 @@ arms! { m;
     Half(op, owned, flag, flag2) => bag::half(m, op, owned, flag, flag2),
     CancelTwins(op, owned, index) => repeats::cancel_twins(m, op, owned, index),
 
+    Replace(op, identity, bag, removed: List<_>, new) => progress::replace(m, op, identity, bag, &removed, new),
+    AddFresh(op, identity, left, right) => progress::add(m, op, identity, left, right),
+    NewProgress(hint) => Progress::new(hint),
+    NextFresh(progress: Progress, from) => progress.next_fresh(from),
+    NextUntried(progress: Progress, from) => progress.next_untried(from),
+    HasTried(progress: Progress, position) => progress.has_tried(position),
+    HasFresh(progress, op, bag, top) => progress::has_fresh(m, progress, op, bag, top),
+    Reach(progress: &mut Progress, position) => progress.reach(position),
+    FollowChanges(progress: &mut Progress, changes) => progress.follow(changes),
     AfterRemoval(index, list: List<_>) => resume::after_removal(index, &list),
     CleanItems(op, term) => resume::clean_items(op, term),
     IndexSubtract(index, index2) => usize::saturating_sub(index, index2),

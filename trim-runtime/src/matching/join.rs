@@ -2,7 +2,7 @@
 //!
 //! A left side like `I * M + J * M` would try every pair of items. An index of hashes makes that
 //! one pass. The index is itself a term, so that it is owned and released like any other: no term
-//! before the first look-up, a small integer after it, and then a piece of integers in order, each
+//! before the first look-up, then their number, and last a piece of integers in order, each
 //! a hash above a position.
 
 use std::cmp::Ordering;
@@ -17,8 +17,12 @@ use crate::store::Store;
 
 /// In a shorter bag, trying every item is quicker.
 const MIN_ENTRIES: usize = 8;
+/// Making the index costs about as much as this many passes over the bag.
+const LOOKUPS_BEFORE_INDEX: i64 = 8;
 const HASHED_DEPTH: u32 = 3;
 const HASHED_FIELDS: usize = 32;
+/// A record that keeps an index from being empty, which would mean that it is still to be made.
+const NEVER_ASKED_FOR: i64 = -1;
 const POSITION_BITS: u32 = 32;
 const HASH_BITS: u32 = 28;
 
@@ -51,11 +55,16 @@ fn hash_of_items<'h>(store: &Store<'h>, op: OpId, term: Ref<'_, 'h>) -> u64 {
     parts.fold(0, |sum, part| sum.wrapping_add(hash(part, HASHED_DEPTH)))
 }
 
+fn hash_of_keys<'a, 'h: 'a>(keys: impl IntoIterator<Item = Ref<'a, 'h>>) -> u64 {
+    keys.into_iter()
+        .fold(0, |sum, key| mix(sum, hash(key, HASHED_DEPTH)))
+}
+
 fn record(hash: u64, position: usize) -> i64 {
     (hash >> (64 - HASH_BITS) << POSITION_BITS | position as u64) as i64
 }
 
-/// The index after one more look-up has begun. It is filled for the second. `place` is the
+/// The index after one more look-up has begun. It is filled once that pays. `place` is the
 /// code of a [`Place`].
 pub fn consult<'h>(
     store: &mut Store<'h>,
@@ -67,22 +76,22 @@ pub fn consult<'h>(
     if index.r().is_cell() || width(op, bag) < MIN_ENTRIES {
         return index;
     }
-    if index.r().is_none() {
-        return Val::int(1);
+    let lookups = index.r().as_int().map_or(1, |earlier| earlier + 1);
+    if lookups < LOOKUPS_BEFORE_INDEX {
+        return Val::int(lookups);
     }
-    // This one is never asked for, and keeps the piece from being empty.
-    let mut records = vec![-1];
+    let mut records = vec![NEVER_ASKED_FOR];
     for (position, item) in Entries::new(op, bag).map(item_of).enumerate() {
         let mut add = |hash| records.push(record(hash, position));
         match Place::from_code(place) {
-            Place::Argument(at) => {
-                if let Some(part) = item.fields().get(at) {
-                    add(hash(part.r(), HASHED_DEPTH));
-                }
+            Place::Arguments(places) => {
+                let fields = (0..u32::BITS).zip(item.fields());
+                let keys = fields.filter(|(place, _)| places >> place & 1 == 1);
+                add(hash_of_keys(keys.map(|(_, key)| key.r())));
             }
             Place::AnyArgument(top) => {
                 for part in Entries::new(top, item) {
-                    add(hash(item_of(part), HASHED_DEPTH));
+                    add(hash_of_keys([item_of(part)]));
                 }
             }
             Place::AllButOne(top) => {
@@ -104,20 +113,20 @@ pub fn consult<'h>(
     editor.piece(records.len(), &mut records.into_iter().map(Val::int))
 }
 
-/// The first position, from `from` on, whose item may hold `key` at `place`.
+/// The first position, from `from` on, whose item may hold `keys` at `place`.
 pub fn next_joined<'h>(
     store: &Store<'h>,
     index: Ref<'_, 'h>,
     place: usize,
-    key: Ref<'_, 'h>,
+    keys: &[Ref<'_, 'h>],
     from: usize,
 ) -> Option<usize> {
     if !index.is_cell() {
         return Some(from);
     }
     let hash = match Place::from_code(place) {
-        Place::AllButOne(top) => hash_of_items(store, top, key),
-        _ => hash(key, HASHED_DEPTH),
+        Place::AllButOne(top) => hash_of_items(store, top, keys[0]),
+        _ => hash_of_keys(keys.iter().copied()),
     };
     let first = record(hash, from);
     let compare = |own: Ref<'_, 'h>| own.as_int().map_or(Ordering::Less, |own| own.cmp(&first));

@@ -1,12 +1,12 @@
-//! Matching modulo axioms: what the steps of a plan do, for lowered code and for the [`Search`]
+//! Matching modulo axioms: what the steps of a plan do, for lowered code and for the search
 //! that the reference engines use.
 
 pub mod candidates;
 pub mod join;
 pub mod parts;
+pub mod progress;
 pub mod resume;
 mod search;
 pub mod subsets;
 
-pub(crate) use search::Outcome;
-pub use search::Search;
+pub(crate) use search::{Outcome, Search};

@@ -20,7 +20,7 @@ use crate::store::Store;
 
 /// The matches of one rule with one redex.
 #[must_use]
-pub struct Search<'h> {
+pub(crate) struct Search<'h> {
     plan: &'h Plan,
     registers: Vec<Val<'h>>,
     /// For each step, the number of its current choice: as a rule a position in a collection.
@@ -46,11 +46,7 @@ pub(crate) enum Outcome<'h> {
 
 impl<'h> Search<'h> {
     /// For an associative operator the one argument is the whole redex.
-    pub(crate) fn start<'a>(
-        _: &mut Machine<'h>,
-        plan: &'h Plan,
-        args: impl Iterator<Item = Ref<'a, 'h>>,
-    ) -> Self
+    pub(crate) fn start<'a>(plan: &'h Plan, args: impl Iterator<Item = Ref<'a, 'h>>) -> Self
     where
         'h: 'a,
     {
@@ -66,7 +62,7 @@ impl<'h> Search<'h> {
     }
 
     /// Finds the next match, and evaluates what it demands.
-    pub fn next(&mut self, machine: &mut Machine<'h>) -> bool {
+    pub(crate) fn next(&mut self, machine: &mut Machine<'h>) -> bool {
         loop {
             match self.advance(machine) {
                 Outcome::Match => return true,
@@ -114,7 +110,7 @@ impl<'h> Search<'h> {
     }
 
     /// The value of a variable in the current match.
-    pub fn get(&self, machine: &mut Machine<'h>, variable: usize) -> Val<'h> {
+    pub(crate) fn get(&self, machine: &mut Machine<'h>, variable: usize) -> Val<'h> {
         let output = &self.plan.outputs[variable];
         let whole = self.term(output.source.register()).dup();
         self.output(machine, output, whole)
@@ -134,7 +130,7 @@ impl<'h> Search<'h> {
     }
 
     /// Ends the search.
-    pub fn end(self, machine: &mut Machine<'h>) {
+    pub(crate) fn end(self, machine: &mut Machine<'h>) {
         for term in self.registers {
             machine.release(term);
         }

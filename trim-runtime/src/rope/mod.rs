@@ -8,7 +8,8 @@
 //! by height, except that the first and the last leaf may hang from the top as *fingers*, so that
 //! work at either end does not descend the tree. Pieces without another owner are changed in place.
 //!
-//! This module knows nothing of order or sorts. A change only clears the cached sorts on its path.
+//! This module compares no terms: callers keep a bag in order, and a branch of one only keeps the
+//! first item of its right side as a *pivot* to bisect by. Nor does it know sorts: a change clears the cached sorts on its path.
 
 mod balance;
 mod branch;

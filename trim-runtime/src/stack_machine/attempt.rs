@@ -182,7 +182,7 @@ impl<'a, 'h> Attempt<'a, 'h> {
         plan: &'h Plan,
     ) {
         self.restart(machine);
-        let search = Search::start(machine, plan, redex.operands.iter().map(Val::r));
+        let search = Search::start(plan, redex.operands.iter().map(Val::r));
         self.search = Some(RunningSearch { search, pattern });
     }
 

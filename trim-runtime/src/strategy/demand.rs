@@ -110,11 +110,7 @@ impl<'h> Walker<'_, 'h> {
         if self.signature.op(op).assoc {
             operands = SmallVec::from_iter([self.machine.build(op, &mut operands)]);
         }
-        let search = Search::start(
-            self.machine,
-            self.book.plan(rule),
-            operands.iter().map(Val::r),
-        );
+        let search = Search::start(self.book.plan(rule), operands.iter().map(Val::r));
         for operand in operands {
             self.machine.release(operand);
         }

@@ -140,7 +140,7 @@ impl<'a, 'h> Walker<'a, 'h> {
         } else {
             self.arguments(op, redex)
         };
-        Search::start(self.machine, self.book.plan(rule), operands.into_iter())
+        Search::start(self.book.plan(rule), operands.into_iter())
     }
 
     /// A copy of a term for the user, within the limits.

@@ -245,21 +245,31 @@ impl<'a> Planner<'a> {
         };
         let scope = goal.picked.iter().find(has_choices)?.step;
         let (top, args) = (pattern.op()?, pattern.args());
-        let bound = args
-            .iter()
-            .position(|arg| self.register_of(arg).is_some())?;
+        let bound = args.iter().position(|arg| self.key_of(arg).is_some())?;
         let operator = self.signature.op(top);
         let is_bag = operator.assoc && operator.comm;
         let place = match args.len() {
             1 => return None,
-            _ if !operator.has_axioms() => Place::Argument(bound),
+            _ if !operator.has_axioms() => return self.join_on_arguments(args, scope),
             2 if is_bag && !self.room(top, &args[1 - bound]).many => Place::AllButOne(top),
             _ if operator.collapses() => return None,
             _ if operator.assoc && self.room(top, &args[bound]).many => return None,
             _ => Place::AnyArgument(top),
         };
-        let key = self.register_of(&args[bound])?;
-        Some(Join { place, key, scope })
+        let keys = vec![self.key_of(&args[bound])?];
+        Some(Join { place, keys, scope })
+    }
+
+    fn join_on_arguments(&self, args: &[Expr], scope: StepIndex) -> Option<Join> {
+        let (mut places, mut keys) = (0, Vec::new());
+        for (place, arg) in (0..u32::BITS).zip(args) {
+            if let Some(key) = self.key_of(arg) {
+                places |= 1 << place;
+                keys.push(key);
+            }
+        }
+        let place = Place::Arguments(places);
+        (places != 0).then_some(Join { place, keys, scope })
     }
 
     fn part(&self, goal: &BagGoal<'a>, cut: Cut, pattern: &Expr) -> Part {
@@ -396,7 +406,7 @@ impl<'a> Planner<'a> {
         self.remove_picked(goal);
         let pattern = goal.open[index];
         let times = goal.close_all(pattern);
-        // Taking a pattern for a single one rules out no sub-multiset that could do.
+        // A pattern that occurs 64 times or more counts as occurring once, which only allows more.
         let bit = |other| {
             1u64.checked_shl(goal.occurrences(other) as u32)
                 .unwrap_or(1 << 1)

@@ -57,6 +57,8 @@ struct Binding {
     source: Option<Source>,
     /// How often the left side has it.
     uses: usize,
+    /// Whether its value may be a thunk, or hold one.
+    is_lazy: bool,
     /// An operator whose identity it may be bound to.
     collapses_in: Option<OpId>,
     /// See [`Output::unevaluated`].
@@ -183,6 +185,12 @@ impl<'a> Planner<'a> {
         }
     }
 
+    /// The same, if its word can be compared and hashed: it is no thunk.
+    fn key_of(&self, pattern: &Expr) -> Option<Register> {
+        let is_lazy = matches!(pattern, Expr::Var(variable) if self.bindings[*variable].is_lazy);
+        self.register_of(pattern).filter(|_| !is_lazy)
+    }
+
     fn room(&self, op: OpId, pattern: &Expr) -> Room {
         let mut room = Room::of(self.signature, self.rule, op, pattern);
         // Leaving such a variable no items would only lead to a match that is not used.
@@ -286,6 +294,7 @@ impl<'a> Planner<'a> {
             self.push(PlanStep::Sort { from, sort });
         }
         self.bindings[variable].source = Some(Source::Register(from));
+        self.bindings[variable].is_lazy = context.is_lazy;
         if let Some(op) = context.parent() {
             self.note_parent(variable, op);
         }
@@ -334,7 +343,7 @@ impl<'a> Planner<'a> {
                 let is_free = operator.is_constructor() && !operator.has_axioms();
                 part.args().is_empty() || is_free && self.signature.layout(op).eager
             }
-            None => matches!(part, Expr::Literal(_)) || self.register_of(part).is_some(),
+            None => matches!(part, Expr::Literal(_)) || self.key_of(part).is_some(),
         })
     }
 

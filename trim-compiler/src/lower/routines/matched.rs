@@ -80,7 +80,10 @@ impl<'a> Expressions<'a, '_> {
         {
             return None;
         }
-        let edit = if self.signature.op(op).comm {
+        let is_bag = self.signature.op(op).comm;
+        let edit = if is_bag && has_rules {
+            self.replace(searched, op, expr.args())?
+        } else if is_bag {
             self.exchange(searched, op, expr.args())?
         } else {
             self.patch(searched, op, expr)?
@@ -91,6 +94,27 @@ impl<'a> Expressions<'a, '_> {
         } else {
             edited
         })
+    }
+
+    /// The right side of a rule of the bag's own operator.
+    fn replace(&mut self, searched: Searched<'a>, op: OpId, args: &[Expr]) -> Option<Node> {
+        let picks_from_redex = |arg: &Expr| match self.part(op, arg)? {
+            Part {
+                whole: 0,
+                cut: Cut::Without(picks),
+                ..
+            } => Some(picks),
+            _ => None,
+        };
+        let rest = args
+            .iter()
+            .position(|arg| picks_from_redex(arg).is_some())?;
+        let edit = Edit::Replace(op, picks_from_redex(&args[rest])?.clone());
+        let mut inputs = vec![self.cell(searched.register(0))];
+        for arg in args[..rest].iter().chain(&args[rest + 1..]) {
+            inputs.push(self.evaluated(arg, Context::Inner));
+        }
+        Some(Node::Edit(searched.case, edit, inputs))
     }
 
     /// `(K |-> W) ; M`, where the left side has `(K |-> V) ; M`.

@@ -140,9 +140,11 @@ fn case(
     let signature = catalog.signature;
     let symbols = rule.args.iter().flat_map(Expr::parts).count();
     let is_searched = rule.needs_search(signature) || symbols > MAX_PATTERN;
+    let mut resumable = None;
     let (search, rule) = if index.is_some() && is_searched {
-        let (search, rule) = Search::new(signature, &rule);
-        (Some(search), rule)
+        let (search, reusing) = Search::new(signature, &rule);
+        resumable = Resumable::of(signature, &rule, &search);
+        (Some(search), reusing)
     } else {
         (None, rule)
     };
@@ -169,9 +171,7 @@ fn case(
     let condition = condition.map(|condition| expressions.condition(condition));
     let rhs = expressions.right_side(&rewritten.rhs);
     Case {
-        resumable: search
-            .as_ref()
-            .and_then(|it| Resumable::of(signature, &rule, it)),
+        resumable,
         rule,
         checks,
         search,

@@ -1,7 +1,7 @@
 //! Terms of associative operators: putting them together, and changing those that were matched.
 
 use trim_code::lowered::{FunctionId, Name, Operand, Primitive, Register, Step, Test, Type, Word};
-use trim_code::plan::{Cut, Part};
+use trim_code::plan::{Cut, Part, StepIndex};
 use trim_core::signature::{OpId, SortId};
 
 use super::writer::Writer;
@@ -145,33 +145,37 @@ impl Writer<'_> {
         let Some(callee) = callee else {
             return self.joined_term(op, identity, nodes, parts);
         };
-        let clean_ends = self.clean_ends(callee, &parts);
-        let term = self.joined_term(op, identity, nodes, parts);
+        // Only an operator's own rules pass it parts that are not normal forms.
+        let has_normal_parts = op != self.routine.op;
+        let mut hints = vec![Operand::Number(0); self.routines[callee].hints(self.signature).len()];
+        let term = if has_normal_parts && self.routines[callee].tracks_items() && parts.len() == 2 {
+            let add = Primitive::AddFresh.of([vec![op.into(), identity.into()], parts].concat());
+            let [term, fresh] = self.invoke_all(add, [Name::Op(op), "fresh".into()]);
+            hints = vec![fresh.into()];
+            term
+        } else {
+            if has_normal_parts && !self.signature.op(op).comm && !hints.is_empty() {
+                hints = self.clean_ends(op, &parts);
+            }
+            self.joined_term(op, identity, nodes, parts)
+        };
         self.when(self.has_operator(term.into(), op), |writer| {
             writer.push(Step::Settle);
-            let args = [vec![term.into()], clean_ends].concat();
+            let args = [vec![term.into()], hints].concat();
             let reduced = writer.call_function(FunctionId(callee), args, Name::Op(op));
             writer.assign(term, reduced);
         });
         term
     }
 
-    /// For a routine that takes them, how many items at each end are known to hold no match.
-    fn clean_ends(&mut self, callee: RoutineId, parts: &[Operand]) -> Vec<Operand> {
-        let op = self.routines[callee].op;
-        if !self.routines[callee].takes_clean_ends(self.signature) {
-            return Vec::new();
-        }
+    /// How many items at each end of a sequence of normal forms are known to hold no match.
+    fn clean_ends(&mut self, op: OpId, parts: &[Operand]) -> Vec<Operand> {
         let mut ends = Vec::new();
         for part in [parts.first(), parts.last()] {
-            // Only an operator's own rules pass it parts that are not normal forms.
             ends.push(match part {
-                Some(&Operand::Register(term) | &Operand::Copy(term, _))
-                    if op != self.routine.op =>
-                {
-                    self.invoke(Primitive::CleanItems.of([op.into(), term.into()]), "clean")
-                        .into()
-                }
+                Some(&Operand::Register(term) | &Operand::Copy(term, _)) => self
+                    .invoke(Primitive::CleanItems.of([op.into(), term.into()]), "clean")
+                    .into(),
                 _ => Operand::Number(0),
             });
         }
@@ -230,6 +234,7 @@ impl Writer<'_> {
                 ];
                 self.invoke(Primitive::Exchange.of(operands), Name::Op(op))
             }
+            Edit::Replace(op, ref picks) => self.replace(op, picks, whole, nodes, args),
             Edit::Patch(ref patch) => {
                 let op = patch.op;
                 let identity =
@@ -241,6 +246,40 @@ impl Writer<'_> {
                 self.invoke(Primitive::Patch.of(operands), Name::Op(op))
             }
         }
+    }
+
+    /// The redex with some items in place of those that have been picked.
+    fn replace(
+        &mut self,
+        op: OpId,
+        picks: &[StepIndex],
+        redex: Operand,
+        nodes: &[NodeId],
+        mut items: Vec<Operand>,
+    ) -> Register {
+        let identity = plain_identity(self.signature, op).expect("only such terms are edited");
+        if !self.routine.tracks_items() {
+            let part = Part {
+                whole: 0,
+                op,
+                cut: Cut::Without(picks.to_vec()),
+                fills: false,
+            };
+            let rest = self.cut(&part, redex, None);
+            items.insert(0, rest.into());
+            return self.join(op, identity, nodes, items);
+        }
+        let mut new = Operand::from(Word::NONE);
+        for item in items {
+            new = self.join_two(op, identity, None, [new, item]);
+        }
+        let removed = Operand::list(picks.iter().map(|&pick| self.scan.choice(pick)));
+        let call = Primitive::Replace.of([op.into(), identity.into(), redex, removed, new]);
+        let [bag, changes] = self.invoke_all(call, [Name::Op(op), "changes".into()]);
+        self.scan
+            .changes
+            .insert((picks.to_vec(), nodes.to_vec()), changes);
+        bag
     }
 
     /// A part of the owned collection `whole`. A difference also has the term that it leaves out.

@@ -79,9 +79,12 @@ impl Writer<'_> {
         }
         let callee = FunctionId(self.id);
         let mut passed = operands(&args);
-        if routine.takes_clean_ends(self.signature) {
-            passed.extend([Operand::Number(0), Operand::Number(0)]);
-        }
+        passed.extend(
+            routine
+                .hints(self.signature)
+                .iter()
+                .map(|_| Operand::Number(0)),
+        );
         let result = self.call_function(callee, passed, "result");
         for (&arg, parameter) in args.iter().zip(&routine.parameters) {
             if !parameter.is_owned {

@@ -131,9 +131,8 @@ impl<'a> Writer<'a> {
             let register = self.function.parameter(ty, name);
             self.positions.insert(vec![place], register);
         }
-        if self.routine.takes_clean_ends(self.signature) {
-            self.function.parameter(Type::Index, "front");
-            self.function.parameter(Type::Index, "back");
+        for &hint in self.routine.hints(self.signature) {
+            self.function.parameter(Type::Index, hint);
         }
     }
 

@@ -8,6 +8,7 @@ use super::frame::Frame;
 use crate::collection::Cursor;
 use crate::heap::{Ref, Val};
 use crate::interpreter::bytecode::{Kind, Port, PrimitiveSite, Slot, Source};
+use crate::matching::progress::{Changes, Progress};
 use crate::matching::subsets::Wanted;
 
 /// The items of a list operand.
@@ -145,6 +146,12 @@ arguments! {
     &'a mut Cursor<'a, 'h>: |ports| unsafe { ports.place(Kind::Cursor) };
     // SAFETY: the same.
     Wanted: |ports| unsafe { *ports.place(Kind::Wanted) };
+    // SAFETY: the same.
+    Progress: |ports| unsafe { *ports.place(Kind::Progress) };
+    // SAFETY: the same.
+    &'a mut Progress: |ports| unsafe { ports.place(Kind::Progress) };
+    // SAFETY: the same.
+    Changes: |ports| unsafe { *ports.place(Kind::Changes) };
 }
 
 impl<'a, 'h, T: Argument<'a, 'h>> Argument<'a, 'h> for List<T> {
@@ -177,6 +184,8 @@ outcomes! {
     f64: Number,
     Cursor<'a, 'h>: Cursor,
     Wanted: Wanted,
+    Progress: Progress,
+    Changes: Changes,
 }
 
 impl<'a, 'h> Outcome<'a, 'h> for usize {
@@ -218,5 +227,12 @@ impl<'a, 'h, A: Outcome<'a, 'h>, B: Outcome<'a, 'h>, C: Outcome<'a, 'h>> Outcome
     #[inline(always)]
     fn give(self, ports: &mut Ports<'a, 'h>) -> bool {
         self.0.give(ports) && self.1.give(ports) && self.2.give(ports)
+    }
+}
+
+impl<'a, 'h> Outcome<'a, 'h> for () {
+    #[inline(always)]
+    fn give(self, _: &mut Ports<'a, 'h>) -> bool {
+        true
     }
 }

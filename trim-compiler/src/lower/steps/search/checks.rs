@@ -195,7 +195,9 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn enter(&mut self, at: At<'a>,
+    fn enter(
+        &mut self,
+        at: At<'a>,
         from: plan::Register,
         op: OpId,
         collapse: Collapse,

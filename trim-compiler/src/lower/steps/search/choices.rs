@@ -2,9 +2,8 @@
 
 use trim_code::lowered::{
     Assignment, Cells, Guard, Invocation, Label, Operand, Primitive, Register, Step, Test, Type,
-    Word,
 };
-use trim_code::plan::{self, Filter, Guess, Pick, PlanStep, Position, Skip, Subset};
+use trim_code::plan::{self, Guess, PlanStep, Position, Skip, Subset};
 use trim_core::signature::{OpId, SortId};
 use trim_runtime::matching::parts::PAIRINGS;
 
@@ -70,7 +69,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Ends a round of a loop over the values of `counter`.
-    fn advance(&mut self, counter: Register) {
+    pub(super) fn advance(&mut self, counter: Register) {
         self.update(
             counter,
             Primitive::IndexAdd.of([counter.into(), 1usize.into()]),
@@ -79,7 +78,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Adds steps that run if a primitive has results, and otherwise leaves a loop.
-    fn some_or_break<const N: usize>(
+    pub(super) fn some_or_break<const N: usize>(
         &mut self,
         call: Invocation,
         names: [&'static str; N],
@@ -87,147 +86,10 @@ impl<'a> Writer<'a> {
         write: impl FnOnce(&mut Self, [Register; N]),
     ) {
         self.when_some(call, names.map(Into::into), write);
-        if let Some(Step::IfSome { otherwise, .. }) = self.function.body.last_mut() {
-            otherwise.push(Step::Break(label));
-        }
-    }
-
-    /// Moves `position` on to what a primitive finds, or leaves the loop.
-    fn seek(&mut self, position: Register, call: Invocation, label: Label) {
-        self.some_or_break(call, ["found"], label, |writer, [found]| {
-            writer.assign(position, found)
-        });
-    }
-
-    /// The test that the item at `position` has the copies that a pick needs, if there is doubt.
-    fn is_available(&self, pick: &Pick, position: Register) -> Option<Test> {
-        let taken = Operand::list(pick.taken.iter().map(|&step| self.scan.choice(step)));
-        let operands = [
-            pick.op.into(),
-            self.scan.term(pick.bag),
-            position.into(),
-            pick.times.into(),
-            taken,
-        ];
-        let is_sure = pick.taken.is_empty() && pick.times == 1;
-        (!is_sure).then(|| Test::Holds(Primitive::IsAvailable.of(operands)))
-    }
-
-    fn pick(&mut self, at: At<'a>, pick: &Pick, attempt: Label) {
-        let (op, bag) = (Operand::Op(pick.op), self.scan.term(pick.bag));
-        if let Filter::Equal(wanted) = pick.filter {
-            let call = Primitive::PositionOf.of([op, bag, self.scan.term(wanted)]);
-            return self.when_some(call, ["position".into()], |writer, [position]| {
-                writer.scan.choices.insert(at.step, position);
-                if let Some(test) = writer.is_available(pick, position) {
-                    writer.break_unless(test, attempt);
-                }
-                writer.steps_from(at.next(), attempt);
-            });
-        }
-        let indexes = self.open_indexes(at);
-        let start = self.first_candidate(at, pick);
-        let position = self.pick_position(at, start);
-        self.scan.choices.insert(at.step, position);
-        let cursor = self.invoke(
-            Primitive::CursorNear.of([op, bag, position.into()]),
-            "cursor",
-        );
-        self.repeat("items", |writer, items| {
-            writer.skip_hopeless(at, pick, position, items);
-            let read = Primitive::CursorItem.of([cursor.into(), position.into()]);
-            writer.some_or_break(read, ["item"], items, |writer, [item]| {
-                writer.scan.terms.insert(pick.to, item.into());
-                if let Some(test) = writer.is_candidate(pick, item) {
-                    writer.break_unless(test, items);
-                }
-                writer.labelled("attempt", |writer, attempt| {
-                    if let Some(test) = writer.is_available(pick, position) {
-                        writer.break_unless(test, attempt);
-                    }
-                    writer.steps_from(at.next(), attempt);
-                });
-            });
-            writer.advance(position);
-        });
-        for index in indexes {
-            self.scan.owned.pop();
-            self.release(index, Cells::Seldom);
-        }
-    }
-
-    /// Starts the indexes of the later picks that last as long as the one at `at`.
-    fn open_indexes(&mut self, at: At<'a>) -> Vec<Register> {
-        let mut indexes = Vec::new();
-        for (later, step) in at.search.plan.steps.iter().enumerate() {
-            if let PlanStep::Pick(Pick {
-                filter: Filter::Joined(join),
-                ..
-            }) = step
-                && join.scope == at.step
-            {
-                let index = self.define(Type::Owned, "index", Word::NONE.into());
-                self.scan.indexes.insert(later, index);
-                self.scan.owned.push(index);
-                indexes.push(index);
-            }
-        }
-        indexes
-    }
-
-    fn keys(&self, keys: &[plan::Register]) -> Operand {
-        Operand::List(keys.iter().map(|&key| self.scan.term(key)).collect())
-    }
-
-    fn first_candidate(&mut self, at: At<'a>, pick: &Pick) -> Operand {
-        let (op, bag) = (Operand::Op(pick.op), self.scan.term(pick.bag));
-        let call = match pick.filter {
-            Filter::Top(top) | Filter::SharedKey(top) => {
-                Primitive::FirstWithTop.of([op, bag, top.into()])
-            }
-            Filter::Keys(top, ref keys) => {
-                Primitive::FirstWithKeys.of([op, bag, top.into(), self.keys(keys)])
-            }
-            Filter::Joined(join) => {
-                let index = self.scan.indexes[&at.step];
-                self.update(
-                    index,
-                    Primitive::Consult.of([index.into(), op, bag, join.place.code().into()]),
-                );
-                return Operand::Number(0);
-            }
-            Filter::Any | Filter::Equal(_) => return Operand::Number(0),
+        let Some(Step::IfSome { otherwise, .. }) = self.function.body.last_mut() else {
+            unreachable!("that step has just been added");
         };
-        self.invoke(call, "first").into()
-    }
-
-    /// Moves `position` past the items that the marks or an index rule out.
-    fn skip_hopeless(&mut self, at: At<'a>, pick: &Pick, position: Register, items: Label) {
-        let from_here = [pick.op.into(), self.scan.term(pick.bag), position.into()];
-        let call = match pick.filter {
-            Filter::Joined(join) => {
-                let index = self.scan.indexes[&at.step].into();
-                let key = self.scan.term(join.key);
-                Primitive::NextJoined.of([index, join.place.code().into(), key, position.into()])
-            }
-            Filter::SharedKey(_) => Primitive::NextSharingKey.of(from_here),
-            _ if pick.times > 1 => Primitive::NextRepeated.of(from_here),
-            _ => return,
-        };
-        self.seek(position, call, items);
-    }
-
-    /// The test that fails once the items that the filter admits have been passed.
-    fn is_candidate(&self, pick: &Pick, item: Register) -> Option<Test> {
-        match pick.filter {
-            Filter::Top(top) | Filter::SharedKey(top) => Some(self.has_operator(item.into(), top)),
-            Filter::Keys(top, ref keys) => Some(Test::Holds(Primitive::HasKeys.of([
-                item.into(),
-                top.into(),
-                self.keys(keys),
-            ]))),
-            Filter::Any | Filter::Equal(_) | Filter::Joined(_) => None,
-        }
+        otherwise.push(Step::Break(label));
     }
 
     fn skip(&mut self, at: At<'a>, skip: Skip) {

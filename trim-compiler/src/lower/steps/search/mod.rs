@@ -5,6 +5,7 @@
 
 mod checks;
 mod choices;
+mod picks;
 mod resuming;
 
 use rustc_hash::FxHashMap;
@@ -38,6 +39,8 @@ pub(super) struct Scan {
     indexes: FxHashMap<StepIndex, Register>,
     /// The terms that it owns.
     owned: Vec<Register>,
+    /// What each replacement, known by its picks and its inputs, has changed in the redex.
+    pub changes: FxHashMap<(Vec<StepIndex>, Vec<NodeId>), Register>,
     /// The operators on top of the redex's items, as bits.
     tops: Option<Register>,
 }
