@@ -255,22 +255,22 @@ fn interleave_leaves<'h>(
 ) -> Val<'h> {
     let (xs, ys) = (a.r().fields(), b.r().fields());
     let mut merged = [Ref::immediate(0); 2 * LEAF];
-    let (mut written, mut read_xs, mut read_ys) = (0, 0, 0);
-    while let (Some(x), Some(y)) = (xs.get(read_xs), ys.get(read_ys)) {
+    let (mut written, mut left, mut right) = (0, 0, 0);
+    while let (Some(x), Some(y)) = (xs.get(left), ys.get(right)) {
         let order = store.order(x.r(), y.r());
         merged[written] = std::hint::select_unpredictable(order.is_le(), x, y).r();
         written += 1;
-        read_xs += usize::from(order.is_le());
-        read_ys += usize::from(order.is_ge());
+        left += usize::from(order.is_le());
+        right += usize::from(order.is_ge());
     }
-    let dropped = read_xs + read_ys - written;
+    let dropped = left + right - written;
     if dropped > 0 && twins != Twins::Absorb(SortId::UNIVERSAL) {
         return interleave(store, op, a, b, twins);
     }
-    let unread = if read_xs < xs.len() {
-        &xs[read_xs..]
+    let unread = if left < xs.len() {
+        &xs[left..]
     } else {
-        &ys[read_ys..]
+        &ys[right..]
     };
     for item in unread {
         merged[written] = item.r();

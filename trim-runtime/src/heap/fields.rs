@@ -96,7 +96,7 @@ impl<'h> Heap<'h> {
             misuse()
         };
         let cell = self.allocate(size);
-        for index in 1..len + 1 {
+        for index in 1..=len {
             let Some(field) = fields.next() else { misuse() };
             // SAFETY: the cell has room for `len` fields.
             unsafe { cell.add(index).cast::<Val<'h>>().write(field) };
@@ -116,7 +116,7 @@ impl<'h> Heap<'h> {
             return self.release(term);
         }
         let cell = header_of(term.0);
-        for index in 1..len + 1 {
+        for index in 1..=len {
             // SAFETY: the cell has no other owner, so its fields can move out.
             sink(unsafe { cell.add(index).cast::<Val<'h>>().read() });
         }

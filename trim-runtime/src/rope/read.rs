@@ -86,7 +86,7 @@ pub(crate) fn search<'a, 'h>(
     let entries = piece.fields();
     let (mut low, mut high) = (0, entries.len());
     while low < high {
-        let middle = (low + high) / 2;
+        let middle = low + (high - low) / 2;
         match compare(item_of(entries[middle].r())) {
             Ordering::Greater => high = middle,
             Ordering::Equal => return Ok(start + middle),

@@ -27,6 +27,12 @@ fn order_of_words(a: Ref<'_, '_>, b: Ref<'_, '_>) -> Option<Ordering> {
     }
 }
 
+/// The order of two floats that differ.
+#[inline(always)]
+fn order_of_floats(a: Ref<'_, '_>, b: Ref<'_, '_>) -> Option<Ordering> {
+    Some(a.as_float()?.total_cmp(&b.as_float()?)).filter(|order| order.is_ne())
+}
+
 /// The arguments of a cell whose fields are just those.
 #[inline(always)]
 fn plain_arguments<'a, 'h>(term: Ref<'a, 'h>) -> Option<&'a [Val<'h>]> {
@@ -62,7 +68,9 @@ impl<'h> Store<'h> {
             let Some((x, y)) = pairs.find(|(x, y)| x.r().word() != y.r().word()) else {
                 return Ordering::Equal;
             };
-            if let Some(order) = order_of_words(x.r(), y.r()) {
+            if let Some(order) =
+                order_of_words(x.r(), y.r()).or_else(|| order_of_floats(x.r(), y.r()))
+            {
                 return order;
             }
         }

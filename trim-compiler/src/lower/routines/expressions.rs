@@ -152,7 +152,7 @@ impl<'a, 'c> Expressions<'a, 'c> {
     }
 
     /// A sort of the kind of an expression's value.
-    pub(super) fn kind_of(&self, expr: &Expr) -> SortId {
+    fn kind_of(&self, expr: &Expr) -> SortId {
         match expr {
             Expr::Apply(OpId::RETRACT, args) => self.kind_of(&args[0]),
             Expr::Apply(op, args) if self.signature.op(*op).builtin == Some(Builtin::If) => {

@@ -151,10 +151,11 @@ impl<'a> Expressions<'a, '_> {
     }
 
     fn may_be_collection(&self, expr: &Expr) -> bool {
-        let kind = self.signature.order.kind(self.kind_of(expr));
+        let sort = self.rule.sort_of(self.signature, expr);
         self.signature.operators().any(|(_, operator)| {
-            let is_own = self.signature.order.kind(operator.ranks[0].result) == kind;
-            is_own && operator.assoc && operator.builtin.is_none()
+            let mut results = operator.ranks.iter().map(|rank| rank.result);
+            let is_collection = operator.assoc && operator.builtin.is_none();
+            is_collection && results.any(|result| self.signature.leq(result, sort))
         })
     }
 

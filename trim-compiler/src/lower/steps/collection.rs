@@ -194,7 +194,7 @@ impl Writer<'_> {
         let term = if let Some(identity) = identity {
             let term = self.joined_term(op, identity, nodes, parts);
             self.when(!self.has_operator(term.into(), op), |writer| {
-                writer.leave(term.into())
+                writer.leave(term.into());
             });
             term
         } else {

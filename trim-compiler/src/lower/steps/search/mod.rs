@@ -104,8 +104,8 @@ impl<'a> Writer<'a> {
         self.labelled("attempt", |writer, attempt| {
             let needed = writer.needed_tops(&writer.routine.cases[index]);
             if let Some(tops) = tops.filter(|_| needed != 0) {
-                let test = Primitive::HasTops.of([tops.into(), needed.into()]);
-                writer.break_unless(Test::Holds(test), attempt);
+                let may_match = Primitive::HasTops.of([tops.into(), needed.into()]);
+                writer.break_unless(Test::Holds(may_match), attempt);
             }
             writer.steps_from(start, attempt);
         });

@@ -13,7 +13,7 @@ impl<'a> Writer<'a> {
     /// Moves `position` on to what a primitive finds, or leaves the loop.
     fn seek(&mut self, position: Register, call: Invocation, label: Label) {
         self.some_or_break(call, ["found"], label, |writer, [found]| {
-            writer.assign(position, found)
+            writer.assign(position, found);
         });
     }
 
@@ -92,7 +92,7 @@ impl<'a> Writer<'a> {
                     // Fresh items are read from the start of the bag, so a candidate may yet come.
                     if let Tracking::Partner { only_fresh, .. } = tracking {
                         writer.when(Test::Flag(only_fresh), |writer| {
-                            writer.push(Step::Break(attempt))
+                            writer.push(Step::Break(attempt));
                         });
                     }
                     writer.push(Step::Break(items));
