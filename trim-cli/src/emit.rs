@@ -114,7 +114,8 @@ fn rust(units: &[&Unit]) -> Result<String, Error> {
     Ok(with_comments(&prettyplease::unparse(&file)))
 }
 
-/// Turns each `note!("..");` of pretty-printed code into a comment, and parts the functions.
+/// Turns each `note!("..");` of pretty-printed code into a comment, parts the functions, and breaks
+/// the listing into its lines.
 fn with_comments(code: &str) -> String {
     let mut text = String::new();
     let mut lines = code.lines();
@@ -131,6 +132,8 @@ fn with_comments(code: &str) -> String {
             }
             let literal = &note["note!(".len()..note.len() - ");".len()];
             text.extend([indent, "// ", &comment(literal), "\n"]);
+        } else if statement.starts_with("pub(super) const LISTING") {
+            text.extend([&with_line_breaks(line), "\n"]);
         } else {
             text.extend([line, "\n"]);
             if statement.starts_with("fn ") {
@@ -141,6 +144,15 @@ fn with_comments(code: &str) -> String {
         }
     }
     text
+}
+
+/// Replaces each escape `\n` by what it stands for.
+fn with_line_breaks(code: &str) -> String {
+    let parts: Vec<String> = code
+        .split(r"\\")
+        .map(|part| part.replace(r"\n", "\n"))
+        .collect();
+    parts.join(r"\\")
 }
 
 /// The text of a string literal, with escapes for all that could end a comment or hide code.

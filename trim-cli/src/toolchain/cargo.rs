@@ -12,6 +12,10 @@ use trim_compiler::rust::digest;
 use super::cache::{Cache, cannot_write, ensure_file};
 use super::workspace::{self, LOCK_FILE, PROGRAM};
 
+/// How much of cargo's complaint is shown. Generated code is one line, which rustc may quote.
+const MAX_LINES: usize = 60;
+const MAX_COLUMNS: usize = 300;
+
 /// A workspace that is ready to build programs.
 pub(super) struct Cargo<'a> {
     cache: &'a Cache,
@@ -110,10 +114,40 @@ fn output(command: &mut Command) -> Result<String, String> {
     if !output.status.success() {
         let complaint = String::from_utf8_lossy(&output.stderr);
         let status = output.status;
-        return Err(format!(
-            "cargo failed ({status}):\n{}",
-            complaint.trim_end()
-        ));
+        return Err(format!("cargo failed ({status}):{}", abridged(&complaint)));
     }
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+/// The starts of the first lines of a text, each after a line break.
+fn abridged(text: &str) -> String {
+    let mut lines = text.trim_end().lines();
+    let mut shown = String::new();
+    for line in lines.by_ref().take(MAX_LINES) {
+        shown.push('\n');
+        match line.char_indices().nth(MAX_COLUMNS) {
+            Some((end, _)) => shown.extend([&line[..end], " ..."]),
+            None => shown.push_str(line),
+        }
+    }
+    match lines.count() {
+        0 => shown,
+        more => format!("{shown}\n... and {more} more lines"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_complaint_is_cut_in_width_and_in_length() {
+        assert_eq!(abridged("error\n  here\n"), "\nerror\n  here");
+        let shown = abridged(&("é".repeat(5000) + "\n").repeat(MAX_LINES + 7));
+        assert_eq!(
+            shown.lines().nth(1),
+            Some(&*("é".repeat(MAX_COLUMNS) + " ..."))
+        );
+        assert!(shown.ends_with("\n... and 7 more lines"));
+    }
 }

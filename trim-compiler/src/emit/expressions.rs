@@ -3,8 +3,8 @@
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
 use trim_code::lowered::{
-    Cell, Cells, FunctionId, Invocation, Operand, Place, Register, Signs, SortTest, Style, Tally,
-    Test, Type, Word,
+    Cell, Cells, FunctionId, Invocation, Operand, Place, Primitive, Register, Signs, SortTest,
+    Style, Tally, Test, Type, Word,
 };
 
 use super::function::Printer;
@@ -60,6 +60,7 @@ impl Printer<'_, '_> {
                     quote!(Ref::immediate(#word))
                 }
             }
+            Operand::Number(u64::MAX) if wanted == Type::Index => quote!(usize::MAX),
             Operand::Number(number) => Literal::u64_unsuffixed(number).into_token_stream(),
             Operand::Bool(truth) => truth.into_token_stream(),
             _ => unreachable!("the checker admits no other value"),
@@ -140,6 +141,11 @@ impl Printer<'_, '_> {
         let mut operands: Vec<TokenStream> = places
             .map(|(&place, operand)| self.operand(place, operand))
             .collect();
+        if let (Primitive::HasTops, [_, Operand::Number(bits)]) =
+            (call.primitive, &call.operands[..])
+        {
+            operands[1] = tokens(&format!("{bits:#x}"));
+        }
         let receiver = match row.style {
             Style::Function | Style::WithMachine => {
                 if row.style == Style::WithMachine {
@@ -190,8 +196,17 @@ impl Printer<'_, '_> {
     fn negation(&mut self, test: &Test) -> TokenStream {
         let is_infix = match test {
             Test::Is(term, word) => return self.comparison(term, &quote!(!=), *word),
+            Test::All(tests) if tests.len() == 1 => return self.negation(&tests[0]),
+            Test::Not(test) => return self.test(test),
+            Test::Holds(call)
+                if matches!(call.primitive, Primitive::Less | Primitive::IndexLess) =>
+            {
+                let [left, right] = [0, 1]
+                    .map(|at| self.operand(call.primitive.row().places[at], &call.operands[at]));
+                return quote!(#left >= #right);
+            }
             Test::Holds(call) => call.primitive.row().style == Style::Infix,
-            Test::All(_) | Test::Not(_) => true,
+            Test::All(_) => true,
             Test::Flag(_) | Test::HasSort(_) => false,
         };
         let test = self.test(test);

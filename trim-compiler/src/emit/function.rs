@@ -2,10 +2,9 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
-use trim_code::lowered::{
-    Function, FunctionId, Inlining, Program, Register, Step, Tally, Type, Usage,
-};
+use trim_code::lowered::{Function, FunctionId, Inlining, Program, Register, Tally, Type, Usage};
 
+use super::control::Position;
 use super::locals::Locals;
 use super::symbols::{Symbols, identifier};
 
@@ -55,7 +54,7 @@ impl<'a, 's> Printer<'a, 's> {
                 quote!(, #pattern: Val<'h>)
             });
         }
-        let body = self.block(&function.body);
+        let body = self.block(&function.body, Position::Tail);
         let machine = identifier(if self.mentions_machine { "m" } else { "_" });
         let (shared_tally, own_tally) = match (function.tally, self.mentions_tally) {
             (Tally::Shared, true) => (Some(quote!(, tally: &mut u64)), None),
@@ -113,25 +112,5 @@ impl<'a, 's> Printer<'a, 's> {
 
     pub(super) fn patterns(&mut self, registers: &[Register]) -> Vec<TokenStream> {
         registers.iter().map(|&it| self.pattern(it)).collect()
-    }
-
-    /// The statements of a block, without its braces.
-    pub(super) fn block(&mut self, steps: &[Step]) -> TokenStream {
-        let depth = self.locals.depth();
-        let mut statements = TokenStream::new();
-        let mut rest = steps;
-        while let Some(step) = rest.first() {
-            if let Some((call, register)) = self.usage.update(self.function, rest) {
-                let value = self.invocation(call);
-                let name = self.locals.register(register);
-                statements.extend(quote!(#name = #value;));
-                rest = &rest[2..];
-            } else {
-                statements.extend(self.statement(step));
-                rest = &rest[1..];
-            }
-        }
-        self.locals.leave(depth);
-        statements
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! The code is safe, so the borrow checker verifies ownership a second time.
 
+mod control;
 mod expressions;
 mod function;
 mod locals;
@@ -57,7 +58,7 @@ fn items(signature: &Signature, program: &Program) -> TokenStream {
         })
         .collect();
     let note_macro = previous.map(|_| quote! { macro_rules! note { ($text:literal) => {}; } });
-    let constants = symbols.into_definitions();
+    let constants = symbols.definitions();
     quote! {
         #note_macro
         #constants

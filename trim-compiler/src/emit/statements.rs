@@ -1,10 +1,9 @@
-//! One Rust statement for each step.
+//! A Rust statement for each step that neither branches nor jumps.
 
 use proc_macro2::{Literal, TokenStream};
-use quote::{ToTokens, format_ident, quote};
+use quote::{format_ident, quote};
 use trim_code::lowered::{
-    Arm, Assignment, Cells, Guard, Invocation, Key, Label, Operand, Register, Step, Table, Type,
-    Yields,
+    Assignment, Cells, Guard, Invocation, Operand, Primitive, Register, Step, Table, Type, Yields,
 };
 use trim_runtime::store::words::bits;
 
@@ -13,7 +12,7 @@ use super::function::Printer;
 use super::note;
 
 /// Nothing, one thing, or a tuple.
-fn tuple(items: &[TokenStream]) -> TokenStream {
+pub(super) fn tuple(items: &[TokenStream]) -> TokenStream {
     if let [only] = items {
         only.clone()
     } else {
@@ -24,53 +23,6 @@ fn tuple(items: &[TokenStream]) -> TokenStream {
 impl Printer<'_, '_> {
     pub(super) fn statement(&mut self, step: &Step) -> TokenStream {
         match step {
-            Step::If {
-                test,
-                then,
-                otherwise,
-            } => {
-                let test = self.test(test);
-                let then = self.block(then);
-                let otherwise = self.otherwise(otherwise);
-                quote!(if #test { #then } #otherwise)
-            }
-            Step::IfSome {
-                call,
-                results,
-                then,
-                otherwise,
-            } => {
-                let call = self.invocation(call);
-                let depth = self.locals.depth();
-                let results = tuple(&self.patterns(results));
-                let then = self.block(then);
-                self.locals.leave(depth);
-                let otherwise = self.otherwise(otherwise);
-                quote!(if let Some(#results) = #call { #then } #otherwise)
-            }
-            Step::Switch {
-                term,
-                arms,
-                otherwise,
-            } => self.switch(term, arms, otherwise),
-            Step::Block { label, body } => self.labelled(*label, &quote!(), body),
-            Step::Loop { label, body } => self.labelled(*label, &quote!(loop), body),
-            Step::Break(label) => {
-                let label = self.locals.label(*label);
-                quote!(break #label;)
-            }
-            Step::Continue(label) => {
-                let label = self.locals.label(*label);
-                quote!(continue #label;)
-            }
-            Step::TailCall { callee, args } => {
-                let call = self.call(*callee, args);
-                quote!(return #call;)
-            }
-            Step::Return(value) => {
-                let value = self.value(value, Type::Owned);
-                quote!(return #value;)
-            }
             Step::Lookup(table) => self.lookup(table),
             Step::Guard(guard) => self.guard(*guard),
             Step::Note(text) => note(text),
@@ -89,45 +41,66 @@ impl Printer<'_, '_> {
         }
     }
 
+    /// The expression that gives `register` its value, if all that `step` does is to define it.
+    pub(super) fn value_of(&mut self, step: &Step, register: Register) -> Option<TokenStream> {
+        Some(match step {
+            Step::Let { to, value } if *to == register => {
+                self.value(value, self.function.type_of(register))
+            }
+            Step::Decide { to, test } if *to == register => self.test(test),
+            Step::Call { to, callee, args } if *to == register => self.call(*callee, args),
+            Step::Build { to, cell } if *to == register => {
+                let (spare, contents) = self.cell(cell);
+                quote!(#spare.fill(#contents))
+            }
+            Step::Invoke { call, results }
+                if *results == [register]
+                    && matches!(call.primitive.row().yields, Yields::Values(_)) =>
+            {
+                self.invocation(call)
+            }
+            _ => return None,
+        })
+    }
+
     /// A step that defines, changes or consumes registers.
     fn register_statement(&mut self, step: &Step) -> TokenStream {
-        let (to, value) = match step {
-            Step::Let { to, value } => (to, self.value(value, self.function.type_of(*to))),
-            Step::Decide { to, test } => (to, self.test(test)),
-            Step::Call { to, callee, args } => (to, self.call(*callee, args)),
-            Step::Build { to, cell } => {
-                let (spare, contents) = self.cell(cell);
-                (to, quote!(#spare.fill(#contents)))
+        match step {
+            Step::Let { to, .. }
+            | Step::Decide { to, .. }
+            | Step::Call { to, .. }
+            | Step::Build { to, .. } => {
+                let value = self.value_of(step, *to).expect("the step defines it");
+                let pattern = self.pattern(*to);
+                quote!(let #pattern = #value;)
             }
             Step::Declare(register) => {
                 let name = self.define(*register);
-                return quote!(let #name;);
+                quote!(let #name;)
             }
-            Step::Assign(assignments) => return self.assign(assignments),
-            Step::Invoke { call, results } => return self.invoke(call, results),
+            Step::Assign(assignments) => self.assign(assignments),
+            Step::Invoke { call, results } => self.invoke(call, results),
             Step::Release(term, cells) => {
                 let m = self.machine();
                 let term = self.locals.register(*term);
-                return match cells {
+                match cells {
                     Cells::Often => quote!(#m.release(#term);),
                     Cells::Seldom => quote!(#m.release_outlined(#term);),
-                };
+                }
             }
             Step::Read { term, fields } => {
                 let term = self.register(*term, Type::Borrowed);
                 let fields = self.patterns(fields);
-                return quote!(let [#(#fields),*] = #term.args(););
+                quote!(let [#(#fields),*] = #term.args();)
             }
             Step::Open {
                 term,
                 fields,
                 spare,
                 cells,
-            } => return self.open(*term, fields, *spare, *cells),
-            _ => return self.partial_statement(step),
-        };
-        let pattern = self.pattern(*to);
-        quote!(let #pattern = #value;)
+            } => self.open(*term, fields, *spare, *cells),
+            _ => self.partial_statement(step),
+        }
     }
 
     /// A step on a partial term, which is the whole so far and a reference to its hole.
@@ -147,16 +120,31 @@ impl Printer<'_, '_> {
                 quote!(hole = #spare.link(hole, #contents, #next);)
             }
             Step::Plug { to, partial, value } => {
-                let value = self.value(value, Type::Owned);
+                let plug = self.plug(value);
                 let whole = self.locals.register(*partial);
                 let pattern = self.pattern(*to);
-                quote! {
-                    *hole = #value;
-                    let #pattern = #whole;
-                }
+                quote!(#plug let #pattern = #whole;)
             }
             _ => unreachable!("every other step has its statement"),
         }
+    }
+
+    pub(super) fn plug(&mut self, value: &Operand) -> TokenStream {
+        let value = self.value(value, Type::Owned);
+        quote!(*hole = #value;)
+    }
+
+    /// Assigns the result of a primitive to a register.
+    pub(super) fn update(&mut self, register: Register, call: &Invocation) -> TokenStream {
+        let name = self.locals.register(register);
+        if matches!(call.primitive, Primitive::Add | Primitive::IndexAdd)
+            && call.operands[0] == Operand::Register(register)
+        {
+            let amount = self.value(&call.operands[1], self.function.type_of(register));
+            return quote!(#name += #amount;);
+        }
+        let value = self.invocation(call);
+        quote!(#name = #value;)
     }
 
     fn assign(&mut self, assignments: &[Assignment]) -> TokenStream {
@@ -215,67 +203,6 @@ impl Printer<'_, '_> {
             Guard::Loop | Guard::Pending(_) => quote!(#m.spent(#op)),
         };
         quote!(if #test { return Val::NONE; })
-    }
-
-    fn otherwise(&mut self, steps: &[Step]) -> Option<TokenStream> {
-        let block = self.block(steps);
-        (!steps.is_empty()).then(|| quote!(else { #block }))
-    }
-
-    fn labelled(&mut self, label: Label, keyword: &TokenStream, body: &[Step]) -> TokenStream {
-        let depth = self.locals.depth();
-        let heading = self.usage.is_targeted(label).then(|| {
-            let stem = self.function.labels[label.0];
-            self.locals.define_label(label, stem);
-            let label = self.locals.label(label);
-            quote!(#label:)
-        });
-        let body = self.block(body);
-        self.locals.leave(depth);
-        quote!(#heading #keyword { #body })
-    }
-
-    fn switch(&mut self, term: &Operand, arms: &[Arm], otherwise: &[Step]) -> TokenStream {
-        let loan = self.value(term, Type::Borrowed);
-        let subject = if arms.iter().any(|arm| matches!(arm.key, Key::Tag(_))) {
-            quote!(#loan.tag())
-        } else {
-            quote!(#loan.word())
-        };
-        let mut printed = TokenStream::new();
-        for arm in arms {
-            let pattern = match arm.key {
-                Key::Tag(op) => self.symbols.tag_pattern(op),
-                Key::Word(word) => self.symbols.word(word).into_token_stream(),
-            };
-            let body = self.arm(term, arm);
-            if arms.len() == 1 {
-                let otherwise = self.otherwise(otherwise);
-                return quote!(if let #pattern = #subject { #body } #otherwise);
-            }
-            printed.extend(quote!(#pattern => { #body }));
-        }
-        let otherwise = self.block(otherwise);
-        quote!(match #subject { #printed _ => { #otherwise } })
-    }
-
-    /// Fields that are read under their tag are read with it, which spares the test for a cell.
-    fn arm(&mut self, subject: &Operand, arm: &Arm) -> TokenStream {
-        match (arm.key, &arm.body[..]) {
-            (Key::Tag(op), [Step::Read { term, fields }, rest @ ..])
-                if *subject == Operand::Register(*term)
-                    && !self.symbols.signature.layout(op).packs =>
-            {
-                let depth = self.locals.depth();
-                let term = self.register(*term, Type::Borrowed);
-                let tag = self.symbols.tag(op);
-                let fields = self.patterns(fields);
-                let rest = self.block(rest);
-                self.locals.leave(depth);
-                quote!(let [#(#fields),*] = #term.args_of(#tag); #rest)
-            }
-            (_, body) => self.block(body),
-        }
     }
 
     /// An entry is a word and its rewrites. No result is the word 0.

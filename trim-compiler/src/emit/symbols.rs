@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 use rustc_hash::{FxHashMap, FxHashSet};
 use trim_code::lowered::{FunctionId, Name, Primitive, Program, Style, Word};
 use trim_core::signature::{OpId, Signature, SortId};
@@ -165,17 +165,20 @@ impl<'a> Symbols<'a> {
     }
 
     /// The definitions of the constants that have been mentioned.
-    pub(super) fn into_definitions(self) -> TokenStream {
-        let number = |op: OpId| Literal::u16_unsuffixed(op.0);
+    pub(super) fn definitions(&self) -> TokenStream {
+        let number = |op: OpId| match self.constants.get(&Constant::Op(op)) {
+            Some(name) => name.to_token_stream(),
+            None => Literal::u16_unsuffixed(op.0).into_token_stream(),
+        };
         let mut items = TokenStream::new();
-        for (constant, name) in self.constants {
+        for (&constant, name) in &self.constants {
             let value = match constant {
                 Constant::Sort(sort) => {
                     let sort = Literal::usize_unsuffixed(sort);
                     quote!(u16 = #sort)
                 }
                 Constant::Op(op) => {
-                    let op = number(op);
+                    let op = Literal::u16_unsuffixed(op.0);
                     quote!(u16 = #op)
                 }
                 Constant::Tag(op) if self.signature.op(op).arity() > 0 => {

@@ -65,6 +65,9 @@ impl Fields {
     fn into_row(self, row: &str) -> TokenStream {
         let row = Ident::new(row, Span::call_site());
         let given = self.given;
+        if given.is_empty() {
+            return quote!(#row::BLANK);
+        }
         let blanks = self.has_blanks.then(|| quote!(..#row::BLANK));
         quote!(#row { #given #blanks })
     }
