@@ -30,7 +30,7 @@ fn main() {
     let mut criterion = Criterion::default().configure_from_args();
     criterion.bench_function("typed call", |bencher| bencher.iter(call));
     criterion.bench_function("text call", |bencher| {
-        bencher.iter(|| AREA::reduce("area(rectangle(6, 7))").unwrap())
+        bencher.iter(|| AREA::reduce("area(rectangle(6, 7))").unwrap());
     });
     let mut group = criterion.benchmark_group("threads");
     for threads in [1, 2] {
@@ -40,7 +40,11 @@ fn main() {
             .sample_size(20);
         group.bench_function(BenchmarkId::from_parameter(threads), |bencher| {
             bencher.iter(|| {
-                std::thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(work)))
+                std::thread::scope(|scope| {
+                    for _ in 0..threads {
+                        scope.spawn(work);
+                    }
+                });
             });
         });
     }

@@ -36,7 +36,7 @@ fn main() {
                 reducer.reduce(&term).unwrap().rewrites,
             ));
             group.bench_function(BenchmarkId::new("fib", n), |bencher| {
-                bencher.iter(|| reducer.reduce(&term).unwrap())
+                bencher.iter(|| reducer.reduce(&term).unwrap());
             });
         }
     }

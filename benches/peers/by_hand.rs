@@ -1,6 +1,6 @@
 //! The same algorithms as the specifications, as one would write them in Rust: enums, `match` and `Rc`.
 
-pub mod tree {
+pub(crate) mod tree {
     use std::rc::Rc;
 
     #[derive(Clone)]
@@ -24,7 +24,7 @@ pub mod tree {
         }
     }
 
-    pub fn run(n: i64) -> i64 {
+    pub(crate) fn run(n: i64) -> i64 {
         depths(
             &(1..=n).rev().fold(Tree::Leaf, |tree, n| {
                 insert(n * n * 7919 % 1_000_003, &tree)
@@ -34,10 +34,10 @@ pub mod tree {
     }
 }
 
-pub mod derive {
+pub(crate) mod derive {
     use std::rc::Rc;
 
-    use Expr::*;
+    use Expr::{Add, Exp, Mul, One, X, Zero};
 
     #[derive(Clone)]
     enum Expr {
@@ -85,15 +85,15 @@ pub mod derive {
         }
     }
 
-    pub fn run(n: i64) -> i64 {
+    pub(crate) fn run(n: i64) -> i64 {
         size(&(0..n).fold(mul(mul(X, X), Exp(Rc::new(mul(X, X)))), |expr, _| d(&expr)))
     }
 }
 
-pub mod combinators {
+pub(crate) mod combinators {
     use std::rc::Rc;
 
-    use Value::*;
+    use Value::{K, K1, Next, Num, S, S1, S2};
 
     #[derive(Clone)]
     enum Value {
@@ -127,7 +127,7 @@ pub mod combinators {
         }
     }
 
-    pub fn run(n: i64) -> i64 {
+    pub(crate) fn run(n: i64) -> i64 {
         let Num(value) = app(&app(&app(&church(n), church(2)), Next), Num(0)) else {
             unreachable!("it is a numeral")
         };

@@ -26,7 +26,7 @@ fn engines() -> [Reducer; 3] {
 }
 
 #[track_caller]
-fn stops(reducer: Reducer, term: &str, kind: ErrorKind) -> String {
+fn stops(reducer: &Reducer, term: &str, kind: ErrorKind) -> String {
     let error = reducer.reduce(term).unwrap_err();
     assert_eq!(error.kind(), kind, "{error}");
     assert_eq!(ENDLESS::reduce("stop(a)").unwrap().to_string(), "a");
@@ -36,7 +36,9 @@ fn stops(reducer: Reducer, term: &str, kind: ErrorKind) -> String {
 #[test]
 fn a_loop_stops_at_the_rewrite_limit() {
     for engine in engines() {
-        assert!(stops(engine.max_rewrites(1234), "spin", ErrorKind::RewriteLimit).contains("1234"));
+        assert!(
+            stops(&engine.max_rewrites(1234), "spin", ErrorKind::RewriteLimit).contains("1234")
+        );
     }
 }
 
@@ -53,7 +55,7 @@ fn the_rewrite_limit_is_exact() {
             2
         );
         stops(
-            engine.max_rewrites(1),
+            &engine.max_rewrites(1),
             "stop(stop(a))",
             ErrorKind::RewriteLimit,
         );
@@ -64,7 +66,7 @@ fn the_rewrite_limit_is_exact() {
 fn growth_stops_at_the_memory_limit() {
     for engine in engines() {
         stops(
-            engine.max_memory(4 << 20),
+            &engine.max_memory(4 << 20),
             "grow(a)",
             ErrorKind::MemoryLimit,
         );
@@ -75,7 +77,7 @@ fn growth_stops_at_the_memory_limit() {
 fn runaway_recursion_names_the_operator() {
     assert!(
         stops(
-            ENDLESS::reducer().max_stack(8 << 20),
+            &ENDLESS::reducer().max_stack(8 << 20),
             "dive(a)",
             ErrorKind::DepthLimit
         )
@@ -87,7 +89,7 @@ fn runaway_recursion_names_the_operator() {
 fn a_loop_stops_at_the_deadline() {
     for engine in engines() {
         stops(
-            engine.timeout(Duration::from_millis(20)),
+            &engine.timeout(Duration::from_millis(20)),
             "spin",
             ErrorKind::Deadline,
         );
@@ -104,7 +106,7 @@ fn another_thread_can_cancel() {
                 cancel.cancel();
             });
             stops(
-                engine.cancel_on(&cancel),
+                &engine.cancel_on(&cancel),
                 "pair(pair(a, a), spin)",
                 ErrorKind::Cancelled,
             );

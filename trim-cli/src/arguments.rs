@@ -104,6 +104,7 @@ impl From<Order> for Priority {
 
 /// How to reduce.
 #[derive(Args, Default)]
+#[expect(clippy::struct_excessive_bools, reason = "each is a flag")]
 pub(crate) struct How {
     /// The order in which redexes are rewritten
     #[arg(long, value_name = "NAME", default_value = "innermost", value_parser = strategy_parser())]
@@ -129,7 +130,7 @@ pub(crate) struct How {
     /// Say why each stuck result is stuck
     #[arg(long)]
     pub why: bool,
-    /// Run the TRIM code on the stack machine, which is the reference
+    /// Run on the stack machine, the slow reference, instead of the interpreter
     #[arg(long)]
     pub stack_machine: bool,
     /// Leave the optimizers off

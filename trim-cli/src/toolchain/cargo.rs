@@ -83,10 +83,10 @@ impl<'a> Cargo<'a> {
         }
         output(&mut build)?;
         let release = self.folder.join("target").join(&self.host).join("release");
-        let built = release
+        let program = release
             .join(PROGRAM)
             .with_extension(env::consts::EXE_EXTENSION);
-        fs::copy(built, executable).map_err(cannot_write(executable))?;
+        fs::copy(program, executable).map_err(cannot_write(executable))?;
         Ok(())
     }
 }
