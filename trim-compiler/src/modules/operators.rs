@@ -1,6 +1,6 @@
 //! Declaring an operator, and checking its form and attributes.
 
-use trim_core::signature::{Form, MAX_ARITY, SortId};
+use trim_core::signature::{Form, MAX_ARITY, MAX_STRATEGY, SortId};
 
 use super::database::Database;
 use super::draft::Draft;
@@ -11,9 +11,6 @@ use super::tree::Tree;
 use crate::diagnostic::{Checked, Diagnostic, counted};
 use crate::source::Span;
 use crate::syntax::{Attributes, Located, OperatorsSyntax, Phrase};
-
-/// The most entries of a `strat`.
-const MAX_STRATEGY: usize = 4 * MAX_ARITY;
 
 impl Database {
     pub(super) fn declare_operators(

@@ -20,7 +20,7 @@ pub use expr::Expr;
 pub(crate) use form::PLACE;
 pub use form::{Form, Gather, MAX_PRECEDENCE};
 pub use layout::Layout;
-pub use operator::{Identity, MAX_ARITY, MAX_OPERATORS, OpId, Operator, Rank};
+pub use operator::{Identity, MAX_ARITY, MAX_OPERATORS, MAX_STRATEGY, OpId, Operator, Rank};
 pub use schedule::{Action, Progress, Schedule};
 
 use crate::literal::Literal;

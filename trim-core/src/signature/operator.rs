@@ -11,6 +11,8 @@ pub struct OpId(pub u16);
 pub const MAX_OPERATORS: usize = 1 << 14;
 /// The most arguments of one operator.
 pub const MAX_ARITY: usize = 255;
+/// The most entries of one `strat`.
+pub const MAX_STRATEGY: usize = 4 * MAX_ARITY;
 
 impl OpId {
     /// No term: an empty context, or what a halted reduction returns.

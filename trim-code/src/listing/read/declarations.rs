@@ -2,16 +2,13 @@
 
 use trim_core::signature::{
     Builtin, Expr, Form, Gather, Identity, MAX_ARITY, MAX_OPERATORS, MAX_PRECEDENCE, MAX_SORTS,
-    OpId, Operator, Rank, Role, SortDeclaration, SortId,
+    MAX_STRATEGY, OpId, Operator, Rank, Role, SortDeclaration, SortId,
 };
 
 use super::Reader;
 use crate::listing::FORMAT;
 use crate::listing::words::{Read, Word, Words};
 use crate::rule::Equation;
-
-/// The most entries in one `strat`.
-const MAX_STRATEGY: usize = 4 * MAX_ARITY;
 
 impl Reader<'_, '_> {
     /// Reads a declaration, if one comes next. Returns whether one did.
