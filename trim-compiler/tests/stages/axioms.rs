@@ -76,7 +76,9 @@ impl Tree {
             Self::Leaf(_) => {}
             Self::Wrap(inner) => inner.parts(axioms, found),
             Self::Join(items) => {
-                items.iter().for_each(|item| item.parts(axioms, found));
+                for item in items {
+                    item.parts(axioms, found);
+                }
                 let chosen = |mask: u32| {
                     (0..items.len())
                         .filter(move |at| mask >> at & 1 == 1)

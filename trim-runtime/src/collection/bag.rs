@@ -254,7 +254,7 @@ fn interleave_leaves<'h>(
     twins: Twins,
 ) -> Val<'h> {
     let (xs, ys) = (a.r().fields(), b.r().fields());
-    let mut merged = [Ref::immediate(0); 2 * LEAF];
+    let mut merged = [Ref::NONE; 2 * LEAF];
     let (mut written, mut left, mut right) = (0, 0, 0);
     while let (Some(x), Some(y)) = (xs.get(left), ys.get(right)) {
         let order = store.order(x.r(), y.r());

@@ -104,7 +104,7 @@ pub(crate) fn view_of_argument<'a, 'h>(
     if inner.is_cell_of(op) {
         inner
     } else if store.is_identity(op, inner) {
-        Ref::immediate(0)
+        Ref::NONE
     } else {
         term
     }

@@ -13,7 +13,7 @@ use crate::store::Store;
 #[inline(always)]
 pub fn items_of<'a, 'h>(term: Ref<'a, 'h>, identity: Ref<'_, 'h>) -> Ref<'a, 'h> {
     if term.word() == identity.word() {
-        Ref::immediate(0)
+        Ref::NONE
     } else {
         term
     }

@@ -1,8 +1,8 @@
-//! Reference-counted cells on per-size free lists. All `unsafe` code of TRIM is in this module.
+//! Reference-counted cells on per-size free lists.
 //!
-//! Its interface is safe: a [`Val`] is move-only, a [`Ref`] borrows, and both carry the brand `'h`
-//! of their heap, so that they neither outlive it nor meet another one. A mistake outside can leak
-//! or panic, no more.
+//! Besides the interpreter's loop, only this module has `unsafe` code. Its interface is safe: a
+//! [`Val`] is move-only, a [`Ref`] borrows, and both carry the brand `'h` of their heap, so that
+//! they neither outlive it nor meet another one. A mistake outside can leak or panic, no more.
 #![allow(unsafe_code)]
 #![expect(
     clippy::needless_pass_by_value,

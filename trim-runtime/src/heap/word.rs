@@ -182,6 +182,9 @@ impl<'h> Val<'h> {
 }
 
 impl<'a, 'h> Ref<'a, 'h> {
+    /// No term.
+    pub const NONE: Self = Self(0, PhantomData);
+
     /// The term with this word, which must not be a cell's.
     #[inline(always)]
     pub const fn immediate(word: u64) -> Self {

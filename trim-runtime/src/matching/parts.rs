@@ -43,7 +43,7 @@ pub fn only_argument<'a, 'h>(term: Ref<'a, 'h>) -> Ref<'a, 'h> {
 #[inline]
 pub fn as_collection<'a, 'h>(store: &Store<'h>, op: OpId, term: Ref<'a, 'h>) -> Ref<'a, 'h> {
     if store.is_identity(op, term) {
-        Ref::immediate(0)
+        Ref::NONE
     } else {
         term
     }
