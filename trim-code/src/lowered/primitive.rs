@@ -53,6 +53,8 @@ pub enum Place {
     Sort,
     /// The code of a term that is built from data.
     Template,
+    /// `&[u8]`
+    Data,
 }
 
 /// What a primitive returns. A result that is a loan borrows from every operand that is lent.
@@ -197,14 +199,18 @@ primitives! {
     BinaryFloat: Tallying "binary_float" [Operation, OpNumber, Offered, Offered] -> TERM;
     /// The value of a float; NaN for any other term.
     FloatOf: Function "floats::value" [LENT] -> Values(&[Float]);
-    /// A built-in operation on a float; NaN if it has no value.
+    /// The float with these bits.
+    FloatOfBits: Function "f64::from_bits" [COUNT] -> Values(&[Float]);
+    /// Whether a float is a value.
+    IsFinite: Function "f64::is_finite" [FLOAT] -> TRUTH;
+    /// A built-in operation on a float, whose result is not finite if it has no value.
     FloatUnary: Function "floats::unary" [Operation, FLOAT] -> Values(&[Float]);
     /// The same on two.
     FloatBinary: Function "floats::binary" [Operation, FLOAT, FLOAT] -> Values(&[Float]);
-    /// A comparison of two floats as a term, unless one is NaN.
-    FloatTest: Function "floats::test" [Operation, FLOAT, FLOAT] -> Maybe(&[Owned]);
-    /// A float as a term, unless it is NaN.
-    FloatTerm: WithMachine "floats::term" [FLOAT] -> Maybe(&[Owned]);
+    /// A comparison of two finite floats, as a term.
+    FloatTest: Function "floats::test" [Operation, FLOAT, FLOAT] -> TERM;
+    /// A finite float as a term.
+    FloatTerm: WithMachine "floats::term" [FLOAT] -> TERM;
     /// The result that axioms, a built-in operation or a hook give, which takes the arguments.
     /// Without one, commutative arguments are put in order.
     Shortcut: Machine "shortcut_in_place" [Op, ChangedArray(Owned)] -> Maybe(&[Owned]);
@@ -226,11 +232,17 @@ primitives! {
     Thunk: Machine "thunk" [OWNED] -> TERM;
     /// The term of an operator, for later evaluation.
     Suspend: Machine "suspend" [Op, Slice(Owned)] -> TERM;
+    /// The same for two arguments of an operator that has no axioms and is no constructor.
+    SuspendPair: Machine "suspend_pair" [Op, OWNED, OWNED] -> TERM;
+    /// The same for one that is associative and commutative.
+    SuspendBag: Machine "suspend_bag" [Op, OWNED, OWNED] -> TERM;
     /// The same for a term that is given as data over some leaves.
     Instantiate: Machine "template" [Template, Slice(Borrowed)] -> TERM;
     /// The normal form of a term that may be a thunk.
     Force: Machine "force" [OWNED] -> TERM;
 
+    /// The result in a table of ground equations, or no term.
+    LookUp: WithMachine "ground::look_up" [Data, Slice(Borrowed)] -> TERM;
     /// Whether a `memo` operator's result is known, and that result or the key to keep it under.
     Recall: Machine "recall_or_key" [Op, Slice(Borrowed)] -> Values(&[Bool, Owned]);
     /// Keeps a result under a key, and returns it.

@@ -52,6 +52,7 @@ impl Printer<'_> {
         let function = self.function;
         let inlining = match function.inlining {
             Inlining::Always => " inline",
+            Inlining::Never => " apart",
             Inlining::Cold => " cold",
             Inlining::Allowed | Inlining::Indifferent => "",
         };
@@ -264,6 +265,7 @@ impl Printer<'_> {
             Operand::Op(op) => self.op(*op),
             Operand::Sort(sort) => self.signature.sort_name(*sort).into(),
             Operand::List(items) => format!("[{}]", self.operands(items)),
+            Operand::Data(bytes) => format!("<{} bytes>", bytes.len()),
             Operand::Template(code) => {
                 let symbols = commas(code, |&(op, number)| match OpId(op) {
                     OpId::NONE => format!("${number}"),

@@ -14,6 +14,8 @@ pub enum Inlining {
     Allowed,
     /// Nothing is gained by it.
     Indifferent,
+    /// It does not.
+    Never,
     /// It does not, and the function seldom runs.
     Cold,
 }

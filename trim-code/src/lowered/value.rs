@@ -1,5 +1,7 @@
 //! Registers, their types, and the operands of steps.
 
+use std::sync::Arc;
+
 use trim_core::signature::{OpId, SortId};
 
 /// A register of one function. One step defines it, and it lasts to the end of that step's block.
@@ -136,6 +138,8 @@ pub enum Operand {
     /// A term in postfix order: operators with their numbers of arguments, and 0 with the index
     /// of a leaf.
     Template(Vec<(u16, u32)>),
+    /// Bytes that only the runtime looks into.
+    Data(Arc<[u8]>),
 }
 
 impl Operand {

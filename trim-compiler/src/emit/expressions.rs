@@ -130,6 +130,7 @@ impl Printer<'_, '_> {
                 quote!(Builtin::#variant)
             }
             (Place::Sort, Operand::Sort(sort)) => self.symbols.sort(*sort).into_token_stream(),
+            (Place::Data, Operand::Data(bytes)) => Literal::byte_string(bytes).into_token_stream(),
             (Place::Template, Operand::Template(code)) => tokens(&format!("&{code:?}")),
             _ => unreachable!("the checker admits no other operand"),
         }

@@ -67,6 +67,7 @@ impl<'a, 's> Printer<'a, 's> {
             Inlining::Always => quote!(#[cfg_attr(not(debug_assertions), inline(always))]),
             Inlining::Allowed => quote!(#[inline]),
             Inlining::Indifferent => quote!(),
+            Inlining::Never => quote!(#[inline(never)]),
             Inlining::Cold => quote!(#[cold] #[inline(never)]),
         };
         let name = self.symbols.function(self.id);

@@ -53,7 +53,7 @@ pub(super) fn analyze(signature: &Signature, routines: &mut [Routine]) -> Vec<Ve
         let is_guarded = is_mutual || signature.op(routine.op).assoc || calls > MAX_UNGUARDED_CALLS;
         let size = match routine.cache {
             Some(Cache::Table(_)) => Some(LOOKUP_SIZE),
-            None if !is_recursive && !routine.has_search() => {
+            None if !is_recursive && !routine.has_search() && !routine.is_part => {
                 inlined_size(routine, sites[id], &costs)
             }
             _ => None,

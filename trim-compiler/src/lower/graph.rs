@@ -2,6 +2,8 @@
 //!
 //! A variable is a position in the arguments, so equal subterms are one node, even across rules.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 use trim_code::lowered::{Cells, Listed, Word};
 use trim_code::plan;
@@ -9,6 +11,7 @@ use trim_code::rule::Path;
 use trim_code::sharing::{Sharing, Subterms};
 use trim_core::signature::{OpId, SortId};
 
+use super::formula::Formula;
 use super::search::Edit;
 
 pub(super) type NodeId = usize;
@@ -43,8 +46,12 @@ pub(super) enum Node {
     Suspend(OpId, Vec<NodeId>),
     /// The same, as data over some leaves.
     Template(Vec<(u16, u32)>, Vec<NodeId>),
-    /// Nested operations on floats, spelt as a template, whose inner results need no cells.
-    Floats(Vec<(u16, u32)>, Vec<NodeId>),
+    /// A formula over some leaves.
+    Floats(Box<Formula>, Vec<NodeId>),
+    /// The result in a table of ground equations, or no term.
+    LookUp(Arc<[u8]>, Vec<NodeId>),
+    /// Whether a table or a part of the rules has given a term.
+    IsTerm([NodeId; 1]),
     Force([NodeId; 1]),
     /// A term, and the sorts of a retract that it may need.
     Retract([NodeId; 2]),
@@ -72,8 +79,9 @@ impl Node {
             | Self::Suspend(_, args)
             | Self::Template(_, args)
             | Self::Floats(_, args)
+            | Self::LookUp(_, args)
             | Self::Stuck(_, args) => args,
-            Self::Force(args) => args,
+            Self::IsTerm(args) | Self::Force(args) => args,
             Self::Retract(args) => args,
             Self::If(args) => args,
         }

@@ -6,6 +6,7 @@
 mod calls;
 mod components;
 mod fold;
+mod formula;
 mod graph;
 mod liveness;
 mod ownership;

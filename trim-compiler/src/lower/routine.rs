@@ -12,7 +12,7 @@ use super::search::{Edit, Search};
 /// The most constructors above a recursive call that becomes a loop.
 const MAX_LINKS: usize = 16;
 
-/// One rule of a routine.
+/// One rule of a routine, or a table or a call that stands for many.
 pub(super) struct Case {
     /// Its left side has one pattern for each parameter.
     pub rule: Rule,
@@ -55,6 +55,8 @@ pub(super) struct Routine {
     pub op: OpId,
     /// For a specialized routine, the known constructors.
     pub known: Vec<OpId>,
+    /// Whether it has only some of the rules, and gives no term if none of them applies.
+    pub is_part: bool,
     /// An associative operator has one: the whole redex.
     pub parameters: Vec<Parameter>,
     pub graph: Graph,
@@ -95,6 +97,11 @@ pub(super) struct Recurrence {
 }
 
 impl Routine {
+    /// Whether it reduces any term of its operator.
+    pub(super) fn is_general(&self) -> bool {
+        self.known.is_empty() && !self.is_part
+    }
+
     /// Whether axioms, a built-in operation or a hook come before its rules.
     pub(super) fn has_shortcut(&self, signature: &Signature) -> bool {
         let operator = signature.op(self.op);
@@ -199,6 +206,7 @@ pub(super) fn inputs<'r>(routines: &'r [Routine], node: &'r Node) -> impl Iterat
         let usage = match node {
             Node::Call(callee, _) if !routines[*callee].parameters[place].is_owned => Use::Lent,
             Node::Template(..) | Node::Floats(..) | Node::Stuck(..) => Use::Lent,
+            Node::LookUp(..) | Node::IsTerm(_) => Use::Lent,
             Node::Edit(_, Edit::Cut(part), _) if place > 0 && matches!(part.cut, Cut::Minus(_)) => {
                 Use::Lent
             }

@@ -169,15 +169,70 @@ fn nested_float_operations_make_one_cell() {
     assert_eq!(invocations(&f, Primitive::BinaryFloat), 0);
 }
 
-#[test]
-fn a_float_operation_without_a_value_stays_as_it_is() {
-    let unit = compile(&format!("obj M is {DATA} {NORM} endo"));
+/// The interpreter gives the stack machine's results, and counts as many rewrites.
+fn assert_agrees(declarations: &str, terms: &[&str]) {
+    let unit = compile(&format!("obj M is {DATA} {declarations} endo"));
     let reference = Options {
         stack_machine: true,
         ..Options::default()
     };
-    for term in ["f(3.0, 4.0)", "f(0.0, 4.0)", "f(1.0 / 0.0, 2.0)"] {
+    for term in terms {
         let interpreted = reduce(&unit, &Options::default(), term).unwrap();
         assert_eq!(interpreted, reduce(&unit, &reference, term).unwrap());
     }
+}
+
+#[test]
+fn a_float_operation_without_a_value_stays_as_it_is() {
+    assert_agrees(NORM, &["f(3.0, 4.0)", "f(0.0, 4.0)", "f(1.0 / 0.0, 2.0)"]);
+}
+
+#[test]
+fn functions_on_records_of_floats_make_only_the_last_record() {
+    let rules = "sort Point . op at : Float Float -> Point . op none : -> Point .
+        vars P Q : Point . var A : Float .
+        op scale : Float Point -> Point . eq scale(A, at(X, Y)) = at(A * X, A * Y) .
+        op square : Point -> Float . eq square(at(X, Y)) = (X * X) + (Y * Y) .
+        op pull : Point -> Point . eq pull(P) = scale(sqrt(square(P)) / square(P), P) .
+        op f : Point -> Point . eq f(P) = pull(scale(2.0, P)) .";
+    let f = lowered("f", rules);
+    assert_eq!((calls(&f), invocations(&f, Primitive::FloatTerm)), (0, 2));
+    assert_agrees(rules, &["f(at(3.0, 4.0))", "f(at(0.0, 0.0))", "f(none)"]);
+}
+
+#[test]
+fn lazy_arithmetic_is_delayed_without_the_general_path() {
+    let rules = "sort Box . op box : Int -> Box [strat (0)] .
+        op f : Int Int -> Box . eq f(I, J) = box((I * J + 1) rem 7) .
+        op open : Box -> Int . eq open(box(I)) = I .";
+    let f = lowered("f", rules);
+    assert_eq!(invocations(&f, Primitive::SuspendBag), 2);
+    assert_eq!(invocations(&f, Primitive::Suspend), 0);
+    assert_agrees(
+        rules,
+        &["f(5, 3)", "open(f(5, 3))", "open(f(1, 0))", "open(f(3, 3))"],
+    );
+}
+
+/// An operator `f` on two integers, with an equation for each of many numbers.
+fn many(equation: impl Fn(usize) -> String) -> String {
+    let equations: String = (0..600).map(equation).collect();
+    format!("op f : Int Int -> List . {equations}")
+}
+
+#[test]
+fn many_ground_equations_are_data() {
+    let rules = many(|n| format!("eq f({}, {}) = cons({n}, nil) .\n", n / 20, n % 20));
+    let f = lowered("f", &rules);
+    assert_eq!(invocations(&f, Primitive::LookUp), 1);
+    assert!(count(&f, |_| true) < 20);
+    assert_agrees(&rules, &["f(0, 0)", "f(29, 19)", "f(30, 0)"]);
+}
+
+#[test]
+fn many_other_equations_are_split_among_functions() {
+    let rules = many(|n| format!("eq f({n}, I) = cons(I, nil) .\n"));
+    assert_eq!(calls(&lowered("f", &rules)), 3);
+    assert_eq!(lowered("f part", &rules).inlining, Inlining::Never);
+    assert_agrees(&rules, &["f(0, 1)", "f(599, 1)", "f(600, 1)"]);
 }

@@ -4,6 +4,7 @@ pub use trim_core::signature::{Builtin, OpId};
 
 pub use crate::collection::{self, Cursor, bag, repeats, sequence, terms};
 pub use crate::compiled::Compiled;
+pub use crate::ground;
 pub use crate::heap::{Ref, Val, cell_tag, constant_tag, int_word, rarely, tower_word};
 pub use crate::machine::{Entry, Machine, floats};
 pub use crate::matching::progress::{self, Progress};

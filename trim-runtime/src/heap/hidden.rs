@@ -93,6 +93,19 @@ impl<'h> Heap<'h> {
         }
     }
 
+    /// What a thunk without other owners stands for; or else the term back.
+    #[inline(always)]
+    pub(crate) fn open_thunk(&mut self, thunk: Val<'h>) -> Result<Val<'h>, Val<'h>> {
+        match thunk.r().hidden(reserved::THUNK) {
+            Some((PENDING | EVALUATED, word)) if !thunk.r().is_shared() => {
+                // SAFETY: the cell had one owner, and its reference to the term moves out.
+                unsafe { self.recycle(header_of(thunk.0), 0) };
+                Ok(Val(word, PhantomData))
+            }
+            _ => Err(thunk),
+        }
+    }
+
     /// Makes a thunk stand for the normal form `value`, and returns what it stood for.
     #[inline]
     #[expect(

@@ -152,6 +152,8 @@ pub(super) enum Kind {
     List,
     /// An index into the site's templates.
     Template,
+    /// An index into the site's data.
+    Data,
     /// The first slot of a cursor.
     Cursor,
     /// The first slot of a request for a sub-multiset.
@@ -189,6 +191,7 @@ pub(super) struct PrimitiveSite {
     pub operands: Vec<Port>,
     pub results: Vec<Port>,
     pub templates: Vec<Vec<(u16, u32)>>,
+    pub data: Vec<Arc<[u8]>>,
     /// The first slot that the function is not using, from which thunks may be evaluated.
     pub free: Slot,
 }

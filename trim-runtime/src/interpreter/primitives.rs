@@ -9,6 +9,7 @@ use trim_core::signature::OpId;
 use super::bytecode::PrimitiveSite;
 use super::execute::{List, Ports};
 use crate::collection::{self, Cursor, bag, repeats, sequence, terms};
+use crate::ground;
 use crate::heap::Val;
 use crate::machine::{Machine, floats};
 use crate::matching::progress::{self, Progress};
@@ -72,6 +73,8 @@ arms! { m;
     UnaryFloat(builtin, op, a: Val<'h>) => tallied(m, |m, tally| m.unary_float(tally, builtin, op, a)),
     BinaryFloat(builtin, op, a: Val<'h>, b: Val<'h>) => tallied(m, |m, tally| m.binary_float(tally, builtin, op, a, b)),
     FloatOf(term) => floats::value(term),
+    FloatOfBits(bits) => f64::from_bits(bits),
+    IsFinite(x) => f64::is_finite(x),
     FloatUnary(builtin, x) => floats::unary(builtin, x),
     FloatBinary(builtin, x, y) => floats::binary(builtin, x, y),
     FloatTest(builtin, x, y) => floats::test(builtin, x, y),
@@ -87,9 +90,12 @@ arms! { m;
 
     Thunk(term) => m.thunk(term),
     Suspend(op, args: List<_>) => m.suspend(op, &mut { args }),
+    SuspendPair(op, a, b) => m.suspend_pair(op, a, b),
+    SuspendBag(op, a, b) => m.suspend_bag(op, a, b),
     Instantiate(code, leaves: List<_>) => m.template(code, &leaves),
     Force(term) => m.force(term),
 
+    LookUp(table, args: List<_>) => ground::look_up(m, table, &args),
     Recall(op, args: List<_>) => m.recall_or_key(op, &args),
     Remember(key, value) => m.remember(key, value),
     KnownConstant(slot) => m.known_constant(slot),

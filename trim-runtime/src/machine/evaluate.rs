@@ -19,16 +19,23 @@ impl<'h> Machine<'h> {
     }
 
     fn force_thunk(&mut self, thunk: Val<'h>) -> Val<'h> {
-        if !thunk.r().is_pending() {
-            let value = self.peek(thunk.r()).dup();
-            self.release(thunk);
-            return value;
+        let is_pending = thunk.r().is_pending();
+        match self.open_thunk(thunk) {
+            Ok(term) if is_pending => self.evaluate(term),
+            Ok(value) => value,
+            Err(thunk) if is_pending => self.force_for_all(thunk),
+            Err(thunk) => {
+                let value = self.peek(thunk.r()).dup();
+                self.release(thunk);
+                value
+            }
         }
+    }
+
+    /// Evaluates a thunk that has other owners, and leaves them the normal form.
+    #[inline(never)]
+    fn force_for_all(&mut self, thunk: Val<'h>) -> Val<'h> {
         let term = self.swap_thunk(thunk.r(), Val::NONE);
-        if !thunk.r().is_shared() {
-            self.release(thunk);
-            return self.evaluate(term);
-        }
         let value = self.evaluate(term);
         let _empty = self.swap_thunk(thunk.r(), value.r().dup());
         self.release(thunk);
@@ -69,15 +76,18 @@ impl<'h> Machine<'h> {
         if self.exhausted(op.0) {
             return Val::NONE;
         }
+        if let Some(builtin) = self.quick_operation(op, term.r()) {
+            return self.evaluate_operation(builtin, term);
+        }
         if !self.has_code(op) || self.signature.op(op).assoc {
             return self.evaluate_generally(op, term);
         }
         let layout = self.signature.layout(op);
-        for place in 0..term.r().fields().len() {
-            if term.r().fields()[place].r().is_thunk() && layout.is_strict(place) {
-                let thunk = self.fields_mut(&mut term)[place].take();
-                let value = self.force_thunk(thunk);
-                self.fields_mut(&mut term)[place] = value;
+        if term.r().fields().iter().any(|arg| arg.r().is_thunk()) {
+            for (place, arg) in self.fields_mut(&mut term).iter_mut().enumerate() {
+                if arg.r().is_thunk() && layout.is_strict(place) {
+                    *arg = self.force_thunk(arg.take());
+                }
             }
         }
         self.run_code(op, term)

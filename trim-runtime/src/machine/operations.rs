@@ -12,7 +12,7 @@ pub trait Offered<'h> {
     fn lend(&self) -> Ref<'_, 'h>;
     /// An owner of the term.
     fn own(self) -> Val<'h>;
-    /// Gives up a term that is a float.
+    /// Gives up the term, which is quickest for a float.
     fn dismiss(self, machine: &mut Machine<'h>);
 }
 
@@ -136,6 +136,12 @@ impl<'h> Machine<'h> {
         a: impl Offered<'h>,
         b: impl Offered<'h>,
     ) -> Val<'h> {
+        if let Some(truth) = self.compare_integers(builtin, OpId(op), [a.lend(), b.lend()]) {
+            a.dismiss(self);
+            b.dismiss(self);
+            self.count(1);
+            return Val::bool(truth);
+        }
         let arity = self.signature.layout(OpId(op)).arity;
         self.calculate_owned(builtin, op, a.own(), b.own())
             .unwrap_or_else(|mut args| self.call(OpId(op), &mut args[..arity]))

@@ -126,6 +126,7 @@ impl<'s> Operands<'s> {
                 }
                 (Place::Op | Place::OpNumber | Place::Tag | Place::Operation, Operand::Op(_))
                 | (Place::Sort, Operand::Sort(_))
+                | (Place::Data, Operand::Data(_))
                 | (Place::Template, Operand::Template(_)) => {}
                 _ => return Err(Flaw::Malformed("an operand has the type of its place")),
             }

@@ -61,7 +61,7 @@ impl<'a> RuleBases<'a> {
     }
 
     /// Whether a call of `op` is just its equations, tried once on evaluated arguments.
-    pub(super) fn is_function(&self, op: OpId) -> bool {
+    pub(in crate::lower) fn is_function(&self, op: OpId) -> bool {
         let operator = self.signature.op(op);
         let layout = self.signature.layout(op);
         operator.defined

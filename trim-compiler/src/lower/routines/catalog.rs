@@ -1,11 +1,15 @@
 //! What the routines of a module share while they are built: their numbers, above all.
 
+use std::rc::Rc;
+
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use trim_code::lowered::Cells;
 use trim_code::rule::Rule;
 use trim_core::signature::{Action, Expr, OpId, Role, Signature, SortId};
 
+use super::division::{Piece, divide};
+use super::floats::Formulas;
 use crate::lower::Effort;
 use crate::lower::fold::Folded;
 use crate::lower::graph::RoutineId;
@@ -18,16 +22,26 @@ const MAX_SPECIALIZATIONS: usize = 64;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Purpose {
     pub op: OpId,
-    /// What is known of the arguments, if it is specialized.
-    pub shape: Option<Vec<Expr>>,
+    /// What sets it apart from the operator's general routine.
+    pub shape: Option<Shape>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Shape {
+    /// This much is known of the arguments.
+    Known(Vec<Expr>),
+    /// It has only the rules of the piece with this index.
+    Part(usize),
 }
 
 pub(super) struct Catalog<'a> {
     pub signature: &'a Signature,
     pub bases: RuleBases<'a>,
+    pub formulas: Formulas<'a>,
     pub folded: &'a Folded,
     pub effort: Effort,
     cells: Vec<Cells>,
+    pieces: FxHashMap<OpId, Rc<[Piece<'a>]>>,
     purposes: IndexSet<Purpose, FxBuildHasher>,
     /// The number of routines that are not specialized.
     general: usize,
@@ -71,20 +85,39 @@ impl<'a> Catalog<'a> {
         folded: &'a Folded,
         effort: Effort,
     ) -> Self {
-        let purposes: IndexSet<Purpose, FxBuildHasher> = signature
+        let bases = RuleBases::new(signature, rules);
+        let mut purposes = IndexSet::default();
+        let mut pieces = FxHashMap::default();
+        for (op, _) in signature
             .operators()
             .filter(|&(op, _)| needs_routine(signature, op))
-            .map(|(op, _)| Purpose { op, shape: None })
-            .collect();
+        {
+            purposes.insert(Purpose { op, shape: None });
+            let divided = divide(signature, &bases, op);
+            for (index, piece) in divided.iter().enumerate() {
+                if let Piece::Part(_) = piece {
+                    let shape = Some(Shape::Part(index));
+                    purposes.insert(Purpose { op, shape });
+                }
+            }
+            pieces.insert(op, divided.into());
+        }
         Self {
             signature,
-            bases: RuleBases::new(signature, rules),
+            formulas: Formulas::new(signature, &bases, effort),
+            bases,
+            pieces,
             folded,
             effort,
             cells: cells_by_sort(signature),
             general: purposes.len(),
             purposes,
         }
+    }
+
+    /// The rules of an operator that has a routine.
+    pub(super) fn pieces(&self, op: OpId) -> Rc<[Piece<'a>]> {
+        Rc::clone(&self.pieces[&op])
     }
 
     pub(super) fn len(&self) -> usize {

@@ -8,8 +8,7 @@ use trim_code::sharing::Sharing;
 use trim_core::signature::{Action, Builtin, Expr, OpId, Progress, Role, Signature, SortId};
 use trim_core::term::Head;
 
-use super::catalog::{Catalog, Purpose};
-use super::floats;
+use super::catalog::{Catalog, Purpose, Shape};
 use super::matched::Searched;
 use crate::lower::Effort;
 use crate::lower::fold::word_of;
@@ -44,7 +43,7 @@ pub(super) struct Expressions<'a, 'c> {
     /// For each variable, whether it may be a thunk.
     is_lazy: Vec<bool>,
     branch_depth: usize,
-    /// The operations on floats that the expression at hand has more than once.
+    /// The parts of formulas that the expression at hand has more than once.
     repeated_floats: FxHashSet<Expr>,
 }
 
@@ -146,7 +145,7 @@ impl<'a, 'c> Expressions<'a, 'c> {
         if applications.count() > MAX_INLINE_TERM {
             self.forced_template(expr)
         } else {
-            self.repeated_floats = floats::repeated(self.signature, expr);
+            self.repeated_floats = self.catalog.formulas.repeated(expr);
             self.evaluated(expr, context)
         }
     }
@@ -268,13 +267,8 @@ impl<'a, 'c> Expressions<'a, 'c> {
         if let Some(edited) = self.edited_collection(expr, op) {
             return edited;
         }
-        if floats::takes_floats(self.signature, op)
-            && expr.args().iter().any(|arg| self.stays_unboxed(arg))
-        {
-            let mut code = Vec::new();
-            let mut leaves = IndexSet::default();
-            self.spell_floats(expr, op, &mut code, &mut leaves);
-            return self.add(Node::Floats(code, leaves.into_iter().collect()), expr);
+        if let Some(formula) = self.formula(expr) {
+            return formula;
         }
         if let Some(call) = self.specialized_call(expr, op, context) {
             return call;
@@ -290,30 +284,15 @@ impl<'a, 'c> Expressions<'a, 'c> {
         self.add(self.operation(op, args), expr)
     }
 
-    /// Whether an operand of an operation on floats is computed on the way, and nowhere else.
-    fn stays_unboxed(&self, operand: &Expr) -> bool {
-        floats::is_arithmetic(self.signature, operand) && !self.repeated_floats.contains(operand)
-    }
-
-    fn spell_floats(
-        &mut self,
-        expr: &Expr,
-        op: OpId,
-        code: &mut Vec<(u16, u32)>,
-        leaves: &mut IndexSet<NodeId, FxBuildHasher>,
-    ) {
-        for arg in expr.args() {
-            match arg.op() {
-                Some(inner) if self.stays_unboxed(arg) => {
-                    self.spell_floats(arg, inner, code, leaves);
-                }
-                _ => {
-                    let leaf = self.evaluated(arg, Context::Inner);
-                    code.push((OpId::NONE.0, leaves.insert_full(leaf).0 as u32));
-                }
-            }
-        }
-        code.push((op.0, expr.args().len() as u32));
+    fn formula(&mut self, expr: &Expr) -> Option<NodeId> {
+        let is_kept =
+            |part: &Expr| self.repeated_floats.contains(part) || self.position(part).is_some();
+        let (formula, leaves) = self.catalog.formulas.find(expr, &is_kept)?;
+        let leaves = leaves
+            .into_iter()
+            .map(|leaf| self.evaluated(leaf, Context::Inner));
+        let node = Node::Floats(Box::new(formula), leaves.collect());
+        Some(self.add(node, expr))
     }
 
     /// The node for `op` on arguments that are as its strategy first wants them.
@@ -363,7 +342,7 @@ impl<'a, 'c> Expressions<'a, 'c> {
         let known = shape(&self.catalog.bases, op, expr.args(), &is_built)?;
         let purpose = Purpose {
             op,
-            shape: Some(known.args),
+            shape: Some(Shape::Known(known.args)),
         };
         // A loop must not turn into two functions that call each other.
         let own = self.catalog.purpose(self.routine);

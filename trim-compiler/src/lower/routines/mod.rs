@@ -2,16 +2,18 @@
 //! call that is worth specializing.
 
 mod catalog;
+mod division;
 mod expressions;
 mod floats;
 mod matched;
 
-use trim_code::lowered::Cells;
+use trim_code::lowered::{Cells, Word};
 use trim_code::rule::{Equation, Rule};
 use trim_code::sharing::Sharing;
 use trim_core::signature::{Expr, OpId, Signature};
 
-use self::catalog::{Catalog, Purpose};
+use self::catalog::{Catalog, Purpose, Shape};
+use self::division::Piece;
 use self::expressions::{Expressions, MAX_PATTERN};
 use self::matched::Searched;
 use super::Effort;
@@ -25,7 +27,7 @@ use super::search::Search;
 pub(super) use self::catalog::cells_by_sort;
 pub(super) use self::matched::plain_identity;
 
-/// The routines of a module. The general ones come first, in the order of their operators.
+/// The routines of a module. Specialized ones come last, the others in the order of their operators.
 pub(super) fn build(
     signature: &Signature,
     rules: &[Rule],
@@ -41,7 +43,7 @@ pub(super) fn build(
         let op = routine.op;
         if signature.op(op).memo {
             routine.cache = Some(Cache::Memo);
-        } else if !routine.known.is_empty() {
+        } else if !routine.is_general() {
             routine.cache = None;
         } else if let Some(table) = folded.tables.get(&op) {
             routine.cache = Some(Cache::Table(table.clone()));
@@ -59,23 +61,17 @@ fn routine(catalog: &mut Catalog<'_>, id: RoutineId) -> Routine {
     let Purpose { op, shape } = catalog.purpose(id).clone();
     let is_assoc = signature.op(op).assoc;
     let mut graph = Graph::default();
-    let mut cases = Vec::new();
-    if let Some(shape) = &shape {
-        for rule in specialize(&catalog.bases, op, shape) {
-            cases.push(case(catalog, id, &mut graph, rule, None));
-        }
-    } else {
-        for (index, rule) in catalog.bases.of(op).iter().enumerate() {
-            cases.push(case(catalog, id, &mut graph, rule.clone(), Some(index)));
-        }
-    }
     let arity = if is_assoc {
         1
     } else {
         signature.op(op).arity()
     };
-    let shape = shape.unwrap_or_else(|| (0..arity).map(Expr::Var).collect());
-    let identity = identity_rule(signature, op, shape);
+    let is_part = matches!(shape, Some(Shape::Part(_)));
+    let identity = match shape {
+        Some(Shape::Known(args)) => identity_rule(signature, op, args),
+        _ => identity_rule(signature, op, (0..arity).map(Expr::Var).collect()),
+    };
+    let cases = cases(catalog, id, &mut graph, &identity);
     let sorts = identity.variables.iter().filter_map(|hole| hole.sort);
     let parameters = sorts.map(|sort| Parameter {
         sort,
@@ -91,11 +87,81 @@ fn routine(catalog: &mut Catalog<'_>, id: RoutineId) -> Routine {
         op,
         known: known.filter_map(Expr::op).collect(),
         parameters: parameters.collect(),
-        stuck: stuck(catalog, id, &mut graph, &identity),
+        is_part,
+        stuck: if is_part {
+            graph.add(Node::Word(Word::NONE), Cells::Seldom, Sharing::Shared)
+        } else {
+            stuck(catalog, id, &mut graph, &identity)
+        },
         graph,
         cases,
         cache: None,
         calls: Calls::default(),
+    }
+}
+
+fn cases(
+    catalog: &mut Catalog<'_>,
+    id: RoutineId,
+    graph: &mut Graph,
+    identity: &Rule,
+) -> Vec<Case> {
+    let Purpose { op, shape } = catalog.purpose(id).clone();
+    let pieces = catalog.pieces(op);
+    let mut cases = Vec::new();
+    match shape {
+        Some(Shape::Known(args)) => {
+            for rule in specialize(&catalog.bases, op, &args) {
+                cases.push(case(catalog, id, graph, rule, None));
+            }
+        }
+        Some(Shape::Part(piece)) => {
+            let Piece::Part(rules) = &pieces[piece] else {
+                unreachable!("only a part has a routine");
+            };
+            for (index, &rule) in rules.iter().enumerate() {
+                cases.push(case(catalog, id, graph, rule.clone(), Some(index)));
+            }
+        }
+        None => {
+            for (index, piece) in pieces.iter().enumerate() {
+                cases.push(match piece {
+                    &Piece::Rule(rule) => case(catalog, id, graph, rule.clone(), Some(index)),
+                    _ => delegation(catalog, id, graph, identity, index),
+                });
+            }
+        }
+    }
+    cases
+}
+
+/// The case for the piece at `index`, which is a table or a part: it applies if that gives a term.
+fn delegation(
+    catalog: &mut Catalog<'_>,
+    id: RoutineId,
+    graph: &mut Graph,
+    identity: &Rule,
+    index: usize,
+) -> Case {
+    let op = identity.op;
+    let args =
+        Expressions::new(catalog, id, graph, identity, None).delayed_arguments(&identity.rhs);
+    let (node, rewrites) = if let Piece::Table(table) = &catalog.pieces(op)[index] {
+        (Node::LookUp(table.clone(), args), 1)
+    } else {
+        let shape = Some(Shape::Part(index));
+        let part = catalog.find(&Purpose { op, shape });
+        (Node::Call(part.expect("a part has a routine"), args), 0)
+    };
+    let found = graph.add(node, Cells::Seldom, Sharing::Shared);
+    Case {
+        rule: identity.clone(),
+        checks: Vec::new(),
+        search: None,
+        resumable: None,
+        condition: Some(graph.add(Node::IsTerm([found]), Cells::Seldom, Sharing::Shared)),
+        rhs: found,
+        rewrites,
     }
 }
 
@@ -128,7 +194,7 @@ fn stuck(catalog: &mut Catalog<'_>, id: RoutineId, graph: &mut Graph, identity: 
     )
 }
 
-/// `index` is the rule's place in its rule base. A specialized rule has none, and needs neither a
+/// `index` is the rule's place among the cases. A specialized rule has none, and needs neither a
 /// search nor checks.
 fn case(
     catalog: &mut Catalog<'_>,

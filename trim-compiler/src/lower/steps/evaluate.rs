@@ -190,6 +190,13 @@ impl Writer<'_> {
                 Value::Word(known.word)
             }
             Node::If(arms) => return self.conditional(scope, *arms, inputs),
+            Node::IsTerm(_) => {
+                let found = self.operands(scope, inputs).remove(0);
+                let to = self.function.register(Type::Bool, "is_found");
+                let test = !Test::Is(found, Word::NONE);
+                self.push(Step::Decide { to, test });
+                Value::Bool(to)
+            }
             Node::Builtin(op, args) if let Some(test) = self.truth(scope, *op, args) => {
                 for input in inputs {
                     scope.count_use(input.node);

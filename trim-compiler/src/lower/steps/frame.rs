@@ -17,10 +17,13 @@ impl Writer<'_> {
         self.function.inlining = match routine.cache {
             Some(Cache::Table(_) | Cache::Constant(_)) => Inlining::Cold,
             Some(Cache::Memo) => Inlining::Indifferent,
+            None if routine.is_part => Inlining::Never,
             None if routine.calls.is_inlined => Inlining::Always,
             None => Inlining::Allowed,
         };
-        if routine.cache.is_some() {
+        if routine.is_part {
+            self.function.name += " part";
+        } else if routine.cache.is_some() {
             self.function.name += " rules";
         } else if routine.calls.is_inlined {
             self.function.tally = Tally::Shared;

@@ -17,7 +17,7 @@ use super::evaluate::Keep;
 use super::scope::Scope;
 use super::writer::Writer;
 use crate::lower::fold::word_of;
-use crate::lower::graph::NodeId;
+use crate::lower::graph::{Node, NodeId};
 use crate::lower::routine::Case;
 
 /// An automaton may be this many times as large as its rules; beyond that they are split in two.
@@ -52,6 +52,12 @@ fn takes_all(case: &Case) -> bool {
 }
 
 impl Writer<'_> {
+    /// Whether a case consults a table or calls a part of the rules.
+    pub(super) fn stands_for_many(&self, case: &Case) -> bool {
+        let condition = case.condition.map(|id| self.graph.node(id));
+        matches!(condition, Some(Node::IsTerm(_)))
+    }
+
     /// Tries all the rules in order.
     pub(super) fn try_rules(&mut self) {
         let cases = &self.routine.cases;
@@ -63,9 +69,16 @@ impl Writer<'_> {
             if let Some(search) = &case.search {
                 self.search(start, search);
                 start += 1;
+            } else if self.stands_for_many(case) {
+                let mut scope = Scope::default();
+                self.try_condition(start, &mut scope);
+                self.release_all_but(&mut scope, &[]);
+                start += 1;
             } else {
                 let rest = cases[start..].iter();
-                let run = rest.take_while(|case| case.search.is_none() && !takes_all(case));
+                let run = rest.take_while(|case| {
+                    case.search.is_none() && !takes_all(case) && !self.stands_for_many(case)
+                });
                 let end = start + run.count();
                 self.try_group(start..end);
                 start = end;

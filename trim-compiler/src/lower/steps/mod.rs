@@ -16,7 +16,7 @@ mod search;
 mod wrappers;
 mod writer;
 
-use trim_code::lowered::{Entry, FunctionId, Program};
+use trim_code::lowered::{Cells, Entry, FunctionId, Program};
 use trim_core::signature::Signature;
 
 use self::writer::{Shared, Writer};
@@ -37,12 +37,17 @@ pub(super) fn write(signature: &Signature, routines: &[Routine]) -> Program {
         } else {
             program.functions.push(rules);
         }
-        if routine.known.is_empty() {
+        if routine.is_general() {
             program.entries.push(Entry {
                 op: routine.op,
                 function: FunctionId(routines.len() + helpers.len()),
             });
-            helpers.push(Writer::new(&shared, id).entry_function());
+            let cells = if shared.suspended.contains(&routine.op) {
+                Cells::Often
+            } else {
+                Cells::Seldom
+            };
+            helpers.push(Writer::new(&shared, id).entry_function(cells));
         }
     }
     program.functions.extend(helpers);

@@ -52,7 +52,11 @@ impl Writer<'_> {
                 let operands = [Operand::Template(code.clone()), Operand::List(args)];
                 self.invoke(Primitive::Instantiate.of(operands), "term")
             }
-            Node::Floats(ref code, _) => self.floats(code, args),
+            Node::LookUp(ref table, _) => {
+                let operands = [Operand::Data(table.clone()), Operand::List(args)];
+                self.invoke(Primitive::LookUp.of(operands), "found")
+            }
+            Node::Floats(ref formula, _) => self.floats(formula, &args),
             Node::Force(_) => self.force(args.remove(0)),
             Node::Retract(_) => self.retract(args),
             Node::Stuck(op, _) => self.invoke(
@@ -137,9 +141,15 @@ impl Writer<'_> {
     }
 
     fn suspend(&mut self, op: OpId, args: Vec<Operand>) -> Register {
-        let is_redex = !self.signature.op(op).is_constructor();
+        let operator = self.signature.op(op);
+        let is_redex = !operator.is_constructor();
+        let is_pair = is_redex && args.len() == 2 && op != OpId::RETRACT;
         let call = if is_redex && self.signature.layout(op).plain && !args.is_empty() {
             Primitive::Thunk.of([self.cell(op, args, None).into()])
+        } else if is_pair && !operator.has_axioms() {
+            Primitive::SuspendPair.of([vec![op.into()], args].concat())
+        } else if is_pair && operator.assoc && operator.comm {
+            Primitive::SuspendBag.of([vec![op.into()], args].concat())
         } else {
             Primitive::Suspend.of([op.into(), Operand::List(args)])
         };

@@ -48,8 +48,12 @@ impl<'a> Writer<'a> {
     /// needs, while the redex is still there.
     pub(super) fn announce(&mut self, index: usize, scope: &mut Scope) {
         let case = &self.routine.cases[index];
-        self.push(Step::Note(case.rule.equation.to_string()));
-        self.push(Step::Tally(case.rewrites));
+        if !self.stands_for_many(case) {
+            self.push(Step::Note(case.rule.equation.to_string()));
+        }
+        if case.rewrites > 0 {
+            self.push(Step::Tally(case.rewrites));
+        }
         for id in self.graph.reachable_until(&[case.rhs], |id| scope.has(id)) {
             if let Node::RedexSort(from) = *self.graph.node(id) {
                 let operands = [from.into(), self.routine.op.into(), self.parameter_list()];

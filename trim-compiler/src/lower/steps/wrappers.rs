@@ -56,8 +56,9 @@ impl Writer<'_> {
         self.function
     }
 
-    /// The function that takes a whole term of the operator, and passes on its arguments.
-    pub(super) fn entry_function(mut self) -> Function {
+    /// The function that takes a whole term of the operator, and passes on its arguments. `cells`
+    /// says whether such terms are common.
+    pub(super) fn entry_function(mut self, cells: Cells) -> Function {
         let routine = self.routine;
         self.function.name.insert_str(0, "reduce ");
         let term = self.function.parameter(Type::Owned, "term");
@@ -74,7 +75,7 @@ impl Writer<'_> {
                 term,
                 fields: args.clone(),
                 spare: None,
-                cells: Cells::Seldom,
+                cells,
             });
         }
         let callee = FunctionId(self.id);

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use trim_code::lowered::{
     Assignment, Block, Cells, Function, Invocation, Label, Name, Operand, Register, Step, Test,
     Type, Yields,
@@ -11,7 +11,7 @@ use trim_code::rule::Path;
 use trim_core::signature::{Expr, OpId, Signature, SortId};
 
 use super::search::{Resume, Scan};
-use crate::lower::graph::{Graph, RoutineId};
+use crate::lower::graph::{Graph, Node, RoutineId};
 use crate::lower::routine::Routine;
 use crate::lower::routines::cells_by_sort;
 
@@ -20,13 +20,21 @@ pub(super) struct Shared<'a> {
     signature: &'a Signature,
     routines: &'a [Routine],
     cells: Vec<Cells>,
+    /// The operators that some right side has in a lazy place.
+    pub suspended: FxHashSet<OpId>,
 }
 
 impl<'a> Shared<'a> {
     pub(super) fn new(signature: &'a Signature, routines: &'a [Routine]) -> Self {
+        let nodes = routines.iter().flat_map(|routine| routine.graph.nodes());
+        let suspended = nodes.filter_map(|node| match node {
+            Node::Suspend(op, _) => Some(*op),
+            _ => None,
+        });
         Self {
             signature,
             routines,
+            suspended: suspended.collect(),
             cells: cells_by_sort(signature),
         }
     }

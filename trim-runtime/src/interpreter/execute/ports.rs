@@ -128,6 +128,10 @@ arguments! {
         let index = ports.word(Kind::Template);
         &ports.site.templates[index as usize]
     };
+    &'a [u8]: |ports| {
+        let index = ports.word(Kind::Data);
+        &ports.site.data[index as usize]
+    };
     Ref<'a, 'h>: |ports| {
         let source = ports.operand(Kind::Borrowed);
         // SAFETY: the term is lent to this step.

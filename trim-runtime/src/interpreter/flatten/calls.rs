@@ -183,6 +183,7 @@ impl Flattener<'_> {
             operands: Vec::new(),
             results: results.collect(),
             templates: Vec::new(),
+            data: Vec::new(),
             free: self.free,
         };
         for (&place, operand) in call.primitive.row().places.iter().zip(&call.operands) {
@@ -201,6 +202,10 @@ impl Flattener<'_> {
             (_, Operand::Op(op)) => (Kind::Number, op.index()),
             (_, Operand::Sort(sort)) => (Kind::Number, sort.index()),
             (_, Operand::List(items)) => (Kind::List, items.len()),
+            (_, Operand::Data(bytes)) => {
+                site.data.push(Arc::clone(bytes));
+                (Kind::Data, site.data.len() - 1)
+            }
             (_, Operand::Template(code)) => {
                 site.templates.push(code.clone());
                 (Kind::Template, site.templates.len() - 1)

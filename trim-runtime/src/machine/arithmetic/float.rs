@@ -12,7 +12,13 @@ fn canonical(value: f64) -> Option<f64> {
 /// The value on one float, if it has one.
 #[inline(always)]
 pub fn float_unary(builtin: Builtin, x: f64) -> Option<f64> {
-    canonical(match builtin {
+    canonical(raw_unary(builtin, x)?)
+}
+
+/// What the processor makes of an operation on one float.
+#[inline(always)]
+pub(in crate::machine) fn raw_unary(builtin: Builtin, x: f64) -> Option<f64> {
+    Some(match builtin {
         Builtin::Negate => -x,
         Builtin::Exp => x.exp(),
         Builtin::Log => x.ln(),
@@ -28,7 +34,13 @@ pub fn float_unary(builtin: Builtin, x: f64) -> Option<f64> {
 /// The value on two floats, if it is a float.
 #[inline(always)]
 pub fn float_binary(builtin: Builtin, x: f64, y: f64) -> Option<f64> {
-    canonical(match builtin {
+    canonical(raw_binary(builtin, x, y)?)
+}
+
+/// What the processor makes of an operation on two floats.
+#[inline(always)]
+pub(in crate::machine) fn raw_binary(builtin: Builtin, x: f64, y: f64) -> Option<f64> {
+    Some(match builtin {
         Builtin::Add => x + y,
         Builtin::Subtract => x - y,
         Builtin::Multiply => x * y,

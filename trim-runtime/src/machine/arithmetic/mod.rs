@@ -15,6 +15,7 @@ use trim_core::literal::Literal;
 use trim_core::signature::{Builtin, OpId, Rank};
 
 pub use float::{float_binary, float_test, float_unary};
+pub(super) use float::{raw_binary, raw_unary};
 pub use small::quick;
 
 use super::Machine;
@@ -96,6 +97,23 @@ impl Operands {
 }
 
 impl<'h> Machine<'h> {
+    /// The value of a comparison of two integers that are short enough to need no look at the
+    /// limits.
+    #[inline]
+    pub(super) fn compare_integers(
+        &self,
+        builtin: Builtin,
+        op: OpId,
+        operands: [Ref<'_, 'h>; 2],
+    ) -> Option<bool> {
+        holds(builtin, Ordering::Equal).filter(|_| self.signature.layout(op).quick)?;
+        let (mut a_limb, mut b_limb) = (0, 0);
+        let a = self.exact(operands[0], &mut a_limb)?;
+        let b = self.exact(operands[1], &mut b_limb)?;
+        let is_short = (a.limbs() + b.limbs()) * size_of::<u64>() <= SLOW_BYTES;
+        (a.is_integer() && b.is_integer() && is_short).then(|| holds(builtin, a.cmp(&b)))?
+    }
+
     /// The value of a numeric operation or a comparison, counted as one rewrite; or else its
     /// operands back. For a unary one, `b` is no term. A long integer that has no other owner is
     /// updated in place.
