@@ -1,6 +1,6 @@
 //! From OBJ3 text to statements. Terms stay as tokens here: only a signature can parse them.
 //!
-//! [`Reader`] is a recursive-descent parser, with a file for each part of the grammar. After a
+//! `Reader` is a recursive-descent parser, with a file for each part of the grammar. After a
 //! mistake it skips to the next statement, so that one run reports many.
 
 mod apply;
