@@ -2,7 +2,8 @@
 //!
 //! ```text
 //! text ─ syntax ─ modules ─ flatten ─ translate ─ optimize ─┬─ stack machine (in the runtime)
-//!                                                           └─ lower ─ emit ─ rust
+//!                                                           └─ lower ─┬─ interpreter (likewise)
+//!                                                                     └─ emit ─ rust
 //! ```
 //!
 //! [`unit`](mod@unit) lists the stages up to TRIM code, [`session`] performs a file's statements,
@@ -10,6 +11,7 @@
 #![forbid(unsafe_code)]
 
 pub mod analysis;
+mod components;
 pub mod diagnostic;
 pub mod emit;
 pub mod flatten;

@@ -48,10 +48,8 @@ pub(crate) fn string(token: &TokenTree) -> Option<String> {
     let TokenTree::Literal(literal) = token else {
         return None;
     };
-    match syn::Lit::new(literal.clone()) {
-        syn::Lit::Str(text) => Some(text.value()),
-        _ => None,
-    }
+    let string = litrs::StringLit::parse(literal.to_string()).ok()?;
+    Some(string.into_value())
 }
 
 /// The tokens of `stream`, without the invisible groups that `macro_rules!` puts around fragments.

@@ -1,13 +1,12 @@
 //! Recursion that never ends under eager evaluation, but that OBJ3's lazy defaults would stop.
 
 use indexmap::IndexMap;
-use petgraph::algo::kosaraju_scc;
-use petgraph::graphmap::DiGraphMap;
 use rustc_hash::FxHashSet;
 use trim_code::rule::Rule;
 use trim_core::signature::{Expr, OpId, Signature};
 
 use super::OwnEquations;
+use crate::components::Components;
 use crate::diagnostic::Diagnostic;
 use crate::flatten::eager_parts;
 use crate::source::Span;
@@ -88,26 +87,35 @@ fn divergent_operators(
     signature: &Signature,
     bases: &IndexMap<OpId, Vec<&Rule>>,
 ) -> FxHashSet<OpId> {
-    let mut calls = DiGraphMap::<OpId, ()>::new();
-    for (&op, base) in bases {
+    let mut calls = Vec::new();
+    for (caller, (&op, base)) in bases.iter().enumerate() {
         let first = base[0];
         let always_applies =
             first.args.iter().all(|arg| matches!(arg, Expr::Var(_))) && first.is_certain(signature);
         if always_applies && signature.op(op).builtin.is_none() {
             for callee in eager_parts(signature, &first.rhs).filter_map(Expr::op) {
-                calls.add_edge(op, callee, ());
+                calls.extend(bases.get_index_of(&callee).map(|callee| (caller, callee)));
             }
         }
     }
-    let mut divergent = FxHashSet::default();
-    // Callees come before their callers.
-    for group in kosaraju_scc(&calls) {
-        let diverges = |callee| group.contains(&callee) || divergent.contains(&callee);
-        if group.len() > 1 || calls.neighbors(group[0]).any(diverges) {
-            divergent.extend(group);
-        }
+    let Components { groups, group_of } = Components::new(bases.len(), calls.iter().copied());
+    let mut called_groups = vec![Vec::new(); groups.len()];
+    for (caller, callee) in calls {
+        called_groups[group_of[caller]].push(group_of[callee]);
     }
-    divergent
+    // Callees come before their callers.
+    let mut diverges = Vec::new();
+    for (group, called) in called_groups.iter().enumerate() {
+        diverges.push(
+            called
+                .iter()
+                .any(|&other| other == group || diverges[other]),
+        );
+    }
+    let operators = bases.keys().zip(group_of);
+    operators
+        .filter_map(|(&op, group)| diverges[group].then_some(op))
+        .collect()
 }
 
 /// Whether `rule` is sure to apply to `call`, a part of its own right side.

@@ -3,9 +3,9 @@
 
 use trim_core::signature::{Expr, Signature};
 
-use super::components::Components;
 use super::graph::RoutineId;
 use super::routine::{Cache, Calls, Routine};
+use crate::components::Components;
 
 /// A routine without recursion may make about this many calls before it looks at the limits.
 const MAX_UNGUARDED_CALLS: usize = 1 << 12;

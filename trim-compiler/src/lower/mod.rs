@@ -4,7 +4,6 @@
 //! does.
 
 mod calls;
-mod components;
 mod fold;
 mod formula;
 mod graph;

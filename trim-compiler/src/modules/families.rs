@@ -1,7 +1,6 @@
 //! Overloading: which declarations of one form are ranks of one operator.
 
 use indexmap::IndexMap;
-use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 use trim_core::signature::{Form, SortId, SortOrder};
 
@@ -56,7 +55,7 @@ impl Overloading<'_> {
         for (index, &op) in namesakes.iter().enumerate() {
             by_kind.entry(self.kind(op)).or_default().push(index);
         }
-        let mut joined = UnionFind::new(namesakes.len());
+        let mut family_of: Vec<usize> = (0..namesakes.len()).collect();
         for related in by_kind.values() {
             for &low in related {
                 for &high in related {
@@ -71,14 +70,14 @@ impl Overloading<'_> {
                             lower: namesakes[low],
                         });
                     } else {
-                        joined.union(low, high);
+                        join(&mut family_of, low, high);
                     }
                 }
             }
         }
         let mut members: IndexMap<usize, Vec<OpKey>> = IndexMap::new();
         for (index, &op) in namesakes.iter().enumerate() {
-            members.entry(joined.find(index)).or_default().push(op);
+            members.entry(family_of[index]).or_default().push(op);
         }
         families.members.extend(members.into_values());
     }
@@ -96,5 +95,15 @@ impl Overloading<'_> {
         };
         // Constants of different sorts are always rivals.
         !lower.args.is_empty() && lower.args.iter().zip(&higher.args).all(is_within)
+    }
+}
+
+/// Makes one family of those of two operators.
+fn join(family_of: &mut [usize], first: usize, second: usize) {
+    let (kept, dropped) = (family_of[first], family_of[second]);
+    if kept != dropped {
+        for family in family_of.iter_mut().filter(|family| **family == dropped) {
+            *family = kept;
+        }
     }
 }

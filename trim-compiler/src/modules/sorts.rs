@@ -1,15 +1,15 @@
 //! Declaring sorts and subsorts, and finding the sort that a name means.
 
-use petgraph::algo::toposort;
-use petgraph::graph::DiGraph;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
+use super::OrderedSet;
 use super::database::Database;
 use super::draft::Draft;
 use super::module::Module;
 use super::rust_attributes::checked_name;
 use super::shared_set::SharedSet;
 use super::symbols::{SortDecl, SortKey, Subsort, SubsortKey, Symbols};
+use crate::components::Components;
 use crate::diagnostic::{Checked, Diagnostic, already_reported};
 use crate::source::Span;
 use crate::syntax::{Attributes, SortName, Word};
@@ -194,15 +194,17 @@ pub(super) fn check_union_is_acyclic(
     imported: &Module,
     span: Span,
 ) -> Checked<()> {
-    let mut graph = DiGraph::<(), ()>::new();
-    let mut nodes = FxHashMap::default();
+    let mut sorts = OrderedSet::default();
+    let mut edges = Vec::new();
     for &key in module.subsorts.iter().chain(imported.subsorts.iter()) {
         let Subsort { lower, upper } = symbols[key];
-        let [from, to] =
-            [lower, upper].map(|sort| *nodes.entry(sort).or_insert_with(|| graph.add_node(())));
-        graph.add_edge(from, to, ());
+        edges.push((sorts.insert_full(lower).0, sorts.insert_full(upper).0));
     }
-    if toposort(&graph, None).is_ok() {
+    let Components { group_of, .. } = Components::new(sorts.len(), edges.iter().copied());
+    if edges
+        .iter()
+        .all(|&(lower, upper)| group_of[lower] != group_of[upper])
+    {
         return Ok(());
     }
     // Adding them one by one is slower, but finds the one to blame.

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use trim_code::rule::Rule;
 use trim_core::signature::{Expr, OpId, Signature};
 
-use crate::lower::components::Components;
+use crate::components::Components;
 
 /// The rules of a module, by operator.
 pub struct RuleBases<'a> {
