@@ -211,6 +211,10 @@ primitives! {
     FloatTest: Function "floats::test" [Operation, FLOAT, FLOAT] -> TERM;
     /// A finite float as a term.
     FloatTerm: WithMachine "floats::term" [FLOAT] -> TERM;
+    /// Gives up a term that is most likely a float.
+    ReleaseFloat: Machine "release_float" [OWNED] -> NOTHING;
+    /// Gives up a term that is most likely a cell of this many floats.
+    ReleaseFloats: Machine "release_floats" [OWNED, INDEX] -> NOTHING;
     /// The result that axioms, a built-in operation or a hook give, which takes the arguments.
     /// Without one, commutative arguments are put in order.
     Shortcut: Machine "shortcut_in_place" [Op, ChangedArray(Owned)] -> Maybe(&[Owned]);
@@ -234,8 +238,8 @@ primitives! {
     Suspend: Machine "suspend" [Op, Slice(Owned)] -> TERM;
     /// The same for two arguments of an operator that has no axioms and is no constructor.
     SuspendPair: Machine "suspend_pair" [Op, OWNED, OWNED] -> TERM;
-    /// The same for one that is associative and commutative.
-    SuspendBag: Machine "suspend_bag" [Op, OWNED, OWNED] -> TERM;
+    /// The same for one that is associative and commutative, given the word of the identity.
+    SuspendBag: Machine "suspend_bag" [Op, LENT, OWNED, OWNED] -> TERM;
     /// The same for a term that is given as data over some leaves.
     Instantiate: Machine "template" [Template, Slice(Borrowed)] -> TERM;
     /// The normal form of a term that may be a thunk.

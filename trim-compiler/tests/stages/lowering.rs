@@ -197,6 +197,10 @@ fn functions_on_records_of_floats_make_only_the_last_record() {
         op f : Point -> Point . eq f(P) = pull(scale(2.0, P)) .";
     let f = lowered("f", rules);
     assert_eq!((calls(&f), invocations(&f, Primitive::FloatTerm)), (0, 2));
+    let next = "op g : Point -> Point . eq g(none) = none . eq g(P) = P .
+        op h : Point -> Point . eq h(P) = pull(pull(g(P))) .";
+    let h = lowered("h", &format!("{rules} {next}"));
+    assert_eq!(invocations(&h, Primitive::ReleaseFloats), 1);
     assert_agrees(rules, &["f(at(3.0, 4.0))", "f(at(0.0, 0.0))", "f(none)"]);
 }
 

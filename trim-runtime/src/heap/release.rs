@@ -51,6 +51,24 @@ impl<'h> Heap<'h> {
         }
     }
 
+    /// [`release`](Self::release) for a term that is most likely a cell of `len` floats.
+    #[inline(always)]
+    pub fn release_floats(&mut self, term: Val<'h>, len: usize) {
+        let cell = header_of(term.0);
+        match term.r().header() {
+            // SAFETY: `term` owned one of several references.
+            Some(Header { count: 2.., .. }) => unsafe { change_count(cell, -1) },
+            // SAFETY: it owned the last one, so the references in the `len` fields are ours.
+            Some(header) if len > 0 && usize::from(header.len) == len => unsafe {
+                for index in 0..len {
+                    self.release_float(cell.add(1 + index).cast::<Val<'h>>().read());
+                }
+                self.recycle(cell, header.len);
+            },
+            _ => self.release_outlined(term),
+        }
+    }
+
     #[cold]
     #[inline(never)]
     fn release_rarely(&mut self, term: Val<'h>) {

@@ -45,6 +45,8 @@ macro_rules! arms {
                 | Primitive::Raise
                 | Primitive::RaiseBy
                 | Primitive::Unpack
+                | Primitive::ReleaseFloat
+                | Primitive::ReleaseFloats
                 | Primitive::IndexAdd
                 | Primitive::IndexLess => unreachable!("it has an instruction of its own"),
             };
@@ -91,7 +93,7 @@ arms! { m;
     Thunk(term) => m.thunk(term),
     Suspend(op, args: List<_>) => m.suspend(op, &mut { args }),
     SuspendPair(op, a, b) => m.suspend_pair(op, a, b),
-    SuspendBag(op, a, b) => m.suspend_bag(op, a, b),
+    SuspendBag(op, identity, a, b) => m.suspend_bag(op, identity, a, b),
     Instantiate(code, leaves: List<_>) => m.template(code, &leaves),
     Force(term) => m.force(term),
 

@@ -18,6 +18,7 @@ impl<'h> Machine<'h> {
         }
     }
 
+    #[inline(never)]
     fn force_thunk(&mut self, thunk: Val<'h>) -> Val<'h> {
         let is_pending = thunk.r().is_pending();
         match self.open_thunk(thunk) {
@@ -69,10 +70,12 @@ impl<'h> Machine<'h> {
         engine.reduce(self, op, term)
     }
 
+    #[inline(always)]
     fn evaluate(&mut self, mut term: Val<'h>) -> Val<'h> {
-        let Some(op) = self.top(term.r()) else {
-            return term;
-        };
+        if term.r().fields().is_empty() {
+            return self.evaluate_word(term);
+        }
+        let op = term.r().op();
         if self.exhausted(op.0) {
             return Val::NONE;
         }
@@ -91,6 +94,16 @@ impl<'h> Machine<'h> {
             }
         }
         self.run_code(op, term)
+    }
+
+    /// Evaluates a term that has no fields: a constant, or a literal.
+    #[inline(never)]
+    fn evaluate_word(&mut self, term: Val<'h>) -> Val<'h> {
+        match self.top(term.r()) {
+            None => term,
+            Some(op) if self.exhausted(op.0) => Val::NONE,
+            Some(op) => self.evaluate_generally(op, term),
+        }
     }
 
     #[inline(never)]

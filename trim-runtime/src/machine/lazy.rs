@@ -9,6 +9,18 @@ use super::Machine;
 use super::arithmetic::quick;
 use crate::heap::{Marks, Ref, Val, cell_tag};
 
+/// The order of a small integer and either another or a cell whose operator is not `op`.
+#[inline(always)]
+fn order_beside_integer(op: OpId, a: Ref<'_, '_>, b: Ref<'_, '_>) -> Option<Ordering> {
+    let is_other = |term: Ref<'_, '_>| !term.fields().is_empty() && term.op() != op;
+    match (a.as_int(), b.as_int()) {
+        (Some(m), Some(n)) => Some(m.cmp(&n)),
+        (None, Some(_)) if is_other(a) => Some(Ordering::Less),
+        (Some(_), None) if is_other(b) => Some(Ordering::Greater),
+        _ => None,
+    }
+}
+
 impl<'h> Machine<'h> {
     /// [`suspend`](Self::suspend) for an operator that has no axioms and is no constructor.
     pub fn suspend_pair(&mut self, op: OpId, a: Val<'h>, b: Val<'h>) -> Val<'h> {
@@ -18,28 +30,30 @@ impl<'h> Machine<'h> {
         self.thunk(term)
     }
 
-    /// The same for one that is associative and commutative.
-    pub fn suspend_bag(&mut self, op: OpId, a: Val<'h>, b: Val<'h>) -> Val<'h> {
-        let items = match self.order_beside_integer(op, self.peek(a.r()), self.peek(b.r())) {
-            Some(Ordering::Less) => [a, b],
-            Some(Ordering::Greater) => [b, a],
-            _ => return self.suspend(op, &mut [a, b]),
+    /// The same for one that is associative and commutative. Its identity is a small integer, or no
+    /// term.
+    #[inline]
+    pub fn suspend_bag(
+        &mut self,
+        op: OpId,
+        identity: Ref<'_, 'h>,
+        a: Val<'h>,
+        b: Val<'h>,
+    ) -> Val<'h> {
+        let (left, right) = (self.peek(a.r()), self.peek(b.r()));
+        let has_identity = left.word() == identity.word() || right.word() == identity.word();
+        let items = match order_beside_integer(op, left, right) {
+            Some(Ordering::Less) if !has_identity => [a, b],
+            Some(Ordering::Greater) if !has_identity => [b, a],
+            _ => return self.suspend_generally(op, a, b),
         };
         let term = self.spare().fill(cell_tag(op.0), items);
         self.thunk(term)
     }
 
-    /// The order of a small integer and another term, if each is one item of a bag of `op`.
-    #[inline(always)]
-    fn order_beside_integer(&self, op: OpId, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> Option<Ordering> {
-        let is_application = |term| self.top(term).is_some_and(|top| top != op);
-        let order = match (a.as_int(), b.as_int()) {
-            (Some(m), Some(n)) => m.cmp(&n),
-            (None, Some(_)) if is_application(a) => Ordering::Less,
-            (Some(_), None) if is_application(b) => Ordering::Greater,
-            _ => return None,
-        };
-        (!self.is_identity(op, a) && !self.is_identity(op, b)).then_some(order)
+    #[inline(never)]
+    fn suspend_generally(&mut self, op: OpId, a: Val<'h>, b: Val<'h>) -> Val<'h> {
+        self.suspend(op, &mut [a, b])
     }
 
     /// The operation of an unevaluated term, if it has two operands and may be [`quick`].
@@ -55,7 +69,7 @@ impl<'h> Machine<'h> {
     }
 
     /// The normal form of a term that has a [`quick_operation`](Self::quick_operation).
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn evaluate_operation(&mut self, builtin: Builtin, term: Val<'h>) -> Val<'h> {
         let op = term.r().op();
         let [a, b] = self.open(term);
@@ -66,7 +80,12 @@ impl<'h> Machine<'h> {
                 self.count(1);
                 value
             }
-            None => self.call(op, &mut [a, b]),
+            None => self.call_on_pair(op, a, b),
         }
+    }
+
+    #[inline(never)]
+    fn call_on_pair(&mut self, op: OpId, a: Val<'h>, b: Val<'h>) -> Val<'h> {
+        self.call(op, &mut [a, b])
     }
 }

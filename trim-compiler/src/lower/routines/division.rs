@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use trim_code::rule::Rule;
-use trim_core::signature::{Expr, OpId, Signature};
+use trim_core::signature::{OpId, Signature};
 use trim_runtime::ground::{self, Datum, Key};
 
+use super::expressions::is_conditional;
 use crate::lower::right_sides::RuleBases;
 
 /// Fewer ground equations are quicker as a switch, and compile quickly enough.
@@ -30,11 +31,9 @@ pub(super) fn divide<'a>(signature: &Signature, bases: &RuleBases<'a>, op: OpId)
         return rules.iter().map(Piece::Rule).collect();
     }
     let pieces = tabulate(signature, rules);
-    // A recursive rule stays, since it may be a loop or a tail call.
     let movable = |piece: &Piece<'a>| match *piece {
-        Piece::Rule(rule) if bases.is_function(op) => {
-            let mut callees = rule.rhs.parts().filter_map(Expr::op);
-            (!callees.any(|callee| bases.share_a_cycle(op, callee))).then_some(rule)
+        Piece::Rule(rule) if bases.is_function(op) && !may_loop(signature, bases, rule) => {
+            Some(rule)
         }
         _ => None,
     };
@@ -50,6 +49,21 @@ pub(super) fn divide<'a>(signature: &Signature, bases: &RuleBases<'a>, op: OpId)
     }
     divided.extend(parts(&run));
     divided
+}
+
+/// Whether a rule may end in a recursive call, which in a function of its own would take stack.
+fn may_loop(signature: &Signature, bases: &RuleBases<'_>, rule: &Rule) -> bool {
+    let mut pending = vec![&rule.rhs];
+    while let Some(part) = pending.pop() {
+        match part.op() {
+            Some(op) if bases.share_a_cycle(rule.op, op) => return true,
+            Some(op) if signature.op(op).is_constructor() || is_conditional(signature, op) => {
+                pending.extend(part.args());
+            }
+            _ => {}
+        }
+    }
+    false
 }
 
 fn parts<'a>(run: &[&'a Rule]) -> Vec<Piece<'a>> {

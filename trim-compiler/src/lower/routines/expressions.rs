@@ -66,7 +66,7 @@ fn mark_lazy(signature: &Signature, pattern: &Expr, is_delayed: bool, is_lazy: &
 }
 
 /// Whether `op` is the built-in conditional, with its own strategy and no equations.
-fn is_conditional(signature: &Signature, op: OpId) -> bool {
+pub(super) fn is_conditional(signature: &Signature, op: OpId) -> bool {
     let operator = signature.op(op);
     let schedule = signature.layout(op).schedule();
     let mut progress = Progress::START;

@@ -190,6 +190,12 @@ impl Writer<'_> {
                 Value::Word(known.word)
             }
             Node::If(arms) => return self.conditional(scope, *arms, inputs),
+            Node::Floats(formula, leaves) => {
+                let operands = self.operands(scope, inputs);
+                let result = self.floats(formula, &operands);
+                self.release_leaves(scope, formula, leaves);
+                Value::Owned(result)
+            }
             Node::IsTerm(_) => {
                 let found = self.operands(scope, inputs).remove(0);
                 let to = self.function.register(Type::Bool, "is_found");

@@ -2,10 +2,12 @@
 //! runtime.
 
 use trim_code::lowered::{Cells, Label, Name, Operand, Primitive, Register, Step, Test, Type};
-use trim_core::signature::OpId;
+use trim_core::signature::{OpId, Role};
 
+use super::scope::Scope;
 use super::writer::Writer;
 use crate::lower::formula::{Formula, Symbol, Value, ValueId};
+use crate::lower::graph::NodeId;
 
 /// The registers of a formula's values.
 struct Registers<'f> {
@@ -50,6 +52,43 @@ impl Writer<'_> {
             writer.assign(result, value);
         });
         result
+    }
+
+    /// Releases in line the leaves that die here, and are floats or records of floats.
+    pub(super) fn release_leaves(
+        &mut self,
+        scope: &mut Scope,
+        formula: &Formula,
+        leaves: &[NodeId],
+    ) {
+        for value in &formula.values {
+            let (terms, width) = match value {
+                Value::Arithmetic(_, operands) | Value::Comparison(_, operands) => {
+                    (&operands[..], None)
+                }
+                Value::Field { record, op, .. } if self.holds_only_floats(*op) => (
+                    std::slice::from_ref(record),
+                    Some(self.signature.layout(*op).arity),
+                ),
+                _ => continue,
+            };
+            for &id in terms {
+                if let Value::Leaf(leaf) = formula.values[id]
+                    && let Some(term) = scope.take_spent(leaves[leaf])
+                {
+                    let call = match width {
+                        None => Primitive::ReleaseFloat.of([term.into()]),
+                        Some(width) => Primitive::ReleaseFloats.of([term.into(), width.into()]),
+                    };
+                    self.invoke_all(call, []);
+                }
+            }
+        }
+    }
+
+    fn holds_only_floats(&self, op: OpId) -> bool {
+        let mut sorts = self.signature.op(op).ranks[0].args.iter();
+        sorts.all(|&sort| self.signature.role(Role::Float) == Some(sort))
     }
 
     fn unboxed<'f>(

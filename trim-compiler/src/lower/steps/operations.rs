@@ -3,7 +3,8 @@
 use trim_code::lowered::{
     Cell, FunctionId, Invocation, Name, Operand, Primitive, Register, Step, Test, Type, Word,
 };
-use trim_core::signature::{Builtin, OpId, Role, split_retract_sorts};
+use trim_core::literal::Literal;
+use trim_core::signature::{Builtin, Expr, OpId, Role, split_retract_sorts};
 
 use super::scope::{Scope, Value};
 use super::writer::Writer;
@@ -56,7 +57,6 @@ impl Writer<'_> {
                 let operands = [Operand::Data(table.clone()), Operand::List(args)];
                 self.invoke(Primitive::LookUp.of(operands), "found")
             }
-            Node::Floats(ref formula, _) => self.floats(formula, &args),
             Node::Force(_) => self.force(args.remove(0)),
             Node::Retract(_) => self.retract(args),
             Node::Stuck(op, _) => self.invoke(
@@ -144,12 +144,19 @@ impl Writer<'_> {
         let operator = self.signature.op(op);
         let is_redex = !operator.is_constructor();
         let is_pair = is_redex && args.len() == 2 && op != OpId::RETRACT;
+        let identity = match operator.identity.as_ref().map(|identity| &identity.term) {
+            None => Some(Word::NONE),
+            Some(&Expr::Literal(Literal::Int(small))) => Some(Word::Int(small)),
+            Some(_) => None,
+        };
         let call = if is_redex && self.signature.layout(op).plain && !args.is_empty() {
             Primitive::Thunk.of([self.cell(op, args, None).into()])
         } else if is_pair && !operator.has_axioms() {
             Primitive::SuspendPair.of([vec![op.into()], args].concat())
-        } else if is_pair && operator.assoc && operator.comm {
-            Primitive::SuspendBag.of([vec![op.into()], args].concat())
+        } else if let Some(identity) =
+            identity.filter(|_| is_pair && operator.assoc && operator.comm)
+        {
+            Primitive::SuspendBag.of([vec![op.into(), identity.into()], args].concat())
         } else {
             Primitive::Suspend.of([op.into(), Operand::List(args)])
         };

@@ -83,6 +83,17 @@ impl Scope {
         self.uses.get(&id).is_some_and(|&uses| uses > 0)
     }
 
+    /// Forgets an owned value that has had its last use, for the caller to release.
+    pub(super) fn take_spent(&mut self, id: NodeId) -> Option<Register> {
+        match self.values.get(&id) {
+            Some(&Value::Owned(term)) if !self.has_more_uses(id) => {
+                self.values.remove(&id);
+                Some(term)
+            }
+            _ => None,
+        }
+    }
+
     /// Forgets the values without more uses, which other code has released.
     pub(super) fn forget_spent(&mut self) {
         let uses = &self.uses;

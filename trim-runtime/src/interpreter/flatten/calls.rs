@@ -164,6 +164,9 @@ impl Flattener<'_> {
                     step: self.tag(*step),
                 }
             }
+            (Primitive::ReleaseFloat | Primitive::ReleaseFloats, [Operand::Register(term), ..]) => {
+                Action::Release(self.slot(*term))
+            }
             (Primitive::Unpack, [term]) => Action::Unpack {
                 to,
                 term: self.source(term),
