@@ -65,6 +65,7 @@ pub(super) enum Action {
     IfTag { term: Source, tag: u16, to: Slot, count: u8, otherwise: Address },
     IfBelow { term: Source, to: Slot, base: u16, step: u16, otherwise: Address },
     IfLess { a: Source, b: Source, otherwise: Address },
+    IfFinite { float: Source, otherwise: Address },
     IfEqual { a: Source, b: Source, otherwise: Address },
     Switch { term: Source, table: u32 },
     /// Jumps unless a limit has been reached. Each of the `pending` levels counts as `bytes` of
@@ -90,6 +91,9 @@ pub(super) enum Action {
     Lower { to: Slot, term: Source, levels: Source },
     Raise { to: Slot, term: Source, levels: Source, base: u16, step: u16 },
     Unpack { to: Slot, term: Source },
+    FloatOf { to: Slot, term: Source },
+    FloatBinary { builtin: Builtin, to: Slot, a: Source, b: Source },
+    FloatTerm { to: Slot, float: Source },
 }
 
 #[derive(Clone, Copy)]

@@ -45,6 +45,11 @@ macro_rules! arms {
                 | Primitive::Raise
                 | Primitive::RaiseBy
                 | Primitive::Unpack
+                | Primitive::FloatOf
+                | Primitive::FloatOfBits
+                | Primitive::IsFinite
+                | Primitive::FloatBinary
+                | Primitive::FloatTerm
                 | Primitive::ReleaseFloat
                 | Primitive::ReleaseFloats
                 | Primitive::IndexAdd
@@ -74,13 +79,8 @@ arms! { m;
     Binary(builtin, op, a: Val<'h>, b: Val<'h>) => m.operate_slowly(builtin, op, a, b),
     UnaryFloat(builtin, op, a: Val<'h>) => tallied(m, |m, tally| m.unary_float(tally, builtin, op, a)),
     BinaryFloat(builtin, op, a: Val<'h>, b: Val<'h>) => tallied(m, |m, tally| m.binary_float(tally, builtin, op, a, b)),
-    FloatOf(term) => floats::value(term),
-    FloatOfBits(bits) => f64::from_bits(bits),
-    IsFinite(x) => f64::is_finite(x),
     FloatUnary(builtin, x) => floats::unary(builtin, x),
-    FloatBinary(builtin, x, y) => floats::binary(builtin, x, y),
     FloatTest(builtin, x, y) => floats::test(builtin, x, y),
-    FloatTerm(x) => floats::term(m, x),
     Shortcut(op, places) => shortcut(m, op, places),
 
     Build(op, args: List<_>) => m.build(op, &mut { args }),

@@ -8,7 +8,7 @@ use crate::heap::{Ref, Val};
 use crate::interpreter::bytecode::{
     Action, Address, Instruction, LINKAGE, LookupSite, Slot, Source, Tabulated,
 };
-use crate::machine::{Machine, quick};
+use crate::machine::{Machine, floats, quick};
 use crate::store::words::{lowered_loan, tower};
 
 /// What a call leaves below its callee's frame.
@@ -140,6 +140,9 @@ impl Interpreter {
                 Action::IfLess { a, b, otherwise } => {
                     unless!(frame.word(a) < frame.word(b), otherwise);
                 }
+                Action::IfFinite { float, otherwise } => {
+                    unless!(f64::from_bits(frame.word(float)).is_finite(), otherwise);
+                }
                 Action::IfEqual { a, b, otherwise } => {
                     unless!(machine.equal(frame.borrowed(a), frame.borrowed(b)), otherwise);
                 }
@@ -227,6 +230,14 @@ impl Interpreter {
                     frame.set(to, machine.raise_by(frame.owned(term), levels, base, step));
                 }
                 Action::Unpack { to, term } => frame.set(to, frame.borrowed(term).number()),
+                Action::FloatOf { to, term } => frame.set(to, floats::value(frame.borrowed(term))),
+                Action::FloatBinary { builtin, to, a, b } => {
+                    let (x, y) = (f64::from_bits(frame.word(a)), f64::from_bits(frame.word(b)));
+                    frame.set(to, floats::binary(builtin, x, y));
+                }
+                Action::FloatTerm { to, float } => {
+                    frame.set(to, floats::term(machine, f64::from_bits(frame.word(float))));
+                }
             }
         }
     }

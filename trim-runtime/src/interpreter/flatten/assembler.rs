@@ -106,6 +106,7 @@ fn target_of(action: &mut Action) -> Option<&mut Mark> {
         | Action::IfTag { otherwise, .. }
         | Action::IfBelow { otherwise, .. }
         | Action::IfLess { otherwise, .. }
+        | Action::IfFinite { otherwise, .. }
         | Action::IfEqual { otherwise, .. }
         | Action::Primitive { otherwise, .. } => Some(otherwise),
         _ => None,

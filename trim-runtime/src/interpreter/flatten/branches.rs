@@ -127,6 +127,10 @@ impl Flattener<'_> {
                     let (a, b) = (self.source(a), self.source(b));
                     self.out.emit(Action::IfLess { a, b, otherwise });
                 }
+                (Primitive::IsFinite, [float]) => {
+                    let float = self.source(float);
+                    self.out.emit(Action::IfFinite { float, otherwise });
+                }
                 (Primitive::Equal | Primitive::Same, [a, b]) => {
                     let (a, b) = (self.source(a), self.source(b));
                     self.out.emit(Action::IfEqual { a, b, otherwise });

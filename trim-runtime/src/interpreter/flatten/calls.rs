@@ -164,6 +164,24 @@ impl Flattener<'_> {
                     step: self.tag(*step),
                 }
             }
+            (Primitive::FloatOfBits, [bits]) => Action::Move {
+                to,
+                from: self.source(bits),
+            },
+            (Primitive::FloatOf, [term]) => Action::FloatOf {
+                to,
+                term: self.source(term),
+            },
+            (Primitive::FloatBinary, [Op(op), a, b]) => Action::FloatBinary {
+                builtin: self.operation(*op),
+                to,
+                a: self.source(a),
+                b: self.source(b),
+            },
+            (Primitive::FloatTerm, [float]) => Action::FloatTerm {
+                to,
+                float: self.source(float),
+            },
             (Primitive::ReleaseFloat | Primitive::ReleaseFloats, [Operand::Register(term), ..]) => {
                 Action::Release(self.slot(*term))
             }
