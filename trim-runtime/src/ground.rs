@@ -151,7 +151,7 @@ type Words = [[u8; 8]];
 
 /// The spelling of the result for a key.
 #[inline(always)]
-fn find(table: &Words, key: impl ExactSizeIterator<Item = u64> + Clone) -> Option<&Words> {
+fn find(table: &Words, key: &(impl ExactSizeIterator<Item = u64> + Clone)) -> Option<&Words> {
     let number = |position: usize| u64::from_le_bytes(table[position]) as usize;
     let mask = number(0);
     let mut slot = hash(key.clone()) & mask;
@@ -173,7 +173,7 @@ fn find(table: &Words, key: impl ExactSizeIterator<Item = u64> + Clone) -> Optio
 fn find_cells<'t>(table: &'t Words, args: &[Ref<'_, '_>]) -> Option<&'t Words> {
     let mut key = Key::default();
     args.iter().try_for_each(|&arg| key.push_term(arg))?;
-    find(table, key.0.iter().copied())
+    find(table, &key.0.iter().copied())
 }
 
 #[inline(never)]
@@ -205,7 +205,7 @@ pub fn look_up<'h>(machine: &mut Machine<'h>, table: &[u8], args: &[Ref<'_, 'h>]
     let found = if args.iter().any(|arg| arg.is_cell()) {
         find_cells(table, args)
     } else {
-        find(table, args.iter().map(|arg| arg.word()))
+        find(table, &args.iter().map(|arg| arg.word()))
     };
     match found {
         None => Val::NONE,

@@ -205,8 +205,11 @@ pub(super) fn inputs<'r>(routines: &'r [Routine], node: &'r Node) -> impl Iterat
     children.map(move |(place, &child)| {
         let usage = match node {
             Node::Call(callee, _) if !routines[*callee].parameters[place].is_owned => Use::Lent,
-            Node::Template(..) | Node::Floats(..) | Node::Stuck(..) => Use::Lent,
-            Node::LookUp(..) | Node::IsTerm(_) => Use::Lent,
+            Node::Template(..)
+            | Node::Floats(..)
+            | Node::Stuck(..)
+            | Node::LookUp(..)
+            | Node::IsTerm(_) => Use::Lent,
             Node::Edit(_, Edit::Cut(part), _) if place > 0 && matches!(part.cut, Cut::Minus(_)) => {
                 Use::Lent
             }

@@ -8,7 +8,7 @@ use super::{Collected, Entry, Machine};
 use crate::heap::{Ref, Val, cell_tag};
 
 impl<'h> Machine<'h> {
-    /// The normal form of a term that may be a thunk. A thunk is evaluated once, for all its owners.
+    /// The normal form of a term that may be a thunk. A thunk is evaluated once for all its owners.
     #[inline(always)]
     pub fn force(&mut self, term: Val<'h>) -> Val<'h> {
         if term.r().is_thunk() {

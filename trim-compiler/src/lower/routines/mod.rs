@@ -27,7 +27,8 @@ use super::search::Search;
 pub(super) use self::catalog::cells_by_sort;
 pub(super) use self::matched::plain_identity;
 
-/// The routines of a module. Specialized ones come last, the others in the order of their operators.
+/// The routines of a module. They are in the order of their operators, but specialized ones come
+/// last.
 pub(super) fn build(
     signature: &Signature,
     rules: &[Rule],
