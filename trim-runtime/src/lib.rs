@@ -6,7 +6,6 @@
 
 pub mod collection;
 pub mod compiled;
-pub mod ground;
 pub mod heap;
 mod interpreter;
 pub mod limits;

@@ -12,6 +12,7 @@ mod collection;
 mod constants;
 mod evaluate;
 pub mod floats;
+pub mod ground;
 mod lazy;
 mod linked;
 mod memo;

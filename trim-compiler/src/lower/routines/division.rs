@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use trim_code::rule::Rule;
 use trim_core::signature::{OpId, Signature};
-use trim_runtime::ground::{self, Datum, Key};
+use trim_runtime::machine::ground::{self, Datum, Key};
 
 use super::expressions::is_conditional;
 use crate::lower::right_sides::RuleBases;

@@ -16,8 +16,8 @@ use smallvec::SmallVec;
 use trim_core::literal::Literal;
 use trim_core::signature::{Expr, OpId, Signature};
 
+use super::Machine;
 use crate::heap::{Ref, Val, cell_tag, constant_tag, int_word, tower_word};
-use crate::machine::Machine;
 use crate::store::words::id_word;
 
 /// The most words of a key.
@@ -151,7 +151,10 @@ type Words = [[u8; 8]];
 
 /// The spelling of the result for a key.
 #[inline(always)]
-fn find(table: &Words, key: &(impl ExactSizeIterator<Item = u64> + Clone)) -> Option<&Words> {
+fn find<'t>(
+    table: &'t Words,
+    key: &(impl ExactSizeIterator<Item = u64> + Clone),
+) -> Option<&'t Words> {
     let number = |position: usize| u64::from_le_bytes(table[position]) as usize;
     let mask = number(0);
     let mut slot = hash(key.clone()) & mask;
