@@ -70,11 +70,11 @@ impl<'a> Writer<'a> {
 
     /// Reads the width of a sequence before the first step that is about its positions.
     fn measure_sequence(&mut self, step: &PlanStep) {
-        let (list, op) = match *step {
-            PlanStep::Item { list, op, .. }
-            | PlanStep::Follow { list, op, .. }
-            | PlanStep::Skip(plan::Skip { list, op, .. }) => (list, op),
-            _ => return,
+        let (PlanStep::Item { list, op, .. }
+        | PlanStep::Follow { list, op, .. }
+        | PlanStep::Skip(plan::Skip { list, op, .. })) = *step
+        else {
+            return;
         };
         if !self.scan.widths.contains_key(&list) {
             let width = self.invoke(
