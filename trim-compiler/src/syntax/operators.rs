@@ -48,7 +48,9 @@ impl Reader {
             if self.is_period_at_line_end(next) {
                 break;
             }
-            let is_colon = nesting.is_outside() && self.str(next) == ":";
+            // No sort starts with `_`, so the first colon of `_:_` belongs to the form.
+            let is_colon =
+                nesting.is_outside() && self.str(next) == ":" && !self.touches_place(next);
             if !tokens.is_empty() && (is_colon || self.at_boundary()) {
                 break;
             }

@@ -23,7 +23,9 @@ pub(crate) use balance::Editor;
 pub(crate) use branch::Branch;
 pub(crate) use entry::{item_of, multiplicity, repeated};
 pub use read::Cursor;
-pub(crate) use read::{Entries, Items, entry_at, item_at, leaf_at, search, total, width};
+pub(crate) use read::{
+    Entries, Items, common_prefix, entry_at, item_at, leaf_at, run_from, search, total, width,
+};
 
 /// The most entries in a leaf.
 pub(crate) const LEAF: usize = 24;

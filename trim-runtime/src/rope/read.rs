@@ -66,6 +66,30 @@ pub(crate) fn entry_at<'a, 'h>(piece: Ref<'a, 'h>, position: usize) -> Ref<'a, '
     leaf.entries[position - leaf.start].r()
 }
 
+/// The entries of a piece from `position` to the end of their leaf.
+#[inline(always)]
+pub(crate) fn run_from<'a, 'h>(piece: Ref<'a, 'h>, position: usize) -> &'a [Val<'h>] {
+    let leaf = leaf_at(piece, position);
+    &leaf.entries[position - leaf.start..]
+}
+
+/// How many leading entries of two pieces are the same words.
+pub(crate) fn common_prefix<'h>(a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> usize {
+    let end = width(a).min(width(b));
+    let mut position = 0;
+    while position < end {
+        let (xs, ys) = (run_from(a, position), run_from(b, position));
+        if !std::ptr::eq(xs, ys)
+            && let Some(offset) =
+                (xs.iter().zip(ys)).position(|(x, y)| x.r().word() != y.r().word())
+        {
+            return position + offset;
+        }
+        position += xs.len().min(ys.len());
+    }
+    end
+}
+
 /// Bisects an ordered piece, as `slice::binary_search_by` does a slice.
 #[inline(always)]
 pub(crate) fn search<'a, 'h>(
@@ -175,6 +199,15 @@ impl<'a, 'h> Entries<'a, 'h> {
         Self {
             cursor: Cursor::new(op, whole),
             position: 0,
+        }
+    }
+
+    /// The entries from `position` on.
+    #[inline(always)]
+    pub(crate) fn starting_at(op: OpId, whole: Ref<'a, 'h>, position: usize) -> Self {
+        Self {
+            cursor: Cursor::new(op, whole),
+            position,
         }
     }
 }

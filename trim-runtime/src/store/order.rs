@@ -156,7 +156,10 @@ impl<'h> Store<'h> {
         if by_size.is_ne() {
             return Some(by_size);
         }
-        for (x, y) in Entries::new(a.op(), a).zip(Entries::new(b.op(), b)) {
+        let start = rope::common_prefix(a, b);
+        let xs = Entries::starting_at(a.op(), a, start);
+        let ys = Entries::starting_at(b.op(), b, start);
+        for (x, y) in xs.zip(ys) {
             let order = self.order_within(item_of(x), item_of(y), budget)?;
             // With fewer copies of an item, a greater one comes sooner.
             let order = order.then(multiplicity(y).cmp(&multiplicity(x)));

@@ -53,6 +53,11 @@ impl Writer<'_> {
         None
     }
 
+    /// Whether a part is sure to be no collection.
+    fn is_item(&self, part: NodeId) -> bool {
+        matches!(self.graph.node(part), Node::Word(_) | Node::Construct(..))
+    }
+
     /// The term of `op` with these parts, before its equations are tried. Single items are added to
     /// the last part that may be large, so that no small collection is built on the way.
     fn join(
@@ -62,9 +67,10 @@ impl Writer<'_> {
         nodes: &[NodeId],
         mut parts: Vec<Operand>,
     ) -> Register {
-        let is_item =
-            |node: &NodeId| matches!(self.graph.node(*node), Node::Word(_) | Node::Construct(..));
-        let largest = nodes.iter().rposition(|node| !is_item(node)).unwrap_or(0);
+        let largest = nodes
+            .iter()
+            .rposition(|&node| !self.is_item(node))
+            .unwrap_or(0);
         let idempotence = self.idempotence(op, nodes);
         let mut after = parts.split_off(largest).into_iter();
         let mut whole = after.next().unwrap_or(Word::NONE.into());
@@ -258,7 +264,10 @@ impl Writer<'_> {
         mut items: Vec<Operand>,
     ) -> Register {
         let identity = plain_identity(self.signature, op).expect("only such terms are edited");
-        if !self.routine.tracks_items() {
+        // Uniting two sets in one pass saves more than tracking their items would.
+        let unites_sets = self.idempotence(op, nodes).is_some()
+            && nodes[1..].iter().any(|&node| !self.is_item(node));
+        if unites_sets || !self.routine.tracks_items() {
             let part = Part {
                 whole: 0,
                 op,

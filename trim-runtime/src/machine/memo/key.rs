@@ -5,10 +5,10 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::{SmallVec, smallvec};
 use trim_core::signature::OpId;
-use trim_core::term::{Head, View};
 
-use crate::heap::{Marks, Ref};
-use crate::store::{Seen, Store};
+use crate::heap::{Marks, Ref, Val};
+use crate::rope;
+use crate::store::Store;
 
 /// Only this many symbols of an argument are hashed, since a graph may unfold to a huge tree.
 const HASHED_SYMBOLS: usize = 4096;
@@ -66,8 +66,10 @@ impl<'a, 'h> Digest<'a, 'h> {
             self.hasher.write_u64(term.word());
         } else if let Some(number) = self.store.boxed_number(term) {
             number.hash(&mut self.hasher);
-        } else if term.fields().is_empty() || self.store.signature.op(term.op()).assoc {
-            self.view(self.store.see(term));
+        } else if term.fields().is_empty() {
+            self.store.literal_of(term).hash(&mut self.hasher);
+        } else if self.store.signature.op(term.op()).assoc {
+            self.collection(term);
         } else {
             self.hasher.write_u16(term.tag());
             for field in term.fields() {
@@ -79,24 +81,28 @@ impl<'a, 'h> Digest<'a, 'h> {
         }
     }
 
-    /// For terms whose cells may differ though they are equal, such as collections.
-    fn view(&mut self, term: Seen<'a, 'h>) {
-        self.symbols += 1;
-        match term.head() {
-            Head::Op(op, len) => {
-                (op, len).hash(&mut self.hasher);
-                if len == 0 {
-                    return;
+    /// Hashes the entries alone, since equal collections may be split into leaves differently.
+    fn collection(&mut self, collection: Ref<'a, 'h>) {
+        self.hasher.write_u16(collection.tag());
+        let width = rope::width(collection);
+        let mut position = 0;
+        while position < width && self.symbols < HASHED_SYMBOLS {
+            let run = rope::run_from(collection, position);
+            position += run.len();
+            for entry in run.iter().map(Val::r) {
+                if self.symbols >= HASHED_SYMBOLS {
+                    break;
                 }
-                for arg in term.args(len) {
-                    if self.symbols >= HASHED_SYMBOLS {
-                        break;
+                if entry.is_cell() {
+                    self.term(rope::item_of(entry));
+                    if let copies @ 2.. = rope::multiplicity(entry) {
+                        self.hasher.write_usize(copies);
                     }
-                    self.view(arg);
+                } else {
+                    self.symbols += 1;
+                    self.hasher.write_u64(entry.word());
                 }
             }
-            Head::Tower(op, height) => (op, height).hash(&mut self.hasher),
-            Head::Literal(literal) => literal.hash(&mut self.hasher),
         }
     }
 }

@@ -255,8 +255,10 @@ impl<'a> Writer<'a> {
                     );
                 }
             }
-            (Resume::Tracked(progress), Change::Replaced { removed, inputs }) => {
-                let changes = self.scan.changes[&(removed.to_vec(), inputs.to_vec())];
+            (Resume::Tracked(progress), Change::Replaced { removed, inputs })
+                if let Some(&changes) =
+                    self.scan.changes.get(&(removed.to_vec(), inputs.to_vec())) =>
+            {
                 self.invoke_all(
                     Primitive::FollowChanges.of([progress.into(), changes.into()]),
                     [],
