@@ -115,7 +115,7 @@ fn assert_round_trips(unit: &Unit, node: &Node) {
     for all_parentheses in [false, true] {
         let style = PrintStyle {
             all_parentheses,
-            hide_retracts: false,
+            ..PrintStyle::default()
         };
         let printed = to_text(signature, node, style);
         let parsed = parse_text(signature, &printed, SortId::UNIVERSAL).unwrap();

@@ -15,7 +15,7 @@ use std::ops::Deref;
 use crate::node::Node;
 use crate::parser::parse_text;
 use crate::signature::{
-    Declarations, Expr, Form, Gather, Identity, OpId, Operator, Rank, Signature,
+    Declarations, Expr, Form, Gather, Identity, OpId, Operator, Rank, Sides, Signature,
 };
 use crate::sort::{Role, SortDeclaration, SortId};
 
@@ -111,6 +111,7 @@ fn add_rank(declared: &mut Declarations, operator: &mut Operator, words: &[&str]
                 operator.identity = Some(Identity {
                     term,
                     matches: true,
+                    sides: Sides::Both,
                 });
             }
             gather => rank.gather.push(Gather::from_word(gather).unwrap()),

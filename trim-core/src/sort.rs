@@ -45,6 +45,9 @@ pub struct SortDeclaration {
     pub role: Option<Role>,
     /// Whether a Rust type backs it.
     pub foreign: bool,
+    /// Whether it is a kind: the sort on top of a connected component of a Maude module, which
+    /// also holds the terms that have no other sort.
+    pub is_kind: bool,
 }
 
 /// The reflexive and transitive closure of the subsort declarations.

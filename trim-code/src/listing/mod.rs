@@ -17,8 +17,10 @@ pub use words::ListingError;
 use words::Words;
 pub use write::write_listing;
 
-/// The version that listings are written in.
-const FORMAT: usize = 1;
+/// The version that OBJ3 modules are written in, so that earlier releases can read them.
+const FIRST_FORMAT: usize = 1;
+/// The latest version, which adds what Maude modules need.
+const FORMAT: usize = 2;
 /// The name of [`Label::BEGIN`](crate::instruction::Label::BEGIN).
 const BEGIN: &str = "BEGINMOD";
 

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use trim_code::rule::MAX_RULE_DEPTH;
 use trim_core::literal::Literal;
 use trim_core::signature::{
-    Builtin, Declarations, Expr, Gather, Identity, OpId, Operator, Rank, Signature,
+    Builtin, Declarations, Expr, Gather, Identity, OpId, Operator, Rank, Sides, Signature,
     SortDeclaration, SortId, SortOrder, retract_sorts, split_retract_sorts,
 };
 use trim_core::term::Node;
@@ -204,6 +204,7 @@ impl ScopeBuilder<'_> {
                 aliases: Vec::new(),
                 role: sort.role,
                 foreign: sort.rust.is_some(),
+                is_kind: false,
             });
             self.sorts.push(key);
         }
@@ -306,6 +307,7 @@ impl ScopeBuilder<'_> {
             gather,
             origin: home.name.clone(),
             computed: operator.builtin.is_some() && home.is_prelude,
+            ctor: false,
         }
     }
 
@@ -319,6 +321,7 @@ impl ScopeBuilder<'_> {
             self.declared.operators[op.index()].identity = Some(Identity {
                 term: self.numbering.expr(&identity.term),
                 matches: identity.kind == IdentityKind::Matched,
+                sides: Sides::Both,
             });
         }
     }

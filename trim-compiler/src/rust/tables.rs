@@ -11,6 +11,7 @@ use trim_core::signature::{Declarations, Expr, Identity, Operator, Rank, SortDec
 /// An expression of type `Tables`.
 pub(super) fn tables(declared: &Declarations) -> TokenStream {
     let name = &declared.name;
+    let dialect = variant("Dialect", declared.dialect);
     let sorts = declared.sorts.iter().map(sort_row);
     let lower = declared.subsorts.iter().map(|&(lower, _)| sort(lower));
     let upper = declared.subsorts.iter().map(|&(_, upper)| sort(upper));
@@ -21,6 +22,7 @@ pub(super) fn tables(declared: &Declarations) -> TokenStream {
     quote! {
         Tables {
             name: #name,
+            dialect: #dialect,
             sorts: &[#(#sorts),*],
             subsorts: &[#((#lower, #upper)),*],
             operators: &[#(#operators),*],
@@ -90,6 +92,7 @@ fn sort_row(sort: &SortDeclaration) -> TokenStream {
     fields.list("aliases", sort.aliases.iter());
     fields.option("role", sort.role.map(|role| variant("Role", role)));
     fields.flag("foreign", sort.foreign);
+    fields.flag("is_kind", sort.is_kind);
     fields.into_row("SortRow")
 }
 
@@ -109,6 +112,15 @@ fn operator_row(operator: &Operator) -> TokenStream {
     fields.option("builtin", builtin);
     fields.option("hook", operator.hook.map(Literal::u16_unsuffixed));
     fields.flag("yields", operator.yields);
+    fields.list(
+        "frozen",
+        operator.frozen.iter().copied().map(Literal::u8_unsuffixed),
+    );
+    fields.list("format", operator.format.iter());
+    fields.flag("iter", operator.iter);
+    fields.flag("config", operator.config);
+    fields.flag("object", operator.object);
+    fields.flag("message", operator.message);
     fields.into_row("OperatorRow")
 }
 
@@ -122,6 +134,7 @@ fn rank_row(rank: &Rank) -> TokenStream {
     fields.list("gather", gather);
     fields.set("origin", &rank.origin);
     fields.flag("computed", rank.computed);
+    fields.flag("ctor", rank.ctor);
     fields.into_row("RankRow")
 }
 
@@ -133,7 +146,8 @@ fn strategy(steps: &[i16]) -> TokenStream {
 fn identity_row(identity: &Identity) -> TokenStream {
     let term = ground(&identity.term);
     let matches = identity.matches;
-    quote!(IdentityRow { term: #term, matches: #matches })
+    let sides = variant("Sides", identity.sides);
+    quote!(IdentityRow { term: #term, matches: #matches, sides: #sides })
 }
 
 fn ground(term: &Expr) -> TokenStream {

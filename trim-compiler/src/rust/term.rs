@@ -73,6 +73,11 @@ pub fn term_expression(
     })
 }
 
+fn free_variable(name: &str, sort: SortId) -> TokenStream {
+    let sort = sort.0;
+    quote!(__m::__MODULE.variable(#name, #sort))
+}
+
 fn splice_name(index: usize) -> Ident {
     format_ident!("__splice{index}")
 }
@@ -96,6 +101,7 @@ impl Builder<'_> {
                 quote!(__m::__MODULE.printed_literal(#printed))
             }
             ConstituentKind::Atom(Atom::Variable(index)) => self.variable(index as usize, sort),
+            ConstituentKind::Atom(Atom::InPlace(name)) => free_variable(&name, sort),
             ConstituentKind::Apply { op, args, .. } => {
                 let op = Literal::u16_unsuffixed(op.0);
                 let args = self.pop(args);
@@ -118,8 +124,7 @@ impl Builder<'_> {
 
     fn variable(&self, index: usize, sort: SortId) -> TokenStream {
         if let Some((name, _)) = self.variables.get(index) {
-            let sort = sort.0;
-            return quote!(__m::__MODULE.variable(#name, #sort));
+            return free_variable(name, sort);
         }
         let value = splice_name(index - self.variables.len());
         if sort == SortId::UNIVERSAL {

@@ -19,6 +19,9 @@ pub enum Atom {
     Literal(Literal),
     /// A variable, by the number that the caller gave it.
     Variable(u32),
+    /// A variable that is declared in place, as in `X:Nat`, by its name without the sort. It is
+    /// the same variable as a declared one of that name and sort.
+    InPlace(String),
 }
 
 /// One node of a parsed term. Its arguments come before it.

@@ -37,9 +37,14 @@ impl<'a> Sentence<'a> {
         readings.map_err(|failed| explain::no_parse(self, &failed.chart, failed.failure))
     }
 
+    /// [`parse`](Self::parse) without the cost of working out an error.
+    pub fn try_parse(&'a self, wanted: impl Fn(SortId) -> bool) -> Option<Readings<'a>> {
+        self.readings(&wanted, usize::MAX).ok()
+    }
+
     /// The term that the sentence stands for, if there is just one. No error is worked out.
     pub(crate) fn only_term(&'a self, wanted: impl Fn(SortId) -> bool) -> Option<Node> {
-        self.readings(&wanted, usize::MAX).ok()?.only_term()
+        self.try_parse(wanted)?.only_term()
     }
 
     fn readings(
@@ -102,7 +107,11 @@ pub(crate) fn parse_text_within(
     let too_large = || Error::input_too_large("parsing the term", max_bytes);
     let allowed = max_bytes.max(MIN_INPUT_BYTES);
     let max_tokens = allowed / size_of::<Token>();
-    let tokens: Vec<Token> = lexer::tokens(text).take(max_tokens + 1).collect();
+    let tokens: Vec<Token> = signature
+        .dialect()
+        .tokens(text)
+        .take(max_tokens + 1)
+        .collect();
     let chart_bytes = allowed
         .checked_sub(size_of_val(&*tokens))
         .ok_or_else(too_large)?;

@@ -139,6 +139,9 @@ impl<'a> Readings<'a> {
                     let (name, _) = &self.sentence.variables[index as usize];
                     builder.push(leaf(Literal::variable(name, constituent.sort)));
                 }
+                ConstituentKind::Atom(Atom::InPlace(name)) => {
+                    builder.push(leaf(Literal::variable(name, constituent.sort)));
+                }
                 ConstituentKind::Apply { op, args, .. } => builder.push(Piece::Apply(op, args)),
                 ConstituentKind::Retract(from) => {
                     builder.push(Piece::Leaf(Node::retract_sorts(from, constituent.sort)));

@@ -1,6 +1,6 @@
 //! A signature as it is written down.
 
-use super::{Builtin, Form, OpId, Operator, Rank};
+use super::{Builtin, Dialect, Form, OpId, Operator, Rank};
 use crate::literal::Literal;
 use crate::sort::{SortDeclaration, SortId};
 
@@ -9,6 +9,8 @@ use crate::sort::{SortDeclaration, SortId};
 pub struct Declarations {
     /// The module's name.
     pub name: String,
+    /// The language that it is written in.
+    pub dialect: Dialect,
     /// Indexed by [`SortId`].
     pub sorts: Vec<SortDeclaration>,
     /// Pairs of a lower and an upper sort.
@@ -22,7 +24,7 @@ pub struct Declarations {
 }
 
 impl Declarations {
-    /// A signature with only the reserved entries.
+    /// An OBJ3 signature with only the reserved entries.
     pub fn new(name: &str) -> Self {
         let mut operators = vec![Operator::default(); OpId::RESERVED];
         operators[OpId::RETRACT.index()] = Operator {
@@ -40,6 +42,7 @@ impl Declarations {
         };
         Self {
             name: name.into(),
+            dialect: Dialect::Obj3,
             sorts: vec![universal],
             subsorts: Vec::new(),
             operators,

@@ -2,6 +2,7 @@
 
 mod builtin;
 mod declarations;
+mod dialect;
 mod expr;
 mod form;
 mod layout;
@@ -16,11 +17,12 @@ use rustc_hash::FxHashMap;
 
 pub use builtin::Builtin;
 pub use declarations::Declarations;
+pub use dialect::Dialect;
 pub use expr::Expr;
 pub(crate) use form::PLACE;
 pub use form::{Form, Gather, MAX_PRECEDENCE};
 pub use layout::Layout;
-pub use operator::{Identity, MAX_ARITY, MAX_OPERATORS, MAX_STRATEGY, OpId, Operator, Rank};
+pub use operator::{Identity, MAX_ARITY, MAX_OPERATORS, MAX_STRATEGY, OpId, Operator, Rank, Sides};
 pub use schedule::{Action, Progress, Schedule};
 
 use crate::literal::Literal;
@@ -35,6 +37,8 @@ pub struct Signature {
     /// The subsort relation.
     pub order: SortOrder,
     layouts: Vec<Layout>,
+    /// See [`Signature::kind_of`].
+    kinds: Vec<SortId>,
     roles: [Option<SortId>; Role::ALL.len()],
     builtins: [Option<OpId>; Builtin::ALL.len()],
     literal_index: FxHashMap<Literal, usize>,
@@ -56,6 +60,18 @@ pub fn split_retract_sorts(code: i64) -> (SortId, SortId) {
     (SortId((code >> 16) as u16), SortId(code as u16))
 }
 
+/// For each sort, the kind in its connected component, or else the universal sort.
+fn kinds(sorts: &[SortDeclaration], order: &SortOrder) -> Vec<SortId> {
+    let mut by_component = vec![SortId::UNIVERSAL; sorts.len()];
+    for kind in order.sorts().filter(|sort| sorts[sort.index()].is_kind) {
+        by_component[order.kind(kind).index()] = kind;
+    }
+    let components = (0..sorts.len() as u16).map(|sort| order.kind(SortId(sort)));
+    components
+        .map(|component| by_component[component.index()])
+        .collect()
+}
+
 impl Signature {
     /// Builds the tables for `declared`, whose indices must be in range.
     pub fn new(declared: Declarations) -> Self {
@@ -73,8 +89,10 @@ impl Signature {
             }
             has_demands |= operator.strategy.iter().flatten().any(|&entry| entry < 0);
         }
+        let order = SortOrder::new(declared.sorts.len(), &declared.subsorts);
         let mut signature = Self {
-            order: SortOrder::new(declared.sorts.len(), &declared.subsorts),
+            kinds: kinds(&declared.sorts, &order),
+            order,
             layouts: Vec::new(),
             roles,
             builtins,
@@ -107,6 +125,24 @@ impl Signature {
     /// The module's name.
     pub fn name(&self) -> &str {
         &self.declared.name
+    }
+
+    /// The language that the module is written in.
+    #[inline]
+    pub fn dialect(&self) -> Dialect {
+        self.declared.dialect
+    }
+
+    /// The kind above `sort`. It is the universal sort in OBJ3, which has no kinds.
+    #[inline]
+    pub fn kind_of(&self, sort: SortId) -> SortId {
+        self.kinds[sort.index()]
+    }
+
+    /// Whether `sort` is a kind.
+    #[inline]
+    pub fn is_kind(&self, sort: SortId) -> bool {
+        self.declared.sorts[sort.index()].is_kind
     }
 
     /// The declaration of `op`.

@@ -1,6 +1,7 @@
 //! Operators: their numbers, ranks, axioms and evaluation order.
 
 use super::{Builtin, Expr, Form, Gather};
+use crate::named_enum;
 use crate::sort::SortId;
 
 /// An operator of one signature.
@@ -56,13 +57,24 @@ pub struct Rank {
     pub result: SortId,
     /// Lower binds tighter.
     pub precedence: u8,
-    /// One entry for each place, or none for all `E`.
+    /// One entry for each place, or none for the dialect's default.
     pub gather: Vec<Gather>,
     /// The module that declares it, for `(t).MODULE`.
     pub origin: String,
     /// Whether the operator's built-in operation covers this rank. It does not cover the user's own
     /// overloadings.
     pub computed: bool,
+    /// Whether it is marked `ctor`.
+    pub ctor: bool,
+}
+
+named_enum! {
+    /// The arguments in which an identity vanishes: `id:`, `left id:` or `right id:`.
+    Sides {
+        Both = "both",
+        Left = "left",
+        Right = "right",
+    }
 }
 
 /// An operator's identity element.
@@ -72,6 +84,8 @@ pub struct Identity {
     pub term: Expr,
     /// Whether matching may supply it (`id:`), or it is only ever dropped (`idr:`).
     pub matches: bool,
+    /// Where it stands when it vanishes.
+    pub sides: Sides,
 }
 
 /// A family of declarations whose ranks are ordered by subsorting.
@@ -102,6 +116,18 @@ pub struct Operator {
     pub hook: Option<u16>,
     /// Whether the parser prefers a rival of the same form when both fit.
     pub yields: bool,
+    /// The places, counted from 0 and ascending, below which no rule applies.
+    pub frozen: Vec<u8>,
+    /// The words of its `format`: one for each gap around the tokens of its form, or none.
+    pub format: Vec<String>,
+    /// Whether its repeated uses are read and printed as `f^3(x)`.
+    pub iter: bool,
+    /// Whether it joins objects and messages to a configuration.
+    pub config: bool,
+    /// Whether it makes an object.
+    pub object: bool,
+    /// Whether it makes a message.
+    pub message: bool,
 }
 
 impl Operator {

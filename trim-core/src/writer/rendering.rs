@@ -13,11 +13,16 @@ pub(crate) const ATOMS: OpId = OpId::ID;
 
 /// Choices of what to show.
 #[derive(Clone, Copy, Debug, Default)]
+#[expect(clippy::struct_excessive_bools, reason = "settings are independent")]
 pub struct PrintStyle {
     /// Put every mixfix application in parentheses.
     pub all_parentheses: bool,
     /// Leave retracts out.
     pub hide_retracts: bool,
+    /// In a Maude module, ignore `format` attributes.
+    pub ignore_format: bool,
+    /// In a Maude module, write `_+_(a, b)` for `a + b`.
+    pub prefix_forms: bool,
 }
 
 /// How an operator in doubt is kept from being misread, from the lightest way to the heaviest.

@@ -4,7 +4,7 @@
 //! for indices. Generated code gives the fields that differ from the row's `BLANK`.
 
 use trim_core::literal::Literal;
-pub use trim_core::signature::{Builtin, Gather, Role};
+pub use trim_core::signature::{Builtin, Dialect, Gather, Role, Sides};
 use trim_core::signature::{
     Declarations, Expr, Form, Identity, OpId, Operator, Rank, SortDeclaration, SortId,
 };
@@ -13,6 +13,8 @@ use trim_core::signature::{
 pub struct Tables {
     /// The module's name.
     pub name: &'static str,
+    /// Its language.
+    pub dialect: Dialect,
     /// Indexed by [`SortId`].
     pub sorts: &'static [SortRow],
     /// Pairs of a lower and an upper sort.
@@ -32,6 +34,7 @@ pub struct SortRow {
     pub aliases: &'static [&'static str],
     pub role: Option<Role>,
     pub foreign: bool,
+    pub is_kind: bool,
 }
 
 /// A static [`Operator`].
@@ -50,6 +53,12 @@ pub struct OperatorRow {
     pub builtin: Option<Builtin>,
     pub hook: Option<u16>,
     pub yields: bool,
+    pub frozen: &'static [u8],
+    pub format: &'static [&'static str],
+    pub iter: bool,
+    pub config: bool,
+    pub object: bool,
+    pub message: bool,
 }
 
 /// A static [`Rank`].
@@ -61,6 +70,7 @@ pub struct RankRow {
     pub gather: &'static [Gather],
     pub origin: &'static str,
     pub computed: bool,
+    pub ctor: bool,
 }
 
 /// A static [`Identity`].
@@ -68,6 +78,7 @@ pub struct RankRow {
 pub struct IdentityRow {
     pub term: Ground,
     pub matches: bool,
+    pub sides: Sides,
 }
 
 /// A static term without variables.
@@ -84,6 +95,7 @@ impl Tables {
         let variable = |&(name, sort): &(&str, u16)| (name.to_owned(), SortId(sort));
         Declarations {
             name: self.name.to_owned(),
+            dialect: self.dialect,
             sorts: self.sorts.iter().map(SortRow::sort).collect(),
             subsorts: self.subsorts.iter().map(subsort).collect(),
             operators: self.operators.iter().map(OperatorRow::operator).collect(),
@@ -100,6 +112,7 @@ impl SortRow {
         aliases: &[],
         role: None,
         foreign: false,
+        is_kind: false,
     };
 
     fn sort(&self) -> SortDeclaration {
@@ -108,6 +121,7 @@ impl SortRow {
             aliases: owned(self.aliases),
             role: self.role,
             foreign: self.foreign,
+            is_kind: self.is_kind,
         }
     }
 }
@@ -127,6 +141,12 @@ impl OperatorRow {
         builtin: None,
         hook: None,
         yields: false,
+        frozen: &[],
+        format: &[],
+        iter: false,
+        config: false,
+        object: false,
+        message: false,
     };
 
     fn operator(&self) -> Operator {
@@ -138,6 +158,7 @@ impl OperatorRow {
             identity: self.identity.as_ref().map(|identity| Identity {
                 term: identity.term.expr(),
                 matches: identity.matches,
+                sides: identity.sides,
             }),
             strategy: self.strategy.map(<[i16]>::to_vec),
             obj3_strategy: self.obj3_strategy.map(<[i16]>::to_vec),
@@ -146,6 +167,12 @@ impl OperatorRow {
             builtin: self.builtin,
             hook: self.hook,
             yields: self.yields,
+            frozen: self.frozen.to_vec(),
+            format: owned(self.format),
+            iter: self.iter,
+            config: self.config,
+            object: self.object,
+            message: self.message,
         }
     }
 }
@@ -159,6 +186,7 @@ impl RankRow {
         gather: &[],
         origin: "",
         computed: false,
+        ctor: false,
     };
 
     fn rank(&self) -> Rank {
@@ -169,6 +197,7 @@ impl RankRow {
             gather: self.gather.to_vec(),
             origin: self.origin.to_owned(),
             computed: self.computed,
+            ctor: self.ctor,
         }
     }
 }

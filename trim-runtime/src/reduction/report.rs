@@ -171,7 +171,7 @@ impl Report<'_> {
         let signature: &Signature = &self.module.home;
         let style = PrintStyle {
             all_parentheses: self.details.parentheses,
-            hide_retracts: false,
+            ..PrintStyle::default()
         };
         write!(
             out,
@@ -186,8 +186,8 @@ impl Report<'_> {
 /// The first line of a reduction: `reduce in M : T`.
 pub fn heading(verb: &str, module: &Module, term: &Node) -> String {
     let style = PrintStyle {
-        all_parentheses: false,
         hide_retracts: true,
+        ..PrintStyle::default()
     };
     let text = to_text(&module.home, term, style);
     format!("{verb} in {} : {text}\n", module.home.name())

@@ -1,13 +1,13 @@
 //! Reading the signature of a listing, and the sources of its equations.
 
 use trim_core::signature::{
-    Builtin, Expr, Form, Gather, Identity, MAX_ARITY, MAX_OPERATORS, MAX_PRECEDENCE, MAX_SORTS,
-    MAX_STRATEGY, OpId, Operator, Rank, Role, SortDeclaration, SortId,
+    Builtin, Dialect, Expr, Form, Gather, Identity, MAX_ARITY, MAX_OPERATORS, MAX_PRECEDENCE,
+    MAX_SORTS, MAX_STRATEGY, OpId, Operator, Rank, Role, Sides, SortDeclaration, SortId,
 };
 
 use super::Reader;
-use crate::listing::FORMAT;
 use crate::listing::words::{Read, Word, Words};
+use crate::listing::{FIRST_FORMAT, FORMAT};
 use crate::rule::Equation;
 
 impl Reader<'_, '_> {
@@ -15,6 +15,7 @@ impl Reader<'_, '_> {
     pub(super) fn declaration(&mut self) -> Read<bool> {
         let read_rest = match self.words.peek()?.and_then(Word::keyword) {
             Some("format") => Self::format,
+            Some("dialect") => Self::dialect,
             Some("module") => Self::module_name,
             Some("sort") => Self::sort_declaration,
             Some("subsort") => Self::subsort,
@@ -33,12 +34,17 @@ impl Reader<'_, '_> {
     }
 
     fn format(&mut self) -> Read<()> {
-        if self.words.number::<usize>()? == FORMAT {
+        if (FIRST_FORMAT..=FORMAT).contains(&self.words.number()?) {
             return Ok(());
         }
         self.words.error(format!(
             "this listing is in a later format than {FORMAT}, so it needs a later TRIM"
         ))
+    }
+
+    fn dialect(&mut self) -> Read<()> {
+        self.declared.dialect = self.words.read("a dialect", Dialect::from_word)?;
+        Ok(())
     }
 
     fn module_name(&mut self) -> Read<()> {
@@ -74,6 +80,7 @@ impl Reader<'_, '_> {
                 "role" => sort.role = Some(self.words.read("a role", Role::from_word)?),
                 "alias" => sort.aliases.push(self.words.name()?),
                 "foreign" => sort.foreign = true,
+                "kind" => sort.is_kind = true,
                 other => {
                     return self
                         .words
@@ -113,7 +120,7 @@ impl Reader<'_, '_> {
         }
         rank.result = self.new_or_known_sort()?;
         while self.words.line_goes_on()? {
-            attribute(self.words, &mut operator, &mut rank)?;
+            attribute(self.words, self.declared.dialect, &mut operator, &mut rank)?;
         }
         operator.ranks.push(rank);
         if let Some(fault) = fault_of(&operator) {
@@ -152,6 +159,12 @@ impl Reader<'_, '_> {
             _ => None,
         })?;
         let term = self.expression(0)?;
+        let mut sides = Sides::Both;
+        for side in [Sides::Left, Sides::Right] {
+            if self.words.accept(side.word())? {
+                sides = side;
+            }
+        }
         self.within_identities
             .extend(term.parts().filter_map(Expr::op));
         let operators = &mut self.declared.operators;
@@ -166,7 +179,11 @@ impl Reader<'_, '_> {
                  with an identity",
             );
         }
-        operators[op.index()].identity = Some(Identity { term, matches });
+        operators[op.index()].identity = Some(Identity {
+            term,
+            matches,
+            sides,
+        });
         Ok(())
     }
 
@@ -206,8 +223,14 @@ impl Reader<'_, '_> {
     }
 }
 
-fn attribute(words: &mut Words<'_>, operator: &mut Operator, rank: &mut Rank) -> Read<()> {
+fn attribute(
+    words: &mut Words<'_>,
+    dialect: Dialect,
+    operator: &mut Operator,
+    rank: &mut Rank,
+) -> Read<()> {
     match &*words.next("an attribute")? {
+        "form" if dialect == Dialect::Maude => operator.form = Form::read_maude(&words.name()?),
         "form" => operator.form = Form::read(&words.name()?),
         "prec" => rank.precedence = words.number()?,
         "gather" => {
@@ -215,11 +238,18 @@ fn attribute(words: &mut Words<'_>, operator: &mut Operator, rank: &mut Rank) ->
         }
         "from" => rank.origin = words.name()?,
         "computed" => rank.computed = true,
+        "ctor" => rank.ctor = true,
         "assoc" => operator.assoc = true,
         "comm" => operator.comm = true,
         "memo" => operator.memo = true,
         "defined" => operator.defined = true,
         "yields" => operator.yields = true,
+        "iter" => operator.iter = true,
+        "config" => operator.config = true,
+        "object" => operator.object = true,
+        "message" => operator.message = true,
+        "frozen" => operator.frozen = words.list(Words::number)?,
+        "format" => operator.format = words.list(Words::name)?,
         "strat" => operator.strategy = Some(words.list(Words::number)?),
         "obj3" => operator.obj3_strategy = Some(words.list(Words::number)?),
         "builtin" => {
@@ -248,6 +278,14 @@ fn fault_of(operator: &Operator) -> Option<&'static str> {
         Some("the form does not fit the arguments")
     } else if (operator.assoc || operator.comm) && arity != 2 {
         Some("only a binary operator can have axioms")
+    } else if operator.iter && arity != 1 {
+        Some("only a unary operator can be iterated")
+    } else if operator
+        .frozen
+        .iter()
+        .any(|&place| usize::from(place) >= arity)
+    {
+        Some("a frozen argument is not there")
     } else if rank.precedence > MAX_PRECEDENCE {
         Some("the precedence is above 127")
     } else if operator

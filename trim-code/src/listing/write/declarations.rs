@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Formatter};
 
-use trim_core::signature::{OpId, Operator, Rank, SortDeclaration};
+use trim_core::signature::{Dialect, Form, OpId, Operator, Rank, Sides, SortDeclaration};
 
 use super::{Writer, literal_word, write_words};
 use crate::instruction::Instruction;
@@ -33,6 +33,9 @@ impl Writer<'_> {
                 let attribute = if identity.matches { "id:" } else { "idr:" };
                 write!(f, "identity {} {attribute} ", self.op(op))?;
                 self.expression(f, &identity.term)?;
+                if identity.sides != Sides::Both {
+                    write!(f, " {}", identity.sides.word())?;
+                }
                 writeln!(f)?;
             }
         }
@@ -75,9 +78,13 @@ impl Writer<'_> {
         write!(f, "op {} :", self.op(op))?;
         write_words(f, rank.args.iter().map(|&sort| self.sort(sort)))?;
         write!(f, " -> {}", self.sort(rank.result))?;
-        let form = operator.form.to_string();
-        let is_renamed = form != self.names[op.index()];
+        let name = &self.names[op.index()];
+        let is_renamed = operator.form.to_string() != *name || Form::read(name) != operator.form;
         if is_renamed && index == 0 {
+            let form = match self.declared.dialect {
+                Dialect::Obj3 => operator.form.to_string(),
+                Dialect::Maude => operator.form.maude_name(),
+            };
             write!(f, " form {}", quote(&form))?;
         }
         if is_renamed || rank.precedence != operator.form.default_precedence() {
@@ -99,6 +106,9 @@ fn sort_declaration(f: &mut Formatter<'_>, sort: &SortDeclaration) -> fmt::Resul
     for alias in &sort.aliases {
         write!(f, " alias {}", quote(alias))?;
     }
+    if sort.is_kind {
+        write!(f, " kind")?;
+    }
     if sort.foreign {
         write!(f, " foreign")?;
     }
@@ -108,6 +118,9 @@ fn sort_declaration(f: &mut Formatter<'_>, sort: &SortDeclaration) -> fmt::Resul
 fn rank_attributes(f: &mut Formatter<'_>, rank: &Rank) -> fmt::Result {
     if !rank.gather.is_empty() {
         list_attribute(f, "gather", rank.gather.iter().map(|gather| gather.word()))?;
+    }
+    if rank.ctor {
+        write!(f, " ctor")?;
     }
     if rank.computed {
         write!(f, " computed")?;
@@ -125,6 +138,10 @@ fn operator_attributes(f: &mut Formatter<'_>, op: OpId, operator: &Operator) -> 
         (operator.memo, "memo"),
         (operator.defined, "defined"),
         (operator.yields, "yields"),
+        (operator.iter, "iter"),
+        (operator.config, "config"),
+        (operator.object, "object"),
+        (operator.message, "message"),
         (op == OpId::TRUE, "builtin true"),
         (op == OpId::FALSE, "builtin false"),
     ];
@@ -138,6 +155,12 @@ fn operator_attributes(f: &mut Formatter<'_>, op: OpId, operator: &Operator) -> 
     }
     if let Some(entries) = &operator.obj3_strategy {
         list_attribute(f, "obj3", entries)?;
+    }
+    if !operator.frozen.is_empty() {
+        list_attribute(f, "frozen", &operator.frozen)?;
+    }
+    if !operator.format.is_empty() {
+        list_attribute(f, "format", operator.format.iter().map(|word| quote(word)))?;
     }
     if let Some(builtin) = operator.builtin {
         write!(f, " builtin {}", builtin.word())?;

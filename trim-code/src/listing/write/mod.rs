@@ -8,10 +8,10 @@ use std::fmt::{self, Formatter};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use trim_core::literal::Literal;
-use trim_core::signature::{Declarations, Expr, OpId, SortId, split_retract_sorts};
+use trim_core::signature::{Declarations, Dialect, Expr, OpId, SortId, split_retract_sorts};
 
-use super::FORMAT;
 use super::words::quote;
+use super::{FIRST_FORMAT, FORMAT};
 use crate::instruction::{Program, Slot};
 
 /// The listing of one module.
@@ -53,7 +53,10 @@ struct Writer<'a> {
 
 impl fmt::Display for Writer<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(f, "format {FORMAT}")?;
+        match self.declared.dialect {
+            Dialect::Obj3 => writeln!(f, "format {FIRST_FORMAT}")?,
+            dialect @ Dialect::Maude => writeln!(f, "format {FORMAT}\ndialect {}", dialect.word())?,
+        }
         writeln!(f, "module {}\n", quote(&self.declared.name))?;
         self.signature(f)?;
         self.equations(f)?;

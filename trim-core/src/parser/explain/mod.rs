@@ -98,7 +98,7 @@ pub(super) fn ambiguous(
 ) -> ParseError {
     let style = PrintStyle {
         all_parentheses: true,
-        hide_retracts: false,
+        ..PrintStyle::default()
     };
     let mut texts = parses
         .each_ref()

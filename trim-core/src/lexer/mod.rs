@@ -1,4 +1,7 @@
 //! OBJ3's tokens: runs of name characters, and the eight characters that stand alone.
+//! Maude's are in [`maude`].
+
+pub mod maude;
 
 /// A range of bytes in some text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
