@@ -21,7 +21,8 @@ impl SortId {
 }
 
 named_enum! {
-    /// The literals that a built-in sort holds.
+    /// The literals that a built-in sort holds. Those of a role that no sort has go to the next wider
+    /// one: a positive fraction is a fraction, and a character is a string. `float` is the finite ones.
     Role {
         Bool = "bool",
         Zero = "zero",
@@ -31,6 +32,10 @@ named_enum! {
         Float = "float",
         QuotedId = "quoted-id",
         PlainId = "plain-id",
+        PositiveFraction = "positive-fraction",
+        Infinite = "infinite",
+        Char = "char",
+        String = "string",
     }
 }
 

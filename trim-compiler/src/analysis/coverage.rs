@@ -208,7 +208,12 @@ impl Search<'_> {
         }
         let is_new =
             |literal: &Literal| !readers.contains_key(&Some(Expr::Literal(literal.clone())));
-        let samples = Role::ALL.iter().filter_map(|&role| {
+        // Where all fractions have one sort, a positive one stands for them.
+        let is_covered = |role| {
+            role == Role::Fraction && signature.role(role) == signature.role(Role::PositiveFraction)
+        };
+        let roles = Role::ALL.iter().filter(|&&role| !is_covered(role));
+        let samples = roles.filter_map(|&role| {
             (1..=readers.len() + 1)
                 .map_while(|number| sample(role, number))
                 .find(is_new)
@@ -262,7 +267,15 @@ fn sample(role: Role, number: usize) -> Option<Literal> {
         Role::Zero | Role::Bool => return None,
         Role::Positive => number.to_string(),
         Role::Negative => format!("-{number}"),
-        Role::Fraction => format!("1/{}", number + 1),
+        Role::PositiveFraction => format!("1/{}", number + 1),
+        Role::Fraction => format!("-1/{}", number + 1),
+        Role::Infinite => (*["+Infinity", "-Infinity"].get(number - 1)?).into(),
+        Role::Char => {
+            return Some(Literal::string([u8::try_from(number - 1)
+                .ok()?
+                .wrapping_add(b'a')]));
+        }
+        Role::String => format!("\"x{number}\""),
         Role::Float => format!("{number}.5"),
         Role::QuotedId => format!("'x{number}"),
         Role::PlainId => format!("x{number}"),

@@ -42,6 +42,50 @@ named_enum! {
         Atan = "atan",
         Pi = "pi",
         Near = "near",
+        AndThen = "and-then",
+        OrElse = "or-else",
+        NaturalSuccessor = "natural-successor",
+        Power = "power",
+        ModularPower = "modular-power",
+        Gcd = "gcd",
+        Lcm = "lcm",
+        Min = "min",
+        Max = "max",
+        BitAnd = "bit-and",
+        BitOr = "bit-or",
+        BitXor = "bit-xor",
+        BitNot = "bit-not",
+        ShiftLeft = "shift-left",
+        ShiftRight = "shift-right",
+        Truncate = "truncate",
+        Floor = "floor",
+        Ceiling = "ceiling",
+        Tan = "tan",
+        Asin = "asin",
+        Acos = "acos",
+        Angle = "angle",
+        Random = "random",
+        Counter = "counter",
+        Concatenate = "concatenate",
+        Length = "length",
+        Substring = "substring",
+        Find = "find",
+        FindLast = "find-last",
+        NotFound = "not-found",
+        Ascii = "ascii",
+        Char = "char",
+        UpperCase = "upper-case",
+        LowerCase = "lower-case",
+        IdToString = "id-to-string",
+        StringToId = "string-to-id",
+        ExactToFloat = "exact-to-float",
+        FloatToExact = "float-to-exact",
+        ExactToString = "exact-to-string",
+        StringToExact = "string-to-exact",
+        FloatToString = "float-to-string",
+        StringToFloat = "string-to-float",
+        FloatToDecimal = "float-to-decimal",
+        Decimal = "decimal",
     }
 }
 
@@ -49,7 +93,7 @@ impl Builtin {
     /// The number of arguments that it takes.
     pub fn arity(self) -> usize {
         match self {
-            Self::True | Self::False | Self::Pi => 0,
+            Self::True | Self::False | Self::Pi | Self::Counter | Self::NotFound => 0,
             Self::Not
             | Self::Negate
             | Self::Successor
@@ -60,9 +104,41 @@ impl Builtin {
             | Self::Abs
             | Self::Sin
             | Self::Cos
-            | Self::Atan => 1,
-            Self::If | Self::Near => 3,
+            | Self::Atan
+            | Self::NaturalSuccessor
+            | Self::BitNot
+            | Self::Truncate
+            | Self::Floor
+            | Self::Ceiling
+            | Self::Tan
+            | Self::Asin
+            | Self::Acos
+            | Self::Random
+            | Self::Length
+            | Self::Ascii
+            | Self::Char
+            | Self::UpperCase
+            | Self::LowerCase
+            | Self::IdToString
+            | Self::StringToId
+            | Self::ExactToFloat
+            | Self::FloatToExact
+            | Self::FloatToString
+            | Self::StringToFloat => 1,
+            Self::If
+            | Self::Near
+            | Self::ModularPower
+            | Self::Substring
+            | Self::Find
+            | Self::FindLast
+            | Self::Decimal => 3,
             _ => 2,
         }
+    }
+
+    /// Whether it computes nothing, but marks a constructor that other operations give as a result.
+    #[inline]
+    pub fn is_constructor(self) -> bool {
+        matches!(self, Self::NotFound | Self::Decimal)
     }
 }

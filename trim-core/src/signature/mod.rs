@@ -81,6 +81,12 @@ impl Signature {
                 roles[role as usize].get_or_insert(SortId(index as u16));
             }
         }
+        for (narrow, wide) in [
+            (Role::PositiveFraction, Role::Fraction),
+            (Role::Char, Role::String),
+        ] {
+            roles[narrow as usize] = roles[narrow as usize].or(roles[wide as usize]);
+        }
         let mut builtins = [None; Builtin::ALL.len()];
         let mut has_demands = false;
         for (index, operator) in declared.operators.iter().enumerate() {
@@ -202,6 +208,13 @@ impl Signature {
         self.roles[role as usize]
     }
 
+    /// Whether `sort` is that of the built-in floats, or their kind.
+    pub fn is_float_sort(&self, sort: SortId) -> bool {
+        let is_above = |role| self.role(role).is_some_and(|floats| self.leq(floats, sort));
+        self.role(Role::Float) == Some(sort)
+            || sort != SortId::UNIVERSAL && is_above(Role::Infinite)
+    }
+
     /// The least sort of a literal, if the module has that sort.
     pub fn literal_sort(&self, literal: &Literal) -> Option<SortId> {
         self.role(match literal {
@@ -209,8 +222,12 @@ impl Signature {
             Literal::Int(1..) => Role::Positive,
             Literal::Big(big) if big.is_positive() => Role::Positive,
             Literal::Int(_) | Literal::Big(_) => Role::Negative,
+            Literal::Ratio(ratio) if ratio.is_positive() => Role::PositiveFraction,
             Literal::Ratio(_) => Role::Fraction,
-            Literal::Float(_) => Role::Float,
+            Literal::Float(float) if float.is_finite() => Role::Float,
+            Literal::Float(_) => Role::Infinite,
+            Literal::String(bytes) if bytes.len() == 1 => Role::Char,
+            Literal::String(_) => Role::String,
             Literal::Id(name) if name.starts_with('\'') => Role::QuotedId,
             Literal::Id(_) => Role::PlainId,
             Literal::Variable(variable) => return Some(variable.sort),

@@ -157,7 +157,7 @@ impl Operator {
     /// Whether a term with this operator on top is never rewritten there.
     #[inline]
     pub fn is_constructor(&self) -> bool {
-        !self.defined && self.builtin.is_none() && self.hook.is_none()
+        !self.defined && self.builtin.is_none_or(Builtin::is_constructor) && self.hook.is_none()
     }
 
     /// The entries of its [`Schedule`](super::Schedule).

@@ -117,7 +117,7 @@ impl<'h> Store<'h> {
                 let index = index.unwrap_or_else(|| declared + self.names.position(literal));
                 Val::immediate(tower_word(constant_tag(OpId::ID.0), index as u64))
             }
-            Literal::Variable(_) | Literal::Foreign(_) => {
+            Literal::String(_) | Literal::Variable(_) | Literal::Foreign(_) => {
                 self.boxed(Box::new(literal.clone()), literal.weight())
             }
         }
@@ -178,10 +178,12 @@ impl<'h> Store<'h> {
 
     fn other_literal_sort(&self, term: Ref<'_, 'h>) -> Option<SortId> {
         self.signature.role(match self.boxed_number(term) {
-            Some(number) if !number.is_integer() => Role::Fraction,
+            Some(number) if !number.is_integer() && number.is_negative() => Role::Fraction,
+            Some(number) if !number.is_integer() => Role::PositiveFraction,
             Some(number) if number.is_negative() => Role::Negative,
             Some(_) => Role::Positive,
-            None if term.as_float().is_some() => Role::Float,
+            None if term.as_float().is_some_and(f64::is_finite) => Role::Float,
+            None if term.as_float().is_some() => Role::Infinite,
             None => return self.signature.literal_sort(self.stored_literal(term)?),
         })
     }

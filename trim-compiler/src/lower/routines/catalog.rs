@@ -68,7 +68,8 @@ pub(in crate::lower) fn cells_by_sort(signature: &Signature) -> Vec<Cells> {
     }
     for sort in order.sorts() {
         let is_foreign = signature.declared.sorts[sort.index()].foreign;
-        if is_foreign || signature.role(Role::Float) == Some(sort) {
+        let is_string = signature.role(Role::String) == Some(sort);
+        if is_foreign || is_string || signature.is_float_sort(sort) {
             by_kind[order.kind(sort).index()] = Cells::Often;
         }
     }

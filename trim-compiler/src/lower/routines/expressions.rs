@@ -5,7 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use trim_code::lowered::{Cells, Word};
 use trim_code::rule::{Path, Rule};
 use trim_code::sharing::Sharing;
-use trim_core::signature::{Action, Builtin, Expr, OpId, Progress, Role, Signature, SortId};
+use trim_core::signature::{Action, Builtin, Expr, OpId, Progress, Signature, SortId};
 use trim_core::term::Head;
 
 use super::catalog::{Catalog, Purpose, Shape};
@@ -80,7 +80,7 @@ pub(super) fn is_conditional(signature: &Signature, op: OpId) -> bool {
 fn has_inline_path(signature: &Signature, op: OpId, arity: usize) -> bool {
     let operator = signature.op(op);
     let layout = signature.layout(op);
-    let takes_floats = || signature.role(Role::Float) == Some(operator.ranks[0].args[0]);
+    let takes_floats = || signature.is_float_sort(operator.ranks[0].args[0]);
     matches!(arity, 1 | 2)
         && operator.builtin.is_some()
         && (layout.quick || takes_floats())

@@ -32,7 +32,7 @@ fn takes_floats(signature: &Signature, op: OpId) -> bool {
             || matches!(builtin, Less | AtMost | Greater | AtLeast)
     });
     is_known
-        && signature.role(Role::Float) == Some(operator.ranks[0].args[0])
+        && signature.is_float_sort(operator.ranks[0].args[0])
         && signature.layout(op).eager
         && !operator.memo
         && !operator.assoc
@@ -224,7 +224,7 @@ impl<'e> Builder<'_, 'e> {
             |&arg: &ValueId| matches!(self.values[arg], Value::Record(..) | Value::Comparison(..));
         if args.iter().any(is_other) {
             None
-        } else if signature.role(Role::Float) == Some(signature.op(op).ranks[0].result) {
+        } else if signature.is_float_sort(signature.op(op).ranks[0].result) {
             self.add(Value::Arithmetic(op, args))
         } else {
             self.add(Value::Comparison(op, args))

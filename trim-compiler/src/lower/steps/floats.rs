@@ -2,7 +2,7 @@
 //! runtime.
 
 use trim_code::lowered::{Cells, Label, Name, Operand, Primitive, Register, Step, Test, Type};
-use trim_core::signature::{OpId, Role};
+use trim_core::signature::OpId;
 
 use super::scope::Scope;
 use super::writer::Writer;
@@ -88,7 +88,7 @@ impl Writer<'_> {
 
     fn holds_only_floats(&self, op: OpId) -> bool {
         let mut sorts = self.signature.op(op).ranks[0].args.iter();
-        sorts.all(|&sort| self.signature.role(Role::Float) == Some(sort))
+        sorts.all(|&sort| self.signature.is_float_sort(sort))
     }
 
     fn unboxed<'f>(

@@ -4,7 +4,7 @@ use trim_code::lowered::{
     Cell, FunctionId, Invocation, Name, Operand, Primitive, Register, Step, Test, Type, Word,
 };
 use trim_core::literal::Literal;
-use trim_core::signature::{Builtin, Expr, OpId, Role, split_retract_sorts};
+use trim_core::signature::{Builtin, Expr, OpId, split_retract_sorts};
 
 use super::scope::{Scope, Value};
 use super::writer::Writer;
@@ -130,7 +130,7 @@ impl Writer<'_> {
 
     fn builtin(&self, op: OpId, args: Vec<Operand>) -> Invocation {
         let first = self.signature.op(op).ranks[0].args[0];
-        let takes_floats = self.signature.role(Role::Float) == Some(first);
+        let takes_floats = self.signature.is_float_sort(first);
         let primitive = match (args.len(), takes_floats) {
             (1, false) => Primitive::Unary,
             (1, true) => Primitive::UnaryFloat,

@@ -101,6 +101,7 @@ fn help_for(sentence: &Sentence<'_>, text: &str) -> Option<String> {
 fn literal_module(text: &str) -> Option<&'static str> {
     match Literal::read_printed(text)? {
         Literal::Id(name) => name.starts_with('\'').then_some("QID"),
+        Literal::String(_) => Some("STRING"),
         Literal::Float(_) => Some("FLOAT"),
         Literal::Ratio(_) => Some("RAT"),
         _ if text.starts_with('-') => Some("INT"),

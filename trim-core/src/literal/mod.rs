@@ -1,6 +1,8 @@
-//! Atoms that no operator declares: numbers, identifiers, free variables and Rust values.
+//! Atoms that no operator declares: numbers, strings, identifiers, free variables and Rust values.
 //!
 //! Each number has one representation: the narrowest variant that holds it.
+
+pub mod maude;
 
 use std::any::Any;
 use std::borrow::Cow;
@@ -27,8 +29,10 @@ pub enum Literal {
     Big(Arc<BigInt>),
     /// A fraction that is not whole.
     Ratio(Arc<BigRational>),
-    /// A finite double.
+    /// A double that is a number, and not `-0.0`. Only Maude has sorts for the infinite ones.
     Float(f64),
+    /// A string, which is any bytes.
+    String(Arc<Vec<u8>>),
     /// An identifier, with its quote if it has one.
     Id(Arc<String>),
     /// A variable in a term that is reduced, where it acts as a constant.
@@ -99,6 +103,11 @@ impl Literal {
         value.is_finite().then_some(Self::Float(value + 0.0))
     }
 
+    /// A string.
+    pub fn string(bytes: impl Into<Vec<u8>>) -> Self {
+        Self::String(Arc::new(bytes.into()))
+    }
+
     /// An identifier, spelt as it is printed.
     pub fn id(text: &str) -> Self {
         Self::Id(Arc::new(text.to_owned()))
@@ -142,12 +151,12 @@ impl Literal {
         Self::float(text.parse().ok()?)
     }
 
-    /// Reads back what [`Display`](fmt::Display) wrote for a number or an identifier.
+    /// Reads back what [`Display`](fmt::Display) wrote for a number, a string or an identifier.
     pub fn read_printed(text: &str) -> Option<Self> {
-        let is_id = text
-            .strip_prefix('\'')
-            .unwrap_or(text)
-            .starts_with(char::is_alphabetic);
+        if text.starts_with(['"', '\'']) || matches!(text, "+Infinity" | "-Infinity") {
+            return Self::read_maude(text);
+        }
+        let is_id = text.starts_with(char::is_alphabetic);
         Self::read_exact(text)
             .or_else(|| Self::read_float(text))
             .or_else(|| is_id.then(|| Self::id(text)))
@@ -175,6 +184,7 @@ impl Literal {
         64 + match self {
             Self::Big(big) => big.bits() as usize / 8,
             Self::Ratio(ratio) => (ratio.numer().bits() + ratio.denom().bits()) as usize / 8,
+            Self::String(bytes) => bytes.len(),
             _ => 0,
         }
     }
@@ -185,8 +195,9 @@ impl Literal {
             Self::Variable(_) => 0,
             Self::Foreign(_) => 1,
             Self::Id(_) => 2,
-            Self::Float(_) => 3,
-            Self::Int(_) | Self::Big(_) | Self::Ratio(_) => 4,
+            Self::String(_) => 3,
+            Self::Float(_) => 4,
+            Self::Int(_) | Self::Big(_) | Self::Ratio(_) => 5,
         }
     }
 }
@@ -201,6 +212,14 @@ fn read_integer(text: &str) -> Option<BigInt> {
 
 /// Writes a float as OBJ3 does: `0.001` from 1e-3 up to 1e7, otherwise `1.0E-4`.
 fn write_float(float: f64, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    if float.is_infinite() {
+        // Without its sign it would read back as an identifier.
+        return f.write_str(if float < 0.0 {
+            "-Infinity"
+        } else {
+            "+Infinity"
+        });
+    }
     if float == 0.0 || (1e-3..1e7).contains(&float.abs()) {
         return write!(f, "{float:?}");
     }
@@ -220,6 +239,7 @@ impl Ord for Literal {
                 (Self::Int(a), Self::Int(b)) => a.cmp(b),
                 (Self::Big(a), Self::Big(b)) => a.cmp(b),
                 (Self::Float(a), Self::Float(b)) => a.total_cmp(b),
+                (Self::String(a), Self::String(b)) => a.cmp(b),
                 (Self::Id(a), Self::Id(b)) => a.cmp(b),
                 (Self::Variable(a), Self::Variable(b)) => a.cmp(b),
                 (Self::Foreign(a), Self::Foreign(b)) => {
@@ -251,6 +271,7 @@ impl Hash for Literal {
             Self::Big(big) => big.hash(state),
             Self::Ratio(ratio) => (ratio.numer(), ratio.denom()).hash(state),
             Self::Float(float) => float.to_bits().hash(state),
+            Self::String(bytes) => bytes.hash(state),
             Self::Id(name) => name.hash(state),
             Self::Variable(variable) => variable.hash(state),
             Self::Foreign(foreign) => (*foreign.value).digest(state),
@@ -265,6 +286,7 @@ impl fmt::Display for Literal {
             Self::Big(big) => big.fmt(f),
             Self::Ratio(ratio) => ratio.fmt(f),
             Self::Float(float) => write_float(*float, f),
+            Self::String(bytes) => maude::write_string(bytes, f),
             Self::Id(name) => f.write_str(name),
             Self::Variable(variable) => f.write_str(&variable.name),
             Self::Foreign(foreign) => write!(f, "{:?}", foreign.value),
