@@ -20,10 +20,11 @@ pub enum Sharing {
 }
 
 impl Sharing {
-    /// Sharing a term with lazy parts would show, when one owner evaluates them in place.
+    /// Sharing a term with lazy parts would show, when one owner evaluates them in place. Sharing
+    /// an impure one would skip an effect.
     pub fn of(signature: &Signature, expr: &Expr) -> Self {
         match expr.op() {
-            Some(op) if signature.layout(op).volatile => Self::Apart,
+            Some(op) if signature.layout(op).volatile || signature.op(op).impure => Self::Apart,
             _ => Self::Shared,
         }
     }

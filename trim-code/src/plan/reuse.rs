@@ -101,13 +101,21 @@ impl Reuse<'_> {
         };
         let sort = self.rule.sort_of(self.signature, expr);
         let mut terms = self.matched.terms.iter();
-        if let Some(&(_, register)) = terms.find(|(term, _)| *term == expr && !args.is_empty()) {
+        if let Some(&(_, register)) = terms.find(|(term, _)| *term == expr && !args.is_empty())
+            && !self.signature.is_impure(expr)
+        {
             return self.variable(Source::Register(register), sort);
         }
         let (operator, layout) = (self.signature.op(op), self.signature.layout(op));
         let is_computed = operator.builtin.is_some() || operator.hook.is_some();
         let mut args = args.clone();
-        if operator.assoc && layout.eager && !layout.volatile && !is_computed && !operator.memo {
+        if operator.assoc
+            && layout.eager
+            && !layout.volatile
+            && !is_computed
+            && !operator.memo
+            && !operator.impure
+        {
             let is_normal = if operator.comm {
                 self.keep_items(op, &mut args, sort)
             } else {

@@ -6,6 +6,7 @@
 mod axioms;
 mod builtins;
 mod identities;
+mod impurity;
 mod overloading;
 mod retracts;
 mod rules;
@@ -44,6 +45,7 @@ pub fn flatten(symbols: &Symbols, module: &Module, scope: &Scope) -> Flat {
     for rule in &rules {
         declared.operators[rule.op.index()].defined = true;
     }
+    impurity::spread(&rules, &mut declared.operators);
     strategies::derive(signature, &rules, &mut declared.operators);
     Flat {
         signature: Signature::new(declared),

@@ -139,7 +139,7 @@ impl Folder {
 }
 
 fn candidates(signature: &Signature, rules: &[Rule]) -> Vec<Candidate> {
-    let impure = impure(signature, rules);
+    let run_time_only = run_time_only(signature, rules);
     let mut enumerations: FxHashMap<SortId, Option<Domain>> = FxHashMap::default();
     let mut budget = MAX_REDUCTIONS;
     let mut candidates = Vec::new();
@@ -149,7 +149,7 @@ fn candidates(signature: &Signature, rules: &[Rule]) -> Vec<Candidate> {
         let op = base[0].op;
         let operator = signature.op(op);
         let is_plain = operator.builtin.is_none() && !operator.assoc && signature.layout(op).eager;
-        if !is_plain || impure.contains(&op) {
+        if !is_plain || run_time_only.contains(&op) {
             continue;
         }
         let places = operator.ranks[0].args.iter().enumerate();
@@ -171,8 +171,8 @@ fn candidates(signature: &Signature, rules: &[Rule]) -> Vec<Candidate> {
     candidates
 }
 
-/// The operators that may lead to a Rust function or a `memo` table, which only run time has.
-fn impure(signature: &Signature, rules: &[Rule]) -> FxHashSet<OpId> {
+/// The operators that may lead to a Rust function, a `memo` table or an effect, which only run time has.
+fn run_time_only(signature: &Signature, rules: &[Rule]) -> FxHashSet<OpId> {
     let mut callers: FxHashMap<OpId, Vec<OpId>> = FxHashMap::default();
     for rule in rules {
         for callee in rule.right_parts().filter_map(Expr::op) {
@@ -181,7 +181,7 @@ fn impure(signature: &Signature, rules: &[Rule]) -> FxHashSet<OpId> {
     }
     let mut pending: Vec<OpId> = signature
         .operators()
-        .filter(|(_, operator)| operator.hook.is_some() || operator.memo)
+        .filter(|(_, operator)| operator.hook.is_some() || operator.memo || operator.impure)
         .map(|(op, _)| op)
         .collect();
     let mut found = FxHashSet::default();

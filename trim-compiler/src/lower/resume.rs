@@ -150,7 +150,7 @@ impl Resumable {
         let tests_whole =
             tested.any(|it| search.source(it.source.register()) == search.source(whole));
         let is_local = !tests_whole && !steps.iter().any(|it| looks_far(it, whole, step));
-        let is_plain = signature.layout(rule.op).eager && !operator.memo;
+        let is_plain = signature.layout(rule.op).eager && !operator.memo && !operator.impure;
         if !is_plain || !is_local || !may_pass_over(rule, steps, step) {
             return None;
         }

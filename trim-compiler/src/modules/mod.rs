@@ -32,8 +32,8 @@ pub(crate) use scope::LowerRank;
 pub use scope::Scope;
 pub use shared_set::SharedSet;
 pub(crate) use slice::Slice;
+pub use symbols::{ContextAccess, OpDecl, OpKey, RustItem, SortDecl, SortKey, Symbols};
 pub(crate) use symbols::{EquationDecl, HomeKey, IdentityDecl};
-pub use symbols::{OpDecl, OpKey, RustItem, SortDecl, SortKey, Symbols};
 pub use views::View;
 
 /// A set that keeps the order of insertion.

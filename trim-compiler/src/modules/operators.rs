@@ -4,7 +4,7 @@ use trim_core::signature::{Form, MAX_ARITY, MAX_STRATEGY, SortId};
 
 use super::database::Database;
 use super::draft::Draft;
-use super::rust_attributes::checked_name;
+use super::rust_attributes::{check_effects, checked_name};
 use super::symbols::{IdentityDecl, OpDecl, OpKey, SortKey};
 use super::terms::TermParser;
 use super::tree::Tree;
@@ -61,15 +61,14 @@ impl Database {
             result,
             home: draft.home,
             span: form.span,
-            rust: self
-                .symbols
-                .add_rust_function(attributes.rust.as_ref(), rank)?,
+            rust: self.symbols.add_rust_function(attributes, rank)?,
             rust_name: checked_name(attributes.name.as_ref())?,
             loose: draft.module.is_theory,
             assoc: attributes.assoc,
             comm: attributes.comm,
             idem: attributes.idem,
             memo: attributes.memo,
+            impure: attributes.impure,
             identity,
             precedence: attributes.precedence,
             gather: attributes
@@ -121,6 +120,7 @@ pub(super) fn check_form(form: &Form, arity: usize, span: Span) -> Checked<()> {
 /// Checks that the attributes suit an operator of `arity` arguments.
 fn check_attributes(form: &Located<Form>, arity: usize, attributes: &Attributes) -> Checked<()> {
     let Located { value: form, span } = form;
+    check_effects(attributes, *span)?;
     if attributes.has_axioms() && arity != 2 {
         let message = "only an operator with two arguments can be `assoc`, `comm` or `idem`, or \
                        have an identity";

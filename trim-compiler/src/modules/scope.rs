@@ -276,6 +276,7 @@ impl ScopeBuilder<'_> {
             assoc: members().any(|op| op.assoc),
             comm: members().any(|op| op.comm),
             memo: members().any(|op| op.memo),
+            impure: members().any(|op| op.impure),
             strategy: members().rev().find_map(|op| op.strategy.clone()),
             builtin: members().find_map(|op| op.builtin),
             ..Operator::default()

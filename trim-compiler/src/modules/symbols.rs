@@ -136,6 +136,7 @@ pub struct OpDecl {
     pub(crate) comm: bool,
     pub(crate) idem: bool,
     pub(crate) memo: bool,
+    pub(crate) impure: bool,
     pub(crate) identity: Option<IdentityDecl>,
     pub(crate) precedence: Option<u8>,
     pub(crate) gather: Vec<Gather>,
@@ -159,6 +160,17 @@ pub struct RustItem {
     pub span: Span,
     /// For a function, the Rust types behind its argument sorts and then its result sort.
     pub signature: Option<Vec<Option<usize>>>,
+    /// For a function, how it takes the caller's context, if it does.
+    pub context: Option<ContextAccess>,
+}
+
+/// What a Rust function may do with the caller's context.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ContextAccess {
+    /// Read it: equal calls may be shared.
+    Shared,
+    /// Change it, since the operator is impure.
+    Exclusive,
 }
 
 /// An equation in a module.

@@ -108,6 +108,7 @@ fn operator_row(operator: &Operator) -> TokenStream {
     fields.option("strategy", operator.strategy.as_deref().map(strategy));
     fields.option("obj3_strategy", obj3_strategy.map(strategy));
     fields.flag("memo", operator.memo);
+    fields.flag("impure", operator.impure);
     fields.flag("defined", operator.defined);
     fields.option("builtin", builtin);
     fields.option("hook", operator.hook.map(Literal::u16_unsuffixed));

@@ -106,6 +106,9 @@ pub(crate) struct Attributes {
     pub comm: bool,
     pub idem: bool,
     pub memo: bool,
+    pub impure: bool,
+    /// Whether the Rust function takes the caller's context first.
+    pub context: bool,
     pub identity: Option<IdentitySyntax>,
     pub precedence: Option<u8>,
     pub gather: Option<Located<Vec<Gather>>>,

@@ -9,6 +9,7 @@ use crate::diagnostic::{Checked, Diagnostic};
 /// The usual spelling of each attribute that a user may give.
 pub(super) const ATTRIBUTES: &[&str] = &[
     "assoc", "comm", "idem", "memo", "id:", "idr:", "prec", "gather", "strat", "rust", "name",
+    "impure", "context",
 ];
 
 impl Reader {
@@ -34,6 +35,8 @@ impl Reader {
             "comm" | "commutative" => attributes.comm = true,
             "idem" | "idempotent" => attributes.idem = true,
             "memo" => attributes.memo = true,
+            "impure" => attributes.impure = true,
+            "context" => attributes.context = true,
             "rust" => attributes.rust = Some(self.enclosed_text()?),
             "name" => attributes.name = Some(self.enclosed_text()?),
             "builtin" if self.is_prelude => {

@@ -44,6 +44,7 @@ pub struct Signature {
     literal_index: FxHashMap<Literal, usize>,
     drifts: bool,
     has_demands: bool,
+    has_impure: bool,
     // Many programs never parse or print, so these tables are made on first use.
     grammar: OnceLock<Grammar>,
     grammar_with_prefix_forms: OnceLock<Grammar>,
@@ -105,6 +106,7 @@ impl Signature {
             literal_index: declared.literals.iter().cloned().zip(0..).collect(),
             drifts: false,
             has_demands,
+            has_impure: declared.operators.iter().any(|operator| operator.impure),
             grammar: OnceLock::new(),
             grammar_with_prefix_forms: OnceLock::new(),
             spellings: OnceLock::new(),
@@ -306,6 +308,18 @@ impl Signature {
     /// Whether some `strat` has a negative entry.
     pub fn has_demands(&self) -> bool {
         self.has_demands
+    }
+
+    /// Whether some operator is impure.
+    #[inline]
+    pub fn has_impure(&self) -> bool {
+        self.has_impure
+    }
+
+    /// Whether `expr` has an impure operator.
+    pub fn is_impure(&self, expr: &Expr) -> bool {
+        let is_impure = |op| self.op(op).impure;
+        self.has_impure && expr.parts().filter_map(Expr::op).any(is_impure)
     }
 
     pub(crate) fn grammar(&self) -> &Grammar {

@@ -108,6 +108,9 @@ pub struct Operator {
     pub obj3_strategy: Option<Vec<i16>>,
     /// Whether its normal forms are cached.
     pub memo: bool,
+    /// Whether reducing it may have an effect, so that each occurrence is reduced by itself and in
+    /// its turn. In a flat module, so is every operator whose equations may lead to such a one.
+    pub impure: bool,
     /// Whether it heads an equation.
     pub defined: bool,
     /// What the runtime computes for it.

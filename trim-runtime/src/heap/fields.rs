@@ -18,6 +18,8 @@ impl Marks {
     pub(crate) const NORMAL: Self = Self(4);
     pub(crate) const HEAD_NORMAL: Self = Self(8);
     pub(crate) const CANONICAL: Self = Self(16);
+    /// Evaluating an argument of this term may have an effect.
+    pub(crate) const IMPURE: Self = Self(32);
     /// No two items of this collection have the same operator and first argument.
     pub(crate) const KEYS_DIFFER: Self = Self(128);
 

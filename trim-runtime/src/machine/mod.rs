@@ -10,6 +10,7 @@ mod build;
 mod builtin;
 mod collection;
 mod constants;
+mod effects;
 mod evaluate;
 pub mod floats;
 pub mod ground;

@@ -53,7 +53,7 @@ impl<'h> Templates<'h> {
                 Token::RedexSort(from) => Val::int(retract_sorts(from, machine.sort_of(redex))),
                 Token::Build { op, count } => {
                     let first = stack.len() - count;
-                    let term = machine.build(op, &mut stack[first..]);
+                    let term = machine.build_unevaluated(op, &mut stack[first..]);
                     stack.truncate(first);
                     term
                 }

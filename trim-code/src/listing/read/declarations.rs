@@ -242,6 +242,7 @@ fn attribute(
         "assoc" => operator.assoc = true,
         "comm" => operator.comm = true,
         "memo" => operator.memo = true,
+        "impure" => operator.impure = true,
         "defined" => operator.defined = true,
         "yields" => operator.yields = true,
         "iter" => operator.iter = true,

@@ -136,6 +136,7 @@ fn operator_attributes(f: &mut Formatter<'_>, op: OpId, operator: &Operator) -> 
         (operator.assoc, "assoc"),
         (operator.comm, "comm"),
         (operator.memo, "memo"),
+        (operator.impure, "impure"),
         (operator.defined, "defined"),
         (operator.yields, "yields"),
         (operator.iter, "iter"),

@@ -53,7 +53,9 @@ struct Writer<'a> {
 
 impl fmt::Display for Writer<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let has_impure = self.declared.operators.iter().any(|it| it.impure);
         match self.declared.dialect {
+            Dialect::Obj3 if has_impure => writeln!(f, "format {FORMAT}")?,
             Dialect::Obj3 => writeln!(f, "format {FIRST_FORMAT}")?,
             dialect @ Dialect::Maude => writeln!(f, "format {FORMAT}\ndialect {}", dialect.word())?,
         }

@@ -68,6 +68,7 @@ impl<'a> RuleBases<'a> {
             && operator.builtin.is_none()
             && operator.hook.is_none()
             && !operator.memo
+            && !operator.impure
             && !operator.has_axioms()
             && layout.eager
             && !layout.volatile

@@ -176,7 +176,12 @@ impl<'e> Rewriter<'_, 'e> {
         let mut parts = rule.rhs.parts().chain(args.iter().flat_map(Expr::parts));
         let mut with_calls = (0..values.len())
             .filter(|&variable| values[variable].is_some_and(|value| self.has_call(value)));
-        rule.is_certain(signature) && with_calls.all(is_still_evaluated) && !parts.any(is_volatile)
+        // The right side could repeat or reorder the effects of the arguments.
+        let has_effects = args.iter().any(|arg| signature.is_impure(arg));
+        rule.is_certain(signature)
+            && !has_effects
+            && with_calls.all(is_still_evaluated)
+            && !parts.any(is_volatile)
     }
 
     fn find(&self, expr: &Expr, variable: usize, is_strict: bool, found: &mut Occurrences) {

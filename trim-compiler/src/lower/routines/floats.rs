@@ -142,7 +142,7 @@ impl<'a> Formulas<'a> {
     where
         'a: 'e,
     {
-        if !self.computes(expr) {
+        if !self.computes(expr) || self.signature.is_impure(expr) {
             return None;
         }
         let mut builder = Builder {

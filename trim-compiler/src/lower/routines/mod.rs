@@ -48,7 +48,10 @@ pub(super) fn build(
             routine.cache = None;
         } else if let Some(table) = folded.tables.get(&op) {
             routine.cache = Some(Cache::Table(table.clone()));
-        } else if routine.parameters.is_empty() && !signature.layout(op).volatile {
+        } else if routine.parameters.is_empty()
+            && !signature.layout(op).volatile
+            && !signature.op(op).impure
+        {
             routine.cache = Some(Cache::Constant(constants));
             constants += 1;
         }

@@ -142,14 +142,15 @@ impl Writer<'_> {
 
     fn suspend(&mut self, op: OpId, args: Vec<Operand>) -> Register {
         let operator = self.signature.op(op);
-        let is_redex = !operator.is_constructor();
-        let is_pair = is_redex && args.len() == 2 && op != OpId::RETRACT;
+        // Only the general way keeps track of which thunks have effects.
+        let has_short_way = !operator.is_constructor() && !self.signature.has_impure();
+        let is_pair = has_short_way && args.len() == 2 && op != OpId::RETRACT;
         let identity = match operator.identity.as_ref().map(|identity| &identity.term) {
             None => Some(Word::NONE),
             Some(&Expr::Literal(Literal::Int(small))) => Some(Word::Int(small)),
             Some(_) => None,
         };
-        let call = if is_redex && self.signature.layout(op).plain && !args.is_empty() {
+        let call = if has_short_way && self.signature.layout(op).plain && !args.is_empty() {
             Primitive::Thunk.of([self.cell(op, args, None).into()])
         } else if is_pair && !operator.has_axioms() {
             Primitive::SuspendPair.of([vec![op.into()], args].concat())

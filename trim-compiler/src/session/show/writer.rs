@@ -145,6 +145,7 @@ impl<'a> ModuleWriter<'a> {
             ("comm", op.comm),
             ("idem", op.idem),
             ("memo", op.memo),
+            ("impure", op.impure),
         ];
         for (word, is_set) in flags {
             if is_set {

@@ -107,7 +107,7 @@ impl<'h> Machine<'h> {
     /// A term that is still to be evaluated, in the form that the running engine expects.
     pub(crate) fn unevaluated(&mut self, op: OpId, args: &mut [Val<'h>]) -> Val<'h> {
         if self.stepwise {
-            self.build(op, args)
+            self.build_unevaluated(op, args)
         } else {
             self.suspend(op, args)
         }
