@@ -15,9 +15,10 @@ use std::ops::Deref;
 use crate::node::Node;
 use crate::parser::parse_text;
 use crate::signature::{
-    Declarations, Expr, Form, Gather, Identity, OpId, Operator, Rank, Sides, Signature,
+    Builtin, Declarations, Dialect, Expr, Form, Gather, Identity, OpId, Operator, Rank, Sides,
+    Signature,
 };
-use crate::sort::{Role, SortDeclaration, SortId};
+use crate::sort::{Role, SortDeclaration, SortId, SortOrder};
 
 pub(crate) struct Fixture(Signature);
 
@@ -26,6 +27,25 @@ impl Fixture {
         let mut declared = Declarations::new("TEST");
         for line in text.lines() {
             declare(&mut declared, line.trim());
+        }
+        Self(Signature::new(declared))
+    }
+
+    /// A Maude signature, with a kind on top of each connected component.
+    pub(crate) fn maude(text: &str) -> Self {
+        let mut declared = Declarations {
+            dialect: Dialect::Maude,
+            ..Declarations::new("TEST")
+        };
+        for line in text.lines() {
+            declare(&mut declared, line.trim());
+        }
+        let order = SortOrder::new(declared.sorts.len(), &declared.subsorts);
+        for sort in order.sorts() {
+            let name = format!("[{}]", declared.sorts[order.kind(sort).index()].name);
+            let kind = sort_id(&mut declared, &name);
+            declared.sorts[kind.index()].is_kind = true;
+            declared.subsorts.push((sort, kind));
         }
         Self(Signature::new(declared))
     }
@@ -93,7 +113,7 @@ fn add_rank(declared: &mut Declarations, operator: &mut Operator, words: &[&str]
     let mut rank = Rank {
         args: args.collect(),
         result: sort_id(declared, words[arrow + 1]),
-        precedence: operator.form.default_precedence(),
+        precedence: declared.dialect.default_precedence(&operator.form),
         ..Rank::default()
     };
     let attributes = words[arrow + 2..].iter();
@@ -103,6 +123,9 @@ fn add_rank(declared: &mut Declarations, operator: &mut Operator, words: &[&str]
             "" | "gather" => {}
             "assoc" => operator.assoc = true,
             "comm" => operator.comm = true,
+            "iter" => operator.iter = true,
+            "builtin" => operator.builtin = Builtin::from_word(attributes.next().unwrap()),
+            "format" => operator.format = attributes.by_ref().map(String::from).collect(),
             "lazy" => operator.strategy = Some(vec![0]),
             "prec" => rank.precedence = attributes.next().unwrap().parse().unwrap(),
             "from" => rank.origin = attributes.next().unwrap().into(),
@@ -117,7 +140,7 @@ fn add_rank(declared: &mut Declarations, operator: &mut Operator, words: &[&str]
             gather => rank.gather.push(Gather::from_word(gather).unwrap()),
         }
     }
-    if operator.assoc && rank.gather.is_empty() {
+    if declared.dialect == Dialect::Obj3 && operator.assoc && rank.gather.is_empty() {
         rank.gather = vec![Gather::Lower, Gather::Equal];
     }
     operator.ranks.push(rank);

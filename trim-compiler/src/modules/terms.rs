@@ -269,7 +269,9 @@ impl<'a> TermParser<'a> {
             ConstituentKind::Atom(Atom::Variable(index)) => {
                 Measured::leaf(Tree::Var(index as usize))
             }
-            ConstituentKind::Atom(Atom::InPlace(_)) => unreachable!("OBJ3 declares its variables"),
+            ConstituentKind::Atom(Atom::InPlace(_)) | ConstituentKind::SortTest(_) => {
+                unreachable!("only Maude has these")
+            }
             ConstituentKind::Atom(Atom::Literal(literal)) => Measured::leaf(Tree::Literal(literal)),
             ConstituentKind::Apply { op, rank, args } => {
                 let args = stack.split_off(stack.len() - args);

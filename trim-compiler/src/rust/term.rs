@@ -3,7 +3,7 @@
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 use trim_core::parser::{ANY_SORT, Atom, ConstituentKind};
-use trim_core::signature::SortId;
+use trim_core::signature::{Builtin, OpId, SortId};
 
 use super::api::Api;
 use crate::diagnostic::{Checked, Diagnostic};
@@ -51,6 +51,7 @@ pub fn term_expression(
     let mut builder = Builder {
         api: Api::new(database, unit),
         variables: &signature.declared.variables,
+        sort_test: signature.builtin(Builtin::SortTest),
         statements: Vec::new(),
         operands: Vec::new(),
     };
@@ -88,6 +89,7 @@ struct Builder<'a> {
     api: Api<'a>,
     /// The module's variables. The parser numbers the splices after them.
     variables: &'a [(String, SortId)],
+    sort_test: Option<OpId>,
     statements: Vec<TokenStream>,
     /// The subterms that are not yet arguments of another.
     operands: Vec<Ident>,
@@ -106,6 +108,11 @@ impl Builder<'_> {
                 let op = Literal::u16_unsuffixed(op.0);
                 let args = self.pop(args);
                 quote!(__m::__MODULE.apply(#op, [#(#args),*]))
+            }
+            ConstituentKind::SortTest(tested) => {
+                let op = self.sort_test.expect("a sort test has an operator").0;
+                let (term, tested) = (self.pop(1), tested.0.to_string());
+                quote!(__m::__MODULE.apply(#op, [#(#term)*, __m::__MODULE.printed_literal(#tested)]))
             }
             ConstituentKind::Retract(from) => {
                 let (from, to) = (from.0, sort.0);

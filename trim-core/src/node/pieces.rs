@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Node;
 use super::view::{Head, View};
+use super::{MAX_HEIGHT, Node};
 use crate::signature::{OpId, Signature};
 
 /// One step of rebuilding a term on a stack.
@@ -112,6 +112,15 @@ impl<'s> NodeBuilder<'s> {
             }
         };
         self.stack.push(node);
+    }
+
+    /// Applies the unary `op` to the last term built, `times` times.
+    pub(crate) fn iterate(&mut self, op: OpId, times: u64) {
+        let last = self.stack.last_mut().expect("a term was built");
+        match last.height_in(self.signature, op) {
+            Some(height) if times <= MAX_HEIGHT - height => *last = Node::Tower(op, height + times),
+            _ => (0..times).for_each(|_| self.push(Piece::Apply(op, 1))),
+        }
     }
 
     /// Replaces the last term built.

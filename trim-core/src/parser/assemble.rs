@@ -37,6 +37,7 @@ impl Completion<'_> {
         args.reverse();
         match self.production.meaning {
             Meaning::Whole => unreachable!("the end of the input is never read"),
+            Meaning::SortTest(_) | Meaning::Iterated(_) => unreachable!("only Maude has these"),
             Meaning::Group => Some(self.grouped(args[0])),
             Meaning::Qualified => self.qualified(args[0]),
             Meaning::Retract => self.retract(args[0]),

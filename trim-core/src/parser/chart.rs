@@ -11,12 +11,14 @@ use smallvec::SmallVec;
 
 use super::assemble::Completion;
 use super::forest::{ANY_SORT, Arguments, Atom, Forest, Tree, TreeId};
-use super::sentence::{Atoms, Sentence};
+use super::kinded::KindedCompletion;
+use super::lexeme::Lexeme;
+use super::sentence::Sentence;
 use crate::literal::Literal;
 use crate::signature::notation::grammar::{
     Category, Element, Grammar, ProductionId, RankSet, Word,
 };
-use crate::signature::{Signature, SortId};
+use crate::signature::{Dialect, Signature, SortId};
 
 /// The parser's steps for any term, and for each of its tokens. One that needs more is too
 /// ambiguous.
@@ -32,6 +34,8 @@ const LONG_CASCADE: usize = 4;
 pub(super) enum Mode {
     WellSorted,
     Retracts,
+    /// Those of the right kind, as in Maude.
+    Kinds,
     /// Only to find out whether sorts are what is wrong.
     Unsorted,
 }
@@ -84,8 +88,9 @@ pub(super) struct Chart<'a> {
     pub frontier: Frontier,
     /// The index of the next token.
     pub position: usize,
-    next: Word,
-    next_atoms: Atoms,
+    /// Where the lexeme before that token begins.
+    pub last: usize,
+    next: Lexeme,
     /// Items that wait for an argument. Those at position `p` begin at `first_waiting[p]`.
     waiting: Vec<Item>,
     first_waiting: Vec<u32>,
@@ -123,8 +128,8 @@ impl<'a> Chart<'a> {
             forest: Forest::new(sentence.signature),
             frontier: Frontier::default(),
             position: 0,
-            next: Word::END,
-            next_atoms: Atoms::new(),
+            last: 0,
+            next: Lexeme::end(),
             waiting: Vec::new(),
             first_waiting: Vec::with_capacity(sentence.tokens.len() + 1),
             scanning: Vec::new(),
@@ -143,20 +148,21 @@ impl<'a> Chart<'a> {
         self.place(Item::new(Grammar::WHOLE, 0));
         let mut scanned = Vec::new();
         while self.position < self.sentence.tokens.len() {
-            let (start, word) = (self.position as u32, self.next);
+            let start = self.position as u32;
             let wants_term = self.waiting.len() > self.first_waiting[self.position] as usize;
             if !wants_term && self.scanning.is_empty() {
                 return Err(Failure::NoParse);
             }
-            let atoms = std::mem::take(&mut self.next_atoms);
+            let read = std::mem::replace(&mut self.next, Lexeme::end());
             std::mem::swap(&mut scanned, &mut self.scanning);
-            self.move_to(self.position + 1);
+            self.move_to(self.position + read.len);
             if wants_term {
-                for (atom, sort) in atoms {
+                for (atom, sort) in read.atoms {
                     self.propose_atom(atom, sort, start);
                 }
-                for &production in self.grammar.starting(word) {
-                    self.advance(Item::new(production, start));
+                self.start_all(read.word, start);
+                if read.class != read.word {
+                    self.start_all(read.class, start);
                 }
             }
             for item in scanned.drain(..) {
@@ -183,8 +189,8 @@ impl<'a> Chart<'a> {
     }
 
     fn check_budget(&self) -> Result<(), Failure> {
-        let bytes =
-            self.forest.bytes() + size_of_val(&*self.waiting) + size_of_val(&*self.first_waiting);
+        let items = size_of_val(&*self.waiting) + size_of_val(&*self.first_waiting);
+        let bytes = self.forest.bytes().saturating_add(items);
         if self.work > self.max_work {
             Err(Failure::TooAmbiguous)
         } else if bytes > self.max_bytes {
@@ -195,24 +201,27 @@ impl<'a> Chart<'a> {
     }
 
     fn move_to(&mut self, position: usize) {
-        self.position = position;
-        self.first_waiting.push(self.waiting.len() as u32);
+        self.last = std::mem::replace(&mut self.position, position);
+        self.first_waiting
+            .resize(position + 1, self.waiting.len() as u32);
         self.earliest_survivor = u32::MAX;
         self.frontier.wanting.clear();
         self.frontier.refusing.clear();
         self.frontier.longest = None;
-        let Some(text) = self.sentence.token(position) else {
-            self.next = Word::END;
-            return;
-        };
-        self.next = self.sentence.classify(self.grammar, text);
-        let mut starting = self.grammar.starting(self.next).iter();
-        let is_constant = starting.any(|&production| self.grammar[production].elements.len() == 1);
-        self.next_atoms = self.sentence.atoms(text, is_constant);
+        self.next = self.sentence.lexeme(self.grammar, position);
     }
 
     fn term_can_start(&self) -> bool {
-        !self.next_atoms.is_empty() || !self.grammar.starting(self.next).is_empty()
+        !self.next.atoms.is_empty()
+            || !self.grammar.starting(self.next.word).is_empty()
+            || !self.grammar.starting(self.next.class).is_empty()
+    }
+
+    /// Starts the productions that begin with `word`, which has just been read.
+    fn start_all(&mut self, word: Word, start: u32) {
+        for &production in self.grammar.starting(word) {
+            self.advance(Item::new(production, start));
+        }
     }
 
     fn is_at_last_element(&self, item: Item) -> bool {
@@ -228,22 +237,47 @@ impl<'a> Chart<'a> {
             });
             return;
         }
-        let completion = Completion {
-            sentence: self.sentence,
-            forest: &self.forest,
-            production: &self.grammar[item.production],
-            item,
-            end: self.position,
+        let (sentence, production) = (self.sentence, &self.grammar[item.production]);
+        let tree = match self.signature.dialect() {
+            Dialect::Obj3 => Completion {
+                sentence,
+                forest: &self.forest,
+                production,
+                item,
+                end: self.position,
+            }
+            .tree(),
+            Dialect::Maude => KindedCompletion {
+                sentence,
+                forest: &mut self.forest,
+                production,
+                item,
+                last: self.last,
+            }
+            .tree(),
         };
-        if let Some(tree) = completion.tree() {
+        if let Some(tree) = tree {
             self.propose(tree);
         }
+    }
+
+    /// Whether `item` is a call that could end here, but goes back to its comma for more.
+    fn reads_on(&self, item: Item) -> bool {
+        self.grammar[item.production].takes_more
+            && self.is_at_last_element(item)
+            && self.sentence.token(self.position) == Some(",")
     }
 
     /// Files `item` by what it wants next.
     fn place(&mut self, item: Item) {
         match self.wanted_by(item) {
-            Element::Word(word) if word == self.next => self.scanning.push(item),
+            Element::Word(word) if word == self.next.word || word == self.next.class => {
+                self.scanning.push(item)
+            }
+            Element::Word(_) if self.reads_on(item) => self.scanning.push(Item {
+                dot: item.dot - 2,
+                ..item
+            }),
             Element::Place { .. } if self.term_can_start() => self.waiting.push(item),
             _ => {
                 self.frontier.wanting.push(item);
@@ -317,7 +351,7 @@ impl<'a> Chart<'a> {
                     let ending = Ending {
                         slot: slot as u32,
                         sort,
-                        next: self.next,
+                        next: self.next.word,
                     };
                     if self.dead_ends.contains(&ending) {
                         continue;
@@ -326,7 +360,7 @@ impl<'a> Chart<'a> {
                 }
                 self.advance(item);
             }
-            self.start_with(id, self.grammar.continuing(self.next));
+            self.start_with(id, self.grammar.continuing(self.next.word));
             if self.term_can_start() {
                 self.start_with(id, self.grammar.juxtaposing());
             }
@@ -363,7 +397,7 @@ impl<'a> Chart<'a> {
         match self.mode {
             _ if sort == ANY_SORT => true,
             Mode::WellSorted => self.signature.leq(sort, place),
-            Mode::Retracts => self.signature.order.connected(sort, place),
+            Mode::Retracts | Mode::Kinds => self.signature.order.connected(sort, place),
             Mode::Unsorted => true,
         }
     }
@@ -382,7 +416,7 @@ impl<'a> Chart<'a> {
 
     /// Whether the argument that `item` waits for could begin with a term of `production`.
     fn could_use(&self, item: Item, production: ProductionId) -> bool {
-        if self.mode != Mode::WellSorted
+        if matches!(self.mode, Mode::Retracts | Mode::Unsorted)
             && let Element::Place { bound, .. } = self.wanted_by(item)
             && self.grammar[production].precedence <= bound
         {
@@ -392,11 +426,34 @@ impl<'a> Chart<'a> {
         reach.any(|&category| self.ranks_taking(item, category) != RankSet::NONE)
     }
 
+    /// If `item` waits at a polymorphic place of Maude's, the sort that it has in another.
+    pub(super) fn polymorphic_sort(&self, item: Item) -> Option<SortId> {
+        let (Mode::Kinds, Element::Place { index, .. }) = (self.mode, self.wanted_by(item)) else {
+            return None;
+        };
+        let op = self.grammar[item.production].op()?;
+        let (place, before) =
+            self.signature.op(op).ranks[0].args[..=usize::from(index)].split_last()?;
+        if *place != SortId::UNIVERSAL {
+            return None;
+        }
+        let args = self.forest.arguments(item.args).zip(before.iter().rev());
+        args.filter(|&(_, &place)| place == SortId::UNIVERSAL)
+            .map(|(arg, _)| self.forest[arg].sort())
+            .find(|&sort| sort != ANY_SORT && sort != SortId::UNIVERSAL)
+    }
+
+    /// All polymorphic arguments must be of one kind.
+    fn breaks_polymorphism(&self, item: Item, id: TreeId) -> bool {
+        self.polymorphic_sort(item)
+            .is_some_and(|sort| !self.fits(self.forest[id].sort(), sort))
+    }
+
     /// `item` with the term `id` as its next argument, if that fits.
     fn accept(&mut self, item: Item, id: TreeId) -> Option<Item> {
         self.work += 1;
         let ranks = self.ranks_taking(item, self.forest[id].category);
-        if ranks == RankSet::NONE {
+        if ranks == RankSet::NONE || self.breaks_polymorphism(item, id) {
             self.frontier.refusing.push((item, id));
             return None;
         }

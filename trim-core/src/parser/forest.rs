@@ -6,11 +6,15 @@ use std::ops::Index;
 use smallvec::SmallVec;
 
 use crate::literal::Literal;
+use crate::node::MAX_HEIGHT;
 use crate::signature::notation::grammar::Category;
-use crate::signature::{OpId, Signature, SortId};
+use crate::signature::{Dialect, OpId, Signature, SortId};
 
 /// The sort of a splice, which fits any place.
 pub const ANY_SORT: SortId = SortId(u16::MAX);
+
+/// What one use of an iterated operator is charged, with room for the copies of a reduction.
+const BYTES_PER_USE: usize = 512;
 
 /// What one token stands for, besides any operator that it spells.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,6 +55,8 @@ pub enum ConstituentKind {
     },
     /// A retract from this sort to the constituent's sort.
     Retract(SortId),
+    /// `t :: S` for this sort, in a Maude signature.
+    SortTest(SortId),
 }
 
 /// A position in one of the forest's tables. It counts from 1, so that an `Option` of it is free.
@@ -83,6 +89,15 @@ pub(super) enum Label {
     Retract {
         from: SortId,
         to: SortId,
+    },
+    SortTest {
+        op: OpId,
+        sort: SortId,
+    },
+    /// An operator that is used several times: an index into the forest's iterations says how often.
+    Iterated {
+        op: OpId,
+        iteration: u32,
     },
 }
 
@@ -125,6 +140,9 @@ pub(super) struct Forest<'s> {
     trees: Vec<Tree>,
     links: Vec<Link>,
     atoms: Vec<Atom>,
+    iterations: Vec<u64>,
+    /// The memory that those will take when each use is a term of its own.
+    unfolded_bytes: usize,
 }
 
 impl Index<TreeId> for Forest<'_> {
@@ -148,6 +166,8 @@ impl<'s> Forest<'s> {
             trees: Vec::new(),
             links: Vec::new(),
             atoms: Vec::new(),
+            iterations: Vec::new(),
+            unfolded_bytes: 0,
         }
     }
 
@@ -161,6 +181,30 @@ impl<'s> Forest<'s> {
         Label::Atom(self.atoms.len() as u32 - 1)
     }
 
+    pub(super) fn atom(&self, label: Label) -> Option<&Atom> {
+        match label {
+            Label::Atom(index) => Some(&self.atoms[index as usize]),
+            _ => None,
+        }
+    }
+
+    /// The label for `times` uses of `op` on `inner`.
+    pub(super) fn add_iteration(&mut self, op: OpId, times: u64, inner: &Tree) -> Label {
+        let base = self.signature.layout(op).tower_base;
+        let is_on_base = matches!(inner.label, Label::Apply { op, .. } if Some(op) == base);
+        if !is_on_base || times > MAX_HEIGHT {
+            let uses = usize::try_from(times).unwrap_or(usize::MAX);
+            self.unfolded_bytes = self
+                .unfolded_bytes
+                .saturating_add(uses.saturating_mul(BYTES_PER_USE));
+        }
+        self.iterations.push(times);
+        Label::Iterated {
+            op,
+            iteration: self.iterations.len() as u32 - 1,
+        }
+    }
+
     pub(super) fn append(&mut self, before: Arguments, last: TreeId) -> Arguments {
         self.links.push(Link { last, before });
         Arguments(Some(last_position(&self.links)))
@@ -172,7 +216,9 @@ impl<'s> Forest<'s> {
 
     /// The bytes in use.
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&*self.trees) + size_of_val(&*self.links) + size_of_val(&*self.atoms)
+        let tables =
+            size_of_val(&*self.trees) + size_of_val(&*self.links) + size_of_val(&*self.atoms);
+        tables.saturating_add(self.unfolded_bytes)
     }
 
     /// The trees in `args`, last first.
@@ -186,13 +232,40 @@ impl<'s> Forest<'s> {
 
     /// A tree's arguments, last first.
     fn children(&self, tree: &Tree) -> Children {
+        if self.signature.dialect() == Dialect::Maude {
+            return self.kinded_children(tree);
+        }
         let places = match &tree.label {
             Label::Apply { op, rank } => &self.signature.op(*op).ranks[usize::from(*rank)].args[..],
             Label::Retract { from, .. } => std::slice::from_ref(from),
-            Label::Atom(_) => &[],
+            Label::Atom(_) | Label::SortTest { .. } | Label::Iterated { .. } => &[],
         };
         let pairs = self.arguments(tree.args).zip(places.iter().rev());
         pairs.map(|(tree, &place)| Child { tree, place }).collect()
+    }
+
+    /// [`children`](Self::children) in a Maude signature, where only a splice cares about its place.
+    fn kinded_children(&self, tree: &Tree) -> Children {
+        let places = match tree.label {
+            Label::Apply { op, rank } => &self.signature.op(op).ranks[usize::from(rank)].args[..],
+            Label::Iterated { op, .. } => &self.signature.op(op).ranks[0].args,
+            _ => &[],
+        };
+        // A flat list has more arguments than places.
+        let places = places
+            .iter()
+            .rev()
+            .chain(places.first().into_iter().cycle());
+        let places = places.copied().chain([SortId::UNIVERSAL]);
+        let child = |(tree, place): (TreeId, SortId)| Child {
+            tree,
+            place: if self[tree].sort() == ANY_SORT {
+                place
+            } else {
+                SortId::UNIVERSAL
+            },
+        };
+        self.arguments(tree.args).zip(places).map(child).collect()
     }
 
     /// [`children`](Self::children), looking through nested uses of an associative operator.
@@ -225,6 +298,16 @@ impl<'s> Forest<'s> {
             }
             let is_alike = match (self[a].label, self[b].label) {
                 (Label::Apply { op: f, .. }, Label::Apply { op: g, .. }) => f == g,
+                (
+                    Label::Iterated {
+                        op: f,
+                        iteration: m,
+                    },
+                    Label::Iterated {
+                        op: g,
+                        iteration: n,
+                    },
+                ) => f == g && self.iterations[m as usize] == self.iterations[n as usize],
                 (first, second) => first == second,
             };
             if !is_alike {
@@ -240,12 +323,12 @@ impl<'s> Forest<'s> {
         true
     }
 
-    /// Lists a tree in postfix order.
+    /// Lists a tree in postfix order, each constituent with how often it is repeated.
     pub(super) fn list(
         &self,
         root: TreeId,
         on_rival: OnRival,
-        mut sink: impl FnMut(Constituent),
+        mut sink: impl FnMut(Constituent, u64),
     ) -> Result<(), Rivals> {
         enum Visit {
             Enter(Child),
@@ -277,7 +360,7 @@ impl<'s> Forest<'s> {
     }
 
     /// Lists the top of a tree, and then a retract if its sort is too high for its place.
-    fn list_top(&self, child: Child, args: usize, sink: &mut impl FnMut(Constituent)) {
+    fn list_top(&self, child: Child, args: usize, sink: &mut impl FnMut(Constituent, u64)) {
         let tree = &self[child.tree];
         let kind = match tree.label {
             Label::Atom(atom) => ConstituentKind::Atom(self.atoms[atom as usize].clone()),
@@ -287,6 +370,12 @@ impl<'s> Forest<'s> {
                 args,
             },
             Label::Retract { from, .. } => ConstituentKind::Retract(from),
+            Label::SortTest { sort, .. } => ConstituentKind::SortTest(sort),
+            Label::Iterated { op, .. } => ConstituentKind::Apply { op, rank: 0, args },
+        };
+        let times = match tree.label {
+            Label::Iterated { iteration, .. } => self.iterations[iteration as usize],
+            _ => 1,
         };
         let sort = if tree.sort() == ANY_SORT {
             child.place
@@ -294,14 +383,17 @@ impl<'s> Forest<'s> {
             tree.sort()
         };
         let token = tree.start as usize;
-        sink(Constituent { kind, sort, token });
+        sink(Constituent { kind, sort, token }, times);
         if !self.signature.leq(sort, child.place) {
             let kind = ConstituentKind::Retract(sort);
-            sink(Constituent {
-                kind,
-                sort: child.place,
-                token,
-            });
+            sink(
+                Constituent {
+                    kind,
+                    sort: child.place,
+                    token,
+                },
+                1,
+            );
         }
     }
 }

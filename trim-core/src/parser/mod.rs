@@ -7,6 +7,10 @@ mod assemble;
 mod chart;
 mod explain;
 mod forest;
+mod kinded;
+mod lexeme;
+#[cfg(test)]
+mod maude_tests;
 mod readings;
 mod sentence;
 
@@ -21,7 +25,7 @@ pub use sentence::Sentence;
 use crate::error::{Error, ErrorKind};
 use crate::lexer::{self, Token};
 use crate::node::{MIN_INPUT_BYTES, Node};
-use crate::signature::{Signature, SortId};
+use crate::signature::{Dialect, Signature, SortId};
 
 /// A chart that has no tree for its sentence.
 struct Failed<'a> {
@@ -31,7 +35,8 @@ struct Failed<'a> {
 
 impl<'a> Sentence<'a> {
     /// The readings whose sort is `wanted`: the well-sorted ones, else those with retracts. If
-    /// there are readings but none is wanted, they are all returned.
+    /// there are readings but none is wanted, they are all returned. In a Maude signature every
+    /// reading whose kinds fit counts, and none has retracts.
     pub fn parse(&'a self, wanted: impl Fn(SortId) -> bool) -> Result<Readings<'a>, ParseError> {
         let readings = self.readings(&wanted, usize::MAX);
         readings.map_err(|failed| explain::no_parse(self, &failed.chart, failed.failure))
@@ -69,6 +74,9 @@ impl<'a> Sentence<'a> {
             }
             Ok(Readings::new(self, forest, roots))
         };
+        if self.signature.dialect() == Dialect::Maude {
+            return in_mode(Mode::Kinds);
+        }
         let is_wanted = |readings: &Readings<'_>| wanted(readings.candidates[0].sort);
         match in_mode(Mode::WellSorted) {
             Ok(unwanted) if !is_wanted(&unwanted) => match in_mode(Mode::Retracts) {
@@ -123,7 +131,9 @@ pub(crate) fn parse_text_within(
     };
     let parsed = match sentence.readings(&|found| signature.leq(found, sort), chart_bytes) {
         Ok(readings) => readings.best().and_then(|best| readings.node(best)),
-        Err(failed) if failed.failure == Failure::TooLarge => return Err(too_large()),
+        Err(failed) if failed.failure == Failure::TooLarge && max_bytes < usize::MAX => {
+            return Err(too_large());
+        }
         Err(failed) => Err(explain::no_parse(&sentence, &failed.chart, failed.failure)),
     };
     parsed.map_err(|error| located(&sentence, &error))

@@ -6,7 +6,10 @@ use super::forest::{Atom, Constituent, ConstituentKind, Forest, OnRival, Rivals,
 use super::sentence::Sentence;
 use crate::literal::Literal;
 use crate::node::{Node, NodeBuilder, Piece};
-use crate::signature::{OpId, SortId};
+use crate::signature::{Builtin, OpId, SortId};
+
+/// The most uses of an operator that `f^n(t)` stands for, where each is listed.
+const MAX_LISTED_USES: u64 = 1 << 20;
 
 /// One reading of a sentence.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -75,10 +78,26 @@ impl<'a> Readings<'a> {
     pub fn steps(
         &self,
         candidate: Candidate,
-        sink: impl FnMut(Constituent),
+        mut sink: impl FnMut(Constituent),
     ) -> Result<(), ParseError> {
-        let listed = self.forest.list(candidate.tree, OnRival::Fail, sink);
-        listed.map_err(|rivals| self.explain(rivals))
+        let mut too_many_at = None;
+        let listed = self
+            .forest
+            .list(candidate.tree, OnRival::Fail, |constituent, times| {
+                if times > MAX_LISTED_USES {
+                    too_many_at.get_or_insert(constituent.token);
+                } else if times > 1 {
+                    (1..times).for_each(|_| sink(constituent.clone()));
+                }
+                sink(constituent);
+            });
+        listed.map_err(|rivals| self.explain(rivals))?;
+        too_many_at.map_or(Ok(()), |token| {
+            Err(ParseError::at(
+                token,
+                format!("an operator may be iterated at most {MAX_LISTED_USES} times here"),
+            ))
+        })
     }
 
     /// A reading as a term in which variables act as constants.
@@ -129,8 +148,9 @@ impl<'a> Readings<'a> {
         on_rival: OnRival,
         mut inspect: impl FnMut(&Constituent),
     ) -> Result<Node, Rivals> {
-        let mut builder = NodeBuilder::new(self.sentence.signature);
-        self.forest.list(root, on_rival, |constituent| {
+        let signature = self.sentence.signature;
+        let mut builder = NodeBuilder::new(signature);
+        self.forest.list(root, on_rival, |constituent, times| {
             inspect(&constituent);
             let leaf = |literal| Piece::Leaf(Node::Literal(literal));
             match constituent.kind {
@@ -141,6 +161,14 @@ impl<'a> Readings<'a> {
                 }
                 ConstituentKind::Atom(Atom::InPlace(name)) => {
                     builder.push(leaf(Literal::variable(name, constituent.sort)));
+                }
+                ConstituentKind::Apply { op, .. } if times > 1 => builder.iterate(op, times),
+                ConstituentKind::SortTest(sort) => {
+                    let op = signature
+                        .builtin(Builtin::SortTest)
+                        .expect("its production was read");
+                    builder.push(leaf(Literal::Int(sort.0.into())));
+                    builder.push(Piece::Apply(op, 2));
                 }
                 ConstituentKind::Apply { op, args, .. } => builder.push(Piece::Apply(op, args)),
                 ConstituentKind::Retract(from) => {

@@ -6,7 +6,7 @@ use super::forest::Atom;
 use crate::lexer::{self, Token};
 use crate::literal::Literal;
 use crate::signature::notation::grammar::{Grammar, Word};
-use crate::signature::{OpId, PLACE, Role, Signature, SortId};
+use crate::signature::{Dialect, OpId, PLACE, Role, Signature, SortId};
 
 /// Tokens to parse, and what they may mean.
 pub struct Sentence<'a> {
@@ -34,14 +34,14 @@ impl<'a> Sentence<'a> {
 
     /// The smaller of the signature's grammars that covers these tokens.
     pub(super) fn grammar(&self) -> &'a Grammar {
-        if self.words().any(|text| text == PLACE) {
+        if self.signature.dialect() == Dialect::Obj3 && self.words().any(|text| text == PLACE) {
             self.signature.grammar_with_prefix_forms()
         } else {
             self.signature.grammar()
         }
     }
 
-    /// What `grammar` sees in a token.
+    /// What `grammar` sees in a token of OBJ3.
     pub(super) fn classify(&self, grammar: &Grammar, text: &str) -> Word {
         match grammar.word(text) {
             Some(word) => word,
@@ -51,17 +51,20 @@ impl<'a> Sentence<'a> {
         }
     }
 
-    /// The variable and the literals that a token may be. A constant or a variable hides an
-    /// identifier without a quote.
+    pub(super) fn declared_variable(&self, text: &str) -> Option<(Atom, SortId)> {
+        let index = self.variables.iter().rposition(|(name, _)| name == text)?;
+        let (_, sort) = self.variables[index];
+        Some((Atom::Variable(index as u32), sort))
+    }
+
+    /// The variable and the literals that a token may be in OBJ3. A constant or a variable hides
+    /// an identifier without a quote.
     pub(super) fn atoms(&self, text: &str, is_constant: bool) -> Atoms {
         let mut atoms = Atoms::new();
         if text.starts_with(lexer::stands_alone) {
             return atoms;
         }
-        if let Some(index) = self.variables.iter().rposition(|(name, _)| name == text) {
-            let (_, sort) = self.variables[index];
-            atoms.push((Atom::Variable(index as u32), sort));
-        }
+        atoms.extend(self.declared_variable(text));
         let has = |role| self.signature.role(role).is_some();
         let is_id = match text.strip_prefix('\'') {
             Some(name) => has(Role::QuotedId) && name.starts_with(char::is_alphabetic),

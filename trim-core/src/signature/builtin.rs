@@ -11,6 +11,7 @@ named_enum! {
         If = "if",
         Equal = "equal",
         Unequal = "unequal",
+        SortTest = "sort-test",
         Not = "not",
         And = "and",
         Or = "or",

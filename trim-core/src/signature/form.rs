@@ -84,7 +84,7 @@ impl Form {
         }
     }
 
-    /// For each place, the loosest precedence that it accepts under `rank`.
+    /// For each place, the loosest precedence that it accepts under `rank` in OBJ3.
     pub fn bounds(&self, rank: &Rank) -> Vec<u8> {
         let is_word = |index: usize| index < self.0.len() && !self.is_place(index);
         let mut bounds = Vec::new();

@@ -1,5 +1,6 @@
 //! Saying why tokens have no parse, or more than one.
 
+mod maude;
 mod tokens;
 
 use std::ops::Range;
@@ -11,7 +12,7 @@ use super::forest::{ANY_SORT, Label, Tree, TreeId};
 use super::sentence::Sentence;
 use crate::node::Node;
 use crate::signature::notation::grammar::{Element, Word};
-use crate::signature::{OpId, Rank, Signature, SortId};
+use crate::signature::{Dialect, OpId, Rank, Signature, SortId};
 use crate::writer::{self, PrintStyle};
 
 /// How many alternatives or candidates are listed.
@@ -33,7 +34,7 @@ pub struct ParseError {
 }
 
 impl ParseError {
-    fn at(token: usize, message: impl Into<String>) -> Self {
+    pub(super) fn at(token: usize, message: impl Into<String>) -> Self {
         Self {
             tokens: token..token + 1,
             message: message.into(),
@@ -172,6 +173,9 @@ struct Refusal<'a> {
 
 impl Impasse<'_> {
     fn explain(&self) -> ParseError {
+        if let Some(error) = self.wrong_kind() {
+            return error;
+        }
         if self.sorts_are_to_blame()
             && let Some(error) = self.wrong_argument().or_else(|| self.wrong_result())
         {
@@ -191,7 +195,11 @@ impl Impasse<'_> {
     /// The sorts that the ranks of `item` take in `place`.
     fn sorts_wanted(&self, item: Item, place: usize) -> impl Iterator<Item = &str> {
         let ranks = self.chart.grammar[item.production].ranks_in(self.signature, item.ranks);
-        ranks.map(move |(_, rank)| self.signature.sort_name(rank.args[place]))
+        let polymorphic = self.chart.polymorphic_sort(item);
+        ranks.map(move |(_, rank)| {
+            self.signature
+                .sort_name(polymorphic.unwrap_or(rank.args[place]))
+        })
     }
 
     /// Whether the parser gets further when it ignores sorts.
@@ -211,6 +219,24 @@ impl Impasse<'_> {
             }),
             _ => None,
         }
+    }
+
+    /// The term in `(t).S` or `t :: S` has nothing to do with the sort, and so nothing was made.
+    fn wrong_kind(&self) -> Option<ParseError> {
+        if self.signature.dialect() == Dialect::Obj3
+            || self.chart.frontier.longest.is_some()
+            || !self.chart.frontier.wanting.is_empty()
+        {
+            return None;
+        }
+        let name = self.sentence.sort_after_mark(self.chart.last)?;
+        let sort = self.signature.sort_name(name.sort);
+        let mut error = ParseError::at(
+            self.chart.last,
+            format!("the term before this is of another kind than {sort}"),
+        );
+        error.tokens.end = name.end;
+        Some(error)
     }
 
     fn wrong_argument(&self) -> Option<ParseError> {
@@ -251,8 +277,12 @@ impl Impasse<'_> {
             (!self.signature.op(op).form.is_mixfix()).then_some((item, op))
         })?;
         let operator = self.signature.op(op);
+        let name_length = match self.signature.dialect() {
+            Dialect::Obj3 => operator.form.0.len(),
+            Dialect::Maude => 1,
+        };
         let given = match (self.next_token(), self.chart.wanted_by(item)) {
-            _ if item.dot as usize == operator.form.0.len() => "none",
+            _ if item.dot as usize == name_length => "none",
             (Some(")"), _) => "fewer",
             (Some(","), Element::Word(_)) => "more",
             _ => return None,
@@ -266,6 +296,7 @@ impl Impasse<'_> {
     fn describe_wanted(&self, item: Item) -> Option<String> {
         match self.chart.wanted_by(item) {
             Element::Word(Word::END) => Some("the end of the term".into()),
+            Element::Word(Word::SORT) => Some("the name of a sort".into()),
             Element::Word(word) => {
                 // A qualifier is a class of words, and is never required.
                 let (text, _) = self

@@ -1,14 +1,24 @@
 //! Mistakes that show in the tokens alone, whatever the parser made of them.
 
-use super::ParseError;
+use super::{ParseError, maude};
+use crate::lexer::Token;
 use crate::literal::Literal;
 use crate::parser::sentence::Sentence;
-use crate::signature::PLACE;
+use crate::signature::{Dialect, PLACE};
 
 /// No longer a token is searched for slips or for missing spaces.
 const MAX_EXAMINED: usize = 64;
 /// How many characters of an unknown token are shown.
-const MAX_SHOWN: usize = 80;
+pub(super) const MAX_SHOWN: usize = 80;
+/// What other languages write, and the word for it here.
+const TRANSLATIONS: [(&str, &str); 6] = [
+    ("!=", "=/="),
+    ("/=", "=/="),
+    ("<>", "=/="),
+    ("&&", "and"),
+    ("||", "or"),
+    ("!", "not"),
+];
 
 /// The candidate that `name` is most likely a slip for.
 pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
@@ -43,9 +53,27 @@ pub(super) fn unbalanced(sentence: &Sentence<'_>) -> Option<ParseError> {
     Some(ParseError::at(open.pop()?, "this `(` is never closed"))
 }
 
+/// The index of the first token that can be no part of a term.
+fn first_unknown(sentence: &Sentence<'_>) -> Option<usize> {
+    let mut index = 0;
+    loop {
+        let text = sentence.token(index)?;
+        let lexeme = sentence.lexeme(sentence.signature.grammar(), index);
+        if !lexeme.is_known() && text != "," {
+            return Some(index);
+        }
+        index += lexeme.len;
+    }
+}
+
 pub(super) fn unknown(sentence: &Sentence<'_>) -> Option<ParseError> {
-    let mut words = sentence.words().enumerate();
-    let (index, text) = words.find(|(_, text)| !is_known(sentence, text))?;
+    let index = first_unknown(sentence)?;
+    let text = sentence.token(index)?;
+    if sentence.signature.dialect() == Dialect::Maude
+        && let Some(error) = maude::unknown(sentence, index, text)
+    {
+        return Some(error);
+    }
     let kind = if text.starts_with('.') && text.len() > 1 {
         "sort or module in the qualifier"
     } else if sentence.token(index + 1) == Some("(") && text != PLACE {
@@ -62,11 +90,15 @@ pub(super) fn unknown(sentence: &Sentence<'_>) -> Option<ParseError> {
 }
 
 fn is_known(sentence: &Sentence<'_>, text: &str) -> bool {
-    sentence.signature.grammar().word(text).is_some()
-        || text == ","
-        || !sentence.atoms(text, false).is_empty()
-        || sentence.retract_sorts(text).is_some()
-        || sentence.is_qualifier(text)
+    let alone = Sentence {
+        text,
+        tokens: &[Token {
+            start: 0,
+            end: text.len() as u32,
+        }],
+        ..*sentence
+    };
+    first_unknown(&alone).is_none()
 }
 
 fn help_for(sentence: &Sentence<'_>, text: &str) -> Option<String> {
@@ -76,6 +108,11 @@ fn help_for(sentence: &Sentence<'_>, text: &str) -> Option<String> {
         return Some(format!(
             "a period is a token of its own: write `{before} .`"
         ));
+    }
+    if let Some((_, word)) = TRANSLATIONS.iter().find(|(foreign, _)| *foreign == text)
+        && is_known(sentence, word)
+    {
+        return Some(format!("did you mean `{word}`?"));
     }
     if let Some(module) = literal_module(text) {
         return Some(format!(
@@ -94,11 +131,15 @@ fn help_for(sentence: &Sentence<'_>, text: &str) -> Option<String> {
         ));
     }
     let about_places = "`_` marks an argument in a declaration, and cannot be part of a name";
-    (text == PLACE).then(|| about_places.into())
+    let is_obj3 = sentence.signature.dialect() == Dialect::Obj3;
+    (text == PLACE && is_obj3).then(|| about_places.into())
 }
 
 /// The module of the prelude in which `text` is a literal.
 fn literal_module(text: &str) -> Option<&'static str> {
+    if text.starts_with('"') {
+        return Some("STRING");
+    }
     match Literal::read_printed(text)? {
         Literal::Id(name) => name.starts_with('\'').then_some("QID"),
         Literal::String(_) => Some("STRING"),

@@ -1,5 +1,6 @@
 //! The tables that say how a signature's terms are read and written.
 
+mod bounds;
 mod doubt;
 pub(crate) mod grammar;
 pub(crate) mod spelling;

@@ -1,12 +1,14 @@
 //! A signature's operators as productions for the chart parser.
 
+mod maude;
+
 use std::ops::Index;
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
 use super::{argument_list, prefix_name};
-use crate::signature::{Form, MAX_PRECEDENCE, OpId, Operator, PLACE, Rank, Signature};
+use crate::signature::{Dialect, Form, MAX_PRECEDENCE, OpId, Operator, PLACE, Rank, Signature};
 use crate::sort::SortId;
 
 /// A token that some production mentions, or a class of other tokens.
@@ -22,7 +24,9 @@ impl Word {
     pub(crate) const QUALIFIER: Self = Self(2);
     /// `r:A>B`.
     pub(crate) const RETRACT: Self = Self(3);
-    const CLASSES: usize = 4;
+    /// The name of a sort, after `::` or `).`.
+    pub(crate) const SORT: Self = Self(4);
+    const CLASSES: usize = 5;
 }
 
 /// A part of a production.
@@ -36,6 +40,14 @@ pub(crate) enum Element {
     },
 }
 
+impl Element {
+    /// The only place of a production, which takes any term.
+    const TERM: Self = Self::Place {
+        index: 0,
+        bound: MAX_PRECEDENCE,
+    };
+}
+
 /// What a production makes of its arguments.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Meaning {
@@ -47,6 +59,10 @@ pub(crate) enum Meaning {
     Qualified,
     /// `r:A>B(t)`
     Retract,
+    /// `t :: Sort`
+    SortTest(OpId),
+    /// `f^3(t)`
+    Iterated(OpId),
     Operator(OpId),
 }
 
@@ -81,6 +97,8 @@ pub(crate) struct Production {
     pub precedence: u8,
     /// What a use adds to the cost of a parse, to break ties.
     pub cost: u8,
+    /// Whether it is `f(a, b)` for an associative `f`, and so reads `f(a, b, c)` too.
+    pub takes_more: bool,
     /// Indices into the operator's ranks.
     ranks: Vec<u16>,
     /// See [`Grammar::reach`].
@@ -105,6 +123,10 @@ pub(crate) struct Grammar {
     juxtaposing: Vec<ProductionId>,
     /// All productions that begin with a place.
     left_open: Vec<ProductionId>,
+    /// See [`Grammar::sort`].
+    sorts: FxHashMap<String, SortId>,
+    /// See [`Grammar::iterated`].
+    iterated: FxHashMap<String, Word>,
 }
 
 impl Index<ProductionId> for Grammar {
@@ -119,28 +141,36 @@ impl Grammar {
     /// The production for a whole input.
     pub(crate) const WHOLE: ProductionId = ProductionId(0);
 
-    pub(crate) fn new(signature: &Signature) -> Self {
-        let term = Element::Place {
-            index: 0,
-            bound: MAX_PRECEDENCE,
-        };
-        let whole = Production::new(Meaning::Whole, vec![term, Element::Word(Word::END)]);
+    /// A grammar with the productions that both dialects have for any signature.
+    fn with_groups() -> Self {
+        let whole = Production::new(
+            Meaning::Whole,
+            vec![Element::TERM, Element::Word(Word::END)],
+        );
         let mut grammar = Self {
             productions: vec![whole],
             words: FxHashMap::default(),
             uses: vec![Uses::default(); Word::CLASSES],
             juxtaposing: Vec::new(),
             left_open: Vec::new(),
+            sorts: FxHashMap::default(),
+            iterated: FxHashMap::default(),
         };
-        let (open, close) = (grammar.intern("("), grammar.intern(")"));
-        let [qualifier, retract] = [Word::QUALIFIER, Word::RETRACT].map(Element::Word);
-        for (meaning, elements) in [
-            (Meaning::Group, vec![open, term, close]),
-            (Meaning::Qualified, vec![open, term, close, qualifier]),
-            (Meaning::Retract, vec![retract, open, term, close]),
-        ] {
-            grammar.add(Production::new(meaning, elements));
+        let group = vec![grammar.intern("("), Element::TERM, grammar.intern(")")];
+        let qualified = [&group[..], &[Element::Word(Word::QUALIFIER)]].concat();
+        grammar.add(Production::new(Meaning::Group, group));
+        grammar.add(Production::new(Meaning::Qualified, qualified));
+        grammar
+    }
+
+    pub(crate) fn new(signature: &Signature) -> Self {
+        if signature.dialect() == Dialect::Maude {
+            return Self::maude(signature);
         }
+        let mut grammar = Self::with_groups();
+        let (open, close) = (grammar.intern("("), grammar.intern(")"));
+        let retract = vec![Element::Word(Word::RETRACT), open, Element::TERM, close];
+        grammar.add(Production::new(Meaning::Retract, retract));
         for (op, operator) in signature.written_operators() {
             if operator.form.is_mixfix() {
                 grammar.add_mixfix(op, operator);
@@ -164,12 +194,16 @@ impl Grammar {
         grammar
     }
 
+    fn new_word(&mut self) -> Word {
+        self.uses.push(Uses::default());
+        Word(self.uses.len() as u32 - 1)
+    }
+
     fn intern(&mut self, text: &str) -> Element {
         if let Some(word) = self.word(text) {
             return Element::Word(word);
         }
-        let word = Word(self.uses.len() as u32);
-        self.uses.push(Uses::default());
+        let word = self.new_word();
         self.words.insert(text.to_owned(), word);
         Element::Word(word)
     }
@@ -312,6 +346,7 @@ impl Production {
             elements,
             precedence: 0,
             cost: 0,
+            takes_more: false,
             ranks: Vec::new(),
             reach: OnceLock::new(),
         }
@@ -319,7 +354,7 @@ impl Production {
 
     pub(crate) fn op(&self) -> Option<OpId> {
         match self.meaning {
-            Meaning::Operator(op) => Some(op),
+            Meaning::Operator(op) | Meaning::Iterated(op) | Meaning::SortTest(op) => Some(op),
             _ => None,
         }
     }
@@ -365,11 +400,15 @@ impl Production {
     /// is universal.
     fn results(&self, signature: &Signature, first: SortId) -> impl Iterator<Item = Category> {
         self.ranks_in(signature, RankSet::ALL)
-            .filter(move |(_, rank)| {
-                first == SortId::UNIVERSAL || signature.leq(first, rank.args[0])
+            .filter(move |(_, rank)| match signature.dialect() {
+                Dialect::Obj3 => first == SortId::UNIVERSAL || signature.leq(first, rank.args[0]),
+                Dialect::Maude => signature.order.connected(first, rank.args[0]),
             })
             .map(|(_, rank)| Category {
-                sort: rank.result,
+                sort: match signature.dialect() {
+                    Dialect::Obj3 => rank.result,
+                    Dialect::Maude => signature.kind_of(rank.result),
+                },
                 precedence: self.precedence,
             })
     }
