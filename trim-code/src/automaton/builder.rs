@@ -145,7 +145,7 @@ impl<'r> Builder<'r> {
 
     fn pattern(&self, expr: &'r Expr) -> Pattern<'r> {
         match expr {
-            Expr::Apply(op, args) if !self.signature.op(*op).collapses() => {
+            Expr::Apply(op, args) if !self.signature.matches_other_tops(*op) => {
                 Pattern::Apply(*op, args)
             }
             Expr::Literal(literal) => Pattern::Literal(literal),

@@ -139,7 +139,7 @@ impl RuleBook {
             let is_free = !rule
                 .left_operators()
                 .any(|op| self.home.op(op).has_axioms());
-            is_free.then(|| rule.checks(&self.home))
+            (is_free && !rule.has_numerals(&self.home)).then(|| rule.checks(&self.home))
         });
         checks.as_deref()
     }

@@ -291,6 +291,8 @@ primitives! {
     DelayPart: WithMachine "parts::unevaluated_part" [Op, OWNED] -> TERM;
     /// The argument of a tower's constructor, which is on top.
     OnlyArgument: Function "parts::only_argument" [LENT] -> LOAN;
+    /// An argument of a term, if an operator is on top of it or spells it as a number.
+    NumeralArgument: WithMachine "numerals::argument" [Operation, Op, LENT, INDEX] -> Maybe(&[Owned]);
 
     /// The number of entries of a collection.
     Width: Function "collection::width" [Op, LENT] -> POSITION;

@@ -41,12 +41,17 @@ impl Room {
         let operator = signature.op(op);
         let takes_identity = operator.identity.as_ref().is_some_and(|identity| {
             let own = Node::from_ground(signature, &identity.term).sort(signature);
-            identity.matches && signature.leq(own, sort)
+            let memberships = match identity.term.op() {
+                Some(top) => signature.memberships_of(top),
+                None => signature.memberships_of_literals(own),
+            };
+            identity.matches && (signature.leq(own, sort) || signature.may_give(memberships, sort))
         });
         let mut results = operator.ranks.iter().map(|rank| rank.result);
         Self {
             min: usize::from(!takes_identity),
-            many: results.any(|result| signature.leq(result, sort)),
+            many: results.any(|result| signature.leq(result, sort))
+                || signature.may_give(signature.memberships_of(op), sort),
         }
     }
 

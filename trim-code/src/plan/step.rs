@@ -159,6 +159,8 @@ pub enum PlanStep {
     Build { op: OpId, args: Vec<Register>, to: Register },
     /// The arguments of a free operator.
     Open { from: Register, op: OpId, to: Register },
+    /// One argument of an operator that spells numbers, which may be taken from a number.
+    Numeral { from: Register, op: OpId, place: usize, to: Register },
     /// Checks a sort.
     Sort { from: Register, sort: SortId },
     /// Checks that two terms are equal.

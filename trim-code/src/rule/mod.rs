@@ -95,8 +95,15 @@ impl Rule {
         };
         !self.unless.is_empty()
             || self.left_operators().any(has_choices)
+            || self.has_numerals(signature)
             || inspected_places(&self.args).any(|place| !signature.layout(self.op).is_strict(place))
             || self.left_parts().any(looks_into_lazy_part)
+    }
+
+    /// Whether an argument has a pattern like `s N`, which matches numbers.
+    pub fn has_numerals(&self, signature: &Signature) -> bool {
+        let mut operators = self.left_parts().filter_map(Expr::op);
+        operators.any(|op| signature.layout(op).spells_numbers)
     }
 
     /// Whether the rule applies whenever the symbols of its left side match.

@@ -140,6 +140,14 @@ impl Folder {
 
 fn candidates(signature: &Signature, rules: &[Rule]) -> Vec<Candidate> {
     let run_time_only = run_time_only(signature, rules);
+    // Any sort test may lead to a membership.
+    let memberships = &signature.declared.memberships;
+    if memberships
+        .iter()
+        .any(|it| run_time_only.contains(&it.test))
+    {
+        return Vec::new();
+    }
     let mut enumerations: FxHashMap<SortId, Option<Domain>> = FxHashMap::default();
     let mut budget = MAX_REDUCTIONS;
     let mut candidates = Vec::new();

@@ -6,7 +6,9 @@ use std::fmt::Debug;
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, quote};
-use trim_core::signature::{Declarations, Expr, Identity, Operator, Rank, SortDeclaration, SortId};
+use trim_core::signature::{
+    Declarations, Expr, Identity, Membership, Operator, Rank, SortDeclaration, SortId,
+};
 
 /// An expression of type `Tables`.
 pub(super) fn tables(declared: &Declarations) -> TokenStream {
@@ -19,6 +21,7 @@ pub(super) fn tables(declared: &Declarations) -> TokenStream {
     let variables = declared.variables.iter().map(|(name, _)| name);
     let variable_sorts = declared.variables.iter().map(|&(_, of)| sort(of));
     let literals = declared.literals.iter().map(ToString::to_string);
+    let memberships = declared.memberships.iter().map(membership_row);
     quote! {
         Tables {
             name: #name,
@@ -28,6 +31,7 @@ pub(super) fn tables(declared: &Declarations) -> TokenStream {
             operators: &[#(#operators),*],
             variables: &[#((#variables, #variable_sorts)),*],
             literals: &[#(#literals),*],
+            memberships: &[#(#memberships),*],
         }
     }
 }
@@ -137,6 +141,14 @@ fn rank_row(rank: &Rank) -> TokenStream {
     fields.flag("computed", rank.computed);
     fields.flag("ctor", rank.ctor);
     fields.into_row("RankRow")
+}
+
+fn membership_row(membership: &Membership) -> TokenStream {
+    let sort = sort(membership.sort);
+    let test = Literal::u16_unsuffixed(membership.test.0);
+    let top = membership.top.map(|top| Literal::u16_unsuffixed(top.0));
+    let top = top.map_or(quote!(None), |top| quote!(Some(#top)));
+    quote!(MembershipRow { sort: #sort, top: #top, test: #test })
 }
 
 fn strategy(steps: &[i16]) -> TokenStream {

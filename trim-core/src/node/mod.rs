@@ -115,6 +115,17 @@ impl Node {
         }))
     }
 
+    /// An application that has just been made, with the lower sort that memberships give it.
+    #[must_use]
+    pub fn with_sort(mut self, sort: SortId) -> Self {
+        if let Self::Apply(application) = &mut self
+            && let Some(unshared) = Arc::get_mut(application)
+        {
+            unshared.sort = sort;
+        }
+        self
+    }
+
     /// The second argument of a retract from sort `from` to sort `to`.
     pub(crate) fn retract_sorts(from: SortId, to: SortId) -> Self {
         Self::Literal(Literal::Int(retract_sorts(from, to)))
@@ -265,8 +276,8 @@ impl View for &Node {
         match self {
             Node::Constant(op) | Node::Tower(op, _) => signature
                 .layout(*op)
-                .fixed_sort
-                .unwrap_or(SortId::UNIVERSAL),
+                .declared_sort
+                .unwrap_or_else(|| signature.least_sort(*op, &[])),
             Node::Literal(literal) => signature.literal_sort(literal).unwrap_or(SortId::UNIVERSAL),
             Node::Apply(application) => application.sort,
         }

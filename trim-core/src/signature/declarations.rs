@@ -1,6 +1,6 @@
 //! A signature as it is written down.
 
-use super::{Builtin, Dialect, Form, OpId, Operator, Rank};
+use super::{Builtin, Dialect, Form, Membership, OpId, Operator, Rank};
 use crate::literal::Literal;
 use crate::sort::{SortDeclaration, SortId};
 
@@ -21,6 +21,8 @@ pub struct Declarations {
     pub variables: Vec<(String, SortId)>,
     /// The literals of the equations, small integers aside. Native code names them by index.
     pub literals: Vec<Literal>,
+    /// What decides the sorts that membership axioms give.
+    pub memberships: Vec<Membership>,
 }
 
 impl Declarations {
@@ -48,6 +50,7 @@ impl Declarations {
             operators,
             variables: Vec::new(),
             literals: Vec::new(),
+            memberships: Vec::new(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Builtin, OpId, Operator, Rank, Schedule, Signature};
+use super::{Builtin, Dialect, OpId, Operator, Rank, Schedule, Signature};
 use crate::sort::{Role, SortId};
 
 /// Facts about one operator that the engines rely on.
@@ -14,8 +14,11 @@ use crate::sort::{Role, SortId};
 pub struct Layout {
     /// The number of declared arguments.
     pub arity: usize,
-    /// The sort of all its terms, unless overloading makes that vary.
+    /// The sort of all its terms, unless overloading, memberships or arguments that have only a
+    /// kind make that vary.
     pub fixed_sort: Option<SortId>,
+    /// The result of all its ranks, if they have the same.
+    pub declared_sort: Option<SortId>,
     /// For a unary constructor whose towers are stored as a count, the constant at the bottom.
     pub tower_base: Option<OpId>,
     /// For such a constant, that constructor.
@@ -28,12 +31,14 @@ pub struct Layout {
     pub prefix: usize,
     /// Whether the steps are: every argument, then the equations.
     pub eager: bool,
-    /// Whether a term is just a cell of its arguments: no axioms, a fixed sort, never one word.
+    /// Whether a term is just a cell of its arguments: no axioms, no sort to store, never one word.
     pub plain: bool,
     /// Whether its terms may hold unevaluated parts, which evaluation changes in place.
     pub volatile: bool,
     /// Whether it has a built-in operation on integers or truth values, which looks at no sorts.
     pub quick: bool,
+    /// Whether its patterns match numbers, as Maude's `s N`, `- N` and `I / N` do.
+    pub spells_numbers: bool,
 }
 
 impl Layout {
@@ -64,19 +69,33 @@ impl Layout {
     }
 
     /// What follows from the operator's own declaration.
-    fn of(signature: &Signature, operator: &Operator) -> Self {
+    fn of(signature: &Signature, op: OpId) -> Self {
+        let operator = signature.op(op);
         let (steps, arity) = (operator.steps(), operator.arity());
         let prefix = steps.iter().take_while(|&&step| step != 0).count();
         let eager =
             prefix + 1 == steps.len() && (1..=arity as i16).all(|place| steps.contains(&place));
-        let fixed_sort = fixed_sort(operator);
+        let declared_sort = declared_sort(operator);
+        let is_maude = signature.dialect() == Dialect::Maude;
+        let takes_anything = |place| {
+            let kind = signature.kind_of(operator.ranks[0].args[place]);
+            let mut places = operator.ranks.iter().map(|rank| rank.args[place]);
+            places.all(|sort| sort == kind)
+        };
+        let is_fixed = |&sort: &SortId| {
+            let always_fits = signature.is_kind(sort) || (0..arity).all(takes_anything);
+            let is_polymorphic = sort == SortId::UNIVERSAL && arity > 0;
+            !is_maude || always_fits && !is_polymorphic && signature.memberships_of(op).is_empty()
+        };
         Self {
             arity,
-            fixed_sort,
+            fixed_sort: declared_sort.filter(is_fixed),
+            declared_sort,
+            spells_numbers: is_maude && spells_numbers(signature, operator),
             steps,
             prefix,
             eager,
-            plain: fixed_sort.is_some() && !operator.has_axioms(),
+            plain: (declared_sort.is_some() || is_maude) && !operator.has_axioms(),
             quick: operator.builtin.is_some()
                 && (computes_on(signature, operator, Role::Positive)
                     || computes_on(signature, operator, Role::Bool)),
@@ -85,7 +104,14 @@ impl Layout {
     }
 }
 
-fn fixed_sort(operator: &Operator) -> Option<SortId> {
+fn spells_numbers(signature: &Signature, operator: &Operator) -> bool {
+    use Builtin::{Divide, NaturalSuccessor, Negate};
+    let is_number = |numbers| signature.order.connected(numbers, operator.ranks[0].result);
+    matches!(operator.builtin, Some(NaturalSuccessor | Negate | Divide))
+        && signature.role(Role::Positive).is_some_and(is_number)
+}
+
+fn declared_sort(operator: &Operator) -> Option<SortId> {
     if matches!(operator.builtin, Some(Builtin::If | Builtin::Retract)) {
         return None;
     }
@@ -109,10 +135,8 @@ fn computes_on(signature: &Signature, operator: &Operator, role: Role) -> bool {
 
 /// The layout of each operator. `signature` has none yet.
 pub(super) fn layouts(signature: &Signature) -> Vec<Layout> {
-    let operators = signature.declared.operators.iter();
-    let mut layouts: Vec<Layout> = operators
-        .map(|operator| Layout::of(signature, operator))
-        .collect();
+    let operators = (0..).map(OpId).take(signature.declared.operators.len());
+    let mut layouts: Vec<Layout> = operators.map(|op| Layout::of(signature, op)).collect();
     assign_towers(signature, &mut layouts);
     assign_packing(signature, &mut layouts);
     mark_volatile(signature, &mut layouts);
@@ -148,7 +172,9 @@ fn constructors_by_sort(signature: &Signature, layouts: &[Layout]) -> Vec<Constr
             && signature.leq(rank.result, below)
         {
             by_sort[below.index()].unary += 1;
-            if operator.ranks.len() == 1 && layouts[op.index()].eager {
+            // A count has no room for the sorts that memberships give its levels.
+            let has_one_sort = operator.ranks.len() == 1 && signature.memberships_of(op).is_empty();
+            if has_one_sort && layouts[op.index()].eager {
                 by_sort[below.index()].steps.push(op);
             }
         }
@@ -198,7 +224,8 @@ fn assign_packing(signature: &Signature, layouts: &mut [Layout]) {
         };
         let takes_number = sort != SortId::UNIVERSAL && signature.leq(numbers, sort);
         let layout = &mut layouts[op.index()];
-        if takes_number && operator.is_constructor() && layout.plain && layout.eager {
+        let is_data = operator.is_constructor() && signature.memberships_of(op).is_empty();
+        if takes_number && is_data && layout.plain && layout.eager {
             layout.packs = true;
             layout.plain = false;
         }

@@ -6,6 +6,7 @@ mod dialect;
 mod expr;
 mod form;
 mod layout;
+mod membership;
 pub(crate) mod notation;
 mod operator;
 mod schedule;
@@ -22,6 +23,7 @@ pub use expr::Expr;
 pub(crate) use form::PLACE;
 pub use form::{Form, Gather, MAX_PRECEDENCE};
 pub use layout::Layout;
+pub use membership::Membership;
 pub use operator::{Identity, MAX_ARITY, MAX_OPERATORS, MAX_STRATEGY, OpId, Operator, Rank, Sides};
 pub use schedule::{Action, Progress, Schedule};
 
@@ -37,6 +39,7 @@ pub struct Signature {
     /// The subsort relation.
     pub order: SortOrder,
     layouts: Vec<Layout>,
+    memberships: membership::Memberships,
     /// See [`Signature::kind_of`].
     kinds: Vec<SortId>,
     roles: [Option<SortId>; Role::ALL.len()],
@@ -99,6 +102,7 @@ impl Signature {
         let order = SortOrder::new(declared.sorts.len(), &declared.subsorts);
         let mut signature = Self {
             kinds: kinds(&declared.sorts, &order),
+            memberships: membership::Memberships::new(&declared, &order),
             order,
             layouts: Vec::new(),
             roles,
@@ -266,8 +270,16 @@ impl Signature {
         }
         let operator = self.op(op);
         match args {
-            &[_, then, otherwise] if operator.builtin == Some(Builtin::If) => {
-                self.order.join(then, otherwise)
+            &[test, then, otherwise] if operator.builtin == Some(Builtin::If) => {
+                let branches = self.order.join(then, otherwise);
+                let is_truth = self
+                    .role(Role::Bool)
+                    .is_none_or(|bool| self.leq(test, bool));
+                if is_truth || self.dialect() == Dialect::Obj3 {
+                    branches
+                } else {
+                    self.kind_of(branches)
+                }
             }
             [before @ .., last] if operator.assoc => before
                 .iter()
@@ -278,6 +290,9 @@ impl Signature {
 
     /// The result of the lowest rank that takes `args`, or else a sort above those of all ranks.
     fn result_sort(&self, op: OpId, args: &[SortId]) -> SortId {
+        if self.dialect() == Dialect::Maude {
+            return self.result_sort_or_kind(op, args);
+        }
         if let Some(rank) = self.lowest_rank(op, args) {
             return rank.result;
         }
@@ -285,6 +300,25 @@ impl Signature {
         results
             .reduce(|a, b| self.order.join(a, b))
             .expect("an operator has a rank")
+    }
+
+    /// In Maude a term that fits no rank has only its kind. So has one whose result is polymorphic:
+    /// that of its first polymorphic argument.
+    fn result_sort_or_kind(&self, op: OpId, args: &[SortId]) -> SortId {
+        let first = &self.op(op).ranks[0];
+        if first.result == SortId::UNIVERSAL {
+            let mut places = first.args.iter().zip(args);
+            let polymorphic = places.find(|&(&place, _)| place == SortId::UNIVERSAL);
+            return polymorphic.map_or(SortId::UNIVERSAL, |(_, &arg)| self.kind_of(arg));
+        }
+        let lowest = self.lowest_rank(op, args);
+        lowest.map_or_else(|| self.kind_of(first.result), |rank| rank.result)
+    }
+
+    /// Whether a pattern with `op` on top can match a term without it: beside an identity, or as a
+    /// number.
+    pub fn matches_other_tops(&self, op: OpId) -> bool {
+        self.op(op).collapses() || self.layout(op).spells_numbers
     }
 
     /// Whether every argument in `place` of `op` is known to have `sort`, and needs no test.
@@ -296,7 +330,10 @@ impl Signature {
             } else {
                 &rank.args[place..=place]
             };
-            places.iter().all(|&declared| self.leq(declared, sort))
+            places.iter().all(|&declared| match self.dialect() {
+                Dialect::Obj3 => self.leq(declared, sort),
+                Dialect::Maude => self.leq(self.kind_of(declared), sort),
+            })
         })
     }
 

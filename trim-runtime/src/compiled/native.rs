@@ -8,5 +8,5 @@ pub use crate::heap::{Ref, Val, cell_tag, constant_tag, int_word, rarely, tower_
 pub use crate::machine::{Entry, Machine, floats, ground};
 pub use crate::matching::progress::{self, Progress};
 pub use crate::matching::subsets::{self, Wanted};
-pub use crate::matching::{candidates, join, parts, resume};
+pub use crate::matching::{candidates, join, numerals, parts, resume};
 pub use crate::store::words::{id_word, lowered, lowered_loan, tower};

@@ -6,7 +6,7 @@
 use trim_core::literal::Literal;
 pub use trim_core::signature::{Builtin, Dialect, Gather, Role, Sides};
 use trim_core::signature::{
-    Declarations, Expr, Form, Identity, OpId, Operator, Rank, SortDeclaration, SortId,
+    Declarations, Expr, Form, Identity, Membership, OpId, Operator, Rank, SortDeclaration, SortId,
 };
 
 /// Static [`Declarations`].
@@ -25,6 +25,16 @@ pub struct Tables {
     pub variables: &'static [(&'static str, u16)],
     /// The literals of the equations, as they are printed.
     pub literals: &'static [&'static str],
+    /// What decides the sorts that membership axioms give.
+    pub memberships: &'static [MembershipRow],
+}
+
+/// A static [`Membership`].
+#[expect(missing_docs, reason = "the fields are those of `Membership`")]
+pub struct MembershipRow {
+    pub sort: u16,
+    pub top: Option<u16>,
+    pub test: u16,
 }
 
 /// A static [`SortDeclaration`].
@@ -94,6 +104,11 @@ impl Tables {
     pub(super) fn declarations(&self) -> Declarations {
         let subsort = |&(lower, upper)| (SortId(lower), SortId(upper));
         let variable = |&(name, sort): &(&str, u16)| (name.to_owned(), SortId(sort));
+        let membership = |row: &MembershipRow| Membership {
+            sort: SortId(row.sort),
+            top: row.top.map(OpId),
+            test: OpId(row.test),
+        };
         Declarations {
             name: self.name.to_owned(),
             dialect: self.dialect,
@@ -102,6 +117,7 @@ impl Tables {
             operators: self.operators.iter().map(OperatorRow::operator).collect(),
             variables: self.variables.iter().map(variable).collect(),
             literals: self.literals.iter().copied().map(literal).collect(),
+            memberships: self.memberships.iter().map(membership).collect(),
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::heap::Val;
 use crate::machine::{Machine, floats, ground};
 use crate::matching::progress::{self, Progress};
 use crate::matching::subsets::{self, Wanted};
-use crate::matching::{candidates, join, parts, resume};
+use crate::matching::{candidates, join, numerals, parts, resume};
 
 macro_rules! arms {
     ($m:ident; $($id:ident($($operand:ident $(: $ty:ty)?),*) => $call:expr,)*) => {
@@ -119,6 +119,7 @@ arms! { m;
     Pairing(op, term, index) => parts::pairing(m, op, term, index),
     Resolve(term) => parts::resolve(m, term),
     DelayPart(op, owned) => parts::unevaluated_part(m, op, owned),
+    NumeralArgument(builtin, op, term, place) => numerals::argument(m, builtin, op, term, place),
     OnlyArgument(term) => parts::only_argument(term),
 
     Width(op, term) => collection::width(op, term),

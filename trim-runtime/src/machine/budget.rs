@@ -27,7 +27,7 @@ impl Machine<'_> {
 
     /// The rewrites so far.
     pub fn rewrites(&self) -> u64 {
-        self.budget.rewrites(&self.store.heap)
+        self.budget.rewrites(&self.store.heap) - self.memberships.rewrites
     }
 
     /// Whether it is time to look at the limits.

@@ -6,7 +6,7 @@ use super::Machine;
 use crate::collection::items;
 use crate::heap::{Marks, Ref, Val, cell_tag, constant_tag, rarely, tower_word};
 use trim_core::error::ErrorKind;
-use trim_core::signature::Expr;
+use trim_core::signature::{Dialect, Expr};
 use trim_core::signature::{OpId, SortId, retract_sorts, split_retract_sorts};
 use trim_core::term::MAX_HEIGHT;
 
@@ -72,7 +72,9 @@ impl<'h> Machine<'h> {
         if op == OpId::RETRACT {
             term.r()
                 .set_cached_sort(split_retract_sorts(args[1].r().as_int().unwrap_or(0)).1);
-        } else if self.signature.layout(op).fixed_sort.is_none() {
+        } else if self.signature.layout(op).fixed_sort.is_none()
+            && self.signature.dialect() == Dialect::Obj3
+        {
             let sorts: SmallVec<[SortId; 8]> =
                 args.iter().map(|arg| self.sort_of(arg.r())).collect();
             term.r().set_cached_sort(self.least_sort(op, &sorts));

@@ -50,14 +50,14 @@ impl<'h> Machine<'h> {
 
     /// Whether an operator has a lowered function.
     #[inline(always)]
-    fn has_code(&self, op: OpId) -> bool {
+    pub(super) fn has_code(&self, op: OpId) -> bool {
         let is_interpreted = || self.engine.as_ref().is_some_and(|it| it.has_code(op));
         self.native_code(op).is_some() || is_interpreted()
     }
 
     /// Runs the lowered function of `op` on a term of it, whose strict arguments are evaluated.
     #[inline(always)]
-    fn run_code(&mut self, op: OpId, term: Val<'h>) -> Val<'h> {
+    pub(super) fn run_code(&mut self, op: OpId, term: Val<'h>) -> Val<'h> {
         match self.native_code(op) {
             Some(entry) => entry(self, term),
             None => self.interpret(op, term),

@@ -26,6 +26,12 @@ pub(crate) trait Engine {
     fn reduce<'h>(&self, machine: &mut Machine<'h>, op: OpId, term: Val<'h>) -> Val<'h>;
 }
 
+/// What runs a module's TRIM code, where a machine must reduce a term and has no lowered code.
+pub(crate) trait Reference: Send + Sync {
+    /// The normal form of a term that may be a thunk.
+    fn normalize<'h>(&self, machine: &mut Machine<'h>, term: Val<'h>) -> Val<'h>;
+}
+
 /// A signature, with the rules and the Rust functions of its operators.
 pub struct Linked {
     /// The signature.
@@ -37,10 +43,11 @@ pub struct Linked {
     /// For each operator, its native code; empty if the module has none.
     pub(crate) entries: Vec<Option<Entry>>,
     pub(crate) hooks: &'static [Hook],
+    pub(crate) reference: Box<dyn Reference>,
 }
 
 impl Linked {
-    pub(crate) fn new(home: Home) -> Self {
+    pub(crate) fn new(home: Home, reference: Box<dyn Reference>) -> Self {
         Self {
             home,
             listing: "",
@@ -48,6 +55,7 @@ impl Linked {
             book: OnceLock::new(),
             entries: Vec::new(),
             hooks: &[],
+            reference,
         }
     }
 

@@ -16,6 +16,7 @@ pub mod floats;
 pub mod ground;
 mod lazy;
 mod linked;
+mod memberships;
 mod memo;
 mod operations;
 mod transfer;
@@ -27,7 +28,7 @@ use std::rc::Rc;
 pub(crate) use crate::collection::items;
 pub use arithmetic::{float_binary, float_test, float_unary, quick};
 pub use builtin::Collected;
-pub(crate) use linked::Engine;
+pub(crate) use linked::{Engine, Reference};
 pub use linked::{Entry, Hook, Linked};
 pub use memo::MemoTable;
 pub use operations::Offered;
@@ -62,6 +63,7 @@ pub struct Machine<'h> {
     /// Whether a step-by-step strategy is running, so that no thunk may be made.
     pub(crate) stepwise: bool,
     caches: memo::Caches<'h>,
+    memberships: memberships::Work,
 }
 
 impl<'h> Deref for Machine<'h> {
@@ -91,6 +93,7 @@ impl<'h> Machine<'h> {
             constants: constants::Constants::default(),
             stepwise: false,
             caches: memo::Caches::default(),
+            memberships: memberships::Work::default(),
         }
     }
 }

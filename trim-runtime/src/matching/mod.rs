@@ -3,6 +3,7 @@
 
 pub mod candidates;
 pub mod join;
+pub mod numerals;
 pub mod parts;
 pub mod progress;
 pub mod resume;

@@ -1,6 +1,6 @@
 //! Seeing a term as the arguments of an operator with axioms, which it need not have on top.
 
-use trim_core::signature::OpId;
+use trim_core::signature::{Dialect, OpId};
 
 use crate::collection::{from_argument, items, join};
 use crate::heap::{Ref, Val};
@@ -15,6 +15,10 @@ pub const PAIRINGS: usize = 4;
 pub fn could_collapse<'h>(store: &Store<'h>, op: OpId, term: Ref<'_, 'h>) -> bool {
     let operator = store.signature.op(op);
     let mut places = operator.ranks.iter().flat_map(|rank| &rank.args);
+    // Any operator of Maude's takes any term of the right kind.
+    if store.signature.dialect() == Dialect::Maude {
+        return operator.collapses();
+    }
     operator.collapses() && {
         let sort = store.sort_of(term);
         places.any(|&place| store.signature.leq(sort, place))

@@ -9,6 +9,7 @@ use trim_code::plan::{
 use trim_core::signature::{OpId, SortId};
 
 use super::candidates::{first_with_keys, first_with_top, has_keys, has_top, is_available};
+use super::numerals;
 use super::parts::{PAIRINGS, as_collection, could_collapse, pairing, rebuild, unevaluated_part};
 use super::subsets::{self, Wanted};
 use crate::collection::bag;
@@ -236,6 +237,19 @@ impl<'h> Search<'h> {
                 Some(collection) => (to, collection),
                 None => return false,
             },
+            PlanStep::Numeral {
+                from,
+                op,
+                place,
+                to,
+            } => {
+                let builtin = machine.signature.op(op).builtin;
+                let builtin = builtin.expect("only a built-in operator spells numbers");
+                match numerals::argument(machine, builtin, op, self.term(from), place) {
+                    Some(argument) => (to, argument),
+                    None => return false,
+                }
+            }
             PlanStep::Open { from, op, to } => return self.open(machine, from, op, to),
             PlanStep::Follow {
                 list,

@@ -99,6 +99,9 @@ impl<'a> Job<'a> {
         }
         .run(|machine| {
             let outcome = self.reduce(machine, subject)?;
+            if signature.has_memberships() {
+                machine.true_sort(outcome.term.r());
+            }
             machine.check()?;
             machine.save_memo();
             let result = then(machine, &outcome);

@@ -14,7 +14,7 @@ use crate::heap::on_side_stack;
 use crate::interpreter::{Bytecode, flatten};
 pub use crate::machine::Hook;
 use crate::machine::{Entry, Linked};
-use crate::stack_machine::Executable;
+use crate::stack_machine::{Executable, Nested};
 
 /// The compiler's way from a module to its lowered form; none for TRIM code that does not lift.
 pub type Lowering = fn(&Module) -> Option<Checked>;
@@ -37,6 +37,10 @@ impl Deref for Module {
     }
 }
 
+fn linked(home: Home) -> Linked {
+    Linked::new(home, Box::new(Nested::default()))
+}
+
 impl Module {
     fn of_linked(linked: Linked) -> Self {
         Self {
@@ -52,7 +56,7 @@ impl Module {
     pub fn new(home: Home, program: Program) -> Self {
         Self::of_linked(Linked {
             program: program.into(),
-            ..Linked::new(home)
+            ..linked(home)
         })
     }
 
@@ -68,7 +72,7 @@ impl Module {
     pub fn of_lowered(home: Home, program: &Checked) -> Self {
         Self {
             bytecode: Some(Arc::new(flatten(&home, program))).into(),
-            ..Self::of_linked(Linked::new(home))
+            ..Self::of_linked(linked(home))
         }
     }
 
@@ -76,7 +80,7 @@ impl Module {
     pub fn of_rules(home: Home, rules: Vec<Rule>) -> Self {
         Self::of_linked(Linked {
             book: Ok(RuleBook::exhaustive(home.clone(), rules)).into(),
-            ..Linked::new(home)
+            ..linked(home)
         })
     }
 
@@ -94,7 +98,7 @@ impl Module {
             listing,
             entries,
             hooks,
-            ..Linked::new(home)
+            ..linked(home)
         })
     }
 

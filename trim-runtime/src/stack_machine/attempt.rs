@@ -160,7 +160,7 @@ impl<'a, 'h> Attempt<'a, 'h> {
             machine.release(term);
             return Ok(is_same);
         }
-        let fits = machine.signature.leq(machine.sort_of(term.r()), sort);
+        let fits = machine.has_sort(term.r(), sort.0);
         if fits {
             self.bind(slot, term);
         } else {

@@ -5,6 +5,7 @@
 mod attempt;
 mod executable;
 mod fault;
+mod nested;
 mod stacks;
 mod work;
 
@@ -12,7 +13,7 @@ use smallvec::SmallVec;
 use trim_code::book::RuleBook;
 use trim_code::instruction::{Instruction, Label, Mode, Pattern};
 use trim_core::error::Error;
-use trim_core::signature::{OpId, SortId, retract_sorts, split_retract_sorts};
+use trim_core::signature::{Dialect, OpId, SortId, retract_sorts, split_retract_sorts};
 
 use crate::heap::Val;
 use crate::machine::Machine;
@@ -20,6 +21,7 @@ use crate::matching::Outcome;
 use attempt::{Attempt, Suspended};
 pub(crate) use executable::Executable;
 use fault::{Executed, Fault};
+pub(crate) use nested::Nested;
 use stacks::{Stacks, Top};
 use work::WorkStack;
 
@@ -253,6 +255,10 @@ impl<'a, 'h> StackMachine<'a, 'h> {
         let redex = self.stacks.redex().ok_or(Fault::NoRedex)?;
         if let Some(sort) = self.machine.signature.layout(redex.op).fixed_sort {
             return Ok(sort);
+        }
+        // Only a retract needs it.
+        if self.machine.signature.dialect() == Dialect::Maude {
+            return Ok(SortId::UNIVERSAL);
         }
         let args: SmallVec<[_; 4]> = redex.operands.iter().map(Val::r).collect();
         let sorts = if redex.op == OpId::RETRACT {

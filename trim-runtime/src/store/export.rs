@@ -8,7 +8,7 @@ use std::convert::Infallible;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use trim_core::literal::Literal;
-use trim_core::signature::OpId;
+use trim_core::signature::{OpId, SortId};
 use trim_core::term::{Args, Head, Node, View};
 
 use super::{Seen, Store};
@@ -38,6 +38,8 @@ pub(crate) struct Exporter<'a, 'h, F> {
 struct Unfinished<I> {
     op: OpId,
     address: Option<usize>,
+    /// Its sort, if memberships may have lowered that.
+    true_sort: Option<SortId>,
     copied: Args,
     rest: I,
 }
@@ -88,6 +90,7 @@ impl<'a, 'h, E, F: FnMut(usize) -> Result<(), E>> Exporter<'a, 'h, F> {
                     path.push(Unfinished {
                         op,
                         address,
+                        true_sort: term.true_sort(),
                         copied: Args::with_capacity(len),
                         rest: term.args(len),
                     });
@@ -131,6 +134,7 @@ impl<'a, 'h, E, F: FnMut(usize) -> Result<(), E>> Exporter<'a, 'h, F> {
         let Unfinished {
             op,
             address,
+            true_sort,
             copied,
             ..
         } = finished;
@@ -139,7 +143,10 @@ impl<'a, 'h, E, F: FnMut(usize) -> Result<(), E>> Exporter<'a, 'h, F> {
             let spliced = copied.iter().filter_map(|arg| arg.args_of(op));
             self.charge(spliced.map(size_of_val).sum())?;
         }
-        let node = Node::apply(self.store.signature, op, copied);
+        let mut node = Node::apply(self.store.signature, op, copied);
+        if let Some(sort) = true_sort {
+            node = node.with_sort(sort);
+        }
         self.keep(address, &node);
         Ok(node)
     }

@@ -15,6 +15,16 @@ pub struct Seen<'a, 'h> {
     term: Ref<'a, 'h>,
 }
 
+impl Seen<'_, '_> {
+    /// The sort that has been found with memberships, if one has.
+    #[inline]
+    pub(super) fn true_sort(self) -> Option<SortId> {
+        let is_known =
+            self.store.signature.has_memberships() && self.store.has_noted_sort(self.term);
+        is_known.then(|| self.store.known_sort(self.term))
+    }
+}
+
 /// The arguments of a term that is [`Seen`].
 struct Arguments<'a, 'h> {
     parent: Seen<'a, 'h>,
@@ -80,7 +90,7 @@ impl View for Seen<'_, '_> {
     }
 
     fn sort(self, _: &Signature) -> SortId {
-        self.store.sort_of(self.term)
+        self.store.known_sort(self.term)
     }
 
     #[inline]

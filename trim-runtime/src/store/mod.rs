@@ -2,6 +2,7 @@
 
 mod export;
 mod inspect;
+mod kinds;
 mod literals;
 mod order;
 mod sorts;
@@ -12,6 +13,8 @@ use std::ops::{Deref, DerefMut};
 
 pub(crate) use export::Exporter;
 pub use inspect::Seen;
+pub(crate) use kinds::constituents;
+pub(crate) use tags::Certainty;
 
 use crate::heap::{Heap, Val};
 use trim_core::signature::{OpId, Signature};
@@ -22,6 +25,7 @@ pub struct Store<'h> {
     pub(crate) signature: &'h Signature,
     names: literals::Names,
     least_sorts: sorts::LeastSorts,
+    true_sorts: sorts::TrueSorts,
     /// Room for the entries of a collection that is being built, kept to save allocating it.
     pub(crate) entries: Vec<Val<'h>>,
     /// An operator whose collection has outgrown what can be stored, so that the reduction must fail.
@@ -35,6 +39,7 @@ impl<'h> Store<'h> {
             signature,
             names: literals::Names::default(),
             least_sorts: sorts::LeastSorts::default(),
+            true_sorts: sorts::TrueSorts::default(),
             entries: Vec::new(),
             overflow: None,
         }

@@ -2,13 +2,15 @@
 //!
 //! Where overloading makes a sort vary, a cell caches it. A free operator's is stored when the cell
 //! is built. A collection's is worked out when it is first asked for, piece by piece, so after a
-//! change only the pieces on the changed path are read again.
+//! change only the pieces on the changed path are read again. In Maude every sort may vary, and all
+//! are worked out in that way: see [`kinds`](super::kinds).
 
 use std::cell::{Cell, OnceCell};
 
-use trim_core::signature::{MAX_SORTS, OpId, SortId};
+use rustc_hash::FxHashMap;
+use trim_core::signature::{Dialect, MAX_SORTS, OpId, SortId};
 
-use super::Store;
+use super::{Certainty, Store};
 use crate::heap::Ref;
 use crate::rope::{Branch, item_of, multiplicity};
 
@@ -19,8 +21,14 @@ const SLOT_BITS: u32 = 9;
 #[derive(Default)]
 pub(super) struct LeastSorts(OnceCell<Box<[Cell<u64>; 1 << SLOT_BITS]>>);
 
+/// The sorts that memberships have given to terms that are one word, by that word.
+pub(super) type TrueSorts = FxHashMap<u64, SortId>;
+
+/// The most of those that are kept from one question to the next.
+const MAX_TRUE_SORTS: usize = 1 << 16;
+
 impl<'h> Store<'h> {
-    /// The least sort.
+    /// The least sort, or one above it if memberships have not been tried.
     #[inline]
     pub fn sort_of(&self, term: Ref<'_, 'h>) -> SortId {
         let term = self.peek(term);
@@ -30,15 +38,53 @@ impl<'h> Store<'h> {
         if let Some(sort) = self.signature.layout(op).fixed_sort {
             return sort;
         }
-        match term.cached_sort() {
-            SortId::UNIVERSAL if self.signature.op(op).assoc => self.sort_of_piece(op, term),
-            cached => cached,
+        match term.sort_slot() {
+            0 if self.signature.dialect() == Dialect::Maude => self.work_out_sort(op, term),
+            0 if self.signature.op(op).assoc => self.sort_of_piece(op, term),
+            _ => term.cached_sort(),
         }
     }
 
-    /// Whether the least sort is at or below `sort`.
-    #[inline(never)]
-    pub fn has_sort(&self, term: Ref<'_, 'h>, sort: u16) -> bool {
+    /// [`sort_of`](Self::sort_of), with all that memberships have been found to give.
+    #[inline]
+    pub(crate) fn known_sort(&self, term: Ref<'_, 'h>) -> SortId {
+        let term = self.peek(term);
+        if term.certainty() == Certainty::True {
+            return term.cached_sort();
+        }
+        if !self.true_sorts.is_empty()
+            && let Some(&sort) = self.true_sorts.get(&term.word())
+        {
+            return sort;
+        }
+        self.sort_of(term)
+    }
+
+    /// Whether a true sort has been noted for a term that is no thunk.
+    pub(crate) fn has_noted_sort(&self, term: Ref<'_, 'h>) -> bool {
+        term.certainty() == Certainty::True || self.true_sorts.contains_key(&term.word())
+    }
+
+    #[inline]
+    pub(crate) fn note_true_sort(&mut self, term: Ref<'_, 'h>, sort: SortId) {
+        if term.is_cell() {
+            term.store_sort(sort, Certainty::True);
+        } else {
+            self.true_sorts.insert(term.word(), sort);
+        }
+    }
+
+    /// Forgets the true sorts of words, if a loop over numbers has left many.
+    #[inline]
+    pub(crate) fn limit_true_sorts(&mut self) {
+        if self.true_sorts.len() > MAX_TRUE_SORTS {
+            self.true_sorts.clear();
+        }
+    }
+
+    /// Whether [`sort_of`](Self::sort_of) is at or below `sort`.
+    #[inline]
+    pub(crate) fn has_sort(&self, term: Ref<'_, 'h>, sort: u16) -> bool {
         self.signature.leq(self.sort_of(term), SortId(sort))
     }
 
@@ -63,20 +109,24 @@ impl<'h> Store<'h> {
 
     #[inline(never)]
     fn sort_of_piece(&self, op: OpId, piece: Ref<'_, 'h>) -> SortId {
-        let sort = match Branch::of(piece) {
-            Some(branch) => {
-                let sides = [self.sort_of(branch.left), self.sort_of(branch.right)];
-                self.least_sort(op, &sides)
-            }
-            None => self.sort_of_leaf(op, piece),
-        };
+        let sort = self.sort_of_items(op, piece, |part| self.sort_of(part));
         piece.set_cached_sort(sort);
         sort
     }
 
-    fn sort_of_leaf(&self, op: OpId, leaf: Ref<'_, 'h>) -> SortId {
-        let mut sorts = leaf.fields().iter().rev().map(|entry| {
-            let once = self.sort_of(item_of(entry.r()));
+    /// The sort of a piece of a collection, given those of its halves or of its items.
+    #[inline]
+    pub(super) fn sort_of_items(
+        &self,
+        op: OpId,
+        piece: Ref<'_, 'h>,
+        sort_of: impl Fn(Ref<'_, 'h>) -> SortId,
+    ) -> SortId {
+        if let Some(branch) = Branch::of(piece) {
+            return self.least_sort(op, &[sort_of(branch.left), sort_of(branch.right)]);
+        }
+        let mut sorts = piece.fields().iter().rev().map(|entry| {
+            let once = sort_of(item_of(entry.r()));
             self.sort_of_copies(op, once, multiplicity(entry.r()))
         });
         let mut sort = sorts.next().expect("a leaf has entries");

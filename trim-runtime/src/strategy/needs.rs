@@ -113,7 +113,7 @@ impl<'h> Walker<'_, 'h> {
             let parent = self.signature.op(parent);
             let collapses = pattern
                 .op()
-                .is_some_and(|op| self.signature.op(op).collapses());
+                .is_some_and(|op| self.signature.matches_other_tops(op));
             if parent.assoc || parent.comm || collapses {
                 skipped = Some(path);
             } else if !self.has_symbol(subterm(term, &path), pattern) {
@@ -213,7 +213,7 @@ impl<'h> Walker<'_, 'h> {
                 match check {
                     Check::Sort(path, sort) => {
                         let found = self.reach(term, path);
-                        if !found.is_some_and(|found| self.machine.has_sort(found, sort.0)) {
+                        if !found.is_some_and(|found| self.machine.store.has_sort(found, sort.0)) {
                             paths.push(path.clone());
                         }
                     }

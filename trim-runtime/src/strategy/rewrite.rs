@@ -135,7 +135,7 @@ impl<'h> Walker<'_, 'h> {
         let redex = cursor.focus.r();
         let needs_normal_forms = match (operator.builtin, operator.hook) {
             (None, None) => return None,
-            (Some(Builtin::Equal | Builtin::Unequal), _) | (_, Some(_)) => true,
+            (Some(Builtin::Equal | Builtin::Unequal | Builtin::SortTest), _) | (_, Some(_)) => true,
             (Some(_), None) => false,
         };
         if needs_normal_forms && !self.open_places(op, redex, Marks::NORMAL).is_empty() {

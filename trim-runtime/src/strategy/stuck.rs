@@ -218,7 +218,7 @@ impl<'h> Walker<'_, 'h> {
         })
     }
 
-    fn failure_of(&self, check: &Check, term: Ref<'_, 'h>) -> Result<Option<Mismatch>, Error> {
+    fn failure_of(&mut self, check: &Check, term: Ref<'_, 'h>) -> Result<Option<Mismatch>, Error> {
         let at = |path| subterm(term, path);
         Ok(match check {
             Check::Sort(path, sort) if !self.machine.has_sort(at(path), sort.0) => {

@@ -8,7 +8,7 @@ use trim_code::automaton::Priority;
 use trim_code::book::RuleBook;
 use trim_code::rule::Equation;
 use trim_core::error::Error;
-use trim_core::signature::{OpId, Signature};
+use trim_core::signature::{Builtin, OpId, Signature};
 use trim_core::term::Term;
 
 use super::forwards::Forwards;
@@ -128,7 +128,10 @@ impl<'a, 'h> Walker<'a, 'h> {
     pub(super) fn open_places(&self, op: OpId, term: Ref<'_, 'h>, mark: Marks) -> Vec<usize> {
         let layout = self.signature.layout(op);
         let args = self.arguments(op, term);
-        (0..args.len())
+        // Maude reduces the branches of a conditional, but only once its test is stuck.
+        let is_undecided = self.signature.op(op).builtin == Some(Builtin::If)
+            && (args[0].as_bool().is_some() || !self.is_marked(args[0], Marks::NORMAL));
+        (0..if is_undecided { 1 } else { args.len() })
             .filter(|&place| layout.evaluates(place) && !self.is_marked(args[place], mark))
             .collect()
     }

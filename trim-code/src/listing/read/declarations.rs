@@ -2,7 +2,8 @@
 
 use trim_core::signature::{
     Builtin, Dialect, Expr, Form, Gather, Identity, MAX_ARITY, MAX_OPERATORS, MAX_PRECEDENCE,
-    MAX_SORTS, MAX_STRATEGY, OpId, Operator, Rank, Role, Sides, SortDeclaration, SortId,
+    MAX_SORTS, MAX_STRATEGY, Membership, OpId, Operator, Rank, Role, Sides, SortDeclaration,
+    SortId,
 };
 
 use super::Reader;
@@ -21,6 +22,7 @@ impl Reader<'_, '_> {
             Some("subsort") => Self::subsort,
             Some("op") => Self::operator_declaration,
             Some("identity") => Self::identity,
+            Some("membership") => Self::membership,
             Some("defined") => Self::defined_retract,
             Some("var") => Self::variable,
             Some("literal") => Self::literal_declaration,
@@ -184,6 +186,23 @@ impl Reader<'_, '_> {
             matches,
             sides,
         });
+        Ok(())
+    }
+
+    /// `membership TEST SORT [of TOP]`
+    fn membership(&mut self) -> Read<()> {
+        let test = self.operator()?;
+        let sort = self.sort()?;
+        let top = self.words.accept("of")?;
+        let top = top.then(|| self.operator()).transpose()?;
+        let operator = &self.declared.operators[test.index()];
+        if self.declared.dialect != Dialect::Maude || operator.arity() != 1 {
+            return self
+                .words
+                .error("a membership belongs to a Maude module, and its test has one argument");
+        }
+        let membership = Membership { sort, top, test };
+        self.declared.memberships.push(membership);
         Ok(())
     }
 

@@ -39,6 +39,14 @@ impl Writer<'_> {
                 writeln!(f)?;
             }
         }
+        for membership in &declared.memberships {
+            let (test, sort) = (self.op(membership.test), self.sort(membership.sort));
+            write!(f, "membership {test} {sort}")?;
+            if let Some(top) = membership.top {
+                write!(f, " of {}", self.op(top))?;
+            }
+            writeln!(f)?;
+        }
         if declared.operators[OpId::RETRACT.index()].defined {
             writeln!(f, "defined RETRACT")?;
         }

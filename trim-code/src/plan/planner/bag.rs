@@ -124,7 +124,7 @@ impl<'a> Planner<'a> {
     fn sure_top(&self, pattern: &Expr) -> Option<OpId> {
         pattern
             .op()
-            .filter(|&op| !self.signature.op(op).collapses())
+            .filter(|&op| !self.signature.matches_other_tops(op))
     }
 
     /// The leading arguments of `pattern` that are known, if its terms are ordered by them.
@@ -143,7 +143,7 @@ impl<'a> Planner<'a> {
     fn is_keyed(&self, pattern: &Expr) -> bool {
         let is_plain =
             |op| !self.signature.op(op).has_axioms() && !self.signature.layout(op).is_compact();
-        pattern.op().is_some_and(is_plain) && !pattern.args().is_empty()
+        self.sure_top(pattern).is_some_and(is_plain) && !pattern.args().is_empty()
     }
 
     fn pick_cost(&self, goal: &BagGoal<'a>, pattern: &'a Expr) -> Cost {
@@ -250,6 +250,7 @@ impl<'a> Planner<'a> {
         let is_bag = operator.assoc && operator.comm;
         let place = match args.len() {
             1 => return None,
+            _ if self.signature.layout(top).spells_numbers => return None,
             _ if !operator.has_axioms() => return self.join_on_arguments(args, scope),
             2 if is_bag && !self.room(top, &args[1 - bound]).many => Place::AllButOne(top),
             _ if operator.collapses() => return None,
@@ -424,7 +425,10 @@ impl<'a> Planner<'a> {
             times,
             other_times,
             room: self.room(goal.op, pattern),
-            item_sort: sort.filter(|&sort| self.is_hereditary(goal.op, sort)),
+            // The items are sifted by the sorts that the ranks give them.
+            item_sort: sort.filter(|&sort| {
+                self.is_hereditary(goal.op, sort) && !self.signature.has_memberships()
+            }),
             within: self.other_bag_with(goal.op, pattern),
             guess: if times > 1 || only_extensions_remain {
                 Guess::Most

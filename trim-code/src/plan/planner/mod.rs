@@ -8,7 +8,7 @@ mod bag;
 mod context;
 mod sequence;
 
-use trim_core::signature::{Expr, OpId, Signature, SortId};
+use trim_core::signature::{Dialect, Expr, OpId, Signature, SortId};
 
 use self::bag::BagGoal;
 use self::context::Context;
@@ -314,7 +314,18 @@ impl<'a> Planner<'a> {
             from = to;
         }
         let to = self.fresh(self.signature.layout(op).arity);
-        self.push(PlanStep::Open { from, op, to });
+        if !self.signature.layout(op).spells_numbers {
+            self.push(PlanStep::Open { from, op, to });
+            return to;
+        }
+        for place in 0..self.signature.layout(op).arity {
+            self.push(PlanStep::Numeral {
+                from,
+                op,
+                place,
+                to: to + place,
+            });
+        }
         to
     }
 
@@ -424,7 +435,9 @@ impl<'a> Planner<'a> {
         let mut places = operator.ranks.iter().flat_map(|rank| &rank.args);
         if !operator.collapses() {
             Collapse::Never
-        } else if places.any(|&sort| context.guarantees(self.signature, sort)) {
+        } else if self.signature.dialect() == Dialect::Maude
+            || places.any(|&sort| context.guarantees(self.signature, sort))
+        {
             Collapse::Always
         } else {
             Collapse::BySort
@@ -436,7 +449,9 @@ impl<'a> Planner<'a> {
         let within = |own: SortId| self.signature.leq(own, sort);
         let ranks = &self.signature.op(op).ranks;
         let mut yielding = ranks.iter().filter(|rank| within(rank.result));
+        let memberships = &self.signature.declared.memberships;
         yielding.all(|rank| rank.args.iter().copied().all(within))
+            && !self.signature.may_give(memberships, sort)
     }
 
     /// Matches `pattern` with a part, which is built now only if another step must look at it.

@@ -215,7 +215,9 @@ impl<'e> Rewriter<'_, 'e> {
                 values[*variable] = Some(term);
                 Verdict::Matches
             }
-            (Expr::Apply(op, _), _) if self.bases.signature.op(*op).collapses() => Verdict::Unknown,
+            (Expr::Apply(op, _), _) if self.bases.signature.matches_other_tops(*op) => {
+                Verdict::Unknown
+            }
             (_, Expr::Apply(op, terms)) if self.bases.is_data(*op) => {
                 if pattern.op() == Some(*op) {
                     self.compare_all(pattern.args(), terms, values)

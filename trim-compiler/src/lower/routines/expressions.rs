@@ -71,9 +71,8 @@ pub(super) fn is_conditional(signature: &Signature, op: OpId) -> bool {
     let schedule = signature.layout(op).schedule();
     let mut progress = Progress::START;
     let actions = std::iter::from_fn(|| schedule.next(&mut progress, |_| true));
-    operator.builtin == Some(Builtin::If)
-        && !operator.defined
-        && actions.eq([Action::Evaluate(0), Action::Rewrite])
+    let usual = [Action::Evaluate(0), Action::Rewrite];
+    operator.builtin == Some(Builtin::If) && !operator.defined && actions.take(2).eq(usual)
 }
 
 /// Whether `op` on this many arguments is computed in line for small integers, truths or floats.
@@ -329,9 +328,21 @@ impl<'a, 'c> Expressions<'a, 'c> {
         let when_false = self.evaluated(otherwise, context);
         self.branch_depth -= 1;
         let as_written = vec![test, self.template(then), self.template(otherwise)];
-        let stuck = Node::Stuck(op, as_written);
-        let when_stuck = self.graph.add(stuck, Cells::Often, Sharing::Apart);
+        let when_stuck = self.stuck_conditional(op, as_written);
         self.add(Node::If([test, when_true, when_false, when_stuck]), expr)
+    }
+
+    /// A conditional whose test is neither true nor false. Its strategy may go on to the branches.
+    fn stuck_conditional(&mut self, op: OpId, args: Vec<NodeId>) -> NodeId {
+        let layout = self.signature.layout(op);
+        let mut add = |node| self.graph.add(node, Cells::Often, Sharing::Apart);
+        if !layout.evaluates(1) && !layout.evaluates(2) {
+            return add(Node::Stuck(op, args));
+        }
+        let leaf = OpId::NONE.0;
+        let code = vec![(leaf, 0), (leaf, 1), (leaf, 2), (op.0, 3)];
+        let unevaluated = add(Node::Template(code, args));
+        add(Node::Force([unevaluated]))
     }
 
     fn specialized_call(&mut self, expr: &Expr, op: OpId, context: Context) -> Option<NodeId> {

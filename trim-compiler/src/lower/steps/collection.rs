@@ -44,7 +44,9 @@ impl Writer<'_> {
                 // An earlier equation of `op` itself passes on parts that the others have not seen.
                 let has_tried_earlier = op != self.routine.op || self.scan.case >= index;
                 let applies = is_first || has_tried_earlier && parts.len() == 2;
-                return applies.then_some(Idempotence { sort, is_first });
+                // Equal items are dropped by the sorts that the ranks give them.
+                let is_exact = sort == SortId::UNIVERSAL || !self.signature.has_memberships();
+                return (applies && is_exact).then_some(Idempotence { sort, is_first });
             }
             if !plan.needs_one_item() {
                 break;

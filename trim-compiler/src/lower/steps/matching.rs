@@ -282,7 +282,11 @@ impl Writer<'_> {
                 .role(role)
                 .is_some_and(|it| signature.leq(it, sort))
         };
+        let is_by_sign = |numbers: &SortId| {
+            !signature.may_give(signature.memberships_of_literals(*numbers), sort)
+        };
         let numbers = signature.role(Role::Positive).filter(is_related);
+        let numbers = numbers.filter(is_by_sign);
         let integers = numbers.map(|_| Signs {
             negative: fits(Role::Negative),
             zero: fits(Role::Zero),

@@ -24,6 +24,16 @@ impl Writer<'_> {
         let (connective, p, q) = match (self.signature.op(op).builtin?, &values[..]) {
             (Builtin::Equal, &[a, b]) => return Some(equal(a, b)),
             (Builtin::Unequal, &[a, b]) => return Some(!equal(a, b)),
+            (
+                Builtin::SortTest,
+                &[
+                    Value::Owned(term) | Value::Borrowed(term),
+                    Value::Word(Word::Int(sort)),
+                ],
+            ) => {
+                let mut sorts = self.signature.order.sorts();
+                return Some(self.sort_test(term, sorts.find(|it| i64::from(it.0) == sort)?));
+            }
             (Builtin::Not, &[Value::Bool(p)]) => return Some(!Test::Flag(p)),
             (Builtin::And, &[Value::Bool(p), Value::Bool(q)]) => (Primitive::And, p, q),
             (Builtin::Or, &[Value::Bool(p), Value::Bool(q)]) => (Primitive::Or, p, q),

@@ -40,6 +40,12 @@ impl<'h> Machine<'h> {
                 let branch = if test.r().as_bool()? { then } else { otherwise };
                 branch.take()
             }
+            (Some(Builtin::SortTest), [term, sort]) => {
+                let sorts = self.signature.declared.sorts.len();
+                let sort = u16::try_from(sort.r().as_int()?).ok();
+                let sort = sort.filter(|&sort| usize::from(sort) < sorts)?;
+                Val::bool(self.has_sort(term.r(), sort))
+            }
             (Some(Builtin::Equal), [a, b]) => Val::bool(self.equal(a.r(), b.r())),
             (Some(Builtin::Unequal), [a, b]) => Val::bool(!self.equal(a.r(), b.r())),
             // The laws on unknowns would pre-empt an operator's own equations.
@@ -85,7 +91,7 @@ impl<'h> Machine<'h> {
     pub(super) fn is_bool(&self, term: Ref<'_, 'h>) -> bool {
         self.signature
             .role(Role::Bool)
-            .is_some_and(|bool| self.has_sort(term, bool.0))
+            .is_some_and(|bool| self.store.has_sort(term, bool.0))
     }
 
     /// Whether `successor` is applied to an unknown integer. On a natural it stays, to keep its

@@ -40,6 +40,18 @@ impl<'a> Writer<'a> {
                     writer.holding(at, &[(to, items)]);
                 });
             }
+            PlanStep::Numeral {
+                from,
+                op,
+                place,
+                to,
+            } => {
+                let operands = [op.into(), op.into(), self.scan.term(from), place.into()];
+                let call = Primitive::NumeralArgument.of(operands);
+                return self.when_some(call, [self.name_of(at, to)], |writer, [argument]| {
+                    writer.holding(at, &[(to, argument)]);
+                });
+            }
             PlanStep::Resolve { from, to } => (
                 to,
                 self.invoke(Primitive::Resolve.of([self.scan.term(from)]), "resolved"),

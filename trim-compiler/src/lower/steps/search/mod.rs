@@ -124,7 +124,7 @@ impl<'a> Writer<'a> {
             return 0;
         }
         let shows_in_tag =
-            |&top: &_| !self.signature.op(top).collapses() && self.tower(top).is_none();
+            |&top: &_| !self.signature.matches_other_tops(top) && self.tower(top).is_none();
         let tops = case
             .rule
             .args
