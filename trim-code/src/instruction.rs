@@ -115,6 +115,10 @@ pub enum Instruction {
     Search(Box<Pattern>),
     /// Tests for another match, and binds its variables.
     Next,
+    /// Makes the top operand the next subterm to match.
+    Examine,
+    /// Tests whether the two top operands are equal.
+    Compare,
 }
 
 impl Instruction {

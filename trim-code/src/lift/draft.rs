@@ -8,7 +8,7 @@ use trim_core::literal::Literal;
 use trim_core::signature::{Expr, OpId, Signature, SortId, retract_sorts};
 
 use crate::instruction::{Instruction, Label, Pattern, Program, Slot};
-use crate::rule::{Equation, MAX_RULE_DEPTH, Rule, Variable};
+use crate::rule::{Equation, Fragment, MAX_RULE_DEPTH, Rule, Variable};
 
 /// The most symbols in one side of a rule once its shared parts are written out.
 const MAX_SIDE_SIZE: usize = 1 << 22;
@@ -52,7 +52,11 @@ pub(super) struct Draft<'a> {
     numbers: FxHashMap<Slot, usize>,
     shared: FxHashMap<Slot, Built>,
     work: Vec<Built>,
-    condition: Option<Expr>,
+    /// The terms of the latest `LOAD`, until a test says what is asked of them.
+    loaded: Vec<Expr>,
+    /// How many of the symbols are the left side's, once the condition has begun.
+    left_symbols: Option<usize>,
+    condition: Vec<Fragment>,
     /// The positions of the tests that may fail.
     pub tests: Vec<usize>,
     /// The position of the `NEXT` that a failed condition must return to.
@@ -71,7 +75,9 @@ impl<'a> Draft<'a> {
             numbers: FxHashMap::default(),
             shared: FxHashMap::default(),
             work: Vec::new(),
-            condition: None,
+            loaded: Vec::new(),
+            left_symbols: None,
+            condition: Vec::new(),
             tests: Vec::new(),
             retry: None,
         }
@@ -89,6 +95,12 @@ impl<'a> Draft<'a> {
             Instruction::MatchRetract(from, to) => {
                 self.symbols
                     .push(Expr::Apply(OpId::RETRACT, vec![sorts_argument(*from, *to)]));
+            }
+            // The pattern of a fragment compares nothing.
+            Instruction::Bind(slot, _)
+                if self.left_symbols.is_some() && self.numbers.contains_key(slot) =>
+            {
+                return None;
             }
             Instruction::Bind(slot, sort) => {
                 let variable = self.declare(*slot, Some(*sort));
@@ -109,16 +121,45 @@ impl<'a> Draft<'a> {
                 self.work.push(Built::leaf(sorts));
                 self.build(OpId::RETRACT, 2)?;
             }
-            Instruction::Load if self.condition.is_none() => {
-                self.condition = Some(self.work.pop()?.expr);
+            Instruction::Load if self.loaded.is_empty() => {
+                self.left_symbols.get_or_insert(self.symbols.len());
+                self.loaded = self.work.drain(..).map(|built| built.expr).collect();
             }
-            Instruction::Peek(OpId::TRUE, _) => self.tests.push(pc),
-            Instruction::PushFrame
+            Instruction::Peek(OpId::TRUE, _) => {
+                let [term] = self.take_loaded()?;
+                self.condition.push(Fragment::Holds(term));
+                self.tests.push(pc);
+            }
+            Instruction::Compare => {
+                let [left, right] = self.take_loaded()?;
+                self.condition.push(Fragment::Equal(left, right));
+                self.tests.push(pc);
+            }
+            Instruction::PopFrame if !self.loaded.is_empty() => self.finish_match()?,
+            Instruction::Examine
+            | Instruction::PushFrame
             | Instruction::PopFrame
             | Instruction::KillOp
             | Instruction::Call(Label::BEGIN) => {}
             _ => return None,
         }
+        Some(())
+    }
+
+    fn take_loaded<const N: usize>(&mut self) -> Option<[Expr; N]> {
+        std::mem::take(&mut self.loaded).try_into().ok()
+    }
+
+    /// Makes a fragment of the loaded term and the symbols that it has been tested for.
+    fn finish_match(&mut self) -> Option<()> {
+        let [subject] = self.take_loaded()?;
+        let mut symbols = self.symbols.split_off(self.left_symbols?).into_iter();
+        let pattern = pattern(self.signature, &mut symbols, 0)?;
+        let has_axioms = |op: OpId| self.signature.op(op).has_axioms();
+        if symbols.len() > 0 || pattern.parts().filter_map(Expr::op).any(has_axioms) {
+            return None;
+        }
+        self.condition.push(Fragment::Match { pattern, subject });
         Some(())
     }
 
@@ -139,7 +180,7 @@ impl<'a> Draft<'a> {
             args.extend(retract.iter().flat_map(Expr::args).cloned());
             (args, Vec::new())
         };
-        if symbols.len() > 0 || !self.work.is_empty() {
+        if symbols.len() > 0 || !self.work.is_empty() || !self.loaded.is_empty() {
             return None;
         }
         Some(Rule {
@@ -246,14 +287,23 @@ fn arguments(
     }
     let mut patterns = Vec::with_capacity(count);
     for _ in 0..count {
-        patterns.push(match symbols.next()? {
-            Expr::Apply(inner, given) => {
-                let mut args = arguments(signature, inner, symbols, depth + 1)?;
-                args.extend(given);
-                Expr::Apply(inner, args)
-            }
-            leaf => leaf,
-        });
+        patterns.push(pattern(signature, symbols, depth + 1)?);
     }
     Some(patterns)
+}
+
+/// Takes one pattern from symbols in prefix order.
+fn pattern(
+    signature: &Signature,
+    symbols: &mut impl Iterator<Item = Expr>,
+    depth: usize,
+) -> Option<Expr> {
+    Some(match symbols.next()? {
+        Expr::Apply(op, given) => {
+            let mut args = arguments(signature, op, symbols, depth)?;
+            args.extend(given);
+            Expr::Apply(op, args)
+        }
+        leaf => leaf,
+    })
 }

@@ -69,7 +69,10 @@ pub(super) fn reuse(
         plan,
         rule: rule.clone(),
     };
-    reuse.rule.condition = rule.condition.as_ref().map(|it| reuse.expression(it));
+    let fragments = rule.condition.iter();
+    reuse.rule.condition = fragments
+        .map(|it| it.map_terms(|term| reuse.expression(term)))
+        .collect();
     reuse.rule.rhs = reuse.expression(&rule.rhs);
     for (variable, output) in reuse.plan.outputs.iter_mut().enumerate() {
         output.tested = reuse.rule.tests(variable);
@@ -79,8 +82,11 @@ pub(super) fn reuse(
 
 impl Reuse<'_> {
     fn variable(&mut self, source: Source, sort: SortId) -> Expr {
-        let is_it = |output: &Output| output.source == source && output.unevaluated.is_none();
-        if let Some(known) = self.plan.outputs.iter().position(is_it) {
+        let is_it = |&variable: &usize| {
+            let output = &self.plan.outputs[variable];
+            output.source == source && output.unevaluated.is_none() && !self.rule.is_local(variable)
+        };
+        if let Some(known) = (0..self.plan.outputs.len()).find(is_it) {
             return Expr::Var(known);
         }
         self.plan.outputs.push(Output {

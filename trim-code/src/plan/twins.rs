@@ -19,7 +19,7 @@ pub(super) fn cancel_at_once(signature: &Signature, rule: &Rule, plan: &mut Plan
     let operator = signature.op(rule.op);
     let applies = twin == again
         && rule.variables[extension].sort.is_none()
-        && rule.condition.is_none()
+        && rule.condition.is_empty()
         && operator.comm
         && plan.steps.iter().all(is_plain)
         && !rule.rhs.parts().any(|it| matches!(it, Expr::RedexSort(_)));
@@ -69,7 +69,7 @@ impl Plan {
         };
         let drops_a_copy = part.cut == Cut::WithoutTwins(1) || part.cut == Cut::Without(vec![0]);
         let picks_any_twins = pick.times == 2 && pick.filter == Filter::Any;
-        if op != rule.op || rule.condition.is_some() || !picks_any_twins || !drops_a_copy {
+        if op != rule.op || !rule.condition.is_empty() || !picks_any_twins || !drops_a_copy {
             return None;
         }
         match tests {

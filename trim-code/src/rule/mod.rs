@@ -1,11 +1,13 @@
 //! Rewrite rules as trees: what is translated to TRIM code, and what lifting gets back.
 
 mod equation;
+mod fragment;
 
 use trim_core::literal::Literal;
 use trim_core::signature::{Expr, OpId, Signature, SortId, split_retract_sorts};
 
 pub use equation::Equation;
+pub use fragment::Fragment;
 
 /// The deepest term in an equation. Passes over equations recurse, on a stack that is sized for
 /// this.
@@ -21,6 +23,11 @@ pub struct Variable {
     pub sort: Option<SortId>,
 }
 
+impl Variable {
+    /// The name of a variable that no one has written. Traces leave it out.
+    pub const UNNAMED: &str = "_part";
+}
+
 /// A rewrite rule.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Rule {
@@ -28,12 +35,12 @@ pub struct Rule {
     pub op: OpId,
     /// The arguments of the left side.
     pub args: Vec<Expr>,
-    /// The variables.
+    /// The variables: those of the left side, and those that the condition binds.
     pub variables: Vec<Variable>,
     /// Sets of variables that must not all be bound to an identity, because the step would loop.
     pub unless: Vec<Vec<usize>>,
-    /// What must reduce to `true`.
-    pub condition: Option<Expr>,
+    /// What must hold, in this order. If a fragment fails, the next match is tried.
+    pub condition: Vec<Fragment>,
     /// The right side.
     pub rhs: Expr,
     /// Where it comes from.
@@ -60,12 +67,26 @@ impl Rule {
         self.args.iter().flat_map(Expr::parts)
     }
 
-    /// All parts of the condition and the right side.
+    /// The terms that the condition reduces.
+    pub fn tested_terms(&self) -> impl Iterator<Item = &Expr> {
+        self.condition.iter().flat_map(Fragment::terms)
+    }
+
+    /// The patterns of the condition.
+    pub fn local_patterns(&self) -> impl Iterator<Item = &Expr> {
+        self.condition.iter().filter_map(Fragment::pattern)
+    }
+
+    /// Whether it is the condition that binds `variable`.
+    pub fn is_local(&self, variable: usize) -> bool {
+        self.local_patterns()
+            .flat_map(Expr::variables)
+            .any(|local| local == variable)
+    }
+
+    /// All parts of the terms that the condition reduces, and of the right side.
     pub fn right_parts(&self) -> impl Iterator<Item = &Expr> {
-        self.condition
-            .iter()
-            .chain([&self.rhs])
-            .flat_map(Expr::parts)
+        self.tested_terms().chain([&self.rhs]).flat_map(Expr::parts)
     }
 
     /// Each occurrence of an operator in the left side, the top first.
@@ -73,12 +94,10 @@ impl Rule {
         std::iter::once(self.op).chain(self.left_parts().filter_map(Expr::op))
     }
 
-    /// Whether `variable` occurs in the condition.
+    /// Whether `variable` is one of the left side that occurs in the condition.
     pub fn tests(&self, variable: usize) -> bool {
-        self.condition
-            .iter()
-            .flat_map(Expr::variables)
-            .any(|used| used == variable)
+        let mut used = self.tested_terms().flat_map(Expr::variables);
+        used.any(|used| used == variable) && !self.is_local(variable)
     }
 
     /// Whether matching needs a search: the left side has axioms, or looks inside an unevaluated
@@ -108,7 +127,7 @@ impl Rule {
 
     /// Whether the rule applies whenever the symbols of its left side match.
     pub fn is_certain(&self, signature: &Signature) -> bool {
-        self.condition.is_none()
+        self.condition.is_empty()
             && !self.needs_search(signature)
             && self.checks(signature).is_empty()
     }

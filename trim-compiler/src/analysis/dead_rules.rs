@@ -58,7 +58,7 @@ pub(super) fn warnings(
 
 /// A label may put an equation into a rule set of its own.
 fn may_hide(rule: &Rule) -> bool {
-    rule.equation.labels.is_empty() && rule.condition.is_none()
+    rule.equation.labels.is_empty() && rule.condition.is_empty()
 }
 
 /// For each rule, whether some path of the automaton leads to it, as far as can be told.

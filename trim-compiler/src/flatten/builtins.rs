@@ -5,7 +5,7 @@
 //! they are tried last.
 
 use rustc_hash::FxHashSet;
-use trim_code::rule::{Equation, Rule};
+use trim_code::rule::{Equation, Fragment, Rule};
 use trim_core::literal::Literal;
 use trim_core::signature::{Builtin, Expr, OpId, Role, Signature, SortId};
 
@@ -82,8 +82,9 @@ fn successor_law(signature: &Signature, successor: OpId) -> Option<Rule> {
     let rhs = Expr::Apply(add, vec![Expr::Literal(Literal::Int(1)), Expr::Var(0)]);
     // The retract stays, and so makes a difference, exactly if the term is no natural number.
     let operands = vec![retract(Expr::Var(0), integers, naturals), Expr::Var(0)];
+    let differs = Expr::Apply(signature.builtin(Builtin::Unequal)?, operands);
     Some(Rule {
-        condition: Some(Expr::Apply(signature.builtin(Builtin::Unequal)?, operands)),
+        condition: vec![Fragment::Holds(differs)],
         ..implied(lhs, rhs, &[integers], "law of s_".into())
     })
 }

@@ -13,13 +13,13 @@ const MAX_OPTIONAL_VARIABLES: usize = 8;
 
 /// A variable that matching may bind to an identity.
 #[derive(Clone, Copy)]
-struct Optional<'s> {
+pub(super) struct Optional<'s> {
     variable: usize,
     identity: &'s Expr,
 }
 
 /// `arg`, an argument of `op` in the left side, if it is optional.
-fn as_optional<'s>(
+pub(super) fn as_optional<'s>(
     signature: &'s Signature,
     rule: &Rule,
     op: OpId,
@@ -53,17 +53,21 @@ fn optional_variables<'s>(signature: &'s Signature, rule: &Rule) -> Vec<Optional
     found
 }
 
-fn substituted(rule: &Rule, value: &impl Fn(usize) -> Expr) -> Rule {
+pub(super) fn substituted(rule: &Rule, value: &impl Fn(usize) -> Expr) -> Rule {
     Rule {
         args: rule.args.iter().map(|arg| arg.substitute(value)).collect(),
-        condition: rule.condition.as_ref().map(|term| term.substitute(value)),
+        condition: rule
+            .condition
+            .iter()
+            .map(|it| it.substitute(value))
+            .collect(),
         rhs: rule.rhs.substitute(value),
         ..rule.clone()
     }
 }
 
 /// `rule` with identities for these variables.
-fn instance(signature: &Signature, rule: &Rule, absent: &[Optional<'_>]) -> Rule {
+pub(super) fn instance(signature: &Signature, rule: &Rule, absent: &[Optional<'_>]) -> Rule {
     let value = |variable| match absent.iter().find(|optional| optional.variable == variable) {
         Some(optional) => optional.identity.clone(),
         None => Expr::Var(variable),
@@ -91,9 +95,14 @@ fn representative(signature: &Signature, expr: Expr) -> Expr {
 
 /// Whether the right side holds the left side again, where it is evaluated.
 fn loops(signature: &Signature, rule: &Rule) -> bool {
+    evaluates_left_side(signature, rule, &rule.rhs)
+}
+
+/// Whether evaluating `term` is sure to evaluate the left side of `rule`.
+pub(super) fn evaluates_left_side(signature: &Signature, rule: &Rule, term: &Expr) -> bool {
     let lhs = representative(signature, left_side(rule));
-    let rhs = representative(signature, rule.rhs.clone());
-    eager_parts(signature, &rhs).any(|part| *part == lhs)
+    let term = representative(signature, term.clone());
+    eager_parts(signature, &term).any(|part| *part == lhs)
 }
 
 /// The least sets of variables which, bound to identities, make the rule loop on itself.
@@ -136,7 +145,7 @@ fn collapsed(signature: &Signature, rule: &Rule) -> Option<Rule> {
     (is_executable(&collapsed) && !loops(signature, &collapsed)).then_some(collapsed)
 }
 
-fn without_unused_variables(rule: &Rule) -> Rule {
+pub(super) fn without_unused_variables(rule: &Rule) -> Rule {
     let used: IndexSet<usize> = terms(rule).flat_map(Expr::variables).collect();
     let renumber = |variable| Expr::Var(used.get_index_of(&variable).expect("it is used"));
     Rule {

@@ -7,6 +7,7 @@ mod axioms;
 mod builtins;
 mod identities;
 mod impurity;
+pub mod maude;
 mod overloading;
 mod retracts;
 mod rules;

@@ -4,7 +4,7 @@
 //! argument. Only `apply` can use such a rule.
 
 use rustc_hash::FxHashSet;
-use trim_code::rule::{Equation, Rule, Variable};
+use trim_code::rule::{Equation, Fragment, Rule, Variable};
 use trim_core::signature::{Expr, OpId, Signature, SortId};
 
 use super::{axioms, retracts};
@@ -31,7 +31,8 @@ pub(crate) fn plain_rule(scope: &Scope, equation: &EquationDecl) -> Rule {
         equation.variables.iter().map(variable).collect(),
         Equation::clone(&equation.source),
     );
-    rule.condition = equation.condition.as_ref().map(|term| scope.expr(term));
+    let condition = equation.condition.iter().map(|term| scope.expr(term));
+    rule.condition = condition.map(Fragment::Holds).collect();
     rule
 }
 
@@ -46,13 +47,18 @@ pub(super) fn implied(lhs: Expr, rhs: Expr, sorts: &[SortId], text: String) -> R
     unconditional(lhs, rhs, variables, equation)
 }
 
-fn unconditional(lhs: Expr, rhs: Expr, variables: Vec<Variable>, equation: Equation) -> Rule {
+pub(super) fn unconditional(
+    lhs: Expr,
+    rhs: Expr,
+    variables: Vec<Variable>,
+    equation: Equation,
+) -> Rule {
     let mut rule = Rule {
         op: OpId::NONE,
         args: Vec::new(),
         variables,
         unless: Vec::new(),
-        condition: None,
+        condition: Vec::new(),
         rhs,
         equation,
         search: None,
@@ -86,7 +92,8 @@ pub(crate) fn reversed(mut rule: Rule) -> Rule {
 
 /// The arguments of the left side, the condition and the right side.
 pub(super) fn terms(rule: &Rule) -> impl Iterator<Item = &Expr> {
-    rule.args.iter().chain(&rule.condition).chain([&rule.rhs])
+    let patterns = rule.args.iter().chain(rule.local_patterns());
+    patterns.chain(rule.tested_terms()).chain([&rule.rhs])
 }
 
 /// `rule` with flat sides, and with no identity or retract that is known to be idle.
@@ -108,7 +115,10 @@ pub(crate) fn tidy(signature: &Signature, mut rule: Rule) -> Rule {
         tidied(&left_side(&rule), Use::Matched)
     };
     let rhs = tidied(&rule.rhs, Use::Built);
-    let condition = rule.condition.as_ref().map(|term| tidied(term, Use::Built));
+    let fragments = rule.condition.iter();
+    let condition = fragments
+        .map(|it| it.map_terms(|term| tidied(term, Use::Built)))
+        .collect();
     set_left_side(&mut rule, lhs);
     Rule {
         condition,
@@ -121,8 +131,7 @@ pub(crate) fn tidy(signature: &Signature, mut rule: Rule) -> Rule {
 pub(super) fn is_executable(rule: &Rule) -> bool {
     let bound: FxHashSet<usize> = rule.args.iter().flat_map(Expr::variables).collect();
     let mut used = rule
-        .condition
-        .iter()
+        .tested_terms()
         .chain([&rule.rhs])
         .flat_map(Expr::variables);
     (rule.op.index() >= OpId::RESERVED || rule.op == OpId::RETRACT)

@@ -24,6 +24,8 @@ pub(super) enum Node {
     At(Path),
     /// A register of the plan of this case.
     Matched(usize, plan::Register),
+    /// A part of the subject of a guard, which that guard puts in scope.
+    Bound,
     /// A change to a collection that the plan of this case has matched.
     Edit(usize, Edit, Vec<NodeId>),
     Word(Word),
@@ -52,6 +54,8 @@ pub(super) enum Node {
     LookUp(Arc<[u8]>, Vec<NodeId>),
     /// Whether a table or a part of the rules has given a term.
     IsTerm([NodeId; 1]),
+    /// Whether two normal forms are equal. To ask is no rewrite.
+    Same([NodeId; 2]),
     Force([NodeId; 1]),
     /// A term, and the sorts of a retract that it may need.
     Retract([NodeId; 2]),
@@ -66,6 +70,7 @@ impl Node {
         match self {
             Self::At(_)
             | Self::Matched(..)
+            | Self::Bound
             | Self::Word(_)
             | Self::Folded(..)
             | Self::Literal(_)
@@ -82,7 +87,7 @@ impl Node {
             | Self::LookUp(_, args)
             | Self::Stuck(_, args) => args,
             Self::IsTerm(args) | Self::Force(args) => args,
-            Self::Retract(args) => args,
+            Self::Retract(args) | Self::Same(args) => args,
             Self::If(args) => args,
         }
     }

@@ -117,7 +117,7 @@ fn manner(steps: &[PlanStep], scan: StepIndex, is_in_redex: bool) -> Manner {
 /// Whether the item that step `scan` chooses could be passed over. If only its own operator is
 /// tested, the first candidate always matches.
 fn may_pass_over(rule: &Rule, steps: &[PlanStep], scan: StepIndex) -> bool {
-    rule.condition.is_some() || !matches!(steps[scan + 1..], [] | [PlanStep::Open { .. }])
+    !rule.condition.is_empty() || !matches!(steps[scan + 1..], [] | [PlanStep::Open { .. }])
 }
 
 /// Whether it is all the same to a search what an argument is, once its free symbols have matched.

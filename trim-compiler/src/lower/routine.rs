@@ -3,7 +3,7 @@
 use trim_code::lowered::{Cells, Table};
 use trim_code::plan::Cut;
 use trim_code::rule::{Check, Rule};
-use trim_core::signature::{OpId, Signature, SortId};
+use trim_core::signature::{Expr, OpId, Signature, SortId};
 
 use super::graph::{Graph, Node, NodeId, RoutineId};
 use super::resume::{Manner, Resumable};
@@ -11,6 +11,27 @@ use super::search::{Edit, Search};
 
 /// The most constructors above a recursive call that becomes a loop.
 const MAX_LINKS: usize = 16;
+
+/// A fragment of a condition.
+pub(super) enum Guard {
+    /// The node is `true`.
+    Holds(NodeId),
+    Match {
+        subject: NodeId,
+        pattern: Expr,
+        /// The node of each variable of the pattern, from left to right.
+        bound: Vec<NodeId>,
+    },
+}
+
+impl Guard {
+    /// The node that it evaluates.
+    pub(super) fn root(&self) -> NodeId {
+        match *self {
+            Self::Holds(root) | Self::Match { subject: root, .. } => root,
+        }
+    }
+}
 
 /// One rule of a routine, or a table or a call that stands for many.
 pub(super) struct Case {
@@ -20,7 +41,7 @@ pub(super) struct Case {
     pub search: Option<Search>,
     /// The loop of its search, if that can go on where it stopped.
     pub resumable: Option<Resumable>,
-    pub condition: Option<NodeId>,
+    pub guards: Vec<Guard>,
     pub rhs: NodeId,
     /// The rewrites that it stands for: its own, and those done at compile time.
     pub rewrites: u64,
@@ -29,7 +50,12 @@ pub(super) struct Case {
 impl Case {
     /// Whether it applies whenever its symbols match.
     pub(super) fn is_certain(&self) -> bool {
-        self.checks.is_empty() && self.search.is_none() && self.condition.is_none()
+        self.checks.is_empty() && self.search.is_none() && self.guards.is_empty()
+    }
+
+    /// The nodes that its guards evaluate.
+    pub(super) fn tested(&self) -> Vec<NodeId> {
+        self.guards.iter().map(Guard::root).collect()
     }
 }
 
@@ -164,7 +190,10 @@ impl Routine {
                     let place = args.iter().rposition(|&arg| {
                         let arg = self.graph.node(arg);
                         !arg.is_given()
-                            && !matches!(arg, Node::Matched(..) | Node::Edit(_, Edit::Cut(_), _))
+                            && !matches!(
+                                arg,
+                                Node::Matched(..) | Node::Bound | Node::Edit(_, Edit::Cut(_), _)
+                            )
                     })?;
                     siblings.extend(&args[..place]);
                     links.push(Link {
@@ -209,6 +238,7 @@ pub(super) fn inputs<'r>(routines: &'r [Routine], node: &'r Node) -> impl Iterat
             | Node::Floats(..)
             | Node::Stuck(..)
             | Node::LookUp(..)
+            | Node::Same(_)
             | Node::IsTerm(_) => Use::Lent,
             Node::Edit(_, Edit::Cut(part), _) if place > 0 && matches!(part.cut, Cut::Minus(_)) => {
                 Use::Lent

@@ -126,6 +126,7 @@ fn operator_row(operator: &Operator) -> TokenStream {
     fields.flag("config", operator.config);
     fields.flag("object", operator.object);
     fields.flag("message", operator.message);
+    fields.flag("hidden", operator.hidden);
     fields.into_row("OperatorRow")
 }
 

@@ -4,11 +4,12 @@ use std::ptr;
 
 use rustc_hash::FxHashMap;
 use trim_code::instruction::Instruction::{
-    Apply, Bind, Build, BuildLiteral, BuildRetract, Call, Get, Jump, JumpFalse, KillOp, Load,
-    Match, MatchLiteral, MatchRetract, Next, Peek, PopFrame, PushFrame, Search, Share,
+    Apply, Bind, Build, BuildLiteral, BuildRetract, Call, Compare, Examine, Get, Jump, JumpFalse,
+    KillOp, Load, Match, MatchLiteral, MatchRetract, Next, Peek, PopFrame, PushFrame, Search,
+    Share,
 };
 use trim_code::instruction::{Instruction, Label, Pattern, Slot};
-use trim_code::rule::Rule;
+use trim_code::rule::{Fragment, Rule};
 use trim_code::sharing::repeated_subterms;
 use trim_core::literal::Literal;
 use trim_core::signature::{Expr, OpId, Role, Signature, SortId, split_retract_sorts};
@@ -58,10 +59,7 @@ impl<'a> RuleTranslator<'a> {
         let rule = self.rule;
         let retry = self.left_side();
         let end = self.out.open();
-        let rejected = rule
-            .condition
-            .as_ref()
-            .map(|condition| self.condition(condition));
+        let rejected = (!rule.condition.is_empty()).then(|| self.condition());
         self.out.emit([KillOp]);
         self.build_sharing(&rule.rhs);
         self.out.emit([Apply(number)]);
@@ -96,12 +94,13 @@ impl<'a> RuleTranslator<'a> {
         let rule = self.rule;
         let args = rule.args.iter();
         let args = args.map(|arg| arg.substitute(&|variable| Expr::Var(self.slots[variable])));
-        let sorts = rule.variables.iter().map(|variable| variable.sort);
+        let matched = (0..rule.variables.len()).filter(|&variable| !rule.is_local(variable));
+        let sorts = matched.map(|variable| (self.slots[variable], rule.variables[variable].sort));
         let slots_of =
             |set: &Vec<usize>| set.iter().map(|&variable| self.slots[variable]).collect();
         Pattern {
             lhs: Expr::Apply(rule.op, args.collect()),
-            sorts: self.slots.iter().copied().zip(sorts).collect(),
+            sorts: sorts.collect(),
             unless: rule.unless.iter().map(slots_of).collect(),
         }
     }
@@ -123,7 +122,19 @@ impl<'a> RuleTranslator<'a> {
     }
 
     fn pattern(&mut self, pattern: &Expr) {
-        let test = match pattern {
+        if let Expr::Apply(op, args) = pattern
+            && !args.is_empty()
+        {
+            return self.application(*op, args);
+        }
+        let end = self.out.open();
+        self.out.emit([self.top_test(pattern)]);
+        self.out.close(end);
+    }
+
+    /// The test for the top of a pattern.
+    fn top_test(&self, pattern: &Expr) -> Instruction {
+        match pattern {
             Expr::Var(variable) => {
                 let sort = self.rule.variables[*variable].sort;
                 Bind(
@@ -132,31 +143,36 @@ impl<'a> RuleTranslator<'a> {
                 )
             }
             Expr::Literal(literal) => MatchLiteral(literal.clone()),
-            Expr::Apply(op, args) if args.is_empty() => Match(*op),
-            Expr::Apply(op, args) => return self.application(*op, args),
+            Expr::Apply(op, args) => symbol_test(*op, args),
             Expr::RedexSort(_) => unreachable!("only a right side refers to the redex's sort"),
-        };
-        let end = self.out.open();
-        self.out.emit([test]);
-        self.out.close(end);
+        }
     }
 
-    /// Returns the label that is jumped to, within the condition's frame, if it does not hold.
-    fn condition(&mut self, condition: &Expr) -> Label {
+    /// Returns the label that is jumped to, within a fragment's frame, if that does not hold.
+    fn condition(&mut self) -> Label {
         let rejected = self.out.new_label();
-        let bool = self
-            .signature
-            .role(Role::Bool)
-            .expect("a condition has sort Bool");
-        self.out.emit([PushFrame]);
-        self.build_sharing(condition);
-        self.out.emit([
-            Load,
-            Call(Label::BEGIN),
-            Peek(OpId::TRUE, bool),
-            JumpFalse(rejected),
-            PopFrame,
-        ]);
+        for fragment in &self.rule.condition {
+            self.out.emit([PushFrame]);
+            for term in fragment.terms() {
+                self.build_sharing(term);
+            }
+            self.out.emit([Load, Call(Label::BEGIN)]);
+            match fragment {
+                Fragment::Holds(_) => {
+                    let bool = self.signature.role(Role::Bool);
+                    let bool = bool.expect("a condition has sort Bool");
+                    self.out.emit([Peek(OpId::TRUE, bool), JumpFalse(rejected)]);
+                }
+                Fragment::Equal(..) => self.out.emit([Compare, JumpFalse(rejected)]),
+                Fragment::Match { pattern, .. } => {
+                    self.out.emit([Examine]);
+                    for part in pattern.parts() {
+                        self.out.emit([self.top_test(part), JumpFalse(rejected)]);
+                    }
+                }
+            }
+            self.out.emit([PopFrame]);
+        }
         rejected
     }
 

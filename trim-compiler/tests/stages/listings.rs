@@ -165,7 +165,7 @@ fn lifting_gives_back_the_rules() {
             assert_eq!(lifted.equation, rule.equation);
             assert!(lifted.subsumes(unit.signature(), rule));
             assert!(rule.subsumes(unit.signature(), lifted));
-            assert_eq!(lifted.condition.is_some(), rule.condition.is_some());
+            assert_eq!(lifted.condition.len(), rule.condition.len());
         }
     }
 }

@@ -177,9 +177,10 @@ impl Signature {
             .filter(|(_, operator)| !operator.ranks.is_empty())
     }
 
-    /// The operators that are written by their form: all but the retract.
+    /// The operators that are written by their form: all but the retract and hidden ones.
     pub(crate) fn written_operators(&self) -> impl Iterator<Item = (OpId, &Operator)> {
-        self.operators().filter(|(op, _)| *op != OpId::RETRACT)
+        self.operators()
+            .filter(|(op, operator)| *op != OpId::RETRACT && !operator.hidden)
     }
 
     /// The first operator that computes `builtin`.

@@ -131,6 +131,10 @@ pub struct Operator {
     pub object: bool,
     /// Whether it makes a message.
     pub message: bool,
+    /// Whether Maude's `idem` holds of it. Flattening turns that into rules.
+    pub idem: bool,
+    /// Whether flattening has added it, so that no text can name it and no result holds it.
+    pub hidden: bool,
 }
 
 impl Operator {

@@ -70,6 +70,7 @@ pub struct OperatorRow {
     pub config: bool,
     pub object: bool,
     pub message: bool,
+    pub hidden: bool,
 }
 
 /// A static [`Rank`].
@@ -165,6 +166,7 @@ impl OperatorRow {
         config: false,
         object: false,
         message: false,
+        hidden: false,
     };
 
     fn operator(&self) -> Operator {
@@ -192,6 +194,8 @@ impl OperatorRow {
             config: self.config,
             object: self.object,
             message: self.message,
+            idem: false,
+            hidden: self.hidden,
         }
     }
 }

@@ -49,14 +49,18 @@ impl<'a, 'h> Attempt<'a, 'h> {
 
     /// `RESTORE`.
     pub(super) fn restart(&mut self, machine: &mut Machine<'h>) {
-        self.unbind(machine);
-        for term in self.unmatched.drain(..) {
-            machine.release(term);
-        }
+        self.forget_match(machine);
         if let Some(running) = self.search.take() {
             running.search.end(machine);
         }
         self.is_below_top = false;
+    }
+
+    fn forget_match(&mut self, machine: &mut Machine<'h>) {
+        self.unbind(machine);
+        for term in self.unmatched.drain(..) {
+            machine.release(term);
+        }
     }
 
     pub(super) fn suspend(&mut self) -> Suspended<'a, 'h> {
@@ -86,6 +90,12 @@ impl<'a, 'h> Attempt<'a, 'h> {
         for binding in self.bindings.drain(self.first_binding..) {
             machine.release(binding.value);
         }
+    }
+
+    /// `EXAMINE`.
+    pub(super) fn examine(&mut self, subject: Val<'h>) {
+        self.is_below_top = true;
+        self.unmatched.push(subject);
     }
 
     /// `MATCH`.
@@ -188,7 +198,7 @@ impl<'a, 'h> Attempt<'a, 'h> {
 
     /// `NEXT`. It binds only what the condition needs; the other variables may be costly to build.
     pub(super) fn next_match(&mut self, machine: &mut Machine<'h>) -> Executed<Outcome<'h>> {
-        self.unbind(machine);
+        self.forget_match(machine);
         let RunningSearch { search, pattern } = self.search.as_mut().ok_or(Fault::NoSearch)?;
         let outcome = search.advance(machine);
         if let Outcome::Match = outcome {

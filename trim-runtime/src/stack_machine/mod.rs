@@ -167,6 +167,10 @@ impl<'a, 'h> StackMachine<'a, 'h> {
             Instruction::PopFrame => self.stacks.pop_frame(self.machine)?,
             Instruction::Search(ref pattern) => self.search(pattern)?,
             Instruction::Next => self.next_match()?,
+            Instruction::Examine => {
+                let subject = self.stacks.top_operand().ok_or(Fault::NoOperand)?;
+                self.attempt.examine(subject.dup());
+            }
             Instruction::Share(slot) => {
                 let thunk = self.work.suspend_last_term(self.machine)?;
                 self.attempt.bind(slot, thunk);
@@ -175,7 +179,8 @@ impl<'a, 'h> StackMachine<'a, 'h> {
             | Instruction::MatchLiteral(_)
             | Instruction::MatchRetract(..)
             | Instruction::Bind(..)
-            | Instruction::Peek(..) => {
+            | Instruction::Peek(..)
+            | Instruction::Compare => {
                 let holds = self.test(instruction)?;
                 self.conclude_test(holds);
             }
@@ -216,6 +221,10 @@ impl<'a, 'h> StackMachine<'a, 'h> {
             Instruction::Bind(slot, sort) => attempt.match_variable(machine, slot, sort),
             Instruction::Peek(op, _) => {
                 Ok(stacks.top_operand().and_then(|term| machine.top(term)) == Some(op))
+            }
+            Instruction::Compare => {
+                let [left, right] = stacks.top_operands()?;
+                Ok(machine.equal(left.r(), right.r()))
             }
             _ => unreachable!("this is no test"),
         }

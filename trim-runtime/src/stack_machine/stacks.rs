@@ -111,6 +111,10 @@ impl<'h> Stacks<'h> {
         self.operands.last().map(Val::r)
     }
 
+    pub(super) fn top_operands(&self) -> Executed<&[Val<'h>; 2]> {
+        self.operands.last_chunk().ok_or(Fault::NoOperand)
+    }
+
     pub(super) fn pop_operand(&mut self) -> Executed<Val<'h>> {
         self.operands.pop().ok_or(Fault::NoOperand)
     }

@@ -5,6 +5,7 @@
 //! only says which tasks follow which. Terms have no thunks here; marks say what is normal.
 
 mod agenda;
+mod condition;
 mod cursor;
 mod demand;
 mod forwards;

@@ -221,7 +221,7 @@ impl<'h> Walker<'_, 'h> {
                 }
             }
             paths.retain(|path| self.may_change_value(term, path));
-            let is_sure = checks.is_empty() && self.book.rules[rule].condition.is_none();
+            let is_sure = checks.is_empty() && self.book.rules[rule].condition.is_empty();
             if is_sure || !paths.is_empty() {
                 return paths;
             }

@@ -1,18 +1,17 @@
 //! The one step that all strategies share: rewrite here, if a rule matches.
 
 use smallvec::SmallVec;
-use trim_code::rule::{Path, Rule};
+use trim_code::rule::{Path, Rule, Variable};
 use trim_core::error::Error;
 use trim_core::signature::{Builtin, OpId};
 
-use super::agenda::Task;
+use super::condition::Bindings;
 use super::cursor::Cursor;
 use super::demand::Probe;
-use super::stages::Stage;
+
 use super::walker::Walker;
 use super::{Rules, Step};
 use crate::heap::{Marks, Ref, Val};
-use crate::matching::Search;
 
 /// What a step may apply.
 #[derive(Clone, Copy)]
@@ -54,11 +53,11 @@ enum Trial<'h> {
     Demand(Path),
 }
 
-/// A rule and the search that has just found a match for it.
+/// A rule and the values of its variables.
 #[derive(Clone, Copy)]
 pub(super) struct Match<'s, 'h> {
     rule: &'s Rule,
-    search: &'s Search<'h>,
+    bindings: &'s Bindings<'s, 'h>,
 }
 
 impl<'h> Walker<'_, 'h> {
@@ -197,11 +196,17 @@ impl<'h> Walker<'_, 'h> {
                     .any_demand(self.machine)
                     .map_or(Trial::Failure, Trial::Demand);
             }
-            let verdict = self.decide(rule, &search, redex);
-            let holds = verdict.r().is_true();
-            self.machine.release(verdict);
-            if holds {
-                break Trial::Instance(self.apply(cursor, rule, &search));
+            let mut bindings = Bindings::new(&search);
+            let instance = match self.refute(rule, &mut bindings, redex) {
+                None => Some(self.apply(cursor, rule, &bindings)),
+                Some(refutation) => {
+                    refutation.end(self.machine);
+                    None
+                }
+            };
+            bindings.end(self.machine);
+            if let Some(instance) = instance {
+                break Trial::Instance(instance);
             }
         };
         search.end(self.machine);
@@ -209,39 +214,18 @@ impl<'h> Walker<'_, 'h> {
         trial
     }
 
-    /// The normal form of a rule's condition; `true` if it has none. This is the walker's only
-    /// recursion, and the stack limit bounds it.
-    pub(super) fn decide(
-        &mut self,
-        rule: usize,
-        search: &Search<'h>,
-        redex: Ref<'_, 'h>,
-    ) -> Val<'h> {
-        let rule = &self.book.rules[rule];
-        let Some(condition) = &rule.condition else {
-            return Val::bool(true);
-        };
-        if self.machine.exhausted(rule.op.0) {
-            return Val::NONE;
-        }
-        let instance = self
-            .templates
-            .instantiate(self.machine, condition, search, redex);
-        self.condition_depth += 1;
-        let verdict = self.walk(instance, Task::Reduce(Stage::Normalize));
-        self.condition_depth -= 1;
-        verdict
-    }
-
     /// Counts and reports a rewrite, and returns the instance of the right side.
-    fn apply(&mut self, cursor: &Cursor<'h>, index: usize, search: &Search<'h>) -> Val<'h> {
+    fn apply(&mut self, cursor: &Cursor<'h>, index: usize, bindings: &Bindings<'_, 'h>) -> Val<'h> {
         let rule = &self.book.rules[index];
         let instance =
             self.templates
-                .instantiate(self.machine, &rule.rhs, search, cursor.focus.r());
+                .instantiate(self.machine, &rule.rhs, bindings, cursor.focus.r());
         self.machine.count(1);
-        self.counts[index] += 1;
-        self.report(cursor, Some(Match { rule, search }), instance.r());
+        // The rules of a hidden operator do part of the work of an equation that is reported itself.
+        if !self.signature.op(rule.op).hidden {
+            self.counts[index] += 1;
+            self.report(cursor, Some(Match { rule, bindings }), instance.r());
+        }
         instance
     }
 
@@ -268,11 +252,11 @@ impl<'h> Walker<'_, 'h> {
         result: Ref<'_, 'h>,
     ) -> Result<Step, Error> {
         let mut substitution = Vec::new();
-        if let Some(Match { rule, search }) = matched {
+        if let Some(Match { rule, bindings }) = matched {
             for (index, variable) in rule.variables.iter().enumerate() {
                 // The user has not written the extension variables.
-                if variable.sort.is_some() {
-                    let value = search.get(self.machine, index);
+                if variable.sort.is_some() && variable.name != Variable::UNNAMED {
+                    let value = bindings.get(self.machine, index);
                     substitution.push((variable.name.clone(), self.export(value.r())?));
                     self.machine.release(value);
                 }

@@ -8,6 +8,7 @@ use trim_core::error::Error;
 use trim_core::signature::{Expr, OpId};
 use trim_core::term::Term;
 
+use super::condition::{Bindings, Refutation};
 use super::needs::Clash;
 use super::trace::position_name;
 use super::walker::{Walker, subterm};
@@ -46,6 +47,10 @@ pub enum Mismatch {
     Axioms,
     /// The left side matches, but the condition has this normal form.
     Condition(Term),
+    /// The left side matches, but the sides of a condition `T = U` have these normal forms.
+    Unequal(Term, Term),
+    /// The left side matches, but this normal form fails a condition `P := T` or `T : S`.
+    Pattern(Term),
     /// The equation would apply, but the operator's `strat` does not try it on this term.
     Strategy,
 }
@@ -100,6 +105,17 @@ impl fmt::Display for Mismatch {
             Self::Condition(value) => write!(
                 f,
                 "matches, but its condition reduces to `{}`",
+                value.excerpt()
+            ),
+            Self::Unequal(a, b) => write!(
+                f,
+                "matches, but its condition needs `{}` to equal `{}`",
+                a.excerpt(),
+                b.excerpt()
+            ),
+            Self::Pattern(value) => write!(
+                f,
+                "matches, but `{}` does not fit the pattern or the sort in its condition",
                 value.excerpt()
             ),
             Self::Strategy => write!(
@@ -190,19 +206,39 @@ impl<'h> Walker<'_, 'h> {
             }
         }
         let mut search = self.start_search(rule, term);
-        let verdict = search
-            .next(self.machine)
-            .then(|| self.decide(rule, &search, term));
-        search.end(self.machine);
-        let Some(verdict) = verdict else {
+        if !search.next(self.machine) {
+            search.end(self.machine);
             return Ok(Mismatch::Axioms);
-        };
-        if verdict.r().is_true() {
-            return Ok(Mismatch::Strategy);
         }
-        let value = self.export(verdict.r())?;
-        self.machine.release(verdict);
-        Ok(Mismatch::Condition(value))
+        let mut bindings = Bindings::new(&search);
+        let refutation = self.refute(rule, &mut bindings, term);
+        bindings.end(self.machine);
+        search.end(self.machine);
+        let Some(refutation) = refutation else {
+            return Ok(Mismatch::Strategy);
+        };
+        let mismatch = match &refutation {
+            Refutation::NotTrue(value) => Mismatch::Condition(self.export(value.r())?),
+            Refutation::Unequal(left, right) => {
+                Mismatch::Unequal(self.export(left.r())?, self.export(right.r())?)
+            }
+            Refutation::NoMatch(value) => Mismatch::Pattern(self.export(self.subject(value.r()))?),
+        };
+        refutation.end(self.machine);
+        Ok(mismatch)
+    }
+
+    /// The subject of a failed match. A hidden operator that has failed on it holds it first.
+    fn subject<'t>(&self, term: Ref<'t, 'h>) -> Ref<'t, 'h> {
+        let is_helper = |op: OpId| {
+            let operator = self.signature.op(op);
+            operator.hidden && operator.arity() > 0
+        };
+        if self.machine.top(term).is_some_and(is_helper) {
+            subterm(term, &[0])
+        } else {
+            term
+        }
     }
 
     fn wrong_symbol(&self, clash: &Clash<'_>, term: Ref<'_, 'h>) -> Result<Mismatch, Error> {

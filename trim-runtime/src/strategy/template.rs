@@ -9,9 +9,9 @@ use trim_code::sharing::repeated_subterms;
 use trim_core::literal::Literal;
 use trim_core::signature::{Expr, OpId, Signature, SortId, retract_sorts};
 
+use super::condition::Bindings;
 use crate::heap::{Ref, Val};
 use crate::machine::Machine;
-use crate::matching::Search;
 
 /// One operation on a stack of terms.
 enum Token<'r> {
@@ -32,12 +32,12 @@ enum Token<'r> {
 pub(super) struct Templates<'h>(FxHashMap<*const Expr, Vec<Token<'h>>>);
 
 impl<'h> Templates<'h> {
-    /// The instance of `expr` for the current match of `search` with `redex`.
+    /// The instance of `expr` for a match with `redex`.
     pub(super) fn instantiate(
         &mut self,
         machine: &mut Machine<'h>,
         expr: &'h Expr,
-        search: &Search<'h>,
+        bindings: &Bindings<'_, 'h>,
         redex: Ref<'_, 'h>,
     ) -> Val<'h> {
         let tokens = self
@@ -48,7 +48,7 @@ impl<'h> Templates<'h> {
         let mut shared: Vec<Val<'h>> = Vec::new();
         for token in &*tokens {
             let term = match *token {
-                Token::Variable(variable) => search.get(machine, variable),
+                Token::Variable(variable) => bindings.get(machine, variable),
                 Token::Literal(literal) => machine.literal(literal),
                 Token::RedexSort(from) => Val::int(retract_sorts(from, machine.sort_of(redex))),
                 Token::Build { op, count } => {

@@ -154,6 +154,8 @@ impl Reader<'_, '_> {
             "NOP" => Instruction::Nop,
             "RETURN" => Instruction::Return,
             "NEXT" => Instruction::Next,
+            "EXAMINE" => Instruction::Examine,
+            "COMPARE" => Instruction::Compare,
             "GET" => Instruction::Get(self.slot()?),
             "SHARE" => Instruction::Share(self.slot()?),
             "SET" => Instruction::Set(self.mode()?),

@@ -268,6 +268,7 @@ fn attribute(
         "config" => operator.config = true,
         "object" => operator.object = true,
         "message" => operator.message = true,
+        "hidden" => operator.hidden = true,
         "frozen" => operator.frozen = words.list(Words::number)?,
         "format" => operator.format = words.list(Words::name)?,
         "strat" => operator.strategy = Some(words.list(Words::number)?),

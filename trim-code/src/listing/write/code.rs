@@ -58,6 +58,8 @@ impl Writer<'_> {
             Instruction::Nop => f.write_str("NOP"),
             Instruction::Return => f.write_str("RETURN"),
             Instruction::Next => f.write_str("NEXT"),
+            Instruction::Examine => f.write_str("EXAMINE"),
+            Instruction::Compare => f.write_str("COMPARE"),
             Instruction::Match(op) => write!(f, "MATCH {} {}", self.op(op), arity(op)),
             Instruction::Bind(slot, sort) => {
                 write!(f, "BIND {} [ {} ]", self.slot(slot), self.sort(sort))

@@ -151,6 +151,7 @@ fn operator_attributes(f: &mut Formatter<'_>, op: OpId, operator: &Operator) -> 
         (operator.config, "config"),
         (operator.object, "object"),
         (operator.message, "message"),
+        (operator.hidden, "hidden"),
         (op == OpId::TRUE, "builtin true"),
         (op == OpId::FALSE, "builtin false"),
     ];

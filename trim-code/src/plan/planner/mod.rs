@@ -503,7 +503,7 @@ impl<'a> Planner<'a> {
         let own_terms = rule.right_parts().filter(|part| part.op() == Some(rule.op));
         let put_back = own_terms.flat_map(Expr::args).filter(is_it).count();
         let is_only_put_back = put_back == rule.right_parts().filter(is_it).count();
-        // A rule that is applied by hand, from right to left, may have variables that it does not bind.
+        // No one reads this for a variable that the condition binds, or that `apply` is given.
         let source = binding.source.clone().unwrap_or(Source::Register(0));
         Output {
             source,

@@ -138,7 +138,11 @@ fn specialize_rule(rule: &Rule, shape: &[Expr], holes: &[Variable]) -> Option<Ru
     Some(Rule {
         args,
         variables: rule.variables.iter().chain(holes).cloned().collect(),
-        condition: rule.condition.as_ref().map(replace),
+        condition: rule
+            .condition
+            .iter()
+            .map(|it| it.map_terms(replace))
+            .collect(),
         rhs: replace(&rule.rhs),
         ..rule.clone()
     })

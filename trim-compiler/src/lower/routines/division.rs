@@ -98,7 +98,7 @@ fn tabulate_run<'a>(signature: &Signature, run: &[Keyed<'a>]) -> Vec<Piece<'a>> 
     for Keyed { rule, key } in run {
         if let Some(key) = key
             && seen.insert(key)
-            && rule.condition.is_none()
+            && rule.condition.is_empty()
             && let Some(result) = Datum::of(signature, &rule.rhs)
         {
             rows.push((key.clone(), result));

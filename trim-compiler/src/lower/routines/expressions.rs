@@ -40,6 +40,8 @@ pub(super) struct Expressions<'a, 'c> {
     pub searched: Option<Searched<'a>>,
     /// The position of each part of the left side; empty if a search binds the variables.
     positions: FxHashMap<&'a Expr, Path>,
+    /// The node of each variable that a guard has bound so far.
+    pub locals: FxHashMap<usize, NodeId>,
     /// For each variable, whether it may be a thunk.
     is_lazy: Vec<bool>,
     branch_depth: usize,
@@ -103,6 +105,9 @@ impl<'a, 'c> Expressions<'a, 'c> {
             let is_delayed = !signature.layout(rule.op).is_strict(place);
             mark_lazy(signature, arg, is_delayed, &mut is_lazy);
         }
+        for pattern in rule.local_patterns() {
+            mark_lazy(signature, pattern, false, &mut is_lazy);
+        }
         let mut positions = FxHashMap::default();
         if searched.is_none() {
             for (path, _, part) in rule.positions() {
@@ -117,6 +122,7 @@ impl<'a, 'c> Expressions<'a, 'c> {
             rule,
             searched,
             positions,
+            locals: FxHashMap::default(),
             is_lazy,
             branch_depth: 0,
             repeated_floats: FxHashSet::default(),
@@ -170,6 +176,8 @@ impl<'a, 'c> Expressions<'a, 'c> {
         let of_kind = self.catalog.cells(self.kind_of(expr));
         let (cells, sharing) = match node {
             Node::Suspend(..) | Node::Template(..) => (Cells::Often, Sharing::Apart),
+            Node::Bound if self.is_lazy_variable(expr) => (Cells::Often, Sharing::Apart),
+            Node::Bound => (of_kind, Sharing::Apart),
             Node::At(_) | Node::Matched(..) | Node::Edit(..) if self.is_lazy_variable(expr) => {
                 (Cells::Often, Sharing::Shared)
             }
@@ -235,6 +243,9 @@ impl<'a, 'c> Expressions<'a, 'c> {
             }
             (_, Expr::RedexSort(from)) => Node::RedexSort(*from),
             _ if let Some(path) = self.position(expr) => Node::At(path.clone()),
+            (_, Expr::Var(variable)) if let Some(&local) = self.locals.get(variable) => {
+                return Some(local);
+            }
             (_, Expr::Var(variable)) => {
                 let searched = self
                     .searched

@@ -92,7 +92,7 @@ impl<'a> Formulas<'a> {
     fn unfolded_size(&self, bases: &RuleBases<'_>, rule: &Rule) -> Option<usize> {
         let signature = self.signature;
         let is_named_literal = |op: OpId| match bases.of(op) {
-            [only] => matches!(only.rhs, Expr::Literal(_)) && only.condition.is_none(),
+            [only] => matches!(only.rhs, Expr::Literal(_)) && only.condition.is_empty(),
             _ => false,
         };
         let mut size = rule.left_parts().count();

@@ -5,6 +5,7 @@ mod catalog;
 mod division;
 mod expressions;
 mod floats;
+mod guards;
 mod matched;
 
 use trim_code::lowered::{Cells, Word};
@@ -21,7 +22,7 @@ use super::fold::Folded;
 use super::graph::{Graph, Node, NodeId, RoutineId};
 use super::resume::Resumable;
 use super::right_sides::{Rewritten, holes, rewrite, specialize};
-use super::routine::{Cache, Calls, Case, Parameter, Routine};
+use super::routine::{Cache, Calls, Case, Guard, Parameter, Routine};
 use super::search::Search;
 
 pub(super) use self::catalog::cells_by_sort;
@@ -158,12 +159,13 @@ fn delegation(
         (Node::Call(part.expect("a part has a routine"), args), 0)
     };
     let found = graph.add(node, Cells::Seldom, Sharing::Shared);
+    let is_found = graph.add(Node::IsTerm([found]), Cells::Seldom, Sharing::Shared);
     Case {
         rule: identity.clone(),
         checks: Vec::new(),
         search: None,
         resumable: None,
-        condition: Some(graph.add(Node::IsTerm([found]), Cells::Seldom, Sharing::Shared)),
+        guards: vec![Guard::Holds(is_found)],
         rhs: found,
         rewrites,
     }
@@ -177,7 +179,7 @@ fn identity_rule(signature: &Signature, op: OpId, shape: Vec<Expr>) -> Rule {
         args: (0..variables.len()).map(Expr::Var).collect(),
         variables,
         unless: Vec::new(),
-        condition: None,
+        condition: Vec::new(),
         rhs: Expr::Apply(op, shape),
         equation: Equation::default(),
         search: None,
@@ -237,15 +239,14 @@ fn case(
             rewrites: 0,
         }
     };
-    let condition = rule.condition.as_ref();
-    let condition = condition.map(|condition| expressions.condition(condition));
+    let guards = expressions.guards();
     let rhs = expressions.right_side(&rewritten.rhs);
     Case {
         resumable,
         rule,
         checks,
         search,
-        condition,
+        guards,
         rhs,
         rewrites: 1 + rewritten.rewrites,
     }

@@ -4,6 +4,7 @@ use trim_code::lowered::{
     Arm, Assignment, Block, Cell, Key, Operand, Primitive, Step, Test, Type, Word,
 };
 
+use super::operations::equality;
 use super::schedule::{Goal, Schedule, Task};
 use super::scope::{Scope, Value};
 use super::writer::{LastUse, Pending, Writer};
@@ -53,7 +54,7 @@ impl Writer<'_> {
     }
 
     /// Puts the value of `root` in scope, with one use to come.
-    fn evaluate(&mut self, root: NodeId, scope: &mut Scope, keep: Keep<'_>) {
+    pub(super) fn evaluate(&mut self, root: NodeId, scope: &mut Scope, keep: Keep<'_>) {
         let tasks = Schedule::new(self.routines, self.graph, scope).value(root);
         self.begin(scope, &tasks, keep);
         for task in &tasks {
@@ -203,14 +204,13 @@ impl Writer<'_> {
                 self.push(Step::Decide { to, test });
                 Value::Bool(to)
             }
+            Node::Same([left, right]) => {
+                let test = equality(self.value(scope, *left), self.value(scope, *right));
+                self.decide(scope, inputs, test)
+            }
             Node::Builtin(op, args) if let Some(test) = self.truth(scope, *op, args) => {
-                for input in inputs {
-                    scope.count_use(input.node);
-                }
-                let to = self.function.register(Type::Bool, "holds");
                 self.push(Step::Tally(1));
-                self.push(Step::Decide { to, test });
-                Value::Bool(to)
+                self.decide(scope, inputs, test)
             }
             _ => {
                 let args = self.operands(scope, inputs);
@@ -220,6 +220,16 @@ impl Writer<'_> {
         };
         self.release_spent(scope);
         value
+    }
+
+    /// The answer to a test that reads `inputs`.
+    fn decide(&mut self, scope: &mut Scope, inputs: &[Input], test: Test) -> Value {
+        for input in inputs {
+            scope.count_use(input.node);
+        }
+        let to = self.function.register(Type::Bool, "holds");
+        self.push(Step::Decide { to, test });
+        Value::Bool(to)
     }
 
     /// A conditional whose value is used further.

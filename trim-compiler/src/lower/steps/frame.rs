@@ -43,8 +43,8 @@ impl Writer<'_> {
     fn find_last_uses(&mut self) {
         self.last_use = vec![LastUse::default(); self.graph.len()];
         for (index, case) in self.routine.cases.iter().enumerate() {
-            for (root, is_right_side) in [(case.condition, false), (Some(case.rhs), true)] {
-                for node in self.graph.reachable(root.as_slice()) {
+            for (roots, is_right_side) in [(case.tested(), false), (vec![case.rhs], true)] {
+                for node in self.graph.reachable(&roots) {
                     self.last_use[node] = LastUse {
                         case: index,
                         is_right_side,

@@ -18,7 +18,7 @@ use super::scope::Scope;
 use super::writer::Writer;
 use crate::lower::fold::word_of;
 use crate::lower::graph::{Node, NodeId};
-use crate::lower::routine::Case;
+use crate::lower::routine::{Case, Guard};
 
 /// An automaton may be this many times as large as its rules; beyond that they are split in two.
 const MAX_GROWTH: usize = 3;
@@ -54,7 +54,7 @@ fn takes_all(case: &Case) -> bool {
 impl Writer<'_> {
     /// Whether a case consults a table or calls a part of the rules.
     pub(super) fn stands_for_many(&self, case: &Case) -> bool {
-        let condition = case.condition.map(|id| self.graph.node(id));
+        let condition = case.guards.first().map(|it| self.graph.node(it.root()));
         matches!(condition, Some(Node::IsTerm(_)))
     }
 
@@ -108,7 +108,7 @@ impl Writer<'_> {
             return None;
         }
         let body_size = |case: &Case| {
-            let roots = [case.rhs, case.condition.unwrap_or(case.rhs)];
+            let roots = [case.tested(), vec![case.rhs]].concat();
             self.graph.reachable(&roots).len()
         };
         let bodies: Vec<usize> = cases.iter().map(body_size).collect();
@@ -239,23 +239,35 @@ impl Writer<'_> {
 
     /// Gives registers to the arguments of the term at `path`, which has the tag of `op`.
     fn read_arguments(&mut self, path: &Path, op: OpId) {
-        let term = self.positions[path];
-        let layout = self.signature.layout(op);
+        let arguments = (0..self.signature.layout(op).arity).map(|it| self.argument(path, op, it));
+        let (paths, names): (Vec<Path>, Vec<Name>) = arguments.unzip();
+        let fields = self.read_fields(self.positions[path], op, names);
+        self.positions.extend(paths.into_iter().zip(fields));
+    }
+
+    /// Borrows the arguments of a term that has the tag of `op`, in registers with these names.
+    pub(super) fn read_fields(
+        &mut self,
+        term: Register,
+        op: OpId,
+        names: Vec<Name>,
+    ) -> Vec<Register> {
         let mut fields = Vec::new();
-        for place in 0..layout.arity {
-            let (inner, name) = self.argument(path, op, place);
-            let field = self.function.register(Type::Borrowed, name);
-            self.positions.insert(inner, field);
-            fields.push(field);
+        for name in names {
+            fields.push(self.function.register(Type::Borrowed, name));
         }
-        if layout.packs {
+        if self.signature.layout(op).packs {
             self.push(Step::Invoke {
                 call: Primitive::Unpack.of([term.into()]),
-                results: fields,
+                results: fields.clone(),
             });
         } else if !fields.is_empty() {
-            self.push(Step::Read { term, fields });
+            self.push(Step::Read {
+                term,
+                fields: fields.clone(),
+            });
         }
+        fields
     }
 
     /// A test that `term` has `sort`. Small integers and a few constructors are decided in line.
@@ -324,8 +336,10 @@ impl Writer<'_> {
 
     /// Applies a rule if its condition holds. Values that later rules use are added to `scope`.
     fn try_condition(&mut self, index: usize, scope: &mut Scope) {
-        let Some(condition) = self.routine.cases[index].condition else {
-            return self.commit(index, scope.clone());
+        let condition = match self.routine.cases[index].guards[..] {
+            [] => return self.commit(index, scope.clone()),
+            [Guard::Holds(only)] => only,
+            _ => return self.try_guards(index, scope, Self::commit),
         };
         let outer: Vec<NodeId> = scope.ids().collect();
         let keep = Keep {

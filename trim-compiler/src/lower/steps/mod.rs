@@ -7,6 +7,7 @@ mod counting;
 mod evaluate;
 mod floats;
 mod frame;
+mod guards;
 mod matching;
 mod operations;
 mod redex;

@@ -11,19 +11,21 @@ use super::writer::Writer;
 use crate::lower::graph::{Node, NodeId, RoutineId};
 use crate::lower::routine::Cache;
 
+/// The test of whether two normal forms are equal.
+pub(super) fn equality(a: Value, b: Value) -> Test {
+    match (a, b) {
+        (Value::Word(word), other) | (other, Value::Word(word)) => Test::Is(other.operand(), word),
+        _ => Test::Holds(Primitive::Same.of([a.operand(), b.operand()])),
+    }
+}
+
 impl Writer<'_> {
     /// The test for a built-in operation that is sure to give a truth value, if this is one.
     pub(super) fn truth(&self, scope: &Scope, op: OpId, args: &[NodeId]) -> Option<Test> {
         let values: Vec<Value> = args.iter().map(|&arg| self.value(scope, arg)).collect();
-        let equal = |a: Value, b: Value| match (a, b) {
-            (Value::Word(word), other) | (other, Value::Word(word)) => {
-                Test::Is(other.operand(), word)
-            }
-            _ => Test::Holds(Primitive::Same.of([a.operand(), b.operand()])),
-        };
         let (connective, p, q) = match (self.signature.op(op).builtin?, &values[..]) {
-            (Builtin::Equal, &[a, b]) => return Some(equal(a, b)),
-            (Builtin::Unequal, &[a, b]) => return Some(!equal(a, b)),
+            (Builtin::Equal, &[a, b]) => return Some(equality(a, b)),
+            (Builtin::Unequal, &[a, b]) => return Some(!equality(a, b)),
             (
                 Builtin::SortTest,
                 &[

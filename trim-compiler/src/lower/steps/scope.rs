@@ -94,6 +94,11 @@ impl Scope {
         }
     }
 
+    /// Forgets all values but those in `kept`. Other code has released them.
+    pub(super) fn forget_all_but(&mut self, kept: &[NodeId]) {
+        self.values.retain(|id, _| kept.contains(id));
+    }
+
     /// Forgets the values without more uses, which other code has released.
     pub(super) fn forget_spent(&mut self) {
         let uses = &self.uses;

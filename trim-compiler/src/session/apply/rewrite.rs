@@ -198,7 +198,8 @@ impl<'a> HandRule<'a> {
     }
 
     fn condition_holds(&self, values: &Substitution, span: Span) -> Checked<bool> {
-        let Some(condition) = &self.rule.condition else {
+        // An equation of OBJ3 has one Bool at most.
+        let Some(condition) = self.rule.tested_terms().next() else {
             return Ok(true);
         };
         let condition = instantiate(self.signature, condition, values)

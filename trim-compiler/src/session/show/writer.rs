@@ -231,7 +231,7 @@ impl<'a> ModuleWriter<'a> {
         };
         let lhs = show_in_style(signature, &rule, &left_side(&rule), style);
         let rhs = show_in_style(signature, &rule, &rule.rhs, style);
-        let line = match &rule.condition {
+        let line = match rule.tested_terms().next() {
             Some(condition) => format!(
                 "cq {lhs} = {rhs} if {} .",
                 show(signature, &rule, condition)

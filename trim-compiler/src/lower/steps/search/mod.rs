@@ -19,7 +19,7 @@ use super::evaluate::Keep;
 use super::scope::{Scope, Value};
 use super::writer::Writer;
 use crate::lower::graph::{Node, NodeId};
-use crate::lower::routine::Case;
+use crate::lower::routine::{Case, Guard};
 use crate::lower::search::{Edit, Search};
 
 /// What the search at hand has found so far.
@@ -202,9 +202,9 @@ impl<'a> Writer<'a> {
         .into()
     }
 
-    /// The plan's registers that `root` reads.
-    fn matched_nodes(&self, root: NodeId, scope: &Scope) -> Vec<(NodeId, Register)> {
-        let nodes = self.graph.reachable_until(&[root], |id| scope.has(id));
+    /// The plan's registers that `roots` read.
+    fn matched_nodes(&self, roots: &[NodeId], scope: &Scope) -> Vec<(NodeId, Register)> {
+        let nodes = self.graph.reachable_until(roots, |id| scope.has(id));
         let matched = |id: NodeId| match *self.graph.node(id) {
             Node::Matched(_, register) => Some((id, self.scan.subject(register))),
             _ => None,
@@ -222,12 +222,17 @@ impl<'a> Writer<'a> {
         }
         let case = &self.routine.cases[index];
         let mut scope = Scope::default();
-        let Some(condition) = case.condition else {
-            return self.apply_match(index, scope);
-        };
-        for (node, term) in self.matched_nodes(condition, &scope) {
+        for (node, term) in self.matched_nodes(&case.tested(), &scope) {
             scope.bind(node, Value::Borrowed(term));
         }
+        let condition = match case.guards[..] {
+            [] => return self.apply_match(index, scope),
+            [Guard::Holds(only)] => only,
+            _ => {
+                self.try_guards(index, &mut scope, Self::apply_match);
+                return self.release_all_but(&mut scope, &[]);
+            }
+        };
         let mut reused = self.graph.reachable(&[case.rhs]);
         reused.retain(|&id| !matches!(self.graph.node(id), Node::Matched(..)));
         let holds = self.condition(condition, &mut scope, Keep::only(&reused));
@@ -241,7 +246,7 @@ impl<'a> Writer<'a> {
         self.announce(index, &mut scope);
         self.note_match(index);
         let mut owned = self.scan.owned.clone();
-        for (node, term) in self.matched_nodes(case.rhs, &scope) {
+        for (node, term) in self.matched_nodes(&[case.rhs], &scope) {
             let value = if let Some(place) = owned.iter().position(|&it| it == term) {
                 owned.remove(place)
             } else {

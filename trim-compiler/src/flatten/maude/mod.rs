@@ -1,0 +1,60 @@
+//! From the statements of a Maude module to rewrite rules.
+//!
+//! Each pass turns something that Maude has into equations, some of them over hidden operators, so
+//! that the engines know of nothing but rules that are tried in order.
+
+mod collapse;
+mod conditions;
+mod hidden;
+mod laws;
+mod statement;
+mod strategies;
+
+use trim_code::rule::Rule;
+use trim_core::signature::{Declarations, Signature};
+
+pub use statement::{Conclusion, Condition, Statement};
+
+use self::laws::Laws;
+use super::{Flat, extend, listed_literals};
+
+/// A rule, and whether it waits until all others of its operator have failed.
+struct Ranked {
+    rule: Rule,
+    owise: bool,
+}
+
+/// Flattens a module whose executable statements are these, imported ones first.
+pub fn flatten(signature: &Signature, statements: Vec<Statement>) -> Flat {
+    let mut statements = statements;
+    statements.retain(|statement| statement.unbound_variable().is_none());
+    statements.retain(Statement::is_plain_equation);
+    of_equations(signature.declared.clone(), statements)
+}
+
+/// Flattens equations without a [`Condition::Reaches`].
+fn of_equations(mut declared: Declarations, equations: Vec<Statement>) -> Flat {
+    strategies::complete(&mut declared);
+    let laws = Laws::take_from(&mut declared);
+    let (signature, stated) = conditions::rules(declared, &laws, equations);
+    let mut ranked = Vec::new();
+    for rule in laws.rules(&signature) {
+        ranked.push(Ranked { rule, owise: false });
+    }
+    for Ranked { rule, owise } in stated {
+        for instance in collapse::instances(&signature, rule) {
+            let rule = extend(&signature, instance);
+            ranked.push(Ranked { rule, owise });
+        }
+    }
+    let mut declared = signature.declared;
+    let rules = strategies::put_owise_last(&mut declared, ranked);
+    declared.literals = listed_literals(&rules);
+    for rule in &rules {
+        declared.operators[rule.op.index()].defined = true;
+    }
+    Flat {
+        signature: Signature::new(declared),
+        rules,
+    }
+}
