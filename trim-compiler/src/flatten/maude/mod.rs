@@ -16,7 +16,7 @@ use trim_core::signature::{Declarations, Signature};
 pub use statement::{Conclusion, Condition, Statement};
 
 use self::laws::Laws;
-use super::{Flat, extend, listed_literals};
+use super::{Flat, extend, impurity, listed_literals};
 
 /// A rule, and whether it waits until all others of its operator have failed.
 struct Ranked {
@@ -53,6 +53,7 @@ fn of_equations(mut declared: Declarations, equations: Vec<Statement>) -> Flat {
     for rule in &rules {
         declared.operators[rule.op.index()].defined = true;
     }
+    impurity::spread(&rules, &mut declared.operators);
     Flat {
         signature: Signature::new(declared),
         rules,

@@ -206,11 +206,11 @@ impl Writer<'_> {
             }
             Node::Same([left, right]) => {
                 let test = equality(self.value(scope, *left), self.value(scope, *right));
-                self.decide(scope, inputs, test)
+                self.answer(scope, inputs, test)
             }
             Node::Builtin(op, args) if let Some(test) = self.truth(scope, *op, args) => {
                 self.push(Step::Tally(1));
-                self.decide(scope, inputs, test)
+                self.answer(scope, inputs, test)
             }
             _ => {
                 let args = self.operands(scope, inputs);
@@ -223,7 +223,7 @@ impl Writer<'_> {
     }
 
     /// The answer to a test that reads `inputs`.
-    fn decide(&mut self, scope: &mut Scope, inputs: &[Input], test: Test) -> Value {
+    fn answer(&mut self, scope: &mut Scope, inputs: &[Input], test: Test) -> Value {
         for input in inputs {
             scope.count_use(input.node);
         }
