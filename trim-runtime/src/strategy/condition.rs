@@ -116,7 +116,7 @@ impl<'h> Walker<'_, 'h> {
 
     /// Whether `term` matches the pattern of a fragment, whose variables are bound on the way.
     fn bind(
-        &self,
+        &mut self,
         rule: &Rule,
         pattern: &Expr,
         term: Ref<'_, 'h>,
@@ -130,10 +130,13 @@ impl<'h> Walker<'_, 'h> {
             }
             Expr::Literal(literal) => self.machine.equals_literal(term, literal),
             Expr::Apply(op, args) => {
+                if self.machine.top(term) != Some(*op) {
+                    return false;
+                }
                 let matches = |(place, arg): (usize, &Expr)| {
                     self.bind(rule, arg, Store::argument(term, place), bindings)
                 };
-                self.machine.top(term) == Some(*op) && args.iter().enumerate().all(matches)
+                args.iter().enumerate().all(matches)
             }
             Expr::RedexSort(_) => unreachable!("only a right side names the sort of its redex"),
         }

@@ -115,6 +115,7 @@ impl Translator<'_> {
                     || matches!(arg, Expr::Var(variable) if !self.bound.contains(variable))
             };
             !self.signature.op(*op).has_axioms()
+                && !self.signature.matches_other_tops(*op)
                 && !self.laws.govern(*op)
                 && args.iter().enumerate().all(can_be_seen)
         };
