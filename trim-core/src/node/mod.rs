@@ -14,6 +14,7 @@ use smallvec::{SmallVec, smallvec};
 
 pub use bytes::{ByteReader, ByteWriter};
 pub use order::compare;
+pub(crate) use order::{compare_by, compare_heads};
 pub use pieces::{KeptTable, NodeBuilder, Piece, flatten, flatten_among};
 pub(crate) use view::retract_ends;
 pub use view::{Head, View};

@@ -12,7 +12,17 @@ use super::view::{Head, View};
 const UNREMEMBERED_PAIRS: usize = 256;
 
 /// A total order: applications by operator, length and arguments, then literals.
-pub fn compare<V: View>(mut a: V, mut b: V) -> Ordering {
+pub fn compare<V: View>(a: V, b: V) -> Ordering {
+    compare_by(a, b, compare_heads)
+}
+
+/// Orders terms by their tops, in prefix order. Only equal tops may compare as equal.
+#[inline]
+pub(crate) fn compare_by<V: View>(
+    mut a: V,
+    mut b: V,
+    compare_heads: impl Fn(&Head, &Head) -> Ordering,
+) -> Ordering {
     let mut pending: SmallVec<[_; 8]> = SmallVec::new();
     // Two graphs may unfold to exponential trees. A pair that is met again was equal, or the
     // comparison would have ended.
@@ -46,7 +56,7 @@ pub fn compare<V: View>(mut a: V, mut b: V) -> Ordering {
 }
 
 #[inline(always)]
-fn compare_heads(left: &Head, right: &Head) -> Ordering {
+pub(crate) fn compare_heads(left: &Head, right: &Head) -> Ordering {
     match (left, right) {
         (Head::Op(f, m), Head::Op(g, n)) => (f, m).cmp(&(g, n)),
         (Head::Tower(f, m), Head::Tower(g, n)) => (f, m).cmp(&(g, n)),

@@ -17,7 +17,6 @@ use rustc_hash::FxHashMap;
 
 use samples::Samples;
 
-use crate::lexer::tokenize;
 use crate::node::{Node, View};
 use crate::parser::Sentence;
 use crate::signature::{OpId, Signature};
@@ -139,7 +138,7 @@ impl Trial<'_> {
         let sentence = Sentence {
             signature,
             text: &text,
-            tokens: &tokenize(&text),
+            tokens: &signature.dialect().tokens(&text).collect::<Vec<_>>(),
             variables: &self.samples.variables,
         };
         let sort = term.sort(signature);

@@ -4,11 +4,10 @@ use std::fmt::Write;
 
 use super::to_text;
 use crate::fixture::Fixture;
-use crate::lexer::tokenize;
 use crate::literal::Literal;
 use crate::node::{Args, Node, View};
 use crate::parser::Sentence;
-use crate::signature::{Form, SortId};
+use crate::signature::{Dialect, Form, SortId};
 use crate::writer::{PrintStyle, Remedy, write};
 
 const SIGNATURES: u64 = 400;
@@ -100,16 +99,17 @@ impl Random {
 
     /// Operators of one form differ in their arity or in the kind of their result, as they do once
     /// a module's overloadings have been gathered into families.
-    fn signature(&mut self) -> String {
+    fn signature(&mut self, dialect: Dialect) -> String {
         let mut text = String::from("Neg < Int\nInt < A\nA < B\nvar X : Int\n");
         text += "role positive : Int\nrole negative : Neg\nop o : -> Other\n";
         let mut declared = Vec::new();
         for _ in 0..self.below(4) {
-            let line = format!(
-                "op {} : -> {}\n",
-                self.pick(&CONSTANTS),
-                self.pick(&SORTS[1..])
-            );
+            let (name, mut sort) = (self.pick(&CONSTANTS), self.pick(&SORTS[1..]));
+            // Maude can tell namesakes apart only by their kinds.
+            if dialect == Dialect::Maude && (sort == "A" || matches!(name, "1" | "X")) {
+                sort = "Other";
+            }
+            let line = format!("op {name} : -> {sort}\n");
             if !text.contains(&line) {
                 text += &line;
             }
@@ -158,7 +158,7 @@ fn comes_back(fixture: &Fixture, term: &Node, text: &str) -> bool {
     let sentence = Sentence {
         signature: fixture,
         text,
-        tokens: &tokenize(text),
+        tokens: &fixture.dialect().tokens(text).collect::<Vec<_>>(),
         variables: &fixture.declared.variables,
     };
     let readings = sentence.parse(|found| fixture.order.connected(found, term.sort(fixture)));
@@ -168,11 +168,26 @@ fn comes_back(fixture: &Fixture, term: &Node, text: &str) -> bool {
 
 #[test]
 fn printed_terms_parse_back_and_only_ambiguous_ones_are_mended() {
+    let mended = count_mended(Dialect::Obj3, Fixture::new);
+    assert!(mended > SIGNATURES, "only {mended} terms were ambiguous");
+}
+
+#[test]
+fn so_do_those_of_maude() {
+    let mended = count_mended(Dialect::Maude, Fixture::maude);
+    assert!(
+        mended > SIGNATURES / 16,
+        "only {mended} terms were ambiguous"
+    );
+}
+
+/// Checks that random terms come back, and counts those whose usual text would not have.
+fn count_mended(dialect: Dialect, fixture_of: fn(&str) -> Fixture) -> u64 {
     let mut mended = 0;
     for seed in 0..SIGNATURES {
         let mut random = Random(seed);
-        let declarations = random.signature();
-        let fixture = Fixture::new(&declarations);
+        let declarations = random.signature(dialect);
+        let fixture = fixture_of(&declarations);
         for _ in 0..TERMS {
             let depth = 1 + random.below(4);
             let term = random.term(&fixture, SortId::UNIVERSAL, depth);
@@ -197,5 +212,5 @@ fn printed_terms_parse_back_and_only_ambiguous_ones_are_mended() {
             }
         }
     }
-    assert!(mended > SIGNATURES, "only {mended} terms were ambiguous");
+    mended
 }

@@ -11,8 +11,7 @@ use rustc_hash::FxHashSet;
 
 use crate::literal::Literal;
 use crate::node::{Args, Head, Node, NodeBuilder, Piece, View, flatten, tower_base};
-use crate::signature::notation::spelling::Spellings;
-use crate::signature::{OpId, Signature, SortId};
+use crate::signature::{Dialect, OpId, Signature, SortId};
 use crate::writer::ATOMS;
 
 /// The most symbols of a term that is its own sample.
@@ -48,8 +47,11 @@ impl Samples {
             });
         }
         let mut variables = signature.declared.variables.clone();
-        for variable in free {
-            variables.push((variable.name.clone(), variable.sort));
+        // Maude writes the others with their sorts.
+        if signature.dialect() == Dialect::Obj3 {
+            for variable in free {
+                variables.push((variable.name.clone(), variable.sort));
+            }
         }
         Self { terms, variables }
     }
@@ -64,13 +66,8 @@ pub(super) fn operators_in_doubt(signature: &Signature, term: &Node) -> BTreeSet
         Piece::Leaf(_) => operators.extend([ATOMS]),
         Piece::Keep | Piece::Recall(_) => {}
     });
-    operators.retain(|&op| is_in_doubt(signature.spellings(), op));
+    operators.retain(|&op| signature.spellings().is_in_doubt(op));
     operators
-}
-
-#[inline]
-fn is_in_doubt(spellings: &Spellings, op: OpId) -> bool {
-    spellings[op].fallback.is_some() || op == ATOMS && spellings.atoms_in_doubt
 }
 
 fn is_small<V: View>(term: V) -> bool {
@@ -214,7 +211,7 @@ fn neighbourhoods<V: View>(signature: &Signature, root: V) -> Vec<Node> {
 
 /// For each operator, whether it is in doubt, or the base of its towers is.
 fn tops_in_doubt(signature: &Signature) -> Vec<bool> {
-    let is_in_doubt = |op| is_in_doubt(signature.spellings(), op);
+    let is_in_doubt = |op| signature.spellings().is_in_doubt(op);
     let operators = (0..signature.declared.operators.len() as u16).map(OpId);
     operators
         .map(|op| is_in_doubt(op) || signature.layout(op).tower_base.is_some_and(is_in_doubt))

@@ -30,6 +30,7 @@ pub use schedule::{Action, Progress, Schedule};
 use crate::literal::Literal;
 pub use crate::sort::{MAX_SORTS, Role, SortDeclaration, SortId, SortOrder};
 use notation::grammar::Grammar;
+use notation::maude::MaudeSpellings;
 use notation::spelling::Spellings;
 
 /// A checked, immutable signature.
@@ -52,6 +53,7 @@ pub struct Signature {
     grammar: OnceLock<Grammar>,
     grammar_with_prefix_forms: OnceLock<Grammar>,
     spellings: OnceLock<Spellings>,
+    maude_spellings: OnceLock<MaudeSpellings>,
 }
 
 /// The second argument of a retract from sort `from` to sort `to`.
@@ -114,6 +116,7 @@ impl Signature {
             grammar: OnceLock::new(),
             grammar_with_prefix_forms: OnceLock::new(),
             spellings: OnceLock::new(),
+            maude_spellings: OnceLock::new(),
             declared,
         };
         let layouts = layout::layouts(&signature);
@@ -368,6 +371,11 @@ impl Signature {
     pub(crate) fn grammar_with_prefix_forms(&self) -> &Grammar {
         self.grammar_with_prefix_forms
             .get_or_init(|| Grammar::with_prefix_forms(self))
+    }
+
+    pub(crate) fn maude_spellings(&self) -> &MaudeSpellings {
+        self.maude_spellings
+            .get_or_init(|| MaudeSpellings::new(self))
     }
 
     pub(crate) fn spellings(&self) -> &Spellings {

@@ -1,8 +1,9 @@
 //! Writing a term as text, in one pass and with a stack of its own.
 //!
-//! The writer follows OBJ3's rules for spaces and parentheses. Where those could be misread, its
-//! caller says what [`Remedy`] to apply.
+//! This writer follows OBJ3's rules for spaces and parentheses, and that in `maude` Maude's. Where
+//! those could be misread, the caller says what [`Remedy`] to apply.
 
+mod maude;
 mod output;
 mod rendering;
 
@@ -16,7 +17,7 @@ use rendering::{Renderer, Rendering, Wrapper};
 
 use crate::node::{Head, View, retract_ends, tower_base};
 use crate::signature::notation::spelling::{Binding, Place, Template};
-use crate::signature::{OpId, Signature};
+use crate::signature::{Dialect, OpId, Signature};
 
 /// How many characters of a term a message shows.
 const EXCERPT_LENGTH: usize = 80;
@@ -56,6 +57,9 @@ pub(crate) fn write<V: View>(
     remedy: &dyn Fn(OpId) -> Remedy,
     out: &mut dyn Write,
 ) -> fmt::Result {
+    if signature.dialect() == Dialect::Maude {
+        return maude::write(signature, term, style, remedy, out);
+    }
     let mut writer = Writer {
         renderer: Renderer {
             signature,

@@ -8,7 +8,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::literal::Literal;
-use crate::signature::{Form, Operator, Rank, Signature};
+use crate::signature::{Dialect, Form, Operator, Rank, Signature};
 
 /// What the forms of a signature have in common.
 pub(super) struct Doubts<'s> {
@@ -62,7 +62,7 @@ impl<'s> Doubts<'s> {
             || form.words().next().is_some_and(|word| self.is_shared(word))
             || juxtaposes(form) && (self.juxtapositions > 1 || form.0.len() > 2)
             || !binds_uniformly(operator)
-            || is_greedy(form, rank)
+            || is_greedy(form, rank, &self.signature.bounds(operator, rank))
             || operator.assoc && !self.reads_flat(operator)
     }
 
@@ -75,7 +75,11 @@ impl<'s> Doubts<'s> {
     fn reads_flat(&self, operator: &Operator) -> bool {
         let form = &operator.form;
         let rank = &operator.ranks[0];
-        let [left, right] = form.bounds(rank)[..] else {
+        // Maude's `f(a, b, c)` could have two arguments, one of them with a comma.
+        if self.signature.dialect() == Dialect::Maude && !form.is_mixfix() {
+            return !self.uses.contains_key(",");
+        }
+        let [left, right] = self.signature.bounds(operator, rank)[..] else {
             return true;
         };
         if rank.precedence <= right {
@@ -105,8 +109,7 @@ pub(super) fn binds_uniformly(operator: &Operator) -> bool {
 
 /// Whether a place that no word encloses accepts looser terms than the operator itself, and so
 /// could capture a neighbour.
-fn is_greedy(form: &Form, rank: &Rank) -> bool {
-    let bounds = form.bounds(rank);
+fn is_greedy(form: &Form, rank: &Rank, bounds: &[u8]) -> bool {
     let is_looser = |bound: Option<&u8>| bound.is_some_and(|&bound| bound > rank.precedence);
     form.begins_with_place() && is_looser(bounds.first())
         || form.ends_with_place() && is_looser(bounds.last())

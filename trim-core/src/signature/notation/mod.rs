@@ -3,6 +3,7 @@
 mod bounds;
 mod doubt;
 pub(crate) mod grammar;
+pub(crate) mod maude;
 pub(crate) mod spelling;
 
 use super::{Form, Operator, PLACE};

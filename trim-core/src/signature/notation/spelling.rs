@@ -110,6 +110,12 @@ impl Index<OpId> for Spellings {
 }
 
 impl Spellings {
+    /// Whether the usual text of `op` could be misread. [`OpId::ID`] stands for all atoms.
+    #[inline]
+    pub(crate) fn is_in_doubt(&self, op: OpId) -> bool {
+        self[op].fallback.is_some() || op == OpId::ID && self.atoms_in_doubt
+    }
+
     pub(crate) fn new(signature: &Signature) -> Self {
         let mut namesakes: FxHashMap<(&Form, usize), Vec<&Operator>> = FxHashMap::default();
         for (_, operator) in signature.written_operators() {
