@@ -86,9 +86,13 @@ fn takes_leftovers(signature: &Signature, rule: &Rule, arg: &Expr) -> bool {
         return false;
     };
     let ranks = &signature.op(rule.op).ranks;
+    // In Maude that leaves out the items that have only a kind. An extension variable for them
+    // would make each match that fails its condition fail again for every subset.
     let holds_any_run = |sort| {
-        signature.place_within(rule.op, 0, sort)
-            && ranks.iter().all(|rank| signature.leq(rank.result, sort))
+        let mut sorts = ranks
+            .iter()
+            .flat_map(|rank| rank.args.iter().chain([&rank.result]));
+        sorts.all(|&declared| signature.leq(declared, sort))
     };
     let occurrences = rule
         .args

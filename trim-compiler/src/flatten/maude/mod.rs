@@ -3,10 +3,12 @@
 //! Each pass turns something that Maude has into equations, some of them over hidden operators, so
 //! that the engines know of nothing but rules that are tried in order.
 
+mod builtins;
 mod collapse;
 mod conditions;
 mod hidden;
 mod laws;
+mod memberships;
 mod statement;
 mod strategies;
 
@@ -28,8 +30,14 @@ struct Ranked {
 pub fn flatten(signature: &Signature, statements: Vec<Statement>) -> Flat {
     let mut statements = statements;
     statements.retain(|statement| statement.unbound_variable().is_none());
+    for statement in &mut statements {
+        *statement = statement.map(|term| builtins::with_numerals(signature, term));
+    }
+    let mut declared = signature.declared.clone();
+    builtins::reduce_stuck_branches(&mut declared);
+    statements = memberships::as_equations(signature, &mut declared, statements);
     statements.retain(Statement::is_plain_equation);
-    of_equations(signature.declared.clone(), statements)
+    of_equations(declared, statements)
 }
 
 /// Flattens equations without a [`Condition::Reaches`].
