@@ -3,6 +3,7 @@
 mod bytes;
 mod order;
 mod pieces;
+mod traits;
 mod view;
 
 use std::fmt;
@@ -16,6 +17,7 @@ pub use bytes::{ByteReader, ByteWriter};
 pub use order::compare;
 pub(crate) use order::{compare_by, compare_heads};
 pub use pieces::{KeptTable, NodeBuilder, Piece, flatten, flatten_among};
+pub use traits::{History, Nature, Traits};
 pub(crate) use view::retract_ends;
 pub use view::{Head, View};
 
@@ -52,6 +54,8 @@ pub struct Application {
     pub op: OpId,
     sort: SortId,
     hash: u32,
+    /// What holds of the whole term.
+    pub traits: Traits,
     /// The arguments.
     pub args: Args,
 }
@@ -112,6 +116,7 @@ impl Node {
             op,
             sort: sort_of_application(signature, op, &args),
             hash: hasher.finish() as u32,
+            traits: Traits::new(signature, op, &args),
             args,
         }))
     }

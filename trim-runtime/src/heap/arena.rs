@@ -1,18 +1,26 @@
 //! The memory behind a heap. It is returned whole, so that an abandoned reduction leaks nothing.
 
 use std::alloc::{Layout, alloc, dealloc, handle_alloc_error};
+use std::cell::RefCell;
 use std::ptr::NonNull;
 
 use rustc_hash::FxHashMap;
 
 use super::word::MAX_ADDRESS;
 
-const FIRST_CHUNK: usize = 64 << 10;
+pub(crate) const FIRST_CHUNK: usize = 64 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 const CACHE_LINE: usize = 64;
 /// An arena of this many bytes sets [`RESERVE`] more aside.
 const LARGE: usize = 8 * HUGE_PAGE;
 const RESERVE: usize = 32 * HUGE_PAGE;
+
+/// The bytes of chunks that a thread keeps, so that its next reduction need not fault them in.
+const MAX_IDLE: usize = 16 * HUGE_PAGE;
+
+thread_local! {
+    static IDLE_CHUNKS: RefCell<Vec<Chunk>> = const { RefCell::new(Vec::new()) };
+}
 
 /// One allocation, which is freed when this is dropped.
 struct Chunk {
@@ -21,6 +29,15 @@ struct Chunk {
 }
 
 impl Chunk {
+    fn take_idle(layout: Layout) -> Option<Self> {
+        let take = |idle: &RefCell<Vec<Self>>| {
+            let mut idle = idle.borrow_mut();
+            let place = idle.iter().position(|chunk| chunk.layout == layout)?;
+            Some(idle.remove(place))
+        };
+        IDLE_CHUNKS.try_with(take).ok()?
+    }
+
     fn new(layout: Layout) -> Option<Self> {
         assert!(layout.size() > 0);
         // SAFETY: the size is not zero.
@@ -48,9 +65,9 @@ impl Drop for Chunk {
     }
 }
 
-/// Chunks of memory, carved from the front. The first one is kept from one reduction to the next.
+/// Chunks of memory, carved from the front.
 #[derive(Default)]
-pub(crate) struct Arena {
+pub(super) struct Arena {
     chunks: Vec<Chunk>,
     used_of_last: usize,
     /// With `checked-heap`, each cell's own allocation.
@@ -70,7 +87,8 @@ impl Arena {
     fn request(&mut self, size: usize, align: usize) -> Chunk {
         let layout = Layout::from_size_align(size, align).expect("a small size and a power of two");
         self.bytes += size;
-        Chunk::new(layout).unwrap_or_else(|| {
+        let chunk = Chunk::take_idle(layout).or_else(|| Chunk::new(layout));
+        chunk.unwrap_or_else(|| {
             self.refused = true;
             self.reserve = Vec::new();
             Chunk::new(layout).unwrap_or_else(|| handle_alloc_error(layout))
@@ -121,14 +139,22 @@ impl Arena {
         let single = self.singles.remove(&cell).expect("a cell is freed once");
         self.bytes -= single.layout.size();
     }
+}
 
-    /// Frees all but the first chunk. No heap borrows the arena now, so no term is left.
-    pub(super) fn reset(&mut self) {
-        self.chunks.truncate(1);
-        self.used_of_last = 0;
-        self.singles.clear();
-        self.bytes = self.chunks.iter().map(|chunk| chunk.layout.size()).sum();
-        self.reserve = Vec::new();
-        self.refused = false;
+/// Leaves the thread its first chunks, and frees the others.
+impl Drop for Arena {
+    fn drop(&mut self) {
+        if self.refused {
+            return;
+        }
+        let _thread_is_ending = IDLE_CHUNKS.try_with(|idle| {
+            let mut idle = idle.borrow_mut();
+            idle.splice(0..0, self.chunks.drain(..));
+            let mut bytes = 0;
+            idle.retain(|chunk| {
+                bytes += chunk.layout.size();
+                bytes <= MAX_IDLE
+            });
+        });
     }
 }

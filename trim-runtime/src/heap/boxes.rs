@@ -73,6 +73,13 @@ impl<'h> Heap<'h> {
         self.own_slot(OPAQUE, slot, before)
     }
 
+    /// Whether some box holds a Rust value, whose destructor is still to run.
+    #[inline]
+    pub(crate) fn has_boxed_values(&self) -> bool {
+        let tables = self.boxes.0.as_ref();
+        tables.is_some_and(|tables| tables.opaque.len() > tables.vacant_opaque.len())
+    }
+
     /// The value in a box, if it has this type.
     pub(crate) fn unbox<T: Any>(&self, term: Ref<'_, 'h>) -> Option<&T> {
         let (OPAQUE, slot) = term.hidden(BOXED)? else {

@@ -1,6 +1,6 @@
 //! Reference-counted cells on per-size free lists.
 //!
-//! Besides the interpreter's loop, only this module has `unsafe` code. Its interface is safe: a
+//! Besides the interpreter's loop and the workshop, only this module has `unsafe` code. Its interface is safe: a
 //! [`Val`] is move-only, a [`Ref`] borrows, and both carry the brand `'h` of their heap, so that
 //! they neither outlive it nor meet another one. A mistake outside can leak or panic, no more.
 #![allow(unsafe_code)]
@@ -22,7 +22,8 @@ mod word;
 use std::marker::PhantomData;
 use std::ptr;
 
-pub(crate) use arena::Arena;
+use arena::Arena;
+pub(crate) use arena::FIRST_CHUNK;
 pub use cells::Spare;
 use cells::claim;
 pub(crate) use fields::Marks;
@@ -38,17 +39,19 @@ type Brand<'h> = PhantomData<*mut &'h ()>;
 /// The limits are looked at whenever memory grows past a multiple of this many bytes.
 const GROWTH_STEP: usize = 64 << 10;
 
-/// The allocator of one reduction.
+/// The allocator of one machine.
 pub struct Heap<'h> {
     /// For each number of fields, dead cells of that size, linked through their headers.
     free: [*mut Header; 256],
-    arena: &'h mut Arena,
+    arena: Arena,
     /// Dead cells whose fields are still to be released.
     dying: Vec<*mut Header>,
     boxes: boxes::Boxes,
     carved_cells: usize,
     /// The bytes of tables that hold terms of this heap.
     table_bytes: usize,
+    /// The bytes that earlier reductions have left, which the present one does not answer for.
+    inherited_bytes: usize,
     /// The rewrites left before the limits are looked at again. It is here so that growth can end
     /// it early.
     pub(crate) fuel: i64,
@@ -57,36 +60,49 @@ pub struct Heap<'h> {
     brand: Brand<'h>,
 }
 
-impl Arena {
-    /// Runs `body` with a fresh heap, and frees every term afterwards. `context` is lent for the
-    /// same time.
-    #[inline]
-    pub(crate) fn scope<C, R>(
-        &mut self,
-        context: &C,
-        body: impl for<'h> FnOnce(Heap<'h>, &'h C) -> R,
-    ) -> R {
-        let heap = Heap {
+impl Heap<'_> {
+    /// An empty heap.
+    ///
+    /// # Safety
+    /// No other heap gets the same brand, and no term is used after its heap is dropped.
+    pub(crate) unsafe fn new() -> Self {
+        Self {
             free: [ptr::null_mut(); 256],
-            arena: self,
+            arena: Arena::default(),
             dying: Vec::new(),
             boxes: boxes::Boxes::default(),
             carved_cells: 0,
             table_bytes: 0,
+            inherited_bytes: 0,
             fuel: 0,
             fuel_drained: 0,
             brand: PhantomData,
-        };
-        let result = body(heap, context);
-        self.reset();
-        result
+        }
     }
-}
 
-impl Heap<'_> {
-    /// The bytes in use, with boxes and tables; `None` once the system has refused memory.
+    /// Makes the heap ready for another reduction.
+    #[inline]
+    pub(crate) fn hand_on(&mut self) {
+        self.inherited_bytes = self.held_bytes().saturating_sub(FIRST_CHUNK);
+        self.table_bytes = 0;
+        self.fuel = 0;
+        self.fuel_drained = 0;
+    }
+
+    /// The bytes of the cells and the boxes, in use or not; the most once the system has refused
+    /// memory.
+    #[inline]
+    pub(crate) fn held_bytes(&self) -> usize {
+        let arena = self.arena.bytes();
+        arena.map_or(usize::MAX, |bytes| bytes + self.boxes.bytes())
+    }
+
+    /// The bytes that this reduction uses, with boxes and tables; `None` once the system has
+    /// refused memory.
+    #[inline]
     pub(crate) fn bytes(&self) -> Option<usize> {
-        Some(self.arena.bytes()? + self.boxes.bytes() + self.table_bytes)
+        let held = self.arena.bytes()? + self.boxes.bytes() + self.table_bytes;
+        Some(held.saturating_sub(self.inherited_bytes))
     }
 
     /// Counts the growth of a table that holds terms of this heap.

@@ -1,7 +1,7 @@
 //! The values that lowered code makes once per machine: normal forms of constants, and literals.
 
 use super::Machine;
-use crate::heap::Val;
+use crate::heap::{Heap, Val};
 
 /// Terms by number. A slot without a term has not been filled yet.
 #[derive(Default)]
@@ -12,6 +12,13 @@ impl<'h> Slots<'h> {
     fn get(&self, slot: usize) -> Option<Val<'h>> {
         let value = self.0.get(slot)?.r();
         (!value.is_none()).then(|| value.dup())
+    }
+
+    #[inline]
+    fn release(&mut self, heap: &mut Heap<'h>) {
+        while let Some(value) = self.0.pop() {
+            heap.release(value);
+        }
     }
 
     fn keep(&mut self, slot: usize, value: Val<'h>) -> Val<'h> {
@@ -55,15 +62,9 @@ impl<'h> Machine<'h> {
         self.constants.literals.keep(index, literal)
     }
 
+    #[inline]
     pub(crate) fn release_constants(&mut self) {
-        let constants = std::mem::take(&mut self.constants);
-        for value in constants
-            .normal_forms
-            .0
-            .into_iter()
-            .chain(constants.literals.0)
-        {
-            self.release(value);
-        }
+        self.constants.normal_forms.release(&mut self.store);
+        self.constants.literals.release(&mut self.store);
     }
 }

@@ -1,6 +1,7 @@
 //! What a machine needs of its module, and of the engine that runs the module's lowered code.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use trim_code::book::RuleBook;
 use trim_code::instruction::Program;
@@ -36,6 +37,8 @@ pub(crate) trait Reference: Send + Sync {
 pub struct Linked {
     /// The signature.
     pub home: Home,
+    /// What tells this module from any other, even from one that had its address before.
+    pub(crate) serial: u64,
     /// Where the program is read from, if it was not given.
     pub(crate) listing: &'static str,
     pub(crate) program: OnceLock<Program>,
@@ -48,8 +51,10 @@ pub struct Linked {
 
 impl Linked {
     pub(crate) fn new(home: Home, reference: Box<dyn Reference>) -> Self {
+        static SERIALS: AtomicU64 = AtomicU64::new(0);
         Self {
             home,
+            serial: SERIALS.fetch_add(1, Relaxed),
             listing: "",
             program: OnceLock::new(),
             book: OnceLock::new(),

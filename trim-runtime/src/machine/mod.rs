@@ -14,6 +14,7 @@ mod effects;
 mod evaluate;
 pub mod floats;
 pub mod ground;
+mod import;
 mod lazy;
 mod linked;
 mod memberships;
@@ -50,7 +51,8 @@ pub struct Setting<'a> {
     pub memo: Option<&'a MemoTable>,
 }
 
-/// One reduction: a heap, a signature and a budget.
+/// One reduction: a heap, a signature and a budget. A thread uses a machine again, so every field is
+/// dealt with in [`hand_on`](Self::hand_on).
 pub struct Machine<'h> {
     pub(crate) store: Store<'h>,
     budget: budget::Budget,
@@ -64,6 +66,8 @@ pub struct Machine<'h> {
     pub(crate) stepwise: bool,
     caches: memo::Caches<'h>,
     memberships: memberships::Work,
+    /// Whether the reduction is only to find out if a term is in normal form, and so calls no hook.
+    pub(crate) is_probe: bool,
 }
 
 impl<'h> Deref for Machine<'h> {
@@ -94,6 +98,23 @@ impl<'h> Machine<'h> {
             stepwise: false,
             caches: memo::Caches::default(),
             memberships: memberships::Work::default(),
+            is_probe: false,
         }
+    }
+
+    /// Forgets all about a reduction that has succeeded, and all that it has borrowed but the
+    /// setting and the signature. Returns whether the machine is worth using again.
+    #[inline]
+    fn hand_on(&mut self) -> bool {
+        if self.store.is_overgrown() {
+            return false;
+        }
+        self.release_constants();
+        self.release_caches();
+        let Self { store, budget: _, setting: _, scratch, engine: _, constants: _, stepwise, caches: _, is_probe } = self;
+        scratch.clear();
+        *stepwise = false;
+        *is_probe = false;
+        store.hand_on()
     }
 }

@@ -4,10 +4,10 @@ use smallvec::SmallVec;
 use trim_core::error::Error;
 use trim_core::literal::Literal;
 use trim_core::signature::OpId;
-use trim_core::term::{Node, Piece, flatten};
+use trim_core::term::{Node, Piece};
 
 use super::Machine;
-use crate::heap::{Ref, Val, constant_tag, tower_word};
+use crate::heap::{Ref, Val};
 use crate::store::Exporter;
 
 /// Rebuilds a term in the heap from its pieces, until the machine halts.
@@ -36,14 +36,7 @@ impl<'h> Importer<'h> {
                 self.stack.truncate(base);
                 term
             }
-            Piece::Leaf(Node::Constant(op)) => machine.unevaluated(op, &mut []),
-            Piece::Leaf(Node::Tower(op, height)) => {
-                let base = machine.signature.layout(op).tower_base;
-                let base = base.expect("the operator of a tower has a base");
-                Val::immediate(tower_word(constant_tag(base.0), height))
-            }
-            Piece::Leaf(Node::Literal(literal)) => machine.literal(&literal),
-            Piece::Leaf(node @ Node::Apply(_)) => machine.import(&node),
+            Piece::Leaf(node) => machine.import(&node),
         };
         self.stack.push(term);
     }
@@ -60,13 +53,6 @@ impl<'h> Importer<'h> {
 }
 
 impl<'h> Machine<'h> {
-    /// A term in the heap, ready to be evaluated; no term if a limit is reached.
-    pub fn import(&mut self, node: &Node) -> Val<'h> {
-        let mut importer = Importer::default();
-        flatten(node, |piece| importer.receive(self, piece));
-        importer.finish(self)
-    }
-
     /// [`import`](Self::import) for a term in pieces.
     pub(crate) fn import_pieces(&mut self, pieces: impl Iterator<Item = Piece>) -> Val<'h> {
         let mut importer = Importer::default();

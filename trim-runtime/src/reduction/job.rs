@@ -1,8 +1,10 @@
 //! One reduction from start to end: choosing the engine, running it, and handing the result on.
 
+use std::sync::Arc;
+
 use super::module::Module;
+use super::probe::probe;
 use crate::heap::Val;
-use crate::interpreter;
 use crate::limits::Limits;
 use crate::machine::{Machine, MemoTable, Setting};
 use crate::stack_machine;
@@ -10,7 +12,7 @@ use crate::strategy::{Rules, Step, Stepwise, Strategy, Stuck, Tactic, all_matche
 use trim_code::automaton::Priority;
 use trim_code::rule::Equation;
 use trim_core::error::Error;
-use trim_core::term::{ByteReader, Node};
+use trim_core::term::{Application, ByteReader, Node};
 
 /// How to reduce.
 #[derive(Clone, Debug, Default)]
@@ -52,6 +54,8 @@ pub struct Job<'a> {
     pub profile: bool,
     /// Whether to explain stuck subterms.
     pub explain: bool,
+    /// Large parts of the subject that could stay in the heap, if they are in normal form.
+    doubtful: Vec<Arc<Application>>,
 }
 
 /// A finished reduction, still in its machine.
@@ -76,6 +80,7 @@ impl<'a> Job<'a> {
             observer: None,
             profile: false,
             explain: false,
+            doubtful: Vec::new(),
         }
     }
 
@@ -91,13 +96,13 @@ impl<'a> Job<'a> {
         } else {
             &module.home
         };
-        Setting {
+        let setting = Setting {
             module,
             signature,
             limits: &options.limits,
             memo: self.memo,
-        }
-        .run(|machine| {
+        };
+        let result = setting.run(|machine| {
             let outcome = self.reduce(machine, subject)?;
             if signature.has_memberships() {
                 machine.true_sort(outcome.term.r());
@@ -105,27 +110,28 @@ impl<'a> Job<'a> {
             machine.check()?;
             machine.save_memo();
             let result = then(machine, &outcome);
-            if cfg!(feature = "checked-heap") {
-                machine.release(outcome.term);
-                machine.release_constants();
-                assert_eq!(
-                    machine.leaked_cells(),
-                    0,
-                    "a reduction releases every term but its result"
-                );
-            }
+            release_result(machine, outcome.term);
             Ok(result)
-        })
+        })?;
+        for term in &self.doubtful {
+            probe(module, &options.limits, term);
+        }
+        Ok(result)
+    }
+
+    /// Whether the reduction runs native code or the interpreter, which is then at hand.
+    #[inline]
+    fn runs_lowered_code(&self, machine: &mut Machine<'_>) -> bool {
+        // Lowered code has the module's own strategies built in.
+        let options = self.options;
+        let may = !machine.stepwise && !options.stack_machine && options.strategy == Strategy::Innermost;
+        may && self.module.start_lowered_code(machine)
     }
 
     /// Runs native code, the interpreter or the stack machine: the first that the module has.
     fn normalize<'h>(&self, machine: &mut Machine<'h>, term: Val<'h>) -> Result<Val<'h>, Error> {
-        // Lowered code has the module's own strategies built in.
-        if !self.options.stack_machine && self.options.strategy == Strategy::Innermost {
-            machine.engine = self.module.bytecode().map(interpreter::engine);
-            if self.module.has_native_code() || machine.engine.is_some() {
-                return Ok(machine.force(term));
-            }
+        if self.runs_lowered_code(machine) {
+            return Ok(machine.force(term));
         }
         let executable = self.module.executable();
         let module = machine.setting.module;
@@ -151,6 +157,11 @@ impl<'a> Job<'a> {
             || self.profile
             || self.explain;
         let term = match subject {
+            Subject::Node(node) if self.runs_lowered_code(machine) => {
+                let imported = machine.import_subject(node);
+                self.doubtful = imported.doubtful;
+                imported.term
+            }
             Subject::Node(node) => machine.import(node),
             Subject::Bytes(bytes) => machine.import_pieces(ByteReader(bytes)),
         };
@@ -179,6 +190,19 @@ impl<'a> Job<'a> {
             counts: findings.counts,
             stuck: findings.stuck,
         })
+    }
+}
+
+/// Releases the result of a reduction, unless the whole heap is about to go.
+#[inline]
+fn release_result<'h>(machine: &mut Machine<'h>, result: Val<'h>) {
+    if cfg!(feature = "checked-heap") {
+        machine.release(result);
+        machine.release_constants();
+        let leaked = machine.leaked_cells();
+        assert_eq!(leaked, 0, "a reduction releases every term but its result");
+    } else if !machine.is_overgrown() {
+        machine.release(result);
     }
 }
 

@@ -3,5 +3,6 @@
 
 pub mod job;
 pub mod module;
+mod probe;
 pub(crate) mod reducer;
 pub mod report;

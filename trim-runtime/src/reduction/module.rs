@@ -11,10 +11,10 @@ use trim_core::signature::Signature;
 use trim_core::term::Home;
 
 use crate::heap::on_side_stack;
-use crate::interpreter::{Bytecode, flatten};
+use crate::interpreter::{self, Bytecode, flatten};
 pub use crate::machine::Hook;
-use crate::machine::{Entry, Linked};
 use crate::stack_machine::{Executable, Nested};
+use crate::machine::{Entry, Linked, Machine};
 
 /// The compiler's way from a module to its lowered form; none for TRIM code that does not lift.
 pub type Lowering = fn(&Module) -> Option<Checked>;
@@ -102,8 +102,17 @@ impl Module {
         })
     }
 
-    pub(crate) fn has_native_code(&self) -> bool {
-        !self.entries.is_empty()
+    /// Lets a machine of this module run its native code, or else its bytecode. Returns whether
+    /// there is either.
+    #[inline]
+    pub(crate) fn start_lowered_code(&self, machine: &mut Machine<'_>) -> bool {
+        if !self.entries.is_empty() {
+            return true;
+        }
+        if machine.engine.is_none() {
+            machine.engine = self.bytecode().map(interpreter::engine);
+        }
+        machine.engine.is_some()
     }
 
     pub(crate) fn bytecode(&self) -> Option<&Arc<Bytecode>> {

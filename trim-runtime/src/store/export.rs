@@ -81,9 +81,7 @@ impl<'a, 'h, E, F: FnMut(usize) -> Result<(), E>> Exporter<'a, 'h, F> {
         let mut term: Seen<'a, 'h> = self.store.see(root);
         loop {
             let address = term.shared_address();
-            let mut copy = address
-                .and_then(|address| self.copies.get(&address))
-                .cloned();
+            let mut copy = address.and_then(|address| self.known(address));
             match copy.is_none().then(|| term.head()) {
                 Some(Head::Op(op, len @ 1..)) => {
                     self.charge(APPLICATION_BYTES + len.saturating_mul(size_of::<Node>()))?;
@@ -110,6 +108,13 @@ impl<'a, 'h, E, F: FnMut(usize) -> Result<(), E>> Exporter<'a, 'h, F> {
                 copy = Some(self.application(finished)?);
             };
         }
+    }
+
+    /// The copy of a shared cell that has been made before, or the term that the cell is a copy of.
+    #[inline]
+    fn known(&self, address: usize) -> Option<Node> {
+        let copy = self.copies.get(&address).cloned();
+        copy.or_else(|| self.store.residents.original_of(address))
     }
 
     #[inline]

@@ -23,6 +23,20 @@ pub(super) struct Names {
 }
 
 impl Names {
+    /// About the bytes that the table takes.
+    pub(super) fn bytes(&self) -> usize {
+        self.listed.len() * 4 * size_of::<Literal>()
+    }
+
+    #[inline]
+    pub(super) fn clear(&mut self) {
+        if !self.listed.is_empty() {
+            self.listed.clear();
+            self.positions.clear();
+            self.positions.shrink_to(64);
+        }
+    }
+
     fn position(&mut self, name: &Literal) -> usize {
         *self.positions.entry(name.clone()).or_insert_with(|| {
             self.listed.push(name.clone());

@@ -5,6 +5,7 @@ mod inspect;
 mod kinds;
 mod literals;
 mod order;
+mod residents;
 mod sorts;
 mod tags;
 pub mod words;
@@ -16,8 +17,11 @@ pub use inspect::Seen;
 pub(crate) use kinds::constituents;
 pub(crate) use tags::Certainty;
 
-use crate::heap::{Heap, Val};
+use crate::heap::{FIRST_CHUNK, Heap, Val};
 use trim_core::signature::{OpId, Signature};
+
+/// The bytes that a heap with residents may hold beyond a multiple of theirs.
+const SLACK: usize = 4 << 20;
 
 /// The terms of one reduction.
 pub struct Store<'h> {
@@ -28,6 +32,7 @@ pub struct Store<'h> {
     true_sorts: sorts::TrueSorts,
     /// Room for the entries of a collection that is being built, kept to save allocating it.
     pub(crate) entries: Vec<Val<'h>>,
+    pub(crate) residents: residents::Residents<'h>,
     /// An operator whose collection has outgrown what can be stored, so that the reduction must fail.
     pub(crate) overflow: Option<OpId>,
 }
@@ -41,8 +46,37 @@ impl<'h> Store<'h> {
             least_sorts: sorts::LeastSorts::default(),
             true_sorts: sorts::TrueSorts::default(),
             entries: Vec::new(),
+            residents: residents::Residents::default(),
             overflow: None,
         }
+    }
+
+    /// Whether the heap has grown so far beyond its residents that a new one is better than
+    /// releasing what it holds.
+    #[inline]
+    pub(crate) fn is_overgrown(&self) -> bool {
+        let room = if self.residents.is_empty() {
+            2 * FIRST_CHUNK
+        } else {
+            SLACK + 4 * self.residents.bytes()
+        };
+        self.heap.held_bytes().saturating_add(self.names.bytes()) > room
+    }
+
+    /// Makes the store ready for another reduction. Returns whether that has worked: a Rust value
+    /// that was abandoned is only dropped with its heap.
+    #[inline]
+    pub(crate) fn hand_on(&mut self) -> bool {
+        let Self { heap, signature: _, names, least_sorts: _, entries, residents, overflow } = self;
+        entries.clear();
+        *overflow = None;
+        residents.sweep(heap);
+        heap.hand_on();
+        if !residents.is_empty() {
+            return true;
+        }
+        names.clear();
+        !heap.has_boxed_values()
     }
 
     #[cold]

@@ -36,6 +36,9 @@ fn try_call<'h>(
     let Some(function) = module.hooks.get(usize::from(hook)) else {
         return Ok(None);
     };
+    if machine.is_probe {
+        return Err(failure(signature, op, "may apply"));
+    }
     if machine.poll(op, 0) {
         return Ok(None);
     }

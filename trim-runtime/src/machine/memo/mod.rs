@@ -246,13 +246,27 @@ impl<'h> Machine<'h> {
         value
     }
 
-    /// The cells still in use once the caches are emptied: zero, if every term has been released.
-    pub(crate) fn leaked_cells(&mut self) -> usize {
+    /// Forgets what this reduction has remembered.
+    #[inline]
+    pub(super) fn release_caches(&mut self) {
+        if self.caches.memo.is_some() || !self.caches.constants.is_empty() {
+            self.empty_caches();
+        }
+    }
+
+    #[cold]
+    fn empty_caches(&mut self) {
         let Caches { memo, constants } = std::mem::take(&mut self.caches);
         let tables = memo.into_iter().flat_map(|memo| memo.tables).flatten();
         for term in tables.flat_map(Table::into_terms).chain(constants) {
             self.release(term);
         }
+    }
+
+    /// The cells still in use once the caches are emptied: zero, if every term has been released.
+    pub(crate) fn leaked_cells(&mut self) -> usize {
+        self.release_caches();
+        self.store.residents.clear(&mut self.store.heap);
         self.live_cells()
     }
 }
