@@ -1,11 +1,13 @@
 //! Tests of the macros and of what they generate, as a user's crate sees them.
 #![forbid(unsafe_code)]
 
+mod effects;
 mod generated;
 mod hooks;
 mod limits;
 mod names;
 mod reduce;
+mod residents;
 mod storage;
 mod strategies;
 mod tables;

@@ -20,10 +20,11 @@ pub mod store;
 pub mod strategy;
 
 pub use limits::Cancel;
+pub use machine::with_context;
 pub use num_bigint::{BigInt, BigUint};
 pub use num_rational::BigRational;
 pub use reduction::reducer::{Profile, Reducer, Run};
-pub use strategy::{Mismatch, Rules, Step, Strategy, Stuck, Tactic};
+pub use strategy::{HookMiss, Mismatch, Rules, Step, Strategy, Stuck, Tactic};
 pub use trim_code::automaton::Priority;
 pub use trim_code::rule::Equation;
 pub use trim_core::error::{Error, ErrorKind};

@@ -6,11 +6,11 @@
 
 use std::hash::{BuildHasher, Hash};
 
-use proc_macro2::{Ident, Literal, Span, TokenStream, TokenTree};
+use proc_macro2::{Group, Ident, Literal, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::modules::{Database, RustItem};
+use crate::modules::{ContextAccess, Database, RustItem};
 use crate::source::FileId;
 
 /// A short name that is the same in every build.
@@ -51,7 +51,12 @@ impl Linkage {
         }
         Some(quote! {
             #[doc(hidden)]
+            // The glue stands at the user's tokens, so lints take it for the user's code.
+            #[allow(clippy::all, clippy::pedantic, clippy::restriction, clippy::nursery)]
+            #[allow(private_interfaces, unreachable_pub, unused_qualifications)]
             pub mod __rust {
+                #[allow(unused_imports)]
+                use super::__runtime::compiled::hooks as __hooks;
                 // Only the user's paths can tell whether they need this.
                 #[allow(unused_imports)]
                 use super::super::*;
@@ -70,11 +75,11 @@ impl Linkage {
             let message = format!("`{}` is not a Rust path or type", item.path);
             return quote::quote_spanned!(span=> ::core::compile_error!(#message););
         };
-        if let Some(types) = &item.signature {
-            function(database, name, &path, types)
-        } else {
-            quote!(pub type #name = #path;)
-        }
+        let Some(types) = &item.signature else {
+            return sort_type(name, &path, span);
+        };
+        let function = Function { database, path: &path, types, context: item.context, span };
+        function.glue(name)
     }
 }
 
@@ -85,7 +90,7 @@ fn glue_name(database: &Database, item: usize) -> Ident {
     match &item.signature {
         Some(types) => {
             let are_foreign: Vec<bool> = types.iter().map(Option::is_some).collect();
-            format_ident!("call_{}", digest((&item.path, file, line, are_foreign)))
+            format_ident!("call_{}", digest((&item.path, file, line, are_foreign, item.context)))
         }
         None => format_ident!("Type{}", digest((&item.path, file, line))),
     }
@@ -108,50 +113,93 @@ fn from_inside(path: TokenStream) -> TokenStream {
     }
 }
 
-/// A function that converts the arguments, calls `path`, and converts the result. It declines if an
-/// argument is no value of its type. `types` has the Rust type, if any, of each argument and then
-/// of the result.
-fn function(
-    database: &Database,
-    name: &Ident,
-    path: &TokenStream,
-    types: &[Option<usize>],
-) -> TokenStream {
-    let (result, args) = types.split_last().expect("an operator has a result sort");
-    let names: Vec<Ident> = (0..args.len())
-        .map(|place| format_ident!("__arg{place}"))
-        .collect();
-    let values = args.iter().enumerate().map(|(place, arg)| {
-        let place = Literal::usize_unsuffixed(place);
-        if let Some(item) = *arg {
-            let foreign = glue_name(database, item);
-            quote!(__args[#place].downcast_ref::<#foreign>())
-        } else {
-            quote!(super::__runtime::term::FromTerm::from_term(&__args[#place]))
-        }
-    });
-    let outcome = if let Some(item) = *result {
-        let foreign = glue_name(database, item);
-        quote!(super::__runtime::compiled::foreign_result::<#foreign, _>(__result, __sort))
-    } else {
-        quote!(super::__runtime::term::HookTerm::into_term(
-            __result,
-            __signature
-        ))
-    };
+/// An alias of the type `path`, and a function of the same name that makes a term's value of one.
+fn sort_type(name: &Ident, path: &TokenStream, span: Span) -> TokenStream {
+    let erase = at(span, quote!(<#name as __hooks::RustSort>::erase));
     quote! {
-        pub fn #name(
-            __signature: &super::__runtime::signature::Signature,
-            __sort: ::core::primitive::u16,
-            __args: &[super::__runtime::Term],
-        ) -> super::__runtime::compiled::HookOutcome {
-            #(
-                let ::core::option::Option::Some(#names) = #values else {
-                    return ::core::result::Result::Ok(::core::option::Option::None);
-                };
-            )*
-            let __result = #path(#(#names),*);
-            #outcome
+        pub type #name = #path;
+
+        pub fn #name(value: #name) -> ::std::boxed::Box<dyn __hooks::ForeignValue> {
+            #erase(value)
+        }
+    }
+}
+
+/// `tokens`, all at `span`. An error in them then points there, and not at the whole macro.
+fn at(span: Span, tokens: TokenStream) -> TokenStream {
+    let moved = |token| {
+        let mut token = match token {
+            TokenTree::Group(group) => Group::new(group.delimiter(), at(span, group.stream())).into(),
+            other => other,
+        };
+        token.set_span(span);
+        token
+    };
+    tokens.into_iter().map(moved).collect()
+}
+
+/// The glue of one Rust function.
+struct Function<'a> {
+    database: &'a Database,
+    path: &'a TokenStream,
+    /// The Rust type, if any, of each argument and then of the result.
+    types: &'a [Option<usize>],
+    context: Option<ContextAccess>,
+    span: Span,
+}
+
+impl Function<'_> {
+    /// A function that converts the arguments, calls the user's, and converts the result.
+    fn glue(&self, name: &Ident) -> TokenStream {
+        let (&result, args) = self.types.split_last().expect("an operator has a result sort");
+        let mut parameters = Vec::new();
+        let mut body = TokenStream::new();
+        for (place, &foreign) in args.iter().enumerate() {
+            let parameter = format_ident!("__arg{place}");
+            body.extend(self.argument(&parameter, place, foreign));
+            parameters.push(parameter);
+        }
+        body.extend(quote!(__hooks::proceed(__call.is_rehearsal)?;));
+        if let Some(access) = self.context {
+            let context = match access {
+                ContextAccess::Shared => quote!(SharedContext),
+                ContextAccess::Exclusive => quote!(ExclusiveContext),
+            };
+            body.extend(quote!(let __context = <_ as __hooks::#context>::read(__call.context)?;));
+            parameters.insert(0, format_ident!("__context"));
+        }
+        body.extend(quote!(let __result = __function(#(#parameters),*);));
+        body.extend(self.result(result));
+        // As a pointer, a function with too few or too many parameters is a plain mismatch.
+        let places = parameters.iter().map(|_| quote!(_));
+        let pointer = at(self.span, quote!(let __function: fn(#(#places),*) -> _ =));
+        let header = at(self.span, quote!((__call: __hooks::HookCall<'_>) -> __hooks::HookOutcome));
+        let (path, body) = (self.path, at(self.span, body));
+        quote!(pub fn #name #header { #pointer #path; #body })
+    }
+
+    fn argument(&self, parameter: &Ident, place: usize, foreign: Option<usize>) -> TokenStream {
+        let place = Literal::usize_unsuffixed(place);
+        let term = quote!(__call.args[#place]);
+        let Some(item) = foreign else {
+            return quote! {
+                let mut __held = ::core::option::Option::None;
+                let __value = <_ as __hooks::HookArgument<'_, _>>::read(&#term, &mut __held);
+                let #parameter = __hooks::fitting(__value, #place)?;
+            };
+        };
+        let foreign = glue_name(self.database, item);
+        quote!(let #parameter = __hooks::fitting(#term.downcast_ref::<#foreign>(), #place)?;)
+    }
+
+    fn result(&self, foreign: Option<usize>) -> TokenStream {
+        let Some(item) = foreign else {
+            return quote!(__hooks::outcome(<_ as __hooks::HookTerm>::into_term(__result, __call.signature)));
+        };
+        let foreign = glue_name(self.database, item);
+        quote! {
+            let __value = __hooks::outcome(<_ as __hooks::HookResult<#foreign, _>>::into_result(__result))?;
+            ::core::result::Result::Ok(__hooks::foreign_node(#foreign(__value), __call.result_sort))
         }
     }
 }

@@ -122,9 +122,9 @@ impl Literal {
     }
 
     /// A Rust value of a sort that its type backs.
-    pub fn foreign(value: impl ForeignValue, sort: SortId) -> Self {
+    pub fn foreign(value: Box<dyn ForeignValue>, sort: SortId) -> Self {
         Self::Foreign(Arc::new(Foreign {
-            value: Box::new(value),
+            value,
             sort,
         }))
     }

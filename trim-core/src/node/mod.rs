@@ -17,7 +17,8 @@ pub use bytes::{ByteReader, ByteWriter};
 pub use order::compare;
 pub(crate) use order::{compare_by, compare_heads};
 pub use pieces::{KeptTable, NodeBuilder, Piece, flatten, flatten_among};
-pub use traits::{History, Nature, Traits};
+use traits::Traits;
+pub use traits::{History, Nature};
 pub(crate) use view::retract_ends;
 pub use view::{Head, View};
 

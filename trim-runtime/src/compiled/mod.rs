@@ -2,7 +2,7 @@
 //!
 //! Sorts and operators come as plain numbers. The compiler wrote them, so they are in range.
 
-mod foreign;
+pub mod hooks;
 pub mod native;
 pub mod tables;
 mod typed;
@@ -16,7 +16,6 @@ use trim_core::parser::parse_text;
 use trim_core::signature::{OpId, Signature, SortId, retract_sorts};
 use trim_core::term::{Args, ByteReader, Home, Input, IntoLiteral, Node, Term, View};
 
-pub use self::foreign::{HookOutcome, HookResult, foreign_result};
 use self::tables::Tables;
 pub use self::views::{arguments, items, literal_value, top};
 use crate::limits::Limits;
@@ -164,8 +163,8 @@ impl Compiled {
     }
 
     /// A Rust value of a sort that its type backs.
-    pub fn foreign(&'static self, value: impl ForeignValue, sort: u16) -> Term {
-        self.wrap(foreign::foreign_node(value, sort))
+    pub fn foreign(&'static self, value: Box<dyn ForeignValue>, sort: u16) -> Term {
+        self.wrap(hooks::foreign_node(value, sort))
     }
 
     /// `term` as a value of `sort` for a Rust function; none if it has another sort.

@@ -243,16 +243,17 @@ macro_rules! __literals {
     )*};
 }
 
-/// The conversions of a sort that a Rust type backs.
+/// The conversions of a sort that a Rust type backs. `$erase` is the one function that needs the
+/// type's traits, so that a missing one is reported once.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __foreign {
-    ($name:ident, $sort:literal, $type:ty) => {
+    ($name:ident, $sort:literal, $type:ty, $erase:path) => {
         impl $name {
             /// The term that holds `value`.
             pub fn new(value: impl ::core::convert::Into<$type>) -> Self {
                 Self {
-                    term: __MODULE.foreign(::core::convert::Into::<$type>::into(value), $sort),
+                    term: __MODULE.foreign($erase(::core::convert::Into::into(value)), $sort),
                 }
             }
 

@@ -33,6 +33,9 @@ use word::Header;
 pub(crate) use word::reserved;
 pub use word::{Ref, Val, cell_tag, constant_tag, int_word, rarely, tower_word};
 
+/// Whether each cell is an allocation of its own, and a heap serves one reduction.
+pub const IS_CHECKED: bool = cfg!(feature = "checked-heap");
+
 /// Invariant in `'h`, and neither `Send` nor `Sync`.
 type Brand<'h> = PhantomData<*mut &'h ()>;
 

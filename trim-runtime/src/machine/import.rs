@@ -214,7 +214,13 @@ impl<'h> Machine<'h> {
     /// [`import`](Self::import) with residents, for a machine that runs lowered code.
     #[inline]
     pub(crate) fn import_subject(&mut self, node: &Node) -> Imported<'h> {
-        Importer::default().run(self, node, Prospect::Open { reducible: 0 })
+        // A cell keeps its true sort, which a hook could make depend on the caller's context.
+        let prospect = if self.signature.has_memberships() && !self.setting.module.hooks.is_empty() {
+            Prospect::Passing
+        } else {
+            Prospect::Open { reducible: 0 }
+        };
+        Importer::default().run(self, node, prospect)
     }
 
     #[inline]

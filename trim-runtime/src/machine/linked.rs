@@ -8,17 +8,14 @@ use trim_code::instruction::Program;
 use trim_code::lift::lift;
 use trim_code::listing::read_listings;
 use trim_core::error::Error;
-use trim_core::signature::{OpId, Signature};
-use trim_core::term::{Home, HookError, Node, Term};
+use trim_core::signature::OpId;
+use trim_core::term::Home;
 
-use super::Machine;
+use super::{Hook, Machine};
 use crate::heap::{Val, on_side_stack};
 
 /// The native code of one operator. It takes a term of it whose strict arguments are evaluated.
 pub type Entry = for<'h> fn(&mut Machine<'h>, Val<'h>) -> Val<'h>;
-
-/// The Rust function behind an operator, given its result sort. It returns no term to decline.
-pub type Hook = fn(&Signature, u16, &[Term]) -> Result<Option<Node>, HookError>;
 
 /// What runs a module's lowered code in place of native code.
 pub(crate) trait Engine {

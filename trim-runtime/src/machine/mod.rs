@@ -30,7 +30,10 @@ pub(crate) use crate::collection::items;
 pub use arithmetic::{float_binary, float_test, float_unary, quick};
 pub use builtin::Collected;
 pub(crate) use linked::{Engine, Reference};
-pub use linked::{Entry, Hook, Linked};
+pub use builtin::context::{Context, with_context};
+pub(crate) use builtin::hook::Hooks;
+pub use builtin::hook::{Hook, HookCall, HookOutcome, NoValue};
+pub use linked::{Entry, Linked};
 pub use memo::MemoTable;
 pub use operations::Offered;
 
@@ -66,8 +69,7 @@ pub struct Machine<'h> {
     pub(crate) stepwise: bool,
     caches: memo::Caches<'h>,
     memberships: memberships::Work,
-    /// Whether the reduction is only to find out if a term is in normal form, and so calls no hook.
-    pub(crate) is_probe: bool,
+    pub(crate) hooks: Hooks,
 }
 
 impl<'h> Deref for Machine<'h> {
@@ -98,7 +100,7 @@ impl<'h> Machine<'h> {
             stepwise: false,
             caches: memo::Caches::default(),
             memberships: memberships::Work::default(),
-            is_probe: false,
+            hooks: Hooks::All,
         }
     }
 
@@ -111,10 +113,11 @@ impl<'h> Machine<'h> {
         }
         self.release_constants();
         self.release_caches();
-        let Self { store, budget: _, setting: _, scratch, engine: _, constants: _, stepwise, caches: _, is_probe } = self;
+        let Self { store, budget: _, setting: _, scratch, engine: _, constants: _, stepwise, caches: _, memberships, hooks } = self;
         scratch.clear();
         *stepwise = false;
-        *is_probe = false;
+        *memberships = memberships::Work::default();
+        *hooks = Hooks::All;
         store.hand_on()
     }
 }

@@ -7,7 +7,7 @@ use trim_core::term::{Application, History, Node};
 
 use super::module::Module;
 use crate::limits::{Allowance, Limits};
-use crate::machine::Setting;
+use crate::machine::{Hooks, Setting};
 
 /// Records in `term` whether reducing it takes a rewrite, if that can be told within `limits`. It
 /// stops at the first one, and calls no hook.
@@ -28,7 +28,7 @@ pub(super) fn probe(module: &Module, limits: &Limits, term: &Arc<Application>) {
     };
     let node = Node::Apply(Arc::clone(term));
     let verdict = setting.run_apart(&mut |machine| {
-        machine.is_probe = true;
+        machine.hooks = Hooks::Forbidden;
         module.start_lowered_code(machine);
         let copy = machine.import(&node);
         let _normal_form = machine.force(copy);

@@ -143,6 +143,12 @@ impl Reducer {
         Ok(self.perform(&term, Inquiry::None)?.run)
     }
 
+    /// Reduces a term, and lends `context` to the Rust functions of the operators that have the
+    /// attribute `context`.
+    pub fn reduce_with<C: std::any::Any>(&self, term: impl Input, context: &mut C) -> Result<Run, Error> {
+        crate::with_context(context, || self.reduce(term))
+    }
+
     /// Reduces a term step by step, and calls `observer` for each rewrite.
     pub fn trace(&self, term: impl Input, mut observer: impl FnMut(&Step)) -> Result<Run, Error> {
         Ok(self.perform(&term, Inquiry::Trace(&mut observer))?.run)

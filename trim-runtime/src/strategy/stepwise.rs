@@ -9,7 +9,7 @@ use trim_core::term::Node;
 use super::walker::Walker;
 use super::{Rules, Step, Strategy, Stuck, Tactic};
 use crate::heap::Val;
-use crate::machine::Machine;
+use crate::machine::{Hooks, Machine};
 
 /// A reduction that goes step by step, and what is to be found out about it.
 pub(crate) struct Stepwise<'a> {
@@ -63,6 +63,7 @@ impl Stepwise<'_> {
         }
         // An explanation reduces conditions again, which is no part of the reduction.
         walker.observer = None;
+        walker.machine.hooks = Hooks::Pure;
         if self.explain {
             findings.stuck = walker.explain(findings.term.r())?;
         }

@@ -9,6 +9,7 @@ use trim_core::signature::{Expr, OpId};
 use trim_core::term::Term;
 
 use super::condition::{Bindings, Refutation};
+use super::HookMiss;
 use super::needs::Clash;
 use super::trace::position_name;
 use super::walker::{Walker, subterm};
@@ -63,6 +64,8 @@ pub struct Stuck {
     pub term: Term,
     /// Each equation of its operator, with the reason why it does not apply.
     pub reasons: Vec<(Equation, Mismatch)>,
+    /// Why the Rust function of its operator gives no value, if there is one.
+    pub hook: Option<HookMiss>,
 }
 
 impl fmt::Display for Mismatch {
@@ -138,6 +141,8 @@ impl fmt::Display for Stuck {
                 inner.sort(),
                 term.sort()
             )?;
+        } else if let Some(miss) = &self.hook {
+            write!(f, "\n  {miss}")?;
         } else if self.reasons.is_empty() {
             write!(
                 f,
@@ -190,8 +195,10 @@ impl<'h> Walker<'_, 'h> {
             let equation = self.book.rules[rule].equation.clone();
             reasons.push((equation, self.mismatch(rule, term)?));
         }
+        let term = self.export(term)?;
         Ok(Stuck {
-            term: self.export(term)?,
+            hook: HookMiss::of(self.machine.setting.module, op, &term),
+            term,
             reasons,
         })
     }

@@ -63,7 +63,7 @@ impl<'a> Api<'a> {
         let foreign = self.database.symbols[self.scope.sort_key(sort)].rust;
         let foreign = foreign.map(|item| {
             let path = Linkage::path(self.database, item);
-            quote!(__runtime::__foreign!(#name, #index, #path);)
+            quote!(__runtime::__foreign!(#name, #index, #path, #path);)
         });
         quote! {
             __runtime::__sort_type!(#doc, #name, #index, [#(#supersorts),*]);

@@ -2,12 +2,66 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use smallvec::SmallVec;
 use trim_core::error::{Error, ErrorKind, panic_message};
 use trim_core::signature::{OpId, Signature};
-use trim_core::term::{Node, Term, View};
+use trim_core::term::{HookError, Node, Term, View};
 
+use super::context::Context;
 use crate::heap::Val;
 use crate::machine::Machine;
+
+/// The glue of the Rust function behind an operator.
+pub type Hook = fn(HookCall<'_>) -> HookOutcome;
+
+/// The term that a Rust function gives.
+pub type HookOutcome = Result<Node, NoValue>;
+
+/// What the glue of a Rust function is given.
+pub struct HookCall<'a> {
+    /// The signature of the module that is running.
+    pub signature: &'a Signature,
+    /// The operator's result sort.
+    pub result_sort: u16,
+    /// Its arguments.
+    pub args: &'a [Term],
+    /// The caller's state.
+    pub context: Option<Context<'a>>,
+    /// Whether only to see if the arguments fit, and then to decline.
+    pub is_rehearsal: bool,
+}
+
+/// Why a Rust function gives no term.
+pub enum NoValue {
+    /// It has returned `None`.
+    Declined,
+    /// An argument is no value of its parameter's type, so it was not called.
+    Unfit {
+        /// Which one, from 0.
+        place: usize,
+        /// The name of the type.
+        wanted: &'static str,
+    },
+    /// The reduction has no context of the type that it takes.
+    NoContext {
+        /// The name of that type.
+        wanted: &'static str,
+        /// The name of the type of the reduction's context, if it has one.
+        given: Option<&'static str>,
+    },
+    /// It has returned an error.
+    Failed(HookError),
+}
+
+/// Which Rust functions a machine calls.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Hooks {
+    All,
+    /// The impure ones decline, since the machine is only going over a finished reduction.
+    Pure,
+    /// Coming to one is an error.
+    Forbidden,
+}
 
 /// The value that the function with index `hook` gives to `op(args)`, if any.
 pub(super) fn call<'h>(
@@ -36,37 +90,51 @@ fn try_call<'h>(
     let Some(function) = module.hooks.get(usize::from(hook)) else {
         return Ok(None);
     };
-    if machine.is_probe {
-        return Err(failure(signature, op, "may apply"));
+    match machine.hooks {
+        Hooks::Pure if signature.op(op).impure => return Ok(None),
+        Hooks::Forbidden => return Err(failure(signature, op, "may not be called here")),
+        Hooks::All | Hooks::Pure => {}
     }
     if machine.poll(op, 0) {
         return Ok(None);
     }
     let args = export_arguments(machine, args)?;
-    let result_sort = signature.op(op).ranks[0].result.0;
-    let run = || {
-        catch_unwind(AssertUnwindSafe(|| {
-            function(&module.home, result_sort, &args)
-        }))
+    let run = |context: Option<Context<'_>>| {
+        function(HookCall {
+            signature: &module.home,
+            result_sort: signature.op(op).ranks[0].result.0,
+            args: &args,
+            context,
+            is_rehearsal: false,
+        })
     };
-    match machine.budget.lend(&mut machine.store.heap, run) {
-        Ok(Ok(Ok(Some(result)))) => check_sort(signature, op, &args, result).map(Some),
-        Ok(Ok(Ok(None))) => Ok(None),
-        Ok(Ok(Err(cause))) => {
+    let guarded = || catch_unwind(AssertUnwindSafe(|| Context::take(run)));
+    let ending = machine.budget.lend(&mut machine.store.heap, guarded);
+    let ending = ending.map_err(|overrun| machine.limit_error(op, overrun))?;
+    let outcome = ending.map_err(|panic| {
+        failure(signature, op, &format!("panicked: {}", panic_message(&*panic)))
+    })?;
+    match outcome {
+        Ok(result) => check_sort(signature, op, &args, result).map(Some),
+        Err(NoValue::Declined | NoValue::Unfit { .. }) => Ok(None),
+        Err(NoValue::NoContext { wanted, given }) => Err(failure(signature, op, &no_context(wanted, given))),
+        Err(NoValue::Failed(cause)) => {
             Err(failure(signature, op, &format!("failed: {cause}")).caused_by(cause))
         }
-        Ok(Err(panic)) => Err(failure(
-            signature,
-            op,
-            &format!("panicked: {}", panic_message(&*panic)),
-        )),
-        Err(overrun) => Err(machine.limit_error(op, overrun)),
     }
 }
 
-fn export_arguments<'h>(machine: &Machine<'h>, args: &[Val<'h>]) -> Result<Vec<Term>, Error> {
+fn no_context(wanted: &str, given: Option<&str>) -> String {
+    let had = match given {
+        Some(given) => format!("one of type `{given}`"),
+        None => "none; lend it one with `Reducer::reduce_with` or `trim::with_context`".into(),
+    };
+    format!("takes a context of type `{wanted}`, but the reduction has {had}")
+}
+
+fn export_arguments<'h>(machine: &Machine<'h>, args: &[Val<'h>]) -> Result<SmallVec<[Term; 3]>, Error> {
     let mut exporter = machine.exporter();
-    let mut terms = Vec::with_capacity(args.len());
+    let mut terms = SmallVec::new();
     for arg in args {
         let node = exporter.export(arg.r())?;
         terms.push(Term::from_node(machine.setting.module.home.clone(), node));
@@ -75,7 +143,7 @@ fn export_arguments<'h>(machine: &Machine<'h>, args: &[Val<'h>]) -> Result<Vec<T
 }
 
 fn check_sort(signature: &Signature, op: OpId, args: &[Term], result: Node) -> Result<Node, Error> {
-    let sorts: Vec<_> = args.iter().map(|arg| arg.node.sort(signature)).collect();
+    let sorts: SmallVec<[_; 4]> = args.iter().map(|arg| arg.node.sort(signature)).collect();
     let (found, declared) = (result.sort(signature), signature.least_sort(op, &sorts));
     if signature.leq(found, declared) {
         return Ok(result);

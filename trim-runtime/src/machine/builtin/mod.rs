@@ -1,6 +1,7 @@
 //! What happens at the top of a term before its equations are tried: axioms, built-ins and hooks.
 
-mod hook;
+pub(super) mod context;
+pub(super) mod hook;
 
 use trim_core::signature::{Builtin, OpId, Role, split_retract_sorts};
 

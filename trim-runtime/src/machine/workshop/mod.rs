@@ -12,7 +12,7 @@ use trim_core::error::Error;
 
 use self::idle::Idle;
 use super::{Machine, Setting};
-use crate::heap::{SideStack, StackRegion};
+use crate::heap::{IS_CHECKED, SideStack, StackRegion};
 use crate::limits::{Allowance, Budget};
 
 /// The most machines that a thread keeps.
@@ -63,7 +63,7 @@ impl Setting<'_> {
         body: impl for<'h> FnOnce(&mut Machine<'h>) -> Result<R, Error>,
     ) -> Result<R, Error> {
         // A checked heap counts its cells, so it must start empty.
-        let is_usual = ptr::eq(self.signature, &raw const *self.module.home) && !cfg!(feature = "checked-heap");
+        let is_usual = ptr::eq(self.signature, &raw const *self.module.home) && !IS_CHECKED;
         let tenure = if is_usual { Tenure::Kept } else { Tenure::Temporary };
         let mut body = Some(body);
         let mut result = None;
