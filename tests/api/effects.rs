@@ -101,8 +101,16 @@ fn run(term: impl Input) -> (String, Log) {
         (run.unwrap().term.to_string(), entries)
     };
     let native = on(&|reducer| reducer.reduce(&term));
-    assert_eq!(on(&|reducer| reducer.stack_machine().reduce(&term)), native, "the stack machine");
-    assert_eq!(on(&|reducer| reducer.trace(&term, |_| ())), native, "step by step");
+    assert_eq!(
+        on(&|reducer| reducer.stack_machine().reduce(&term)),
+        native,
+        "the stack machine"
+    );
+    assert_eq!(
+        on(&|reducer| reducer.trace(&term, |_| ())),
+        native,
+        "step by step"
+    );
     native
 }
 
@@ -154,15 +162,25 @@ fn a_pure_function_reads_the_context_of_its_own_reduction() {
 fn a_missing_or_wrong_context_is_an_error() {
     let missing = LOG::reduce("tick").unwrap_err();
     assert_eq!(missing.kind(), ErrorKind::Hook);
-    assert!(missing.to_string().contains("`tick` takes a context of type `alloc::vec::Vec<i64>`, but the reduction has none"), "{missing}");
+    assert!(
+        missing.to_string().contains(
+            "`tick` takes a context of type `alloc::vec::Vec<i64>`, but the reduction has none"
+        ),
+        "{missing}"
+    );
     let wrong = LOG::reducer().reduce_with("tick", &mut 0_u8).unwrap_err();
-    assert!(wrong.to_string().ends_with("has one of type `u8`"), "{wrong}");
+    assert!(
+        wrong.to_string().ends_with("has one of type `u8`"),
+        "{wrong}"
+    );
 }
 
 #[test]
 fn a_nested_reduction_has_only_the_context_that_it_is_lent() {
     assert_eq!(run("pair(relay(1), log(2))").1, [1, 2]);
-    let error = LOG::reducer().reduce_with("forget(1)", &mut Log::new()).unwrap_err();
+    let error = LOG::reducer()
+        .reduce_with("forget(1)", &mut Log::new())
+        .unwrap_err();
     assert!(error.to_string().contains("has none"), "{error}");
 }
 
@@ -178,7 +196,14 @@ fn a_context_is_taken_back_after_a_panic() {
 #[test]
 fn why_says_that_a_value_did_not_fit() {
     let stuck = LOG::reducer().why_stuck("byte('yes, 256)").unwrap();
-    assert!(matches!(stuck[0].hook, Some(HookMiss::Argument { position: 2, expected: "u8", .. })));
+    assert!(matches!(
+        stuck[0].hook,
+        Some(HookMiss::Argument {
+            position: 2,
+            expected: "u8",
+            ..
+        })
+    ));
     assert_eq!(
         stuck[0].to_string(),
         "stuck: byte('yes,256)\n  the Rust function was skipped: argument 2, `256`, does not fit the type u8"

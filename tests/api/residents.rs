@@ -74,7 +74,10 @@ fn keeps_residents() -> bool {
 #[test]
 fn a_table_is_copied_neither_in_nor_out() {
     let mut table = tree();
-    assert_eq!(in_little_room(TABLES::get(1, &table)), Err(ErrorKind::MemoryLimit));
+    assert_eq!(
+        in_little_room(TABLES::get(1, &table)),
+        Err(ErrorKind::MemoryLimit)
+    );
     if !keeps_residents() {
         return;
     }
@@ -86,8 +89,14 @@ fn a_table_is_copied_neither_in_nor_out() {
     }
     for key in 0..300 {
         let value = if key % 97 == 0 { key + 1 } else { 0 };
-        assert_eq!(in_little_room(TABLES::get(key, &table)).map(number), Ok(value));
-        assert_eq!(in_little_room(TABLES::get(key, &original)).map(number), Ok(0));
+        assert_eq!(
+            in_little_room(TABLES::get(key, &table)).map(number),
+            Ok(value)
+        );
+        assert_eq!(
+            in_little_room(TABLES::get(key, &original)).map(number),
+            Ok(0)
+        );
     }
 }
 
@@ -99,7 +108,10 @@ fn a_list_keeps_its_identifiers_and_shares_its_tail() {
     settle(TABLES::first(&list));
     for index in (0..200).filter(|_| keeps_residents()) {
         assert_eq!(in_little_room(TABLES::first(&list)), Ok(name(index).into()));
-        list = in_little_room(TABLES::rest(&list)).unwrap().try_into().unwrap();
+        list = in_little_room(TABLES::rest(&list))
+            .unwrap()
+            .try_into()
+            .unwrap();
     }
 }
 

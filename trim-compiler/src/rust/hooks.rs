@@ -78,7 +78,13 @@ impl Linkage {
         let Some(types) = &item.signature else {
             return sort_type(name, &path, span);
         };
-        let function = Function { database, path: &path, types, context: item.context, span };
+        let function = Function {
+            database,
+            path: &path,
+            types,
+            context: item.context,
+            span,
+        };
         function.glue(name)
     }
 }
@@ -90,7 +96,10 @@ fn glue_name(database: &Database, item: usize) -> Ident {
     match &item.signature {
         Some(types) => {
             let are_foreign: Vec<bool> = types.iter().map(Option::is_some).collect();
-            format_ident!("call_{}", digest((&item.path, file, line, are_foreign, item.context)))
+            format_ident!(
+                "call_{}",
+                digest((&item.path, file, line, are_foreign, item.context))
+            )
         }
         None => format_ident!("Type{}", digest((&item.path, file, line))),
     }
@@ -129,7 +138,9 @@ fn sort_type(name: &Ident, path: &TokenStream, span: Span) -> TokenStream {
 fn at(span: Span, tokens: TokenStream) -> TokenStream {
     let moved = |token| {
         let mut token = match token {
-            TokenTree::Group(group) => Group::new(group.delimiter(), at(span, group.stream())).into(),
+            TokenTree::Group(group) => {
+                Group::new(group.delimiter(), at(span, group.stream())).into()
+            }
             other => other,
         };
         token.set_span(span);
@@ -151,7 +162,10 @@ struct Function<'a> {
 impl Function<'_> {
     /// A function that converts the arguments, calls the user's, and converts the result.
     fn glue(&self, name: &Ident) -> TokenStream {
-        let (&result, args) = self.types.split_last().expect("an operator has a result sort");
+        let (&result, args) = self
+            .types
+            .split_last()
+            .expect("an operator has a result sort");
         let mut parameters = Vec::new();
         let mut body = TokenStream::new();
         for (place, &foreign) in args.iter().enumerate() {
@@ -173,7 +187,10 @@ impl Function<'_> {
         // As a pointer, a function with too few or too many parameters is a plain mismatch.
         let places = parameters.iter().map(|_| quote!(_));
         let pointer = at(self.span, quote!(let __function: fn(#(#places),*) -> _ =));
-        let header = at(self.span, quote!((__call: __hooks::HookCall<'_>) -> __hooks::HookOutcome));
+        let header = at(
+            self.span,
+            quote!((__call: __hooks::HookCall<'_>) -> __hooks::HookOutcome),
+        );
         let (path, body) = (self.path, at(self.span, body));
         quote!(pub fn #name #header { #pointer #path; #body })
     }
@@ -194,7 +211,10 @@ impl Function<'_> {
 
     fn result(&self, foreign: Option<usize>) -> TokenStream {
         let Some(item) = foreign else {
-            return quote!(__hooks::outcome(<_ as __hooks::HookTerm>::into_term(__result, __call.signature)));
+            return quote!(__hooks::outcome(<_ as __hooks::HookTerm>::into_term(
+                __result,
+                __call.signature
+            )));
         };
         let foreign = glue_name(self.database, item);
         quote! {

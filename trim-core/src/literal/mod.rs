@@ -123,10 +123,7 @@ impl Literal {
 
     /// A Rust value of a sort that its type backs.
     pub fn foreign(value: Box<dyn ForeignValue>, sort: SortId) -> Self {
-        Self::Foreign(Arc::new(Foreign {
-            value,
-            sort,
-        }))
+        Self::Foreign(Arc::new(Foreign { value, sort }))
     }
 
     /// Reads `7`, `-7` or `4/6`.

@@ -18,8 +18,8 @@ pub use input::Input;
 pub use stored::StoredTerm;
 
 pub use crate::node::{
-    Application, Args, ByteReader, ByteWriter, Head, History, KeptTable, MAX_HEIGHT, Nature, Node, NodeBuilder,
-    Piece, View, compare, flatten, flatten_among,
+    Application, Args, ByteReader, ByteWriter, Head, History, KeptTable, MAX_HEIGHT, Nature, Node,
+    NodeBuilder, Piece, View, compare, flatten, flatten_among,
 };
 pub use crate::printer::{print, to_text};
 use crate::signature::{OpId, Signature, SortId};

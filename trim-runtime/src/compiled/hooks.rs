@@ -123,7 +123,11 @@ pub fn fitting<T>(value: Option<T>, place: usize) -> Result<T, NoValue> {
 /// Stops short of the function, if the call is only a rehearsal.
 #[inline]
 pub fn proceed(is_rehearsal: bool) -> Result<(), NoValue> {
-    if is_rehearsal { Err(NoValue::Declined) } else { Ok(()) }
+    if is_rehearsal {
+        Err(NoValue::Declined)
+    } else {
+        Ok(())
+    }
 }
 
 /// What a function has returned.

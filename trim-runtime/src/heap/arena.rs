@@ -84,6 +84,12 @@ impl Arena {
         (!self.refused).then_some(self.bytes)
     }
 
+    /// The bytes at the end of the last chunk that no cell has had yet.
+    pub(super) fn uncarved_bytes(&self) -> usize {
+        let last = self.chunks.last();
+        last.map_or(0, |chunk| chunk.layout.size() - self.used_of_last)
+    }
+
     fn request(&mut self, size: usize, align: usize) -> Chunk {
         let layout = Layout::from_size_align(size, align).expect("a small size and a power of two");
         self.bytes += size;

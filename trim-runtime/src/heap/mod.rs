@@ -53,8 +53,9 @@ pub struct Heap<'h> {
     carved_cells: usize,
     /// The bytes of tables that hold terms of this heap.
     table_bytes: usize,
-    /// The bytes that earlier reductions have left, which the present one does not answer for.
-    inherited_bytes: usize,
+    /// The bytes that earlier reductions have left, if they are many. The present one answers
+    /// neither for them nor for the size of the chunks, which follows from them.
+    inherited_bytes: Option<usize>,
     /// The rewrites left before the limits are looked at again. It is here so that growth can end
     /// it early.
     pub(crate) fuel: i64,
@@ -76,7 +77,7 @@ impl Heap<'_> {
             boxes: boxes::Boxes::default(),
             carved_cells: 0,
             table_bytes: 0,
-            inherited_bytes: 0,
+            inherited_bytes: None,
             fuel: 0,
             fuel_drained: 0,
             brand: PhantomData,
@@ -86,7 +87,8 @@ impl Heap<'_> {
     /// Makes the heap ready for another reduction.
     #[inline]
     pub(crate) fn hand_on(&mut self) {
-        self.inherited_bytes = self.held_bytes().saturating_sub(FIRST_CHUNK);
+        let held = self.held_bytes();
+        self.inherited_bytes = (held > FIRST_CHUNK).then(|| held - self.arena.uncarved_bytes());
         self.table_bytes = 0;
         self.fuel = 0;
         self.fuel_drained = 0;
@@ -105,7 +107,10 @@ impl Heap<'_> {
     #[inline]
     pub(crate) fn bytes(&self) -> Option<usize> {
         let held = self.arena.bytes()? + self.boxes.bytes() + self.table_bytes;
-        Some(held.saturating_sub(self.inherited_bytes))
+        Some(match self.inherited_bytes {
+            Some(inherited) => held.saturating_sub(inherited + self.arena.uncarved_bytes()),
+            None => held,
+        })
     }
 
     /// Counts the growth of a table that holds terms of this heap.

@@ -76,7 +76,12 @@ fn is_fork(application: &Application) -> bool {
 }
 
 impl<'n, 'h> Importer<'n, 'h> {
-    fn run(mut self, machine: &mut Machine<'h>, root: &'n Node, prospect: Prospect) -> Imported<'h> {
+    fn run(
+        mut self,
+        machine: &mut Machine<'h>,
+        root: &'n Node,
+        prospect: Prospect,
+    ) -> Imported<'h> {
         self.enter(machine, root, prospect);
         // A growing heap drains the fuel, so this looks at the memory and the clock in time.
         while !machine.spent(OpId::NONE.0)
@@ -150,7 +155,12 @@ impl<'n, 'h> Importer<'n, 'h> {
     }
 
     /// The prospect of a large term that is no resident, within one whose prospect is `outer`.
-    fn prospect_of(&mut self, term: &Arc<Application>, history: History, outer: Prospect) -> Prospect {
+    fn prospect_of(
+        &mut self,
+        term: &Arc<Application>,
+        history: History,
+        outer: Prospect,
+    ) -> Prospect {
         if history == History::New {
             term.traits.record(History::Seen);
             return outer;
@@ -163,8 +173,15 @@ impl<'n, 'h> Importer<'n, 'h> {
                 self.doubtful.push(Arc::clone(term));
                 Prospect::Closed
             }
-            (_, Prospect::Open { reducible: MAX_REDUCIBLE }) => Prospect::Closed,
-            (_, Prospect::Open { reducible }) => Prospect::Open { reducible: reducible + 1 },
+            (
+                _,
+                Prospect::Open {
+                    reducible: MAX_REDUCIBLE,
+                },
+            ) => Prospect::Closed,
+            (_, Prospect::Open { reducible }) => Prospect::Open {
+                reducible: reducible + 1,
+            },
             _ => outer,
         }
     }
@@ -188,13 +205,23 @@ impl<'n, 'h> Importer<'n, 'h> {
 
     /// Evaluates a copy, which takes no rewrite, and makes it a resident if that is worth an entry.
     #[inline(never)]
-    fn settle(&mut self, machine: &mut Machine<'h>, finished: &Unfinished<'_>, copy: Val<'h>) -> Val<'h> {
+    fn settle(
+        &mut self,
+        machine: &mut Machine<'h>,
+        finished: &Unfinished<'_>,
+        copy: Val<'h>,
+    ) -> Val<'h> {
         let copy = machine.force(copy);
         let application = finished.application;
-        let parent = self.path.last_mut().filter(|it| it.prospect == Prospect::Settling);
+        let parent = self
+            .path
+            .last_mut()
+            .filter(|it| it.prospect == Prospect::Settling);
         let is_due = parent.is_none() || finished.bytes >= SPACING || is_fork(application);
         if is_due && may_reside(application) && copy.r().is_cell() {
-            machine.residents.admit(application, copy.r(), finished.bytes);
+            machine
+                .residents
+                .admit(application, copy.r(), finished.bytes);
         } else if let Some(parent) = parent {
             parent.bytes += finished.bytes;
         }
@@ -215,7 +242,8 @@ impl<'h> Machine<'h> {
     #[inline]
     pub(crate) fn import_subject(&mut self, node: &Node) -> Imported<'h> {
         // A cell keeps its true sort, which a hook could make depend on the caller's context.
-        let prospect = if self.signature.has_memberships() && !self.setting.module.hooks.is_empty() {
+        let prospect = if self.signature.has_memberships() && !self.setting.module.hooks.is_empty()
+        {
             Prospect::Passing
         } else {
             Prospect::Open { reducible: 0 }

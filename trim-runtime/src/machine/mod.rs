@@ -29,10 +29,10 @@ use std::rc::Rc;
 pub(crate) use crate::collection::items;
 pub use arithmetic::{float_binary, float_test, float_unary, quick};
 pub use builtin::Collected;
-pub(crate) use linked::{Engine, Reference};
 pub use builtin::context::{Context, with_context};
 pub(crate) use builtin::hook::Hooks;
 pub use builtin::hook::{Hook, HookCall, HookOutcome, NoValue};
+pub(crate) use linked::{Engine, Reference};
 pub use linked::{Entry, Linked};
 pub use memo::MemoTable;
 pub use operations::Offered;
@@ -113,7 +113,18 @@ impl<'h> Machine<'h> {
         }
         self.release_constants();
         self.release_caches();
-        let Self { store, budget: _, setting: _, scratch, engine: _, constants: _, stepwise, caches: _, memberships, hooks } = self;
+        let Self {
+            store,
+            budget: _,
+            setting: _,
+            scratch,
+            engine: _,
+            constants: _,
+            stepwise,
+            caches: _,
+            memberships,
+            hooks,
+        } = self;
         scratch.clear();
         *stepwise = false;
         *memberships = memberships::Work::default();

@@ -124,7 +124,8 @@ impl<'a> Job<'a> {
     fn runs_lowered_code(&self, machine: &mut Machine<'_>) -> bool {
         // Lowered code has the module's own strategies built in.
         let options = self.options;
-        let may = !machine.stepwise && !options.stack_machine && options.strategy == Strategy::Innermost;
+        let may =
+            !machine.stepwise && !options.stack_machine && options.strategy == Strategy::Innermost;
         may && self.module.start_lowered_code(machine)
     }
 

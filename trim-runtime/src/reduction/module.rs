@@ -13,8 +13,8 @@ use trim_core::term::Home;
 use crate::heap::on_side_stack;
 use crate::interpreter::{self, Bytecode, flatten};
 pub use crate::machine::Hook;
-use crate::stack_machine::{Executable, Nested};
 use crate::machine::{Entry, Linked, Machine};
+use crate::stack_machine::{Executable, Nested};
 
 /// The compiler's way from a module to its lowered form; none for TRIM code that does not lift.
 pub type Lowering = fn(&Module) -> Option<Checked>;

@@ -145,7 +145,11 @@ impl Reducer {
 
     /// Reduces a term, and lends `context` to the Rust functions of the operators that have the
     /// attribute `context`.
-    pub fn reduce_with<C: std::any::Any>(&self, term: impl Input, context: &mut C) -> Result<Run, Error> {
+    pub fn reduce_with<C: std::any::Any>(
+        &self,
+        term: impl Input,
+        context: &mut C,
+    ) -> Result<Run, Error> {
         crate::with_context(context, || self.reduce(term))
     }
 

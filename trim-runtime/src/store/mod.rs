@@ -67,7 +67,16 @@ impl<'h> Store<'h> {
     /// that was abandoned is only dropped with its heap.
     #[inline]
     pub(crate) fn hand_on(&mut self) -> bool {
-        let Self { heap, signature: _, names, least_sorts: _, true_sorts, entries, residents, overflow } = self;
+        let Self {
+            heap,
+            signature: _,
+            names,
+            least_sorts: _,
+            true_sorts,
+            entries,
+            residents,
+            overflow,
+        } = self;
         entries.clear();
         if !true_sorts.is_empty() {
             *true_sorts = sorts::TrueSorts::default();

@@ -64,7 +64,8 @@ impl<'h> Residents<'h> {
             copy: copy.dup(),
             bytes,
         };
-        self.originals.insert(address(copy), Arc::downgrade(original));
+        self.originals
+            .insert(address(copy), Arc::downgrade(original));
         self.copies.insert(Arc::as_ptr(original).addr(), resident);
         self.bytes += bytes;
         self.until_sweep = self.until_sweep.saturating_sub(1);

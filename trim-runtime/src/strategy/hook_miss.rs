@@ -54,7 +54,11 @@ impl HookMiss {
 impl fmt::Display for HookMiss {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Argument { position, expected, found } => write!(
+            Self::Argument {
+                position,
+                expected,
+                found,
+            } => write!(
                 f,
                 "the Rust function was skipped: argument {position}, `{}`, does not fit the type {expected}",
                 found.excerpt()

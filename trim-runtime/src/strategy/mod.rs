@@ -23,10 +23,10 @@ mod template;
 mod trace;
 mod walker;
 
+pub use hook_miss::HookMiss;
 pub use order::Strategy;
 pub use rules::Rules;
 pub(crate) use stepwise::{Stepwise, all_matches};
-pub use hook_miss::HookMiss;
 pub use stuck::{Mismatch, Stuck};
 pub use tactic::Tactic;
 pub use trace::Step;

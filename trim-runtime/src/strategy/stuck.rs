@@ -8,8 +8,8 @@ use trim_core::error::Error;
 use trim_core::signature::{Expr, OpId};
 use trim_core::term::Term;
 
-use super::condition::{Bindings, Refutation};
 use super::HookMiss;
+use super::condition::{Bindings, Refutation};
 use super::needs::Clash;
 use super::trace::position_name;
 use super::walker::{Walker, subterm};

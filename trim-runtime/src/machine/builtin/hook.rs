@@ -112,12 +112,18 @@ fn try_call<'h>(
     let ending = machine.budget.lend(&mut machine.store.heap, guarded);
     let ending = ending.map_err(|overrun| machine.limit_error(op, overrun))?;
     let outcome = ending.map_err(|panic| {
-        failure(signature, op, &format!("panicked: {}", panic_message(&*panic)))
+        failure(
+            signature,
+            op,
+            &format!("panicked: {}", panic_message(&*panic)),
+        )
     })?;
     match outcome {
         Ok(result) => check_sort(signature, op, &args, result).map(Some),
         Err(NoValue::Declined | NoValue::Unfit { .. }) => Ok(None),
-        Err(NoValue::NoContext { wanted, given }) => Err(failure(signature, op, &no_context(wanted, given))),
+        Err(NoValue::NoContext { wanted, given }) => {
+            Err(failure(signature, op, &no_context(wanted, given)))
+        }
         Err(NoValue::Failed(cause)) => {
             Err(failure(signature, op, &format!("failed: {cause}")).caused_by(cause))
         }
@@ -132,7 +138,10 @@ fn no_context(wanted: &str, given: Option<&str>) -> String {
     format!("takes a context of type `{wanted}`, but the reduction has {had}")
 }
 
-fn export_arguments<'h>(machine: &Machine<'h>, args: &[Val<'h>]) -> Result<SmallVec<[Term; 3]>, Error> {
+fn export_arguments<'h>(
+    machine: &Machine<'h>,
+    args: &[Val<'h>],
+) -> Result<SmallVec<[Term; 3]>, Error> {
     let mut exporter = machine.exporter();
     let mut terms = SmallVec::new();
     for arg in args {

@@ -64,7 +64,11 @@ impl Setting<'_> {
     ) -> Result<R, Error> {
         // A checked heap counts its cells, so it must start empty.
         let is_usual = ptr::eq(self.signature, &raw const *self.module.home) && !IS_CHECKED;
-        let tenure = if is_usual { Tenure::Kept } else { Tenure::Temporary };
+        let tenure = if is_usual {
+            Tenure::Kept
+        } else {
+            Tenure::Temporary
+        };
         let mut body = Some(body);
         let mut result = None;
         // The rest is not generic, so that it is compiled once.
