@@ -197,6 +197,8 @@ primitives! {
     UnaryFloat: Tallying "unary_float" [Operation, OpNumber, Offered] -> TERM;
     /// The same on two.
     BinaryFloat: Tallying "binary_float" [Operation, OpNumber, Offered, Offered] -> TERM;
+    /// A built-in operation on strings. An operand that it lacks is no term.
+    Textual: Tallying "textual" [Operation, OpNumber, Offered, Offered, Offered] -> TERM;
     /// The value of a float; NaN for any other term.
     FloatOf: Function "floats::value" [LENT] -> Values(&[Float]);
     /// The float with these bits.

@@ -283,6 +283,7 @@ impl Printer<'_> {
             Word::Tower(base, height) => format!("{}^{height}", self.op(base)),
             Word::Int(value) => value.to_string(),
             Word::Id(index) => format!("identifier#{index}"),
+            Word::String(short) => short.literal().to_string(),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use trim_core::literal::short::ShortString;
 use trim_core::signature::{OpId, SortId};
 
 /// A register of one function. One step defines it, and it lasts to the end of that step's block.
@@ -96,6 +97,8 @@ pub enum Word {
     Int(i64),
     /// An identifier, by its index in the signature's literals.
     Id(usize),
+    /// A short string.
+    String(ShortString),
 }
 
 impl Word {

@@ -23,6 +23,7 @@ const RESERVED: &[&str] = &[
     "int_word",
     "tower_word",
     "id_word",
+    "string_word",
 ];
 
 /// A number that gets a name.
@@ -157,6 +158,10 @@ impl<'a> Symbols<'a> {
                 let literal = self.signature.declared.literals[index].to_string();
                 format!("id_{}", snake_case(literal.trim_start_matches('\'')))
             }
+            Constant::Word(Word::String(short)) => {
+                let bytes = short.padded().into_iter().filter(u8::is_ascii_alphanumeric);
+                format!("string_{}", bytes.map(char::from).collect::<String>())
+            }
             Constant::Sort(sort) => format!("{}_sort", self.stem(&Name::Sort(SortId(sort as u16)))),
         };
         let name = self.claim(&wanted.to_uppercase());
@@ -201,6 +206,10 @@ impl<'a> Symbols<'a> {
                 Constant::Word(Word::Id(index)) => {
                     let index = Literal::usize_unsuffixed(index);
                     quote!(u64 = id_word(#index))
+                }
+                Constant::Word(Word::String(short)) => {
+                    let bytes = Literal::byte_string(&short.padded()[..short.length()]);
+                    quote!(u64 = string_word(#bytes))
                 }
             };
             items.extend(quote!(const #name: #value;));

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use trim_code::lowered::{Domain, Listed, Table, Word};
 use trim_code::rule::Rule;
 use trim_core::literal::Literal;
+use trim_core::literal::short::ShortString;
 use trim_core::signature::{Expr, OpId, Signature, SortId};
 use trim_core::term::{Head, Node, View};
 use trim_runtime::limits::Limits;
@@ -40,6 +41,7 @@ pub(super) fn word_of(signature: &Signature, head: &Head) -> Option<Word> {
         }
         Head::Literal(Literal::Int(value)) => Some(Word::Int(*value)),
         Head::Literal(id @ Literal::Id(_)) => signature.literal_index(id).map(Word::Id),
+        Head::Literal(Literal::String(bytes)) => ShortString::new(bytes).map(Word::String),
         Head::Op(..) | Head::Literal(_) => None,
     }
 }

@@ -3,6 +3,7 @@
 //! Each number has one representation: the narrowest variant that holds it.
 
 pub mod maude;
+pub mod short;
 
 use std::any::Any;
 use std::borrow::Cow;
@@ -182,6 +183,7 @@ impl Literal {
             Self::Big(big) => big.bits() as usize / 8,
             Self::Ratio(ratio) => (ratio.numer().bits() + ratio.denom().bits()) as usize / 8,
             Self::String(bytes) => bytes.len(),
+            Self::Id(name) => name.len(),
             _ => 0,
         }
     }

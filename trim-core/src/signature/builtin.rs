@@ -137,6 +137,32 @@ impl Builtin {
         }
     }
 
+    /// Whether it is an operation on strings other than a comparison, or a conversion.
+    #[inline(always)]
+    pub fn is_textual(self) -> bool {
+        matches!(
+            self,
+            Self::Concatenate
+                | Self::Length
+                | Self::Substring
+                | Self::Find
+                | Self::FindLast
+                | Self::Ascii
+                | Self::Char
+                | Self::UpperCase
+                | Self::LowerCase
+                | Self::IdToString
+                | Self::StringToId
+                | Self::ExactToFloat
+                | Self::FloatToExact
+                | Self::ExactToString
+                | Self::StringToExact
+                | Self::FloatToString
+                | Self::StringToFloat
+                | Self::FloatToDecimal
+        )
+    }
+
     /// Whether it computes nothing, but marks a constructor that other operations give as a result.
     #[inline]
     pub fn is_constructor(self) -> bool {

@@ -225,6 +225,19 @@ impl Signature {
             || sort != SortId::UNIVERSAL && is_above(Role::Infinite)
     }
 
+    /// Whether `op` is a built-in operation on strings, or a conversion.
+    pub fn is_textual(&self, op: OpId) -> bool {
+        let operator = self.op(op);
+        let takes_strings =
+            |rank: &Rank| rank.computed && self.role(Role::String) == rank.args.first().copied();
+        operator.builtin.is_some_and(|builtin| match builtin {
+            Builtin::Less | Builtin::AtMost | Builtin::Greater | Builtin::AtLeast => {
+                operator.ranks.iter().any(takes_strings)
+            }
+            other => other.is_textual(),
+        })
+    }
+
     /// The least sort of a literal, if the module has that sort.
     pub fn literal_sort(&self, literal: &Literal) -> Option<SortId> {
         self.role(match literal {

@@ -4,7 +4,8 @@
 
 use std::any::Any;
 
-use super::hidden::{NUMBER, OPAQUE};
+use super::hidden::{NUMBER, OPAQUE, STRING};
+use super::spans::Spans;
 use super::word::reserved::BOXED;
 use super::{Heap, Ref, Val};
 use crate::number::{Calculator, Number, NumberRef, Pool};
@@ -16,6 +17,7 @@ pub(super) struct Boxes(Option<Box<Tables>>);
 #[derive(Default)]
 struct Tables {
     numbers: Pool,
+    spans: Spans,
     idle_calculator: Option<Box<Calculator>>,
     opaque: Vec<Option<Opaque>>,
     vacant_opaque: Vec<usize>,
@@ -36,7 +38,19 @@ impl Boxes {
     #[inline]
     pub(super) fn bytes(&self) -> usize {
         let tables = self.0.as_ref();
-        tables.map_or(0, |tables| tables.numbers.bytes() + tables.opaque_bytes)
+        tables.map_or(0, |tables| {
+            tables.numbers.bytes() + tables.spans.bytes() + tables.opaque_bytes
+        })
+    }
+
+    #[inline]
+    pub(super) fn spans(&self) -> Option<&Spans> {
+        Some(&self.0.as_ref()?.spans)
+    }
+
+    #[inline]
+    pub(super) fn spans_mut(&mut self) -> &mut Spans {
+        &mut self.tables().spans
     }
 
     #[inline(never)]
@@ -44,6 +58,9 @@ impl Boxes {
         let tables = self.tables();
         if content == NUMBER {
             return tables.numbers.remove(slot);
+        }
+        if content == STRING {
+            return tables.spans.remove(slot);
         }
         let opaque = tables.opaque[slot].take().expect("a box is freed once");
         tables.opaque_bytes -= opaque.bytes;
@@ -54,7 +71,7 @@ impl Boxes {
 impl<'h> Heap<'h> {
     /// The cell for a slot that has just been filled, when the boxes took `bytes_before`.
     #[inline]
-    fn own_slot(&mut self, content: u8, slot: usize, bytes_before: usize) -> Val<'h> {
+    pub(super) fn own_slot(&mut self, content: u8, slot: usize, bytes_before: usize) -> Val<'h> {
         self.note_growth(bytes_before, self.boxes.bytes());
         // SAFETY: every caller passes a kind of content whose word is a slot.
         unsafe { self.hide(BOXED, content, slot as u64) }

@@ -9,8 +9,8 @@ use std::marker::PhantomData;
 use super::word::{CHILDLESS, Header, header_of, reserved};
 use super::{Heap, Ref, Val, cell_tag, claim};
 
-/// The flags that hold one of the four kinds below.
-pub(super) const CONTENT: u8 = 3;
+/// The flags that hold one of the five kinds below.
+pub(super) const CONTENT: u8 = 3 | STRING;
 /// The slot of a number.
 pub(super) const NUMBER: u8 = 0;
 /// A term that is still to be evaluated.
@@ -19,6 +19,8 @@ const PENDING: u8 = 1;
 const EVALUATED: u8 = 2;
 /// The slot of any other Rust value.
 pub(super) const OPAQUE: u8 = 3;
+/// The slot of a long string.
+pub(super) const STRING: u8 = 32;
 
 impl Ref<'_, '_> {
     /// The kind of content and the hidden word, if this is such a cell of `op`.
@@ -69,7 +71,7 @@ impl<'h> Heap<'h> {
         }
     }
 
-    /// A float, which should be finite and not `-0.0`.
+    /// A float, which should be a number and not `-0.0`.
     #[inline(always)]
     pub fn float(&mut self, value: f64) -> Val<'h> {
         // SAFETY: nothing reads the word of a childless cell as a term.

@@ -17,6 +17,8 @@ mod free_lists;
 mod hidden;
 mod release;
 mod side_stack;
+mod spans;
+mod strings;
 mod word;
 
 use std::marker::PhantomData;
@@ -29,6 +31,8 @@ use cells::claim;
 pub(crate) use fields::Marks;
 pub use side_stack::on_side_stack;
 pub(crate) use side_stack::{SideStack, StackRegion, stack_pointer};
+pub(crate) use strings::short_word;
+pub use strings::string_word;
 use word::Header;
 pub(crate) use word::reserved;
 pub use word::{Ref, Val, cell_tag, constant_tag, int_word, rarely, tower_word};

@@ -3,7 +3,7 @@
 //! ```text
 //! small integer | value: 62                      | 0 | 1 |
 //! immediate     | 0 | payload: 47 | operator: 14 | 0 | 0 |  a constant, a tower, an identifier
-//! packed        | 1 | number: 47  | operator: 14 | 0 | 0 |  a constructor around a number
+//! packed        | 1 | number: 47  | operator: 14 | 0 | 0 |  a constructor around a number, a short string
 //! cell          | address: 48     | operator: 14 | 1 | 0 |
 //! ```
 //!
@@ -28,7 +28,7 @@ pub(super) const INT: u64 = 1;
 pub(super) const CELL: u64 = 2;
 pub(super) const PAYLOAD_SHIFT: u32 = 16;
 pub(super) const MAX_ADDRESS: u64 = u64::MAX >> PAYLOAD_SHIFT;
-const PACKED: u64 = 1 << 63;
+pub(super) const PACKED: u64 = 1 << 63;
 /// Added to a packed number, so that payloads are in the order of their numbers and have their top
 /// bit set.
 const PACKED_BIAS: i64 = 3 << 46;
@@ -249,7 +249,7 @@ impl<'a, 'h> Ref<'a, 'h> {
         self.0 >> PAYLOAD_SHIFT
     }
 
-    /// Whether this is a constructor and a number in one word.
+    /// Whether this is a constructor and a number in one word, or a short string.
     #[inline(always)]
     pub(crate) fn is_packed(self) -> bool {
         self.0 & (PACKED | CELL | INT) == PACKED

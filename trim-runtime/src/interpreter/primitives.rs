@@ -78,6 +78,7 @@ arms! { m;
     Binary(builtin, op, a: Val<'h>, b: Val<'h>) => m.operate_slowly(builtin, op, a, b),
     UnaryFloat(builtin, op, a: Val<'h>) => tallied(m, |m, tally| m.unary_float(tally, builtin, op, a)),
     BinaryFloat(builtin, op, a: Val<'h>, b: Val<'h>) => tallied(m, |m, tally| m.binary_float(tally, builtin, op, a, b)),
+    Textual(builtin, op, a: Val<'h>, b: Val<'h>, c: Val<'h>) => tallied(m, |m, tally| m.textual(tally, builtin, op, a, b, c)),
     FloatUnary(builtin, x) => floats::unary(builtin, x),
     FloatTest(builtin, x, y) => floats::test(builtin, x, y),
     Shortcut(op, places) => shortcut(m, op, places),

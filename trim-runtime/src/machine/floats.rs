@@ -1,5 +1,5 @@
-//! Floats outside the heap. One that is not finite, as no term is, stands for no value, and every
-//! operation passes that on. The sign of a zero bears on no finite result, and is dropped last.
+//! Floats outside the heap. One that is not finite stands for a value that the runtime must find, if
+//! there is any, and every operation passes that on. The sign of a zero bears on no finite result, and is dropped last.
 
 use trim_core::signature::Builtin;
 
@@ -27,6 +27,11 @@ pub fn unary(builtin: Builtin, x: f64) -> f64 {
 pub fn binary(builtin: Builtin, x: f64, y: f64) -> f64 {
     match builtin {
         Builtin::Divide | Builtin::Remainder if !y.is_finite() => f64::NAN,
+        Builtin::Min | Builtin::Max | Builtin::Power | Builtin::Angle
+            if !(x.is_finite() && y.is_finite()) =>
+        {
+            f64::NAN
+        }
         _ => raw_binary(builtin, x, y).unwrap_or(f64::NAN),
     }
 }

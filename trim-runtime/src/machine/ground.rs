@@ -14,10 +14,11 @@
 
 use smallvec::SmallVec;
 use trim_core::literal::Literal;
+use trim_core::literal::short::ShortString;
 use trim_core::signature::{Expr, OpId, Signature};
 
 use super::Machine;
-use crate::heap::{Ref, Val, cell_tag, constant_tag, int_word, tower_word};
+use crate::heap::{Ref, Val, cell_tag, constant_tag, int_word, short_word, tower_word};
 use crate::store::words::id_word;
 
 /// The most words of a key.
@@ -52,6 +53,7 @@ fn word_of(signature: &Signature, mut term: &Expr) -> Option<u64> {
     match (term, term.args()) {
         (Expr::Literal(Literal::Int(small)), _) => Some(int_word(*small)),
         (Expr::Literal(id @ Literal::Id(_)), _) => signature.literal_index(id).map(id_word),
+        (Expr::Literal(Literal::String(bytes)), _) => ShortString::new(bytes).map(short_word),
         (Expr::Apply(op, _), []) => {
             is_constructor(signature, *op).then(|| constant_tag(op.0).into())
         }

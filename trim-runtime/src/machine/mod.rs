@@ -20,6 +20,7 @@ mod linked;
 mod memberships;
 mod memo;
 mod operations;
+mod strings;
 mod transfer;
 mod workshop;
 
@@ -68,6 +69,7 @@ pub struct Machine<'h> {
     /// Whether a step-by-step strategy is running, so that no thunk may be made.
     pub(crate) stepwise: bool,
     caches: memo::Caches<'h>,
+    twister: Option<Box<arithmetic::Twister>>,
     memberships: memberships::Work,
     pub(crate) hooks: Hooks,
 }
@@ -99,6 +101,7 @@ impl<'h> Machine<'h> {
             constants: constants::Constants::default(),
             stepwise: false,
             caches: memo::Caches::default(),
+            twister: None,
             memberships: memberships::Work::default(),
             hooks: Hooks::All,
         }

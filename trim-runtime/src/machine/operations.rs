@@ -14,6 +14,8 @@ pub trait Offered<'h> {
     fn own(self) -> Val<'h>;
     /// Gives up the term, which is quickest for a float.
     fn dismiss(self, machine: &mut Machine<'h>);
+    /// Gives up a term of any sort.
+    fn discard(self, machine: &mut Machine<'h>);
 }
 
 impl<'h> Offered<'h> for Val<'h> {
@@ -31,6 +33,11 @@ impl<'h> Offered<'h> for Val<'h> {
     fn dismiss(self, machine: &mut Machine<'h>) {
         machine.release_float(self);
     }
+
+    #[inline(always)]
+    fn discard(self, machine: &mut Machine<'h>) {
+        machine.release(self);
+    }
 }
 
 impl<'h> Offered<'h> for Ref<'_, 'h> {
@@ -46,6 +53,9 @@ impl<'h> Offered<'h> for Ref<'_, 'h> {
 
     #[inline(always)]
     fn dismiss(self, _: &mut Machine<'h>) {}
+
+    #[inline(always)]
+    fn discard(self, _: &mut Machine<'h>) {}
 }
 
 impl<'h> Machine<'h> {
@@ -124,6 +134,35 @@ impl<'h> Machine<'h> {
             Some(number) => self.float(number),
             None => Val::bool(truth == Some(true)),
         }
+    }
+
+    /// A built-in operation on strings, of up to three operands; any others are no terms.
+    #[inline(always)]
+    pub fn textual(
+        &mut self,
+        tally: &mut u64,
+        builtin: Builtin,
+        op: u16,
+        a: impl Offered<'h>,
+        b: impl Offered<'h>,
+        c: impl Offered<'h>,
+    ) -> Val<'h> {
+        let Some(value) = self.on_strings(OpId(op), builtin, [a.lend(), b.lend(), c.lend()]) else {
+            return self.call_on_first(op, [a.own(), b.own(), c.own()]);
+        };
+        *tally += 1;
+        a.discard(self);
+        b.discard(self);
+        c.discard(self);
+        self.force(value)
+    }
+
+    /// [`call`](Self::call) on as many of `args` as the operator takes.
+    #[cold]
+    #[inline(never)]
+    fn call_on_first(&mut self, op: u16, mut args: [Val<'h>; 3]) -> Val<'h> {
+        let arity = self.signature.layout(OpId(op)).arity;
+        self.call(OpId(op), &mut args[..arity])
     }
 
     /// A built-in operation without an inline result. A unary one has no term as `b`.

@@ -101,11 +101,45 @@ impl Calculator {
         result.finish_fraction(negative);
     }
 
-    /// The quotient of two integers, rounded towards zero. The divisor is not zero.
+    /// The quotient, rounded towards zero to an integer. The divisor is not zero.
     pub(crate) fn quotient(&mut self, a: NumberRef<'_>, b: NumberRef<'_>) {
+        let (mut dividend, mut divisor) = (a.numerator, b.numerator);
+        if !(a.is_integer() && b.is_integer()) {
+            let [left, right, _] = &mut self.parts;
+            multiply(left, a.numerator, b.denominator);
+            multiply(right, b.numerator, a.denominator);
+            (dividend, divisor) = (left, right);
+        }
         self.divider
-            .quotient(&mut self.result.numerator, a.numerator, b.numerator);
+            .quotient(&mut self.result.numerator, dividend, divisor);
         self.result.finish_integer(a.negative != b.negative);
+    }
+
+    /// The greatest number of which both are whole multiples; zero for two zeros.
+    pub(crate) fn gcd(&mut self, a: NumberRef<'_>, b: NumberRef<'_>) {
+        let (result, divider) = (&mut self.result, &mut self.divider);
+        let ([shared, _], [buffer, ..]) = (&mut self.factors, &mut self.parts);
+        self.euclid
+            .gcd(divider, &mut result.numerator, a.numerator, b.numerator);
+        self.euclid
+            .gcd(divider, shared, a.denominator, b.denominator);
+        let only_in_a = cancel(divider, buffer, a.denominator, shared);
+        multiply(&mut result.denominator, only_in_a, b.denominator);
+        result.finish_fraction(false);
+    }
+
+    /// The least positive number that is a whole multiple of both; zero if either is.
+    pub(crate) fn lcm(&mut self, a: NumberRef<'_>, b: NumberRef<'_>) {
+        if a.is_zero() || b.is_zero() {
+            return self.result.assign_i128(0);
+        }
+        self.gcd(a.reciprocal(), b.reciprocal());
+        let result = &mut self.result;
+        if result.denominator.is_empty() {
+            result.denominator.push(1);
+        }
+        swap(&mut result.numerator, &mut result.denominator);
+        result.finish_fraction(false);
     }
 
     /// What is left after such a quotient, of fractions too. It has the sign of `a`.

@@ -164,6 +164,10 @@ impl<'a> NumberRef<'a> {
         natural::is_one(self.denominator)
     }
 
+    pub(crate) fn is_natural(self) -> bool {
+        self.is_integer() && !self.negative
+    }
+
     pub(crate) fn is_zero(self) -> bool {
         self.numerator.is_empty()
     }

@@ -126,8 +126,8 @@ impl<'a, 'h, E, F: FnMut(usize) -> Result<(), E>> Exporter<'a, 'h, F> {
         };
         match &node {
             // Only these are made anew; other literals are shared with the heap.
-            Node::Literal(number @ (Literal::Big(_) | Literal::Ratio(_))) => {
-                self.charge(number.weight())?;
+            Node::Literal(copy @ (Literal::Big(_) | Literal::Ratio(_) | Literal::String(_))) => {
+                self.charge(copy.weight())?;
                 self.keep(address, &node);
             }
             _ => self.charge(0)?,

@@ -1,7 +1,7 @@
 //! Literals as terms in the heap.
 //!
-//! A small integer and an identifier are one word, and a float is a cell. Any other number is boxed
-//! as a [`Number`], and a variable or a Rust value as its [`Literal`].
+//! A small integer, a short string and an identifier are one word, and a float is a cell. Any other
+//! number is boxed as a [`Number`], a string as its bytes, and a variable or a Rust value as its [`Literal`].
 
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -92,11 +92,14 @@ impl<'h> Heap<'h> {
         })
     }
 
-    /// The order of two floats, or of two integers or fractions, without a copy of either.
+    /// The order of two floats, two strings, or two integers or fractions, without a copy of either.
     #[inline]
     pub(crate) fn order_of_literals(&self, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> Option<Ordering> {
         if let Some(x) = a.as_float() {
             return Some(x.total_cmp(&b.as_float()?));
+        }
+        if let Some(x) = self.text(a) {
+            return Some(x[..].cmp(&self.text(b)?));
         }
         let (mut a_limb, mut b_limb) = (0, 0);
         Some(
@@ -128,10 +131,15 @@ impl<'h> Store<'h> {
             Literal::Id(_) => {
                 let declared = self.signature.declared.literals.len();
                 let index = self.signature.literal_index(literal);
+                let known = self.names.listed.len();
                 let index = index.unwrap_or_else(|| declared + self.names.position(literal));
+                if self.names.listed.len() > known {
+                    self.count_table_bytes(literal.weight());
+                }
                 Val::immediate(tower_word(constant_tag(OpId::ID.0), index as u64))
             }
-            Literal::String(_) | Literal::Variable(_) | Literal::Foreign(_) => {
+            Literal::String(bytes) => self.string(bytes),
+            Literal::Variable(_) | Literal::Foreign(_) => {
                 self.boxed(Box::new(literal.clone()), literal.weight())
             }
         }
@@ -142,7 +150,7 @@ impl<'h> Store<'h> {
         self.literal(&self.signature.declared.literals[index])
     }
 
-    /// The value of a term that is a literal. A boxed number is copied.
+    /// The value of a term that is a literal. A boxed number or a string is copied.
     pub(crate) fn literal_of(&self, term: Ref<'_, 'h>) -> Option<Literal> {
         if let Some(small) = term.as_int() {
             Some(Literal::Int(small))
@@ -154,17 +162,21 @@ impl<'h> Store<'h> {
             } else {
                 Literal::Ratio(Arc::new(number.to_fraction()))
             })
+        } else if let Some(text) = self.text(term) {
+            Some(Literal::string(&text[..]))
         } else {
             self.stored_literal(term).cloned()
         }
     }
 
-    /// Whether a term is this literal. No number is copied.
+    /// Whether a term is this literal. No number or string is copied.
     pub(crate) fn equals_literal(&self, term: Ref<'_, 'h>, literal: &Literal) -> bool {
         match (self.boxed_number(term), literal) {
             (Some(number), Literal::Big(big)) => number.equals_integer(big),
             (Some(number), Literal::Ratio(ratio)) => number.equals_fraction(ratio),
             (Some(_), _) => false,
+            (None, Literal::String(bytes)) => self.text(term).is_some_and(|text| *text == **bytes),
+            (None, _) if self.long_text(term).is_some() => false,
             (None, _) => self.literal_of(term).as_ref() == Some(literal),
         }
     }
@@ -198,6 +210,13 @@ impl<'h> Store<'h> {
             Some(_) => Role::Positive,
             None if term.as_float().is_some_and(f64::is_finite) => Role::Float,
             None if term.as_float().is_some() => Role::Infinite,
+            None if term
+                .as_short_string()
+                .is_some_and(|short| short.length() == 1) =>
+            {
+                Role::Char
+            }
+            None if self.text(term).is_some() => Role::String,
             None => return self.signature.literal_sort(self.stored_literal(term)?),
         })
     }

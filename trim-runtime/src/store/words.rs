@@ -3,7 +3,7 @@
 use trim_code::lowered::Word;
 use trim_core::signature::OpId;
 
-use crate::heap::{Ref, Val, constant_tag, int_word, tower_word};
+use crate::heap::{Ref, Val, constant_tag, int_word, short_word, tower_word};
 
 /// How the heap stores a word.
 pub fn bits(word: Word) -> u64 {
@@ -11,6 +11,7 @@ pub fn bits(word: Word) -> u64 {
         Word::Tower(base, height) => tower_word(constant_tag(base.0), height),
         Word::Int(value) => int_word(value),
         Word::Id(index) => id_word(index),
+        Word::String(short) => short_word(short),
     }
 }
 

@@ -77,14 +77,15 @@ pub(super) fn is_conditional(signature: &Signature, op: OpId) -> bool {
     operator.builtin == Some(Builtin::If) && !operator.defined && actions.take(2).eq(usual)
 }
 
-/// Whether `op` on this many arguments is computed in line for small integers, truths or floats.
+/// Whether `op` on this many arguments is computed in line for small integers, truths, floats or
+/// strings.
 fn has_inline_path(signature: &Signature, op: OpId, arity: usize) -> bool {
     let operator = signature.op(op);
     let layout = signature.layout(op);
     let takes_floats = || signature.is_float_sort(operator.ranks[0].args[0]);
-    matches!(arity, 1 | 2)
-        && operator.builtin.is_some()
-        && (layout.quick || takes_floats())
+    let is_numeric = || matches!(arity, 1 | 2) && (layout.quick || takes_floats());
+    operator.builtin.is_some()
+        && (signature.is_textual(op) || is_numeric())
         && layout.eager
         && !operator.memo
 }

@@ -7,8 +7,8 @@ use trim_code::rule::Rule;
 use trim_code::sharing::Sharing;
 use trim_core::literal::Literal;
 use trim_core::signature::Builtin::{
-    Abs, Add, AtLeast, AtMost, Atan, Cos, Divide, Exp, Greater, Less, Log, Multiply, Negate,
-    Remainder, Sin, Sqrt, Subtract,
+    Abs, Acos, Add, Angle, Asin, AtLeast, AtMost, Atan, Ceiling, Cos, Divide, Exp, Floor, Greater,
+    Less, Log, Max, Min, Multiply, Negate, Power, Remainder, Sin, Sqrt, Subtract, Tan,
 };
 use trim_core::signature::{Expr, OpId, Role, Signature};
 
@@ -29,6 +29,10 @@ fn takes_floats(signature: &Signature, op: OpId) -> bool {
     let is_known = operator.builtin.is_some_and(|builtin| {
         matches!(builtin, Add | Subtract | Multiply | Divide | Remainder)
             || matches!(builtin, Negate | Exp | Log | Sqrt | Abs | Sin | Cos | Atan)
+            || matches!(
+                builtin,
+                Tan | Asin | Acos | Floor | Ceiling | Min | Max | Power | Angle
+            )
             || matches!(builtin, Less | AtMost | Greater | AtLeast)
     });
     is_known
@@ -172,7 +176,10 @@ type Known<'e> = FxHashMap<&'e Expr, ValueId>;
 
 impl<'e> Builder<'_, 'e> {
     fn add(&mut self, value: Value) -> Option<ValueId> {
-        (self.values.len() < MAX_FORMULA).then(|| self.values.insert_full(value).0)
+        // An infinite operand would send every evaluation the long way round.
+        let is_infinite =
+            matches!(value, Value::Literal(bits) if f64::from_bits(bits).is_infinite());
+        (self.values.len() < MAX_FORMULA && !is_infinite).then(|| self.values.insert_full(value).0)
     }
 
     fn leaf(&mut self, expr: &'e Expr) -> usize {

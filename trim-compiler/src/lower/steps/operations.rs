@@ -140,7 +140,11 @@ impl Writer<'_> {
         self.invoke(call, Name::Op(op))
     }
 
-    fn builtin(&self, op: OpId, args: Vec<Operand>) -> Invocation {
+    fn builtin(&self, op: OpId, mut args: Vec<Operand>) -> Invocation {
+        if self.signature.is_textual(op) {
+            args.resize(3, Word::NONE.into());
+            return Primitive::Textual.of([vec![op.into(), op.into()], args].concat());
+        }
         let first = self.signature.op(op).ranks[0].args[0];
         let takes_floats = self.signature.is_float_sort(first);
         let primitive = match (args.len(), takes_floats) {

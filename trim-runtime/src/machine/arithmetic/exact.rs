@@ -60,6 +60,14 @@ pub(super) fn calculate_wide<'h>(
         Builtin::Quotient => m.checked_div(n)?,
         Builtin::Remainder if m >= 0 && n > 0 && n.cast_unsigned().is_power_of_two() => m & (n - 1),
         Builtin::Remainder => m.checked_rem(n)?,
+        Builtin::Min => m.min(n),
+        Builtin::Max => m.max(n),
+        Builtin::BitAnd => m & n,
+        Builtin::BitOr => m | n,
+        Builtin::BitXor => m ^ n,
+        Builtin::ShiftLeft if (0..127).contains(&n) => m.checked_mul(1 << n)?,
+        Builtin::ShiftRight if n >= 0 => m >> n.min(127),
+        Builtin::Power => m.checked_pow(n.try_into().ok()?)?,
         _ => return holds(builtin, m.cmp(&n)).map(Val::bool),
     };
     Some(heap.integer_term(integer))
@@ -69,6 +77,22 @@ fn unary(calculator: &mut Calculator, builtin: Builtin, a: NumberRef<'_>) -> Opt
     match builtin {
         Builtin::Negate => calculator.result.assign(-a),
         Builtin::Successor if a.is_integer() => calculator.add(a, NumberRef::ONE),
+        Builtin::NaturalSuccessor if a.is_natural() => calculator.add(a, NumberRef::ONE),
+        Builtin::Abs => {
+            calculator.result.assign(a);
+            calculator.result.make_absolute();
+        }
+        Builtin::Truncate | Builtin::Floor | Builtin::Ceiling => {
+            calculator.quotient(a, NumberRef::ONE);
+            match builtin {
+                _ if a.is_integer() => {}
+                Builtin::Floor if a.is_negative() => calculator.result.add_integer(-NumberRef::ONE),
+                Builtin::Ceiling if !a.is_negative() => {
+                    calculator.result.add_integer(NumberRef::ONE)
+                }
+                _ => {}
+            }
+        }
         Builtin::Predecessor if a.is_integer() => calculator.add(a, -NumberRef::ONE),
         _ => return None,
     }
@@ -81,21 +105,24 @@ fn binary(
     a: NumberRef<'_>,
     b: NumberRef<'_>,
 ) -> Option<Outcome> {
-    let are_integers = a.is_integer() && b.is_integer();
     match builtin {
         Builtin::Add => calculator.add(a, b),
         Builtin::Subtract => calculator.add(a, -b),
         Builtin::Multiply => calculator.multiply(a, b),
         Builtin::Divide if !b.is_zero() => calculator.multiply(a, b.reciprocal()),
         Builtin::Remainder if !b.is_zero() => calculator.remainder(a, b),
-        Builtin::Quotient | Builtin::PositiveQuotient if are_integers && !b.is_zero() => {
+        Builtin::Quotient | Builtin::PositiveQuotient if !b.is_zero() => {
             calculator.quotient(a, b);
         }
-        Builtin::Distance | Builtin::PositiveDistance if are_integers => {
+        Builtin::Distance | Builtin::PositiveDistance if a.is_natural() && b.is_natural() => {
             calculator.add(a, -b);
             calculator.result.make_absolute();
         }
-        Builtin::Divides if are_integers && !a.is_zero() => {
+        Builtin::Min => calculator.result.assign(a.min(b)),
+        Builtin::Max => calculator.result.assign(a.max(b)),
+        Builtin::Gcd => calculator.gcd(a, b),
+        Builtin::Lcm => calculator.lcm(a, b),
+        Builtin::Divides if !a.is_zero() => {
             calculator.remainder(b, a);
             return Some(Outcome::Truth(calculator.result.as_ref().is_zero()));
         }

@@ -1,4 +1,5 @@
-//! Operations on floats. A result is finite, and there is one zero, so that `==` agrees with `<=`.
+//! Operations on floats. There is one zero, so that `==` agrees with `<=`. A result is finite, except
+//! that [`calculate`] can give the infinite ones.
 
 use trim_core::signature::Builtin;
 
@@ -27,6 +28,11 @@ pub(in crate::machine) fn raw_unary(builtin: Builtin, x: f64) -> Option<f64> {
         Builtin::Sin => x.sin(),
         Builtin::Cos => x.cos(),
         Builtin::Atan => x.atan(),
+        Builtin::Tan => x.tan(),
+        Builtin::Asin => x.asin(),
+        Builtin::Acos => x.acos(),
+        Builtin::Floor => x.floor(),
+        Builtin::Ceiling => x.ceil(),
         _ => return None,
     })
 }
@@ -46,8 +52,28 @@ pub(in crate::machine) fn raw_binary(builtin: Builtin, x: f64, y: f64) -> Option
         Builtin::Multiply => x * y,
         Builtin::Divide => x / y,
         Builtin::Remainder => x % y,
+        Builtin::Min => x.min(y),
+        Builtin::Max => x.max(y),
+        Builtin::Power => power(x, y),
+        Builtin::Angle => (x + 0.0).atan2(y + 0.0),
         _ => return None,
     })
+}
+
+/// A power of a negative base has a sign only if the exponent is known to be even or odd.
+#[inline(never)]
+fn power(base: f64, exponent: f64) -> f64 {
+    const EXACT_INTEGERS: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+    let has_parity = exponent.fract() == 0.0 && exponent.abs() < EXACT_INTEGERS;
+    if base == 0.0 && exponent < 0.0 {
+        f64::NAN
+    } else if base >= 0.0 || has_parity {
+        base.powf(exponent)
+    } else if base.abs().powf(exponent) == 0.0 {
+        0.0
+    } else {
+        f64::NAN
+    }
 }
 
 /// The value of a comparison of two floats.
@@ -67,18 +93,21 @@ pub(super) fn calculate<'h>(
     heap: &mut Heap<'h>,
     builtin: Builtin,
     args: &[f64],
+    has_infinities: bool,
 ) -> Option<Val<'h>> {
     let value = match *args {
         [] if builtin == Builtin::Pi => std::f64::consts::PI,
-        [x] => float_unary(builtin, x)?,
+        [x] => raw_unary(builtin, x)?,
         [x, y] => match float_test(builtin, x, y) {
             Some(truth) => return Some(Val::bool(truth)),
-            None => float_binary(builtin, x, y)?,
+            None if builtin == Builtin::Divide && y == 0.0 => return None,
+            None => raw_binary(builtin, x, y)?,
         },
         [x, tolerance, y] if builtin == Builtin::Near => {
             return Some(Val::bool((x - y).abs() < tolerance));
         }
         _ => return None,
     };
-    Some(heap.float(value))
+    let is_admitted = value.is_finite() || has_infinities && value.is_infinite();
+    is_admitted.then(|| heap.float(value + 0.0))
 }

@@ -5,6 +5,8 @@
 
 mod exact;
 mod float;
+mod powers;
+mod random;
 mod small;
 
 use std::cmp::Ordering;
@@ -12,10 +14,11 @@ use std::cmp::Ordering;
 use smallvec::SmallVec;
 use trim_core::error::ErrorKind;
 use trim_core::literal::Literal;
-use trim_core::signature::{Builtin, OpId, Rank};
+use trim_core::signature::{Builtin, OpId, Rank, Role};
 
 pub use float::{float_binary, float_test, float_unary};
 pub(super) use float::{raw_binary, raw_unary};
+pub(super) use random::Twister;
 pub use small::quick;
 
 use super::Machine;
@@ -29,7 +32,7 @@ const SLOW_BYTES: usize = 1024;
 const MAX_PRODUCT_BYTES: usize = 1 << 23;
 
 #[inline(always)]
-fn holds(comparison: Builtin, order: Ordering) -> Option<bool> {
+pub(super) fn holds(comparison: Builtin, order: Ordering) -> Option<bool> {
     match comparison {
         Builtin::Less => Some(order.is_lt()),
         Builtin::AtMost => Some(order.is_le()),
@@ -168,6 +171,13 @@ impl<'h> Machine<'h> {
         builtin: Builtin,
         args: &mut [Val<'h>],
     ) -> Option<Val<'h>> {
+        if builtin.is_textual() || args.first().is_some_and(|arg| self.text(arg.r()).is_some()) {
+            let operands = std::array::from_fn(|place| args.get(place).map_or(Ref::NONE, Val::r));
+            return self.on_strings(op, builtin, operands);
+        }
+        if builtin == Builtin::Random {
+            return self.random(op, args[0].r());
+        }
         let is_quick = self.signature.layout(op).quick;
         let exact = Operands::survey(self, args).filter(|_| !args.is_empty());
         let are_integers = exact.as_ref().is_some_and(|exact| exact.are_integers);
@@ -181,6 +191,9 @@ impl<'h> Machine<'h> {
         };
         if bytes > SLOW_BYTES && self.refuses(op, builtin, bytes) {
             return Some(Val::NONE);
+        }
+        if powers::works_by_bits(builtin) {
+            return self.calculate_by_bits(op, builtin, args);
         }
         let mut none = Val::NONE;
         let (a, b) = match args {
@@ -196,10 +209,25 @@ impl<'h> Machine<'h> {
         let floats: Option<SmallVec<[f64; 3]>> =
             args.iter().map(|arg| arg.r().as_float()).collect();
         match (floats, args) {
-            (Some(floats), _) => float::calculate(self, builtin, &floats),
+            (Some(floats), _) => {
+                let has_infinities = self.signature.role(Role::Infinite).is_some();
+                float::calculate(self, builtin, &floats, has_infinities)
+            }
             (None, [a, b]) => compare_identifiers(self, builtin, a.r(), b.r()).map(Val::bool),
             (None, _) => None,
         }
+    }
+
+    /// Whether a limit forbids turning this many bytes of a number into digits, or back.
+    pub(super) fn refuses_digits(&mut self, op: OpId, bytes: usize) -> bool {
+        if bytes > MAX_PRODUCT_BYTES {
+            self.halt_in(
+                op,
+                ErrorKind::MemoryLimit,
+                "a number has too many digits to convert",
+            );
+        }
+        bytes > SLOW_BYTES && self.poll(op, 0)
     }
 
     /// Whether a limit forbids an operation on numbers of this many bytes.
@@ -211,7 +239,7 @@ impl<'h> Machine<'h> {
                 ErrorKind::MemoryLimit,
                 "a number is too large for the memory limit",
             );
-        } else if bytes > MAX_PRODUCT_BYTES && builtin == Builtin::Multiply {
+        } else if bytes > MAX_PRODUCT_BYTES && matches!(builtin, Builtin::Multiply | Builtin::Lcm) {
             self.halt_in(
                 op,
                 ErrorKind::MemoryLimit,

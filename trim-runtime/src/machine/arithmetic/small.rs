@@ -20,6 +20,17 @@ pub fn quick<'h>(builtin: Builtin, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> Option<Val
     }
 }
 
+// These two loop, and would crowd the interpreter's own.
+#[inline(never)]
+fn power(base: i64, exponent: u32) -> Option<i64> {
+    base.checked_pow(exponent)
+}
+
+#[inline(never)]
+fn gcd(m: i64, n: i64) -> i64 {
+    num_integer::gcd(m, n)
+}
+
 /// The word of `n` is `4n + 1`, so it overflows exactly when the integer leaves the small range.
 #[inline(always)]
 fn on_words<'h>(builtin: Builtin, left: i64, right: i64) -> Option<Val<'h>> {
@@ -30,11 +41,25 @@ fn on_words<'h>(builtin: Builtin, left: i64, right: i64) -> Option<Val<'h>> {
         Builtin::Subtract => left.checked_sub(right.wrapping_sub(1))?,
         Builtin::Multiply => left.wrapping_sub(1).checked_mul(n)? | 1,
         Builtin::Successor => left.checked_add(4)?,
+        Builtin::NaturalSuccessor if m >= 0 => left.checked_add(4)?,
         Builtin::Predecessor if m > 0 => left - 4,
         Builtin::Negate => small(-m)?,
         Builtin::Distance if m | n >= 0 => (left - right).abs() | 1,
         Builtin::Quotient => small(m.checked_div(n)?)?,
         Builtin::Remainder => int_word(m.checked_rem(n)?) as i64,
+        Builtin::Abs => small(m.abs())?,
+        Builtin::Min => left.min(right),
+        Builtin::Max => left.max(right),
+        Builtin::Truncate | Builtin::Floor | Builtin::Ceiling => left,
+        Builtin::BitAnd => left & right,
+        Builtin::BitOr => left | right,
+        Builtin::BitXor => left ^ right | 1,
+        Builtin::BitNot => left ^ !3,
+        Builtin::ShiftLeft if (0..62).contains(&n) => left.wrapping_sub(1).checked_mul(1 << n)? | 1,
+        Builtin::ShiftRight if n >= 0 => int_word(m >> n.min(63)) as i64,
+        Builtin::Power => small(power(m, u32::try_from(n).ok()?)?)?,
+        Builtin::Gcd => small(gcd(m, n))?,
+        Builtin::Lcm => small(m.checked_div(gcd(m, n))?.checked_mul(n)?.checked_abs()?)?,
         Builtin::Divides => return Some(Val::bool(n.checked_rem(m)? == 0)),
         _ => return holds(builtin, left.cmp(&right)).map(Val::bool),
     };

@@ -47,6 +47,10 @@ impl<'h> Machine<'h> {
                 let sort = sort.filter(|&sort| usize::from(sort) < sorts)?;
                 Val::bool(self.has_sort(term.r(), sort))
             }
+            (Some(builtin @ (Builtin::AndThen | Builtin::OrElse)), [first, second]) => {
+                let decides = first.r().as_bool()? == (builtin == Builtin::OrElse);
+                if decides { first.take() } else { second.take() }
+            }
             (Some(Builtin::Equal), [a, b]) => Val::bool(self.equal(a.r(), b.r())),
             (Some(Builtin::Unequal), [a, b]) => Val::bool(!self.equal(a.r(), b.r())),
             // The laws on unknowns would pre-empt an operator's own equations.

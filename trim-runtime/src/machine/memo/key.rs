@@ -12,6 +12,8 @@ use crate::store::Store;
 
 /// Only this many symbols of an argument are hashed, since a graph may unfold to a huge tree.
 const HASHED_SYMBOLS: usize = 4096;
+/// Only this many bytes at each end of a string are hashed.
+const HASHED_BYTES: usize = 1024;
 /// The hash of an argument with at least this many symbols is worth keeping.
 const KEPT_SYMBOLS: usize = 16;
 
@@ -66,6 +68,10 @@ impl<'a, 'h> Digest<'a, 'h> {
             self.hasher.write_u64(term.word());
         } else if let Some(number) = self.store.boxed_number(term) {
             number.hash(&mut self.hasher);
+        } else if let Some(bytes) = self.store.long_text(term) {
+            // The ends stand for a long string, so that hashing its suffixes is not quadratic.
+            let end = bytes.len().min(HASHED_BYTES);
+            (bytes.len(), &bytes[..end], &bytes[bytes.len() - end..]).hash(&mut self.hasher);
         } else if term.fields().is_empty() {
             self.store.literal_of(term).hash(&mut self.hasher);
         } else if self.store.signature.op(term.op()).assoc {
