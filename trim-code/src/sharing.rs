@@ -129,7 +129,7 @@ impl<'e> Finder<'e> {
             self.regions += 1;
             let own = Region(self.regions);
             children.push(match self.signature.op(*op).builtin {
-                Some(Builtin::If) => self.classify(arg, own),
+                Some(Builtin::If | Builtin::AndThen | Builtin::OrElse) => self.classify(arg, own),
                 _ => self.record(arg, own, Shape::Leaf(arg)),
             });
         }

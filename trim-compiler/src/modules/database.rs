@@ -11,7 +11,7 @@ use super::symbols::{HomeModule, SortDecl, SortKey, Symbols};
 use super::views::View;
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::source::{Sources, Span};
-use crate::syntax::{ModuleSyntax, Reader, Statement, Vocabulary, Word};
+use crate::syntax::{ModuleSyntax, Reader, STRING_MODULE, Statement, Vocabulary, Word};
 
 const PRELUDE: &str = include_str!("prelude.obj");
 
@@ -150,7 +150,9 @@ impl Database {
     /// Gives a module a name, with a warning if that had another meaning.
     pub(super) fn bind(&mut self, name: &Word, module: Rc<Module>) {
         let earlier = self.modules.insert(name.text.clone(), module);
-        if earlier.is_some() || self.prelude_names().any(|known| known == name.text) {
+        // OBJ3 has no STRING, so many specifications bring their own.
+        let is_reserved = |known| known == name.text && known != STRING_MODULE;
+        if earlier.is_some() || self.prelude_names().any(is_reserved) {
             let warning =
                 Diagnostic::warning(name.span, format!("module {} is redefined", name.text))
                     .note("earlier importers keep the old one");

@@ -3,7 +3,7 @@
 use trim_core::lexer::Token;
 
 use super::ast::{Mapping, ModuleExpr, ModuleExprKind, OperatorMapping, Phrase, ViewSyntax};
-use super::reader::Reader;
+use super::reader::{Reader, Strings};
 use crate::diagnostic::{Checked, Diagnostic};
 
 /// How deep a module expression may be.
@@ -45,6 +45,7 @@ impl Reader {
             return self.module_expr();
         }
         let name = self.name("a module name")?;
+        self.mention(&name, Strings::Replaced);
         self.expect("is")?;
         let module = self.module_expr()?;
         Ok(self.expr(name.span.range, ModuleExprKind::Named { name, module }))
@@ -70,6 +71,7 @@ impl Reader {
             inner
         } else {
             let name = self.name("a module name")?;
+            self.mention(&name, Strings::BuiltIn);
             self.expr(first, ModuleExprKind::Name(name))
         };
         loop {

@@ -6,7 +6,7 @@ use super::ast::{Item, Located, ModuleSyntax, ParameterSyntax, VariablesSyntax, 
 use super::keywords::{
     COMMAND_KEYWORDS, END_KEYWORDS, ITEM_KEYWORDS, lisp_escape, unknown_keyword,
 };
-use super::reader::Reader;
+use super::reader::{Reader, Strings};
 use crate::diagnostic::{Checked, Diagnostic};
 
 /// The keywords that may follow labels.
@@ -16,8 +16,10 @@ impl Reader {
     /// An `obj`, `th` or `make`, after its keyword.
     pub(super) fn module(&mut self, keyword: &str) -> Checked<ModuleSyntax> {
         let earlier = self.diagnostics.len();
+        let name = self.name("a module name")?;
+        self.mention(&name, Strings::Replaced);
         let mut module = ModuleSyntax {
-            name: self.name("a module name")?,
+            name,
             is_theory: matches!(keyword, "th" | "theory"),
             parameters: Vec::new(),
             items: Vec::new(),

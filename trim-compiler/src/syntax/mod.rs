@@ -24,4 +24,4 @@ pub(crate) use ast::{
 };
 pub use keywords::{COMMAND_KEYWORDS, ITEM_KEYWORDS};
 pub(crate) use operators::form_of;
-pub(crate) use reader::{Reader, Vocabulary};
+pub(crate) use reader::{Reader, STRING_MODULE, Vocabulary};

@@ -1,9 +1,9 @@
 //! Names, and the runs of tokens that are terms.
 
-use trim_core::lexer::Token;
+use trim_core::lexer::{Token, whole_string};
 
 use super::ast::{Phrase, SortName, Word};
-use super::reader::Reader;
+use super::reader::{Reader, Strings};
 use crate::diagnostic::{Checked, Diagnostic};
 
 const PUNCTUATION: &[&str] = &["(", ")", "[", "]", "{", "}", ",", "_", "."];
@@ -67,7 +67,10 @@ impl Reader {
         let before = self.last;
         let mut tokens = Vec::new();
         let mut unclosed = Vec::new();
-        while let Some(next) = self.peek() {
+        while let Some(mut next) = self.peek() {
+            if self.vocabulary.strings == Strings::BuiltIn {
+                next = whole_string(&self.text, next);
+            }
             let text = self.str(next);
             if unclosed.is_empty() && (text == "." || stops.contains(&text)) {
                 break;

@@ -15,6 +15,21 @@ use crate::source::{FileId, Sources, Span};
 /// The length of `***` and of `---`.
 const COMMENT_MARK: usize = 3;
 
+/// The one built-in module of OBJ3 that changes what a token is.
+pub(crate) const STRING_MODULE: &str = "STRING";
+
+/// Whether text in double quotes is one token of a term.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Strings {
+    /// Not so far.
+    #[default]
+    Unmentioned,
+    /// It is, since the built-in STRING has been mentioned.
+    BuiltIn,
+    /// It is not, since the user has defined a STRING before mentioning that one.
+    Replaced,
+}
+
 /// What the reader remembers from one file or input line to the next.
 #[derive(Clone, Default)]
 pub(crate) struct Vocabulary {
@@ -23,6 +38,7 @@ pub(crate) struct Vocabulary {
     claimed: FxHashSet<String>,
     /// Whether a `red-loop` is running.
     pub(super) in_loop: bool,
+    pub(super) strings: Strings,
 }
 
 /// Reads the statements of one file.
@@ -90,6 +106,13 @@ impl Reader {
     pub(super) fn claim(&mut self, name: &str) {
         if is_keyword(name) || is_comment_mark(name) {
             self.vocabulary.claimed.insert(name.into());
+        }
+    }
+
+    /// Notes what the first mention of a module means for strings, if it is STRING.
+    pub(super) fn mention(&mut self, module: &Word, meaning: Strings) {
+        if module.text == STRING_MODULE && self.vocabulary.strings == Strings::Unmentioned {
+            self.vocabulary.strings = meaning;
         }
     }
 

@@ -116,7 +116,6 @@ pub(crate) fn parse_text_within(
     let allowed = max_bytes.max(MIN_INPUT_BYTES);
     let max_tokens = allowed / size_of::<Token>();
     let tokens: Vec<Token> = signature
-        .dialect()
         .tokens(text)
         .take(max_tokens + 1)
         .collect();

@@ -84,6 +84,9 @@ impl<'a> Sentence<'a> {
         if has(Role::Float) {
             offer(Literal::read_float(text));
         }
+        if text.starts_with('"') && !is_constant {
+            offer(Literal::read_maude(text));
+        }
         if is_id {
             offer(Some(Literal::id(text)));
         }

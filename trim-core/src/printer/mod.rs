@@ -138,7 +138,7 @@ impl Trial<'_> {
         let sentence = Sentence {
             signature,
             text: &text,
-            tokens: &signature.dialect().tokens(&text).collect::<Vec<_>>(),
+            tokens: &signature.tokens(&text).collect::<Vec<_>>(),
             variables: &self.samples.variables,
         };
         let sort = term.sort(signature);

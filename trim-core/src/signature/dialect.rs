@@ -1,5 +1,6 @@
 //! The two languages that a module may be written in, and how each names its operators.
 
+use super::{Role, Signature};
 use super::{Form, PLACE};
 use crate::lexer::{self, Token, maude};
 use crate::named_enum;
@@ -15,6 +16,19 @@ named_enum! {
     Dialect {
         Obj3 = "obj3",
         Maude = "maude",
+    }
+}
+
+impl Signature {
+    /// The tokens of a term. In OBJ3 a string is one token only if the module has strings.
+    pub fn tokens(&self, text: &str) -> impl Iterator<Item = Token> {
+        let dialect = self.dialect();
+        let joins_strings = dialect == Dialect::Obj3 && self.role(Role::String).is_some();
+        let next = move |from: u32| {
+            let token = dialect.next_token(text, from as usize)?;
+            Some(if joins_strings { lexer::whole_string(text, token) } else { token })
+        };
+        std::iter::successors(next(0), move |token| next(token.end))
     }
 }
 

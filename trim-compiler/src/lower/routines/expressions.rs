@@ -67,14 +67,15 @@ fn mark_lazy(signature: &Signature, pattern: &Expr, is_delayed: bool, is_lazy: &
     }
 }
 
-/// Whether `op` is the built-in conditional, with its own strategy and no equations.
+/// Whether `op` is the built-in conditional, `_and-then_` or `_or-else_`, with its own strategy and no equations.
 pub(super) fn is_conditional(signature: &Signature, op: OpId) -> bool {
     let operator = signature.op(op);
     let schedule = signature.layout(op).schedule();
     let mut progress = Progress::START;
     let actions = std::iter::from_fn(|| schedule.next(&mut progress, |_| true));
     let usual = [Action::Evaluate(0), Action::Rewrite];
-    operator.builtin == Some(Builtin::If) && !operator.defined && actions.take(2).eq(usual)
+    let chooses = matches!(operator.builtin, Some(Builtin::If | Builtin::AndThen | Builtin::OrElse));
+    chooses && !operator.defined && actions.take(2).eq(usual)
 }
 
 /// Whether `op` on this many arguments is computed in line for small integers, truths, floats or
@@ -332,7 +333,7 @@ impl<'a, 'c> Expressions<'a, 'c> {
             return self.forced_template(expr);
         }
         let [test, then, otherwise] = expr.args() else {
-            unreachable!("a conditional has three arguments");
+            return self.short_circuit(expr, op, context);
         };
         let test = self.evaluated(test, Context::Inner);
         self.branch_depth += 1;
@@ -341,6 +342,24 @@ impl<'a, 'c> Expressions<'a, 'c> {
         self.branch_depth -= 1;
         let as_written = vec![test, self.template(then), self.template(otherwise)];
         let when_stuck = self.stuck_conditional(op, as_written);
+        self.add(Node::If([test, when_true, when_false, when_stuck]), expr)
+    }
+
+    /// `_and-then_` or `_or-else_`, as a conditional with one constant branch.
+    fn short_circuit(&mut self, expr: &Expr, op: OpId, context: Context) -> NodeId {
+        let [first, second] = expr.args() else {
+            unreachable!("a connective has two arguments");
+        };
+        let test = self.evaluated(first, Context::Inner);
+        self.branch_depth += 1;
+        let undecided = self.evaluated(second, context);
+        self.branch_depth -= 1;
+        let (when_true, when_false) = match self.signature.op(op).builtin {
+            Some(Builtin::AndThen) => (undecided, self.add(Node::Word(Word::FALSE), expr)),
+            _ => (self.add(Node::Word(Word::TRUE), expr), undecided),
+        };
+        let stuck = Node::Stuck(op, vec![test, self.template(second)]);
+        let when_stuck = self.graph.add(stuck, Cells::Often, Sharing::Apart);
         self.add(Node::If([test, when_true, when_false, when_stuck]), expr)
     }
 
