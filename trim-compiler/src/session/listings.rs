@@ -52,7 +52,10 @@ impl Session {
     }
 
     fn reduce_listed(&mut self, unit: &Rc<Unit>, span: Span) {
-        let mut tokens = unit.signature.tokens(self.database.sources.text(span)).collect::<Vec<_>>();
+        let mut tokens = unit
+            .signature
+            .tokens(self.database.sources.text(span))
+            .collect::<Vec<_>>();
         for token in &mut tokens {
             token.start += span.range.start;
             token.end += span.range.start;

@@ -61,7 +61,10 @@ pub fn next_token(text: &str, from: usize) -> Option<Token> {
 /// `token`, or the whole of the string that it begins.
 pub fn whole_string(text: &str, token: Token) -> Token {
     match maude::string_length(&text[token.start as usize..]) {
-        Some(length) => Token { start: token.start, end: token.start + length as u32 },
+        Some(length) => Token {
+            start: token.start,
+            end: token.start + length as u32,
+        },
         None => token,
     }
 }

@@ -115,10 +115,7 @@ pub(crate) fn parse_text_within(
     let too_large = || Error::input_too_large("parsing the term", max_bytes);
     let allowed = max_bytes.max(MIN_INPUT_BYTES);
     let max_tokens = allowed / size_of::<Token>();
-    let tokens: Vec<Token> = signature
-        .tokens(text)
-        .take(max_tokens + 1)
-        .collect();
+    let tokens: Vec<Token> = signature.tokens(text).take(max_tokens + 1).collect();
     let chart_bytes = allowed
         .checked_sub(size_of_val(&*tokens))
         .ok_or_else(too_large)?;

@@ -1,7 +1,7 @@
 //! The two languages that a module may be written in, and how each names its operators.
 
-use super::{Role, Signature};
 use super::{Form, PLACE};
+use super::{Role, Signature};
 use crate::lexer::{self, Token, maude};
 use crate::named_enum;
 
@@ -26,7 +26,11 @@ impl Signature {
         let joins_strings = dialect == Dialect::Obj3 && self.role(Role::String).is_some();
         let next = move |from: u32| {
             let token = dialect.next_token(text, from as usize)?;
-            Some(if joins_strings { lexer::whole_string(text, token) } else { token })
+            Some(if joins_strings {
+                lexer::whole_string(text, token)
+            } else {
+                token
+            })
         };
         std::iter::successors(next(0), move |token| next(token.end))
     }

@@ -125,11 +125,13 @@ impl<'h> Machine<'h> {
             constants: _,
             stepwise,
             caches: _,
+            twister,
             memberships,
             hooks,
         } = self;
         scratch.clear();
         *stepwise = false;
+        *twister = None;
         *memberships = memberships::Work::default();
         *hooks = Hooks::All;
         store.hand_on()

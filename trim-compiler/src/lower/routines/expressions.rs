@@ -74,7 +74,10 @@ pub(super) fn is_conditional(signature: &Signature, op: OpId) -> bool {
     let mut progress = Progress::START;
     let actions = std::iter::from_fn(|| schedule.next(&mut progress, |_| true));
     let usual = [Action::Evaluate(0), Action::Rewrite];
-    let chooses = matches!(operator.builtin, Some(Builtin::If | Builtin::AndThen | Builtin::OrElse));
+    let chooses = matches!(
+        operator.builtin,
+        Some(Builtin::If | Builtin::AndThen | Builtin::OrElse)
+    );
     chooses && !operator.defined && actions.take(2).eq(usual)
 }
 
