@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use trim_code::listing::read_listings;
-use trim_core::lexer::{Token, next_token, tokenize};
+use trim_core::lexer::{Token, next_token};
 use trim_core::signature::Signature;
 
 use super::{Event, Session};
@@ -53,7 +53,7 @@ impl Session {
 
     fn reduce_listed(&mut self, unit: &Rc<Unit>, span: Span) {
         let mut tokens = unit
-            .signature
+            .signature()
             .tokens(self.database.sources.text(span))
             .collect::<Vec<_>>();
         for token in &mut tokens {
