@@ -45,9 +45,9 @@
 #[cfg(feature = "serde")]
 pub use trim_runtime::StoredTerm;
 pub use trim_runtime::{
-    BigInt, BigRational, BigUint, Cancel, Equation, Error, ErrorKind, HookMiss, Input, Mismatch,
-    Priority, Profile, Reducer, Rules, Run, Sort, Step, Strategy, Stuck, Tactic, Term,
-    with_context,
+    Arrow, BigInt, BigRational, BigUint, Cancel, CheckError, Equation, Error, ErrorKind, Extent,
+    HookMiss, Input, Mismatch, Move, Path, Predicate, Priority, Profile, Reducer, Rules, Run,
+    Search, Solutions, Sort, Step, Strategy, Stuck, Tactic, Term, with_context,
 };
 
 /// Compiles an OBJ3 specification to one Rust module for each of its modules.

@@ -14,6 +14,8 @@ pub enum ErrorKind {
     MemoryLimit,
     /// Nested calls need more stack than `max_stack` allows.
     DepthLimit,
+    /// A search needs more states than `max_states` allows.
+    StateLimit,
     /// The deadline passed.
     Deadline,
     /// Another thread cancelled the reduction.

@@ -7,7 +7,8 @@ use std::fmt::Debug;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, quote};
 use trim_core::signature::{
-    Declarations, Expr, Identity, Membership, Operator, Rank, SortDeclaration, SortId,
+    Declarations, Expr, Identity, Membership, OpId, Operator, Rank, SortDeclaration, SortId,
+    Transition,
 };
 
 /// An expression of type `Tables`.
@@ -22,6 +23,7 @@ pub(super) fn tables(declared: &Declarations) -> TokenStream {
     let variable_sorts = declared.variables.iter().map(|&(_, of)| sort(of));
     let literals = declared.literals.iter().map(ToString::to_string);
     let memberships = declared.memberships.iter().map(membership_row);
+    let transitions = declared.transitions.iter().map(transition_row);
     quote! {
         Tables {
             name: #name,
@@ -32,6 +34,7 @@ pub(super) fn tables(declared: &Declarations) -> TokenStream {
             variables: &[#((#variables, #variable_sorts)),*],
             literals: &[#(#literals),*],
             memberships: &[#(#memberships),*],
+            transitions: &[#(#transitions),*],
         }
     }
 }
@@ -142,6 +145,21 @@ fn rank_row(rank: &Rank) -> TokenStream {
     fields.flag("computed", rank.computed);
     fields.flag("ctor", rank.ctor);
     fields.into_row("RankRow")
+}
+
+fn transition_row(transition: &Transition) -> TokenStream {
+    let op = |op: &OpId| Literal::u16_unsuffixed(op.0);
+    let mut fields = Fields::default();
+    fields.list("stages", transition.stages.iter().map(op));
+    fields.set("kind", sort(transition.kind));
+    fields.list("tops", transition.tops.iter().map(op));
+    fields.option("extends", transition.extends.as_ref().map(op));
+    fields.option("message", transition.message.as_ref().map(op));
+    fields.option("label", transition.label.as_ref());
+    fields.set("file", &transition.file);
+    fields.set("line", Literal::u32_unsuffixed(transition.line));
+    fields.set("text", &transition.text);
+    fields.into_row("TransitionRow")
 }
 
 fn membership_row(membership: &Membership) -> TokenStream {

@@ -67,6 +67,8 @@ named_enum! {
         Angle = "angle",
         Random = "random",
         Counter = "counter",
+        Offer = "offer",
+        Keep = "keep",
         Concatenate = "concatenate",
         Length = "length",
         Substring = "substring",
@@ -115,6 +117,8 @@ impl Builtin {
             | Self::Asin
             | Self::Acos
             | Self::Random
+            | Self::Offer
+            | Self::Keep
             | Self::Length
             | Self::Ascii
             | Self::Char

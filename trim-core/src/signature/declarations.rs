@@ -1,6 +1,6 @@
 //! A signature as it is written down.
 
-use super::{Builtin, Dialect, Form, Membership, OpId, Operator, Rank};
+use super::{Builtin, Dialect, Form, Membership, OpId, Operator, Rank, Transition};
 use crate::literal::Literal;
 use crate::sort::{SortDeclaration, SortId};
 
@@ -23,6 +23,8 @@ pub struct Declarations {
     pub literals: Vec<Literal>,
     /// What decides the sorts that membership axioms give.
     pub memberships: Vec<Membership>,
+    /// The rules `L => R`, in textual order.
+    pub transitions: Vec<Transition>,
 }
 
 impl Declarations {
@@ -51,6 +53,7 @@ impl Declarations {
             variables: Vec::new(),
             literals: Vec::new(),
             memberships: Vec::new(),
+            transitions: Vec::new(),
         }
     }
 }

@@ -10,6 +10,7 @@ mod membership;
 pub(crate) mod notation;
 mod operator;
 mod schedule;
+mod transition;
 
 use std::sync::OnceLock;
 
@@ -26,6 +27,7 @@ pub use layout::Layout;
 pub use membership::Membership;
 pub use operator::{Identity, MAX_ARITY, MAX_OPERATORS, MAX_STRATEGY, OpId, Operator, Rank, Sides};
 pub use schedule::{Action, Progress, Schedule};
+pub use transition::Transition;
 
 use crate::literal::Literal;
 pub use crate::sort::{MAX_SORTS, Role, SortDeclaration, SortId, SortOrder};

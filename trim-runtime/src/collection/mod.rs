@@ -137,6 +137,16 @@ pub(crate) fn bag_of<'h>(store: &mut Store<'h>, op: OpId, entries: &mut Vec<Val<
     from_piece(store, piece)
 }
 
+/// The collection of these entries, which are in order and have two items or more.
+#[inline]
+pub(crate) fn collection_of<'h>(
+    store: &mut Store<'h>,
+    op: OpId,
+    entries: &mut impl ExactSizeIterator<Item = Val<'h>>,
+) -> Val<'h> {
+    editor(store, op, store.signature.op(op).comm).piece(entries.len(), entries)
+}
+
 /// The entries of a collection in `range`.
 #[inline(never)]
 fn slice<'h>(store: &mut Store<'h>, op: OpId, collection: Val<'h>, range: Range<usize>) -> Val<'h> {

@@ -7,6 +7,7 @@ use trim_core::literal::Literal;
 pub use trim_core::signature::{Builtin, Dialect, Gather, Role, Sides};
 use trim_core::signature::{
     Declarations, Expr, Form, Identity, Membership, OpId, Operator, Rank, SortDeclaration, SortId,
+    Transition,
 };
 
 /// Static [`Declarations`].
@@ -27,6 +28,22 @@ pub struct Tables {
     pub literals: &'static [&'static str],
     /// What decides the sorts that membership axioms give.
     pub memberships: &'static [MembershipRow],
+    /// The rules `L => R`.
+    pub transitions: &'static [TransitionRow],
+}
+
+/// A static [`Transition`].
+#[expect(missing_docs, reason = "the fields are those of `Transition`")]
+pub struct TransitionRow {
+    pub stages: &'static [u16],
+    pub kind: u16,
+    pub tops: &'static [u16],
+    pub extends: Option<u16>,
+    pub message: Option<u16>,
+    pub label: Option<&'static str>,
+    pub file: &'static str,
+    pub line: u32,
+    pub text: &'static str,
 }
 
 /// A static [`Membership`].
@@ -119,6 +136,40 @@ impl Tables {
             variables: self.variables.iter().map(variable).collect(),
             literals: self.literals.iter().copied().map(literal).collect(),
             memberships: self.memberships.iter().map(membership).collect(),
+            transitions: self
+                .transitions
+                .iter()
+                .map(TransitionRow::transition)
+                .collect(),
+        }
+    }
+}
+
+impl TransitionRow {
+    /// A rule with no stage, which matches nothing.
+    pub const BLANK: Self = Self {
+        stages: &[],
+        kind: 0,
+        tops: &[],
+        extends: None,
+        message: None,
+        label: None,
+        file: "",
+        line: 0,
+        text: "",
+    };
+
+    fn transition(&self) -> Transition {
+        Transition {
+            stages: self.stages.iter().copied().map(OpId).collect(),
+            kind: SortId(self.kind),
+            tops: self.tops.iter().copied().map(OpId).collect(),
+            extends: self.extends.map(OpId),
+            message: self.message.map(OpId),
+            label: self.label.map(String::from),
+            file: self.file.to_owned(),
+            line: self.line,
+            text: self.text.to_owned(),
         }
     }
 }

@@ -123,6 +123,19 @@ impl Heap<'_> {
         self.drain_fuel();
     }
 
+    /// Counts a table that took `counted` bytes and now takes `bytes`.
+    #[inline]
+    pub(crate) fn recount_table_bytes(&mut self, counted: &mut usize, bytes: usize) {
+        let before = self.table_bytes;
+        self.table_bytes = before - std::mem::replace(counted, bytes) + bytes;
+        self.note_growth(before, self.table_bytes);
+    }
+
+    /// Stops counting a table that is gone.
+    pub(crate) fn uncount_table_bytes(&mut self, bytes: usize) {
+        self.table_bytes -= bytes;
+    }
+
     /// Makes the next check of the fuel look at the limits.
     pub(crate) fn drain_fuel(&mut self) {
         if self.fuel >= 0 {

@@ -19,6 +19,7 @@ mod lazy;
 mod linked;
 mod memberships;
 mod memo;
+mod offers;
 mod operations;
 mod strings;
 mod transfer;
@@ -71,6 +72,7 @@ pub struct Machine<'h> {
     caches: memo::Caches<'h>,
     twister: Option<Box<arithmetic::Twister>>,
     memberships: memberships::Work,
+    pub(crate) offers: offers::Offers<'h>,
     pub(crate) hooks: Hooks,
 }
 
@@ -103,6 +105,7 @@ impl<'h> Machine<'h> {
             caches: memo::Caches::default(),
             twister: None,
             memberships: memberships::Work::default(),
+            offers: offers::Offers::default(),
             hooks: Hooks::All,
         }
     }
@@ -121,18 +124,20 @@ impl<'h> Machine<'h> {
             budget: _,
             setting: _,
             scratch,
-            engine: _,
+            engine,
             constants: _,
             stepwise,
             caches: _,
             twister,
             memberships,
+            offers,
             hooks,
         } = self;
         scratch.clear();
         *stepwise = false;
         *twister = None;
         *memberships = memberships::Work::default();
+        offers.clear(engine);
         *hooks = Hooks::All;
         store.hand_on()
     }

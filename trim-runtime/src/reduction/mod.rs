@@ -6,3 +6,5 @@ pub mod module;
 mod probe;
 pub(crate) mod reducer;
 pub mod report;
+pub(crate) mod system;
+pub(crate) mod workplace;

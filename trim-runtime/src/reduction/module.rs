@@ -14,6 +14,7 @@ use crate::heap::on_side_stack;
 use crate::interpreter::{self, Bytecode, flatten};
 pub use crate::machine::Hook;
 use crate::machine::{Entry, Linked, Machine};
+use crate::rewriting::RuleIndex;
 use crate::stack_machine::{Executable, Nested};
 
 /// The compiler's way from a module to its lowered form; none for TRIM code that does not lift.
@@ -26,6 +27,7 @@ pub struct Module {
     bytecode: OnceLock<Option<Arc<Bytecode>>>,
     executable: OnceLock<Executable>,
     obj3: OnceLock<Signature>,
+    rule_index: OnceLock<RuleIndex>,
 }
 
 impl Deref for Module {
@@ -49,6 +51,7 @@ impl Module {
             bytecode: OnceLock::new(),
             executable: OnceLock::new(),
             obj3: OnceLock::new(),
+            rule_index: OnceLock::new(),
         }
     }
 
@@ -126,6 +129,10 @@ impl Module {
     pub(crate) fn executable(&self) -> &Executable {
         self.executable
             .get_or_init(|| Executable::new(&self.home, self.program()))
+    }
+
+    pub(crate) fn rule_index(&self) -> &RuleIndex {
+        self.rule_index.get_or_init(|| RuleIndex::new(&self.home))
     }
 
     pub(crate) fn obj3_signature(&self) -> &Signature {

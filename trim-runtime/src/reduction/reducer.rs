@@ -42,8 +42,8 @@ pub struct Profile {
 #[derive(Clone)]
 #[must_use]
 pub struct Reducer {
-    module: &'static Module,
-    options: Options,
+    pub(super) module: &'static Module,
+    pub(super) options: Options,
     timeout: Option<Duration>,
 }
 
@@ -171,7 +171,7 @@ impl Reducer {
     }
 
     /// The options of a reduction that starts now.
-    fn starting_options(&self) -> Cow<'_, Options> {
+    pub(super) fn starting_options(&self) -> Cow<'_, Options> {
         let mut options = Cow::Borrowed(&self.options);
         if let Some(end) = self
             .timeout

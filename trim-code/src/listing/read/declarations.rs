@@ -23,6 +23,7 @@ impl Reader<'_, '_> {
             Some("op") => Self::operator_declaration,
             Some("identity") => Self::identity,
             Some("membership") => Self::membership,
+            Some("rule") => Self::transition,
             Some("defined") => Self::defined_retract,
             Some("var") => Self::variable,
             Some("literal") => Self::literal_declaration,

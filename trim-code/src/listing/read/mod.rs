@@ -4,6 +4,7 @@
 
 mod code;
 mod declarations;
+mod transitions;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use trim_core::literal::Literal;

@@ -2,7 +2,9 @@
 
 use std::fmt::{self, Formatter};
 
-use trim_core::signature::{Dialect, Form, OpId, Operator, Rank, Sides, SortDeclaration};
+use trim_core::signature::{
+    Dialect, Form, OpId, Operator, Rank, Sides, SortDeclaration, Transition,
+};
 
 use super::{Writer, literal_word, write_words};
 use crate::instruction::Instruction;
@@ -39,6 +41,9 @@ impl Writer<'_> {
                 writeln!(f)?;
             }
         }
+        for transition in &declared.transitions {
+            self.transition(f, transition)?;
+        }
         for membership in &declared.memberships {
             let (test, sort) = (self.op(membership.test), self.sort(membership.sort));
             write!(f, "membership {test} {sort}")?;
@@ -57,6 +62,28 @@ impl Writer<'_> {
             writeln!(f, "literal {}", literal_word(literal))?;
         }
         Ok(())
+    }
+
+    fn transition(&self, f: &mut Formatter<'_>, rule: &Transition) -> fmt::Result {
+        let (kind, file) = (self.sort(rule.kind), quote(&rule.file));
+        write!(f, "rule {kind} {file} {} {}", rule.line, quote(&rule.text))?;
+        for (word, operators) in [
+            ("stage", &rule.stages[..]),
+            ("top", &rule.tops[..]),
+            ("extends", rule.extends.as_slice()),
+            ("message", rule.message.as_slice()),
+        ] {
+            for &op in operators {
+                match op {
+                    OpId::NONE => write!(f, " literals")?,
+                    _ => write!(f, " {word} {}", self.op(op))?,
+                }
+            }
+        }
+        if let Some(label) = &rule.label {
+            write!(f, " label {}", quote(label))?;
+        }
+        writeln!(f)
     }
 
     /// A line for each `APPLY`, in the order of the code.

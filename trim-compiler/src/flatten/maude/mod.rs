@@ -11,6 +11,7 @@ mod laws;
 mod memberships;
 mod statement;
 mod strategies;
+pub mod transitions;
 
 use trim_code::rule::Rule;
 use trim_core::signature::{Declarations, Signature};
@@ -35,6 +36,7 @@ pub fn flatten(signature: &Signature, statements: Vec<Statement>) -> Flat {
     }
     let mut declared = signature.declared.clone();
     builtins::reduce_stuck_branches(&mut declared);
+    transitions::compile(signature, &mut declared, &mut statements);
     statements = memberships::as_equations(signature, &mut declared, statements);
     statements.retain(Statement::is_plain_equation);
     of_equations(declared, statements)

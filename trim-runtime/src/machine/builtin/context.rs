@@ -53,6 +53,11 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
+    /// Whether this thread has been lent one.
+    pub(crate) fn is_lent() -> bool {
+        Restore(LOAN.take()).0.is_some()
+    }
+
     /// Runs `body` with the context, which meanwhile nothing else can reach.
     #[inline]
     pub(super) fn take<R>(body: impl FnOnce(Option<Context<'_>>) -> R) -> R {

@@ -37,6 +37,9 @@ impl<'h> Machine<'h> {
                 let (_, to) = split_retract_sorts(sorts.r().as_int()?);
                 return self.has_sort(term.r(), to.0).then(|| term.take());
             }
+            (Some(builtin @ (Builtin::Offer | Builtin::Keep)), [term]) => {
+                return Some(self.offer(builtin, term.take()));
+            }
             (Some(Builtin::If), [test, then, otherwise]) => {
                 let branch = if test.r().as_bool()? { then } else { otherwise };
                 branch.take()

@@ -1,0 +1,89 @@
+//! How compiled rules hand over their results, and how they are run on the stack machine.
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+use trim_core::signature::{Builtin, OpId};
+
+use super::{Engine, Machine};
+use crate::heap::Val;
+
+/// The terms that rules have offered, and that have not been taken yet.
+#[derive(Default)]
+pub(crate) struct Offers<'h> {
+    /// Those of a nested rule come after those of the enclosing one.
+    pub terms: Vec<Val<'h>>,
+    /// Whether the running rule is to stop at its first offer.
+    pub takes_one: bool,
+    /// Whether the machine's engine is [`ByReference`].
+    has_lent_engine: bool,
+}
+
+impl Offers<'_> {
+    /// Forgets what rules have left in a machine.
+    #[inline]
+    pub(super) fn clear(&mut self, engine: &mut Option<Rc<dyn Engine>>) {
+        if self.has_lent_engine {
+            *engine = None;
+        }
+        *self = Self::default();
+    }
+}
+
+/// An engine that leaves every operator to the stack machine.
+struct ByReference;
+
+impl Engine for ByReference {
+    fn has_code(&self, _: OpId) -> bool {
+        true
+    }
+
+    fn reduce<'h>(&self, machine: &mut Machine<'h>, op: OpId, term: Val<'h>) -> Val<'h> {
+        let count = machine.spill_arguments(term);
+        let first = machine.scratch.len() - count;
+        let mut args: SmallVec<[_; 4]> = machine.scratch.drain(first..).collect();
+        let redex = machine.suspend(op, &mut args);
+        machine.setting.module.reference.normalize(machine, redex)
+    }
+}
+
+impl<'h> Machine<'h> {
+    /// Performs [`Builtin::Offer`] or [`Builtin::Keep`], which are no rewrites.
+    #[inline]
+    pub(super) fn offer(&mut self, builtin: Builtin, term: Val<'h>) -> Val<'h> {
+        let terms = &mut self.offers.terms;
+        let capacity = terms.capacity();
+        terms.push(term);
+        let growth = terms.capacity() - capacity;
+        if growth > 0 {
+            self.count_table_bytes(growth * size_of::<Val<'_>>());
+        }
+        Val::bool(builtin == Builtin::Keep || self.offers.takes_one)
+    }
+
+    /// Gives up the offers from `start` on.
+    #[inline]
+    pub(crate) fn release_offers(&mut self, start: usize) {
+        for term in self.offers.terms.drain(start..) {
+            self.store.release(term);
+        }
+    }
+
+    /// Takes back the rewrite of an equation that only stands for a rule.
+    #[inline]
+    pub(crate) fn uncount_rewrite(&mut self) {
+        if !self.is_out_of_fuel() {
+            self.store.heap.fuel += 1;
+        } else {
+            self.store.heap.fuel_drained += 1;
+        }
+    }
+
+    /// Makes [`call`](Self::call) and [`force`](Self::force) work without lowered code too.
+    pub(crate) fn ensure_engine(&mut self) {
+        if self.engine.is_none() && self.setting.module.entries.is_empty() {
+            self.engine = Some(Rc::new(ByReference));
+            self.offers.has_lent_engine = true;
+        }
+    }
+}

@@ -1,0 +1,230 @@
+//! Trying rules at every position of a term, from the top down and breadth first, as Maude does.
+//!
+//! A cell in which no rule was found to apply is marked as inert, and is not entered again.
+
+use std::ops::ControlFlow::{Break, Continue};
+
+use trim_core::signature::OpId;
+
+use super::index::Group;
+use super::places::{
+    InnerNumeral, arguments_with, assemble, for_each_argument, suspended, unsuspended,
+};
+use super::stepper::{Quota, Receiver, Stepper, unless_halted};
+use super::{Flow, RuleId};
+use crate::heap::{Marks, Ref, Val};
+use crate::machine::Machine;
+
+/// A subterm that may hold a redex.
+pub(super) struct Position<'h> {
+    term: Val<'h>,
+    group: Group,
+    /// The position of the term that it is an argument of. The root has its own.
+    parent: usize,
+    place: usize,
+    is_unevaluated: bool,
+    /// Whether a rule may apply here or below, for all that is known.
+    is_live: bool,
+}
+
+/// A subterm at which rules are to be tried.
+#[derive(Clone, Copy)]
+pub(super) struct Site<'a, 'h> {
+    pub term: Ref<'a, 'h>,
+    pub group: Group,
+    /// The operator above it.
+    pub within: Option<OpId>,
+}
+
+/// Who is given each successor, with the rule that leads to it.
+pub(crate) type Sink<'a, 'h> = &'a mut dyn FnMut(&mut Machine<'h>, RuleId, Val<'h>) -> Flow;
+
+/// What puts a new subterm in the place of a site's, and returns the whole term.
+pub(super) type Context<'a, 'h> = &'a mut dyn FnMut(&mut Machine<'h>, Val<'h>) -> Val<'h>;
+
+impl<'h> Stepper<'_, 'h> {
+    /// Gives `sink` the normal form of each term that one rule makes of `term`.
+    pub(crate) fn successors(
+        &self,
+        machine: &mut Machine<'h>,
+        term: Ref<'_, 'h>,
+        sink: Sink<'_, 'h>,
+    ) -> Flow {
+        self.walk(machine, term, |machine, site, context| {
+            for &rule in &self.index.prospects(site.group).rules {
+                if site.within.is_some() && rule.of(machine.signature).extends == site.within {
+                    continue;
+                }
+                let receiver: Receiver<'_, 'h> = &mut |machine, result| {
+                    let successor = context(machine, result);
+                    unless_halted(machine)?;
+                    sink(machine, rule, successor)
+                };
+                self.apply(machine, rule, site.term, Quota::All, receiver)?;
+            }
+            Continue(())
+        })
+    }
+
+    /// Calls `visit` for each site of `term`. Where a rule applies, it must use the context.
+    pub(super) fn walk(
+        &self,
+        machine: &mut Machine<'h>,
+        term: Ref<'_, 'h>,
+        mut visit: impl FnMut(&mut Machine<'h>, Site<'_, 'h>, Context<'_, 'h>) -> Flow,
+    ) -> Flow {
+        let mut queue = self.idle_queues.borrow_mut().pop().unwrap_or_default();
+        self.enqueue(machine, &mut queue, term, 0, 0);
+        let mut flow = unless_halted(machine);
+        let mut next = 0;
+        while flow.is_continue() && next < queue.len() {
+            let mut has_fired = false;
+            flow = self.visit_position(machine, &queue, next, &mut has_fired, &mut visit);
+            if flow.is_continue() {
+                queue[next].is_live = has_fired || self.may_fire_elsewhere(machine, &queue, next);
+                flow = self.enqueue_arguments(machine, &mut queue, next);
+            }
+            next += 1;
+        }
+        while let Some(position) = queue.pop() {
+            if !position.is_live && !machine.is_halted() {
+                position.term.r().mark(Marks::INERT);
+            } else if let Some(parent) = queue.get_mut(position.parent) {
+                parent.is_live = true;
+            }
+            machine.release(position.term);
+        }
+        self.idle_queues.borrow_mut().push(queue);
+        flow
+    }
+
+    #[inline]
+    fn visit_position(
+        &self,
+        machine: &mut Machine<'h>,
+        queue: &[Position<'h>],
+        at: usize,
+        has_fired: &mut bool,
+        visit: &mut impl FnMut(&mut Machine<'h>, Site<'_, 'h>, Context<'_, 'h>) -> Flow,
+    ) -> Flow {
+        let Position { term, group, .. } = &queue[at];
+        let site = Site {
+            term: term.r(),
+            group: *group,
+            within: self.operator_above(queue, at),
+        };
+        visit(machine, site, &mut |machine, new| {
+            *has_fired = true;
+            self.rebuild(machine, queue, at, new)
+        })?;
+        for inner in InnerNumeral::all(site.term) {
+            if machine.gives_up() {
+                return Break(());
+            }
+            let numeral = Val::int(inner.value);
+            let site = Site {
+                term: numeral.r(),
+                within: None,
+                ..site
+            };
+            visit(machine, site, &mut |machine, new| {
+                *has_fired = true;
+                let new = inner.replace(machine, new);
+                self.rebuild(machine, queue, at, new)
+            })?;
+        }
+        Continue(())
+    }
+
+    fn operator_above(&self, queue: &[Position<'h>], at: usize) -> Option<OpId> {
+        let parent = (at > 0).then(|| &queue[queue[at].parent])?;
+        self.index.operator(parent.group)
+    }
+
+    /// Whether a term to which nothing has happened could be rewritten in another context, or by
+    /// another command.
+    #[inline]
+    fn may_fire_elsewhere(&self, machine: &Machine<'h>, queue: &[Position<'h>], at: usize) -> bool {
+        let prospects = self.index.prospects(queue[at].group);
+        let within = self.operator_above(queue, at);
+        let was_left_out = |rule: &RuleId| rule.of(machine.signature).extends == within;
+        prospects.is_counter || within.is_some() && prospects.rules.iter().any(was_left_out)
+    }
+
+    #[inline]
+    fn enqueue_arguments(
+        &self,
+        machine: &mut Machine<'h>,
+        queue: &mut Vec<Position<'h>>,
+        at: usize,
+    ) -> Flow {
+        let group = queue[at].group;
+        let prospects = self.index.prospects(group);
+        if let (Some(op), [_, ..]) = (self.index.operator(group), &prospects.places[..]) {
+            let term = queue[at].term.take();
+            let is_assoc = machine.signature.op(op).assoc;
+            let capacity = queue.capacity();
+            for_each_argument(is_assoc, prospects, term.r(), |place, arg| {
+                self.enqueue(machine, queue, arg, at, place);
+            });
+            queue[at].term = term;
+            // A term that shares its parts may have far more positions than cells.
+            if queue.capacity() > capacity {
+                machine
+                    .count_table_bytes((queue.capacity() - capacity) * size_of::<Position<'_>>());
+            }
+        }
+        machine.spent(OpId::NONE.0);
+        unless_halted(machine)
+    }
+
+    #[inline]
+    fn enqueue(
+        &self,
+        machine: &mut Machine<'h>,
+        queue: &mut Vec<Position<'h>>,
+        term: Ref<'_, 'h>,
+        parent: usize,
+        place: usize,
+    ) {
+        let Some(group) = self.index.group_of(machine, machine.peek(term)) else {
+            return;
+        };
+        let is_within_unevaluated = queue.get(parent).is_some_and(|it| it.is_unevaluated);
+        queue.push(Position {
+            term: if term.is_thunk() {
+                unsuspended(machine, term)
+            } else {
+                term.dup()
+            },
+            group,
+            parent,
+            place,
+            is_unevaluated: is_within_unevaluated || term.is_pending(),
+            is_live: true,
+        });
+    }
+
+    /// The root with `new` at a position.
+    #[inline]
+    fn rebuild(
+        &self,
+        machine: &mut Machine<'h>,
+        queue: &[Position<'h>],
+        mut at: usize,
+        mut new: Val<'h>,
+    ) -> Val<'h> {
+        while at > 0 && !machine.is_halted() {
+            let (own, parent) = (&queue[at], &queue[queue[at].parent]);
+            if own.is_unevaluated && !parent.is_unevaluated {
+                new = suspended(machine, new);
+            }
+            let op = self.index.operator(parent.group);
+            let op = op.expect("a term with arguments has an operator");
+            let mut args = arguments_with(machine, op, parent.term.r(), own.place, new);
+            new = assemble(machine, op, &mut args, parent.is_unevaluated);
+            at = own.parent;
+        }
+        new
+    }
+}

@@ -1,0 +1,361 @@
+//! From terms in one machine to keys, and back.
+//!
+//! A coder keeps the components that it has decoded. A successor shares most of its cells with the
+//! state that it comes from, so their numbers are found by their addresses.
+
+use rustc_hash::FxHashMap;
+use trim_core::signature::{OpId, SortId};
+use trim_core::term::Node;
+
+use super::spelling::{fold_sign, read, unfold_sign, write};
+use super::{Components, Unit};
+use crate::collection::collection_of;
+use crate::heap::{Ref, Val, cell_tag, constant_tag, tower_word};
+use crate::machine::Machine;
+use crate::rope::{self, Entries};
+
+/// How many levels of a state are spelt out in its own key. Nearly every state has a top of its
+/// own, so sharing that would only cost a second look-up.
+const OWN_LEVELS: u32 = 3;
+
+/// The most components that one coder keeps as terms.
+const MAX_CACHED: usize = 1 << 16;
+
+// The low bits of the first number of a term say what the others are.
+const FORM_BITS: u32 = 3;
+/// The number of a component.
+const COMPONENT: u64 = 0;
+const INTEGER: u64 = 1;
+/// An operator.
+const CONSTANT: u64 = 2;
+/// An operator, with a payload to follow.
+const IMMEDIATE: u64 = 3;
+/// An operator, with its number to follow.
+const PACKED: u64 = 4;
+/// An operator, with its arguments to follow.
+const CELL: u64 = 5;
+/// Nothing, with the bits of a float to follow.
+const FLOAT: u64 = 6;
+/// The number of a term that is kept as it is.
+const VERBATIM: u64 = 7;
+
+/// The integers whose folded value leaves room for the form.
+const SHORT_INTEGERS: std::ops::Range<i64> = -(1 << 60)..1 << 60;
+
+#[derive(Default)]
+pub(crate) struct Coder<'h> {
+    /// The key that is being written, and behind it those of its unfinished components.
+    units: Vec<Unit>,
+    terms: FxHashMap<u32, Val<'h>>,
+    /// The numbers of those terms and of the `pinned` ones, by their words.
+    numbers: FxHashMap<u64, u32>,
+    /// Owning a term keeps its address from being used again, and it from being changed in place.
+    pinned: Vec<Val<'h>>,
+    /// The arguments of the terms that are being decoded.
+    arguments: Vec<Val<'h>>,
+    /// How many terms with thunks have been met. Those may change, so they are not cached.
+    unsteady: usize,
+}
+
+impl<'h> Coder<'h> {
+    /// Releases the cached terms.
+    pub(crate) fn clear(&mut self, machine: &mut Machine<'h>) {
+        self.numbers.clear();
+        let terms = self.terms.drain().map(|(_, term)| term);
+        for term in terms.chain(self.pinned.drain(..)) {
+            machine.release(term);
+        }
+    }
+
+    /// The key of a normal form. It means nothing if the machine has halted.
+    #[inline]
+    pub(crate) fn key(
+        &mut self,
+        machine: &mut Machine<'h>,
+        components: &Components,
+        term: Ref<'_, 'h>,
+    ) -> &[Unit] {
+        self.units.clear();
+        self.encode(machine, components, term, OWN_LEVELS);
+        &self.units
+    }
+
+    /// The term of a key whose components are settled.
+    pub(crate) fn decode(
+        &mut self,
+        machine: &mut Machine<'h>,
+        components: &Components,
+        mut key: &[Unit],
+    ) -> Val<'h> {
+        if self.numbers.len() > MAX_CACHED {
+            self.clear(machine);
+        }
+        self.read_term(machine, components, &mut key)
+    }
+
+    #[inline(always)]
+    fn begin(&mut self, form: u64, number: impl Into<u64>) {
+        write(&mut self.units, number.into() << FORM_BITS | form);
+    }
+
+    /// Writes a term, of which this many levels are no components.
+    #[inline(always)]
+    fn encode(
+        &mut self,
+        machine: &mut Machine<'h>,
+        components: &Components,
+        term: Ref<'_, 'h>,
+        levels: u32,
+    ) {
+        if !term.is_cell() && self.encode_word(machine, term) {
+            return;
+        }
+        if levels > 0 && !term.fields().is_empty() {
+            return self.encode_cell(machine, components, term, levels - 1);
+        }
+        match self.numbers.get(&term.word()) {
+            Some(&number) => self.begin(COMPONENT, number),
+            None => self.encode_unknown(machine, components, term, levels),
+        }
+    }
+
+    /// Writes a term that is one word, unless that word means something else in another machine.
+    #[inline(always)]
+    fn encode_word(&mut self, machine: &Machine<'h>, term: Ref<'_, 'h>) -> bool {
+        let (op, payload) = (term.op(), term.payload());
+        if let Some(integer) = term.as_int() {
+            if !SHORT_INTEGERS.contains(&integer) {
+                return false;
+            }
+            self.begin(INTEGER, fold_sign(integer));
+        } else if term.is_packed() {
+            let number = term.number().as_int().expect("a small integer is packed");
+            self.begin(PACKED, op.0);
+            write(&mut self.units, fold_sign(number));
+        } else if op == OpId::ID && payload >= machine.signature.declared.literals.len() as u64 {
+            return false;
+        } else if payload == 0 {
+            self.begin(CONSTANT, op.0);
+        } else {
+            self.begin(IMMEDIATE, op.0);
+            write(&mut self.units, payload);
+        }
+        true
+    }
+
+    #[inline(never)]
+    fn encode_unknown(
+        &mut self,
+        machine: &mut Machine<'h>,
+        components: &Components,
+        term: Ref<'_, 'h>,
+        levels: u32,
+    ) {
+        if let Some(float) = term.as_float() {
+            self.begin(FLOAT, 0u64);
+            return write(&mut self.units, float.to_bits().swap_bytes());
+        }
+        if term.is_thunk() && !term.is_pending() {
+            let value = machine.peek(term).dup();
+            self.encode(machine, components, value.r(), levels);
+            return machine.release(value);
+        }
+        let (start, unsteady) = (self.units.len(), self.unsteady);
+        if term.fields().is_empty() {
+            self.unsteady += usize::from(term.is_thunk());
+            self.encode_verbatim(machine, components, term);
+        } else {
+            self.encode_cell(machine, components, term, 0);
+        }
+        let number = components.intern(&self.units[start..]);
+        self.units.truncate(start);
+        self.begin(COMPONENT, number);
+        // A cell with one owner is new, and is about to be released.
+        if (term.is_shared() || !term.is_cell()) && self.unsteady == unsteady {
+            self.numbers.insert(term.word(), number);
+            self.pinned.push(term.dup());
+        }
+    }
+
+    #[inline(never)]
+    fn encode_cell(
+        &mut self,
+        machine: &mut Machine<'h>,
+        components: &Components,
+        term: Ref<'_, 'h>,
+        levels: u32,
+    ) {
+        let op = term.op();
+        if machine.exhausted(op.0) {
+            return;
+        }
+        self.begin(CELL, op.0);
+        let layout = machine.signature.layout(op);
+        let is_assoc = machine.signature.op(op).assoc;
+        if is_assoc {
+            write(&mut self.units, rope::width(term) as u64);
+            for entry in Entries::new(op, term) {
+                if layout.eager {
+                    self.encode(
+                        machine,
+                        components,
+                        entry,
+                        entry.is_cell_of(OpId::REPEAT).into(),
+                    );
+                } else {
+                    self.encode_lazy_entry(machine, components, entry);
+                }
+            }
+            return;
+        }
+        for (place, field) in term.fields().iter().enumerate() {
+            if op == OpId::REPEAT || layout.evaluates(place) {
+                self.encode(machine, components, field.r(), levels);
+            } else {
+                self.encode_lazy(machine, components, field.r());
+            }
+        }
+    }
+
+    #[cold]
+    fn encode_lazy_entry(
+        &mut self,
+        machine: &mut Machine<'h>,
+        components: &Components,
+        entry: Ref<'_, 'h>,
+    ) {
+        let times = rope::multiplicity(entry);
+        if times > 1 {
+            self.begin(CELL, OpId::REPEAT.0);
+        }
+        self.encode_lazy(machine, components, rope::item_of(entry));
+        if times > 1 {
+            self.begin(INTEGER, fold_sign(times as i64));
+        }
+    }
+
+    /// Writes an argument that may be unevaluated, in the same way whether it is or not.
+    #[cold]
+    fn encode_lazy(
+        &mut self,
+        machine: &mut Machine<'h>,
+        components: &Components,
+        arg: Ref<'_, 'h>,
+    ) {
+        self.unsteady += 1;
+        let start = self.units.len();
+        self.encode_verbatim(machine, components, arg);
+        let number = components.intern(&self.units[start..]);
+        self.units.truncate(start);
+        self.begin(COMPONENT, number);
+    }
+
+    fn encode_verbatim(
+        &mut self,
+        machine: &mut Machine<'h>,
+        components: &Components,
+        term: Ref<'_, 'h>,
+    ) {
+        let mut exporter = machine.exporter();
+        let copy = exporter.export(term);
+        let bytes = exporter.bytes();
+        drop(exporter);
+        match copy {
+            Ok(copy) => {
+                let weight = match &copy {
+                    Node::Literal(literal) => literal.weight(),
+                    _ => bytes,
+                };
+                self.begin(VERBATIM, components.intern_verbatim(copy, weight));
+            }
+            Err(error) => machine.halt(error),
+        }
+    }
+
+    #[inline(always)]
+    fn read_term(
+        &mut self,
+        machine: &mut Machine<'h>,
+        components: &Components,
+        key: &mut &[Unit],
+    ) -> Val<'h> {
+        let first = read(key);
+        let number = first >> FORM_BITS;
+        let tag = constant_tag(number as u16);
+        match first & ((1 << FORM_BITS) - 1) {
+            COMPONENT => match self.terms.get(&(number as u32)) {
+                Some(term) => term.r().dup(),
+                None => self.read_component(machine, components, number as u32),
+            },
+            INTEGER => Val::int(unfold_sign(number)),
+            CONSTANT => Val::constant(tag),
+            IMMEDIATE => Val::immediate(tower_word(tag, read(key))),
+            PACKED => machine.pack(cell_tag(number as u16), Val::int(unfold_sign(read(key)))),
+            CELL => self.read_cell(machine, components, OpId(number as u16), key),
+            FLOAT => machine.float(f64::from_bits(read(key).swap_bytes())),
+            _ => self.read_verbatim(machine, components, number as u32),
+        }
+    }
+
+    #[inline(never)]
+    fn read_component(
+        &mut self,
+        machine: &mut Machine<'h>,
+        components: &Components,
+        number: u32,
+    ) -> Val<'h> {
+        let unsteady = self.unsteady;
+        let term = self.read_term(machine, components, &mut components.get(number));
+        if self.unsteady == unsteady && !machine.is_halted() {
+            self.numbers.insert(term.r().word(), number);
+            self.terms.insert(number, term.r().dup());
+        }
+        term
+    }
+
+    #[cold]
+    fn read_verbatim(
+        &mut self,
+        machine: &mut Machine<'h>,
+        components: &Components,
+        number: u32,
+    ) -> Val<'h> {
+        let node = components.get_verbatim(number);
+        let is_plain = matches!(&node, Node::Literal(_));
+        self.unsteady += usize::from(!is_plain);
+        machine.import(&node)
+    }
+
+    #[inline(never)]
+    fn read_cell(
+        &mut self,
+        machine: &mut Machine<'h>,
+        components: &Components,
+        op: OpId,
+        key: &mut &[Unit],
+    ) -> Val<'h> {
+        if machine.exhausted(op.0) {
+            return Val::NONE;
+        }
+        let operator = machine.signature.op(op);
+        let len = match op {
+            OpId::REPEAT => 2,
+            _ if operator.assoc => read(key) as usize,
+            _ => machine.signature.layout(op).arity,
+        };
+        let start = self.arguments.len();
+        for _ in 0..len {
+            let argument = self.read_term(machine, components, key);
+            if machine.is_halted() {
+                return Val::NONE;
+            }
+            self.arguments.push(argument);
+        }
+        let mut arguments = self.arguments.drain(start..);
+        if operator.assoc {
+            collection_of(machine, op, &mut arguments)
+        } else {
+            machine.cell(cell_tag(op.0), SortId::UNIVERSAL, len, arguments)
+        }
+    }
+}
