@@ -50,12 +50,15 @@ pub use trim_runtime::{
     Search, Solutions, Sort, Step, Strategy, Stuck, Tactic, Term, with_context,
 };
 
-/// Compiles an OBJ3 specification to one Rust module for each of its modules.
+/// Compiles an OBJ3 or Maude specification to one Rust module for each of its modules.
 ///
 /// The specification is bare tokens, or a raw string where Rust's lexer would not take it, as with
 /// `N'`, a backslash or `//`. Before it may stand `use path::MODULE;` for each module of another
 /// invocation that it imports. Before a module, or before the string, may stand attributes and a
 /// visibility; the default is `pub`.
+///
+/// In the bare tokens of a Maude module, strings are Rust's, and `&&` and `||` stand for `/\` and
+/// `\/` unless an operator has that name.
 ///
 /// `obj NAT-LIST` becomes `mod NAT_LIST`, with `reduce`, `parse` and `reducer`, a type for each
 /// sort and a function for each operator. A mistake is a compile error on the guilty token, and
@@ -109,6 +112,24 @@ macro_rules! trim {
 macro_rules! include_obj {
     ($($path:tt)*) => {
         $crate::__private::specification! { [$crate] file [$($path)*] }
+    };
+}
+
+/// [`include_obj!`] under a name that fits a `.maude` file.
+///
+/// ```
+/// trim::include_maude!("examples/words.maude");
+///
+/// # fn main() -> Result<(), trim::Error> {
+/// let longest = WORDS::reduce(r#"longest("a" "rewriting" "system")"#)?;
+/// assert_eq!(String::try_from(longest)?, "rewriting");
+/// # Ok(())
+/// # }
+/// ```
+#[macro_export]
+macro_rules! include_maude {
+    ($($path:tt)*) => {
+        $crate::include_obj! { $($path)* }
     };
 }
 

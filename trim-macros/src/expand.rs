@@ -11,7 +11,7 @@ use crate::invocation::{Invocation, Next};
 use crate::output::Output;
 use crate::report::Origin;
 use crate::specification::Specification;
-use crate::text::Text;
+use crate::text::{Text, declares};
 use crate::tokens::{Misuse, is_punct, string, visible};
 
 pub(crate) fn expand(input: TokenStream) -> TokenStream {
@@ -72,7 +72,14 @@ fn open(
         let message = "expected the path of a file, as a string literal";
         return Err(Misuse::new(Span::call_site(), message));
     }
-    let text = Text::of_specification(&invocation.written, start)?;
+    let mut text = Text::of_specification(&invocation.written, start)?;
+    text.respell_maude_modules(|word| {
+        let mut imported = invocation
+            .imports
+            .iter()
+            .flat_map(|import| &import.definitions);
+        imported.any(|definition| declares(&definition.text, word))
+    });
     let first = tokens.first().map_or_else(Span::call_site, TokenTree::span);
     let file = session.read_text(&first.file(), text.as_str(), text.first_line);
     Ok((Origin::Tokens(file, Box::new(text)), Header::default()))

@@ -5,7 +5,8 @@ use quote::quote;
 use trim_compiler::rust::{Splice, term_expression};
 use trim_compiler::source::{self, FileId, Sources};
 use trim_compiler::syntax::Phrase;
-use trim_core::lexer::{Token, tokenize};
+use trim_core::lexer::Token;
+use trim_core::signature::{Dialect, Signature};
 
 use crate::invocation::Invocation;
 use crate::report::Origin;
@@ -27,14 +28,20 @@ fn try_expand(input: TokenStream) -> Result<TokenStream, Misuse> {
         let message = "`term!` needs a module without parameters";
         return Err(Misuse::new(Span::call_site(), message));
     };
-    let term = Written::read(&invocation.written, &mut session.database.sources);
+    let unit = session.unit(&module);
+    let signature = unit.signature();
+    let term = Written::read(
+        &invocation.written,
+        signature,
+        &mut session.database.sources,
+    );
     let database = &session.database;
     let expression = term_expression(
         database,
         &module,
-        &session.unit(&module),
+        &unit,
         &import.path,
-        &whole_file(&database.sources, term.file),
+        &whole_file(&database.sources, term.file, signature.dialect()),
         &term.splices,
     );
     Ok(expression.unwrap_or_else(|mistake| {
@@ -53,9 +60,9 @@ struct Written {
 }
 
 impl Written {
-    fn read(written: &TokenStream, sources: &mut Sources) -> Self {
+    fn read(written: &TokenStream, signature: &Signature, sources: &mut Sources) -> Self {
         let name = Span::call_site().file();
-        let text = Text::of_term(written);
+        let mut text = Text::of_term(written);
         if let [literal] = &visible(written.clone())[..]
             && let Some(value) = string(literal)
         {
@@ -64,6 +71,10 @@ impl Written {
                 origin: Origin::Literal(literal.span()),
                 splices: Vec::new(),
             };
+        }
+        if signature.dialect() == Dialect::Maude {
+            let forms = || signature.operators().map(|(_, operator)| &operator.form.0);
+            text.respell_maude_term(|word| forms().flatten().any(|own| own == word));
         }
         let file = sources.add(&name, text.as_str(), text.first_line);
         Self {
@@ -74,14 +85,14 @@ impl Written {
     }
 }
 
-fn whole_file(sources: &Sources, file: FileId) -> Phrase {
+fn whole_file(sources: &Sources, file: FileId, dialect: Dialect) -> Phrase {
     let text = &sources.file(file).text;
     let range = Token {
         start: 0,
         end: text.len() as u32,
     };
     Phrase {
-        tokens: tokenize(text),
+        tokens: dialect.tokens(text).collect(),
         span: source::Span { file, range },
     }
 }

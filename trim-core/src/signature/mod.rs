@@ -156,6 +156,18 @@ impl Signature {
         self.kinds[sort.index()]
     }
 
+    /// The sort that comes first in the name of a kind. Any other sort stands for itself.
+    pub fn first_of_kind(&self, kind: SortId) -> SortId {
+        let Some(names) = self.sort_name(kind).strip_prefix('[') else {
+            return kind;
+        };
+        let is_first = |&sort: &SortId| {
+            let rest = names.strip_prefix(self.sort_name(sort));
+            rest.is_some_and(|rest| rest.starts_with([',', ']']))
+        };
+        self.order.at_or_below(kind).find(is_first).unwrap_or(kind)
+    }
+
     /// Whether `sort` is a kind.
     #[inline]
     pub fn is_kind(&self, sort: SortId) -> bool {

@@ -5,11 +5,10 @@ use std::borrow::Cow;
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
-use super::{Node, Term};
+use super::{Node, Term, View};
 use crate::error::{Error, ErrorKind};
-use crate::lexer;
 use crate::literal::{Literal, SMALL_INTS};
-use crate::signature::{OpId, Role, Signature};
+use crate::signature::{Dialect, OpId, Role, Signature, SortId};
 
 /// A Rust type that some terms stand for.
 pub trait FromTerm: Sized {
@@ -161,7 +160,8 @@ impl FromTerm for f64 {
 
 impl IntoLiteral for f64 {
     fn into_node(self, signature: &Signature) -> Option<Node> {
-        admitted(signature, Literal::float(self)?)
+        let infinite = self.is_infinite().then_some(Literal::Float(self));
+        admitted(signature, Literal::float(self).or(infinite)?)
     }
 }
 
@@ -186,6 +186,7 @@ impl FromTerm for String {
     fn from_term(term: &Term) -> Option<Self> {
         match term.literal()? {
             Literal::Id(name) => Some(name.strip_prefix('\'').unwrap_or(name).to_owned()),
+            Literal::String(bytes) => String::from_utf8(bytes.to_vec()).ok(),
             _ => term.downcast_ref().cloned(),
         }
     }
@@ -197,16 +198,44 @@ impl IntoLiteral for String {
     }
 }
 
-/// An identifier, given without its quote. It must be one token, or it would not parse back.
+/// A string if the module has them, or else an identifier. See [`Node::with_text_for`].
 impl IntoLiteral for &str {
     fn into_node(self, signature: &Signature) -> Option<Node> {
-        if !self.starts_with(char::is_alphabetic)
-            || self.contains(|c| lexer::is_blank(c) || lexer::stands_alone(c))
-        {
-            return None;
+        if signature.role(Role::String).is_some() {
+            return Some(Node::Literal(Literal::string(self)));
         }
-        admitted(signature, Literal::id(&format!("'{self}")))
-            .or_else(|| admitted(signature, Literal::id(self)))
+        identifier(signature, self)
+    }
+}
+
+/// An identifier, given without its quote. It must be one token, or it would not parse back.
+fn identifier(signature: &Signature, name: &str) -> Option<Node> {
+    let quoted = format!("'{name}");
+    let token = signature.dialect().next_token(&quoted, 0)?;
+    let is_well_begun =
+        signature.dialect() == Dialect::Maude || name.starts_with(char::is_alphabetic);
+    if !is_well_begun || token.text(&quoted) != quoted {
+        return None;
+    }
+    admitted(signature, Literal::id(&quoted)).or_else(|| admitted(signature, Literal::id(name)))
+}
+
+impl Node {
+    /// The term, or if it is a string and `sort` holds none, the identifier with that text. Rust has
+    /// one type for both.
+    #[must_use]
+    pub fn with_text_for(self, signature: &Signature, sort: SortId) -> Self {
+        if let Self::Literal(literal @ Literal::String(bytes)) = &self
+            && !signature
+                .literal_sort(literal)
+                .is_some_and(|own| signature.leq(own, sort))
+            && let Ok(name) = str::from_utf8(bytes)
+            && let Some(identifier) = identifier(signature, name)
+            && signature.leq(identifier.sort(signature), sort)
+        {
+            return identifier;
+        }
+        self
     }
 }
 

@@ -22,7 +22,7 @@ pub use crate::node::{
     NodeBuilder, Piece, View, compare, flatten, flatten_among,
 };
 pub use crate::printer::{print, to_text};
-use crate::signature::{OpId, Signature, SortId};
+use crate::signature::{Builtin, Signature, SortId};
 pub use crate::writer::{PrintStyle, excerpt};
 
 /// The signature that a term belongs to. A compiled module's is static, so that threads share no
@@ -103,8 +103,15 @@ impl Term {
     /// The arguments of the top operator; all the flattened ones if it is associative.
     pub fn arguments(&self) -> impl ExactSizeIterator<Item = Term> + DoubleEndedIterator + use<> {
         let args = match self.node.unfold(&self.home) {
-            // The second argument of a retract only encodes its sorts.
-            Some((OpId::RETRACT, args)) => args.into_iter().take(1).collect(),
+            // The second argument of a retract or a sort test only encodes sorts.
+            Some((op, args))
+                if matches!(
+                    self.home.op(op).builtin,
+                    Some(Builtin::Retract | Builtin::SortTest)
+                ) =>
+            {
+                args.into_iter().take(1).collect()
+            }
             Some((_, args)) => args,
             None => Args::new(),
         };
@@ -167,6 +174,12 @@ impl Sort {
     /// The sort's name.
     pub fn name(&self) -> &str {
         self.home.sort_name(self.id)
+    }
+
+    /// Whether this is a kind of a Maude module, such as `[Nat]`. It is the least sort of the
+    /// *error terms*, in which some operator is applied outside its domain.
+    pub fn is_kind(&self) -> bool {
+        self.home.is_kind(self.id)
     }
 
     /// Whether this is the sort called `name`, or a subsort of it.

@@ -7,6 +7,7 @@ use std::collections::HashSet;
 
 use trim_compiler::syntax::ITEM_KEYWORDS;
 
+use super::maude::{MAUDE_END_KEYWORDS, MAUDE_KEYWORDS};
 use super::pieces::{Gap, Piece};
 
 /// Names that Rust splits, and that no declaration in the input shows.
@@ -29,6 +30,7 @@ const DEFINITION_KEYWORDS: &[&str] = &["obj", "object", "th", "theory", "make", 
 const TERM_KEYWORDS: &[&str] = &[
     "eq", "cq", "ceq", "red", "reduce", "test", "parse", "start", "why",
 ];
+const MAUDE_STATEMENTS: &[&str] = &["mb", "cmb", "rl", "crl"];
 const END_KEYWORDS: &[&str] = &["endo", "jbo", "endth", "endm", "endv"];
 /// The words after which a term starts.
 const LEADING_WORDS: &[&str] = &["if", "then", "else", "reduction", "quo", "rem"];
@@ -50,6 +52,9 @@ pub(super) fn guess(pieces: &mut [Piece]) -> Vec<OpenComment> {
     join_identity_attributes(pieces);
     join_numerals(pieces);
     join_qualifiers(pieces, &declared.variables);
+    if has_maude_module(pieces) {
+        join_maude_names(pieces, &declared.variables);
+    }
     end_statements(pieces);
     end_comments(pieces, &declared.names)
 }
@@ -93,6 +98,7 @@ fn is_keyword(text: &str) -> bool {
         DEFINITION_KEYWORDS,
         TERM_KEYWORDS,
         END_KEYWORDS,
+        MAUDE_END_KEYWORDS,
     ];
     text != "as" && keywords.iter().any(|keywords| keywords.contains(&text))
 }
@@ -223,6 +229,32 @@ fn join_qualifiers(pieces: &mut [Piece], variables: &HashSet<String>) {
             && name.starts_with(char::is_uppercase)
             && !variables.contains(name);
         if is_qualifier {
+            join(&mut pieces[at - 1..at + 2]);
+        }
+    }
+}
+
+fn has_maude_module(pieces: &[Piece]) -> bool {
+    (0..pieces.len()).any(|at| {
+        let is_first = at == 0 || before(pieces, at).starts_with("end");
+        is_first && MAUDE_KEYWORDS.contains(&text(pieces, at))
+    })
+}
+
+/// Joins `X$Elt`, and `X:Sort` unless `X` is declared, as it is in `X : Sort`.
+fn join_maude_names(pieces: &mut [Piece], variables: &HashSet<String>) {
+    let is_capitalized =
+        |name: &str| name.starts_with(char::is_uppercase) && !variables.contains(name);
+    let mut is_in_statement = false;
+    for at in 1..pieces.len().saturating_sub(1) {
+        let (left, word, right) = (before(pieces, at), text(pieces, at), text(pieces, at + 1));
+        if is_keyword(word) || MAUDE_STATEMENTS.contains(&word) {
+            is_in_statement = TERM_KEYWORDS.contains(&word) || MAUDE_STATEMENTS.contains(&word);
+        }
+        let is_variable = is_in_statement && word == ":" && is_capitalized(left);
+        if word == "$" && is_word(left) && is_word(right)
+            || is_variable && (right == "[" || is_capitalized(right))
+        {
             join(&mut pieces[at - 1..at + 2]);
         }
     }

@@ -5,6 +5,7 @@
 
 mod guess;
 mod layout;
+mod maude;
 mod pieces;
 
 use std::ops::Range;
@@ -17,6 +18,8 @@ use trim_core::lexer::Token;
 
 use self::guess::OpenComment;
 use self::layout::Layout;
+use self::maude::MAUDE_KEYWORDS;
+pub(crate) use self::maude::declares;
 use self::pieces::{Piece, Pieces};
 use crate::header::{Header, attribute};
 use crate::tokens::{Misuse, group, is_punct, is_word, visible};
@@ -55,7 +58,7 @@ impl Text {
         while let Some(token) = rest.first() {
             let length = Header::length(rest);
             let is_keyword = |keyword: &&str| is_word(rest.get(length), keyword);
-            if length > 0 && MODULE_KEYWORDS.iter().any(is_keyword) {
+            if length > 0 && MODULE_KEYWORDS.iter().chain(MAUDE_KEYWORDS).any(is_keyword) {
                 headers.push(ModuleHeader {
                     keyword: pieces.len(),
                     header: Header::read(&rest[..length])?,
@@ -103,6 +106,30 @@ impl Text {
             first_line,
             is_guessed,
             splices,
+        }
+    }
+
+    /// Gives the Maude modules of a specification Maude's spelling. `is_imported` says whether
+    /// another invocation has an operator with some word.
+    pub(crate) fn respell_maude_modules(&mut self, is_imported: impl Fn(&str) -> bool) {
+        let text = self.layout.text.clone();
+        self.respell(&maude::regions(&text), &|word| {
+            is_imported(word) || declares(&text, word)
+        });
+    }
+
+    /// Gives a term Maude's spelling. `is_declared` says whether an operator has some word.
+    pub(crate) fn respell_maude_term(&mut self, is_declared: impl Fn(&str) -> bool) {
+        let whole = 0..self.layout.text.len();
+        self.respell(&[whole], &is_declared);
+    }
+
+    fn respell(&mut self, regions: &[Range<usize>], is_declared: &dyn Fn(&str) -> bool) {
+        for region in regions {
+            maude::respell(&mut self.pieces, &self.layout, region, is_declared);
+        }
+        if !regions.is_empty() {
+            self.layout = Layout::new(&self.pieces, self.first_line);
         }
     }
 
@@ -253,6 +280,29 @@ mod tests {
         let text = text(&without_positions(written.parse().unwrap()));
         assert!(text.is_guessed);
         assert_eq!(words(text.as_str()), words(written));
+    }
+
+    #[test]
+    fn gaps_are_guessed_in_maude_modules_too() {
+        let written = "fmod BOX{X :: TRIV} is
+              sort Box{X} .
+              op get : Box{X} ~> X$Elt [left id: none] .
+              var B : Box{X} .
+              ceq get(B) = E:X$Elt if E:X$Elt := get(K:[Box{X}]) && B : Box{X} .
+            endfm";
+        let text = text(&without_positions(written.parse().unwrap()));
+        assert_eq!(words(text.as_str()), words(written));
+    }
+
+    #[test]
+    fn only_maude_modules_are_respelt() {
+        let written = r#"obj A is eq a && b = r"\n" . endo
+            fmod B is op _||_ : S S -> S . ceq a || b = r"\n" if a && "\u{e9}&&" . endfm
+            obj C is eq a && b = c . endo"#;
+        let mut text = text(&written.parse().unwrap());
+        text.respell_maude_modules(|_| false);
+        let respelt = written.replace(r#"r"\n" if a && "\u{e9}"#, r#""\\n" if a /\ "\303\251"#);
+        assert_eq!(text.as_str(), respelt);
     }
 
     #[test]

@@ -13,11 +13,11 @@ use std::sync::OnceLock;
 use trim_core::error::{Error, ErrorKind};
 use trim_core::literal::{ForeignValue, Literal};
 use trim_core::parser::parse_text;
-use trim_core::signature::{OpId, Signature, SortId, retract_sorts};
+use trim_core::signature::{Builtin, OpId, Signature, SortId, retract_sorts};
 use trim_core::term::{Args, ByteReader, Home, Input, IntoLiteral, Node, Term, View};
 
 use self::tables::Tables;
-pub use self::views::{arguments, items, literal_value, top};
+pub use self::views::{arguments, items, literal_value, string_value, top};
 use crate::limits::Limits;
 use crate::machine::Entry;
 use crate::reduction::module::{Hook, Module};
@@ -101,18 +101,18 @@ impl Compiled {
 
     /// [`term`](Self::term), if its least sort is within `sort`.
     pub fn term_of_sort(&'static self, input: &dyn Input, sort: u16) -> Result<Term, Error> {
-        within(self.term(input)?, SortId(sort))
+        self.within(self.term(input)?, SortId(sort))
     }
 
     /// The normal form of a term of this module, if it is within `sort`.
     pub fn reduce_within(&'static self, term: &Term, sort: u16) -> Result<Term, Error> {
-        within(self.reducer().reduce(term)?.term, SortId(sort))
+        self.within(self.reducer().reduce(term)?.term, SortId(sort))
     }
 
     /// The reading of `text` that is within `sort`.
     pub fn text_of_sort(&'static self, text: &str, sort: u16) -> Result<Term, Error> {
         let node = parse_text(self.signature(), text, SortId(sort))?;
-        within(self.wrap(node), SortId(sort))
+        self.within(self.wrap(node), SortId(sort))
     }
 
     /// The term `op(args)`, whose sorts the caller's types guarantee.
@@ -143,7 +143,8 @@ impl Compiled {
             );
             return Err(Error::new(ErrorKind::Conversion, message));
         };
-        within(self.wrap(node), SortId(sort))
+        let node = node.with_text_for(self.signature(), SortId(sort));
+        self.within(self.wrap(node), SortId(sort))
     }
 
     /// A literal that the compiler has printed.
@@ -197,26 +198,42 @@ impl Compiled {
             "`{term}` reduces to `{result}`, not `{expected}`"
         );
     }
-}
 
-/// `term`, if its least sort is within `sort`.
-#[inline]
-fn within(term: Term, sort: SortId) -> Result<Term, Error> {
-    if term.home.leq(term.node.sort(&term.home), sort) {
-        Ok(term)
-    } else {
-        Err(wrong_sort(&term, sort))
+    /// `term`, if its least sort is within `sort`.
+    #[inline]
+    fn within(&'static self, term: Term, sort: SortId) -> Result<Term, Error> {
+        if term.home.leq(term.node.sort(&term.home), sort) || self.is_member(&term, sort)? {
+            Ok(term)
+        } else {
+            Err(wrong_sort(&term, sort))
+        }
+    }
+
+    /// Whether memberships give `sort` to the normal form of `term`. Only a reduction can tell.
+    #[cold]
+    fn is_member(&'static self, term: &Term, sort: SortId) -> Result<bool, Error> {
+        let signature = self.signature();
+        let is_possible = signature.has_memberships()
+            && signature.order.connected(term.node.sort(signature), sort);
+        let Some(test) = signature.builtin(Builtin::SortTest).filter(|_| is_possible) else {
+            return Ok(false);
+        };
+        let sort = self.wrap(Node::Literal(Literal::Int(sort.0.into())));
+        let answer = self
+            .reducer()
+            .reduce(self.apply(test.0, [term.clone(), sort]))?;
+        Ok(answer.term.node == Node::Constant(OpId::TRUE))
     }
 }
 
 #[cold]
 fn wrong_sort(term: &Term, wanted: SortId) -> Error {
-    let message = format!(
-        "the term `{}` has sort {}, not {}",
-        term.excerpt(),
-        term.sort(),
-        term.home.sort_name(wanted)
-    );
+    let (text, sort, wanted) = (term.excerpt(), term.sort(), term.home.sort_name(wanted));
+    let message = if sort.is_kind() {
+        format!("the term `{text}` is an error term of kind {sort}, not a term of sort {wanted}")
+    } else {
+        format!("the term `{text}` has sort {sort}, not {wanted}")
+    };
     Error::new(ErrorKind::Conversion, message)
 }
 

@@ -62,7 +62,8 @@ macro_rules! __sort_type {
             /// The normal form, which has the same sort.
             ///
             /// # Errors
-            /// If a default limit is reached, or a Rust function fails.
+            /// If a default limit is reached, a Rust function fails, or the normal form of a Maude
+            /// term has only a kind.
             pub fn reduce(&self) -> ::core::result::Result<Self, $crate::Error> {
                 __MODULE.reduce_within(&self.term, $sort).map(|term| Self { term })
             }
@@ -204,6 +205,10 @@ macro_rules! __literals {
     (floats, $name:ident, $sort:literal) => {
         $crate::__literals!(@try $name, $sort, ::core::primitive::f64);
         $crate::__literals!(@into $name, ::core::primitive::f64);
+    };
+    (strings, $name:ident, $sort:literal) => {
+        $crate::__literals!(@from $name, $sort, &::core::primitive::str, ::std::string::String);
+        $crate::__literals!(@into $name, ::std::string::String);
     };
     (identifiers, $name:ident, $sort:literal) => {
         $crate::__literals!(@try $name, $sort, &::core::primitive::str);

@@ -18,10 +18,18 @@ pub fn arguments<const N: usize>(term: &Term) -> [Term; N] {
     std::array::from_fn(|_| arguments.next().expect("the operator takes N arguments"))
 }
 
-/// The value of a built-in literal.
+/// The text of a string, if it is UTF-8.
+pub fn string_value(term: &Term) -> Option<String> {
+    match term.node {
+        Node::Literal(Literal::String(_)) => String::from_term(term),
+        _ => None,
+    }
+}
+
+/// The value of any other built-in literal.
 pub fn literal_value<T: FromTerm>(term: &Term) -> Option<T> {
     match term.node {
-        Node::Literal(Literal::Foreign(_)) => None,
+        Node::Literal(Literal::Foreign(_) | Literal::String(_)) => None,
         _ => T::from_term(term),
     }
 }

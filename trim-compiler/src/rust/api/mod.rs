@@ -3,6 +3,7 @@
 
 mod functions;
 mod naming;
+mod variants;
 mod views;
 
 use proc_macro2::TokenStream;
@@ -10,6 +11,7 @@ use quote::quote;
 use trim_core::signature::{Role, SortId};
 
 use self::naming::{Naming, ident, number};
+use self::variants::Variants;
 use super::hooks::Linkage;
 use super::markdown::inline_code;
 use crate::modules::{Database, Scope};
@@ -40,9 +42,10 @@ impl<'a> Api<'a> {
     /// All its items.
     pub fn items(&self) -> TokenStream {
         let mut items = quote!(__runtime::__module_api!(););
+        let variants = Variants::new(&self.database.symbols, self.scope, self.naming.signature);
         for sort in self.naming.signature.order.sorts() {
             items.extend(self.sort_type(sort));
-            items.extend(views::view(&self.naming, sort));
+            items.extend(views::view(&self.naming, &variants, sort));
         }
         items.extend(functions::functions(&self.naming));
         items
@@ -53,7 +56,15 @@ impl<'a> Api<'a> {
         let signature = self.naming.signature;
         let name = self.type_of(sort);
         let index = number(sort.0);
-        let doc = format!("A term of sort {}.", inline_code(signature.sort_name(sort)));
+        let level = if signature.is_kind(sort) {
+            "kind"
+        } else {
+            "sort"
+        };
+        let doc = format!(
+            "A term of {level} {}.",
+            inline_code(signature.sort_name(sort))
+        );
         let supersorts = signature
             .order
             .sorts()
@@ -77,7 +88,13 @@ impl<'a> Api<'a> {
         let holds = |role| self.naming.holds(sort, role);
         let has_naturals = holds(Role::Positive) && holds(Role::Zero);
         let has_integers = has_naturals && holds(Role::Negative);
-        let numbers = [Role::Positive, Role::Zero, Role::Negative, Role::Fraction];
+        let numbers = [
+            Role::Positive,
+            Role::Zero,
+            Role::Negative,
+            Role::Fraction,
+            Role::PositiveFraction,
+        ];
         let mut families = Vec::new();
         if has_integers {
             families.push("integers");
@@ -95,7 +112,12 @@ impl<'a> Api<'a> {
         if holds(Role::Float) {
             families.push("floats");
         }
-        if holds(Role::QuotedId) || holds(Role::PlainId) {
+        if holds(Role::String) {
+            families.push("strings");
+        } else if self
+            .naming
+            .holds_any(sort, &[Role::QuotedId, Role::PlainId, Role::Char])
+        {
             families.push("identifiers");
         }
         families

@@ -5,7 +5,7 @@
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, quote};
-use trim_core::signature::{OpId, Role, Signature, SortId};
+use trim_core::signature::{Builtin, Dialect, OpId, Role, Signature, SortId};
 
 use crate::modules::{Scope, Symbols};
 use crate::names::{Namespace, camel_case, snake_case};
@@ -43,6 +43,7 @@ impl<'a> Naming<'a> {
         sorts.sort_by_key(|&sort| {
             let declared = declaration(sort);
             (
+                signature.is_kind(sort),
                 symbols[declared.home].is_prelude,
                 declared.rust_name.is_none(),
             )
@@ -55,7 +56,13 @@ impl<'a> Naming<'a> {
         for &sort in &sorts {
             let declared = declaration(sort);
             let given = declared.rust_name.clone();
-            let wanted = given.unwrap_or_else(|| camel_case(&declared.name));
+            let wanted = match given {
+                _ if signature.is_kind(sort) => {
+                    format!("{}Kind", types[signature.first_of_kind(sort).index()])
+                }
+                Some(given) => given,
+                None => type_name(signature, &declared.name),
+            };
             let home = camel_case(&symbols[declared.home].name.to_lowercase());
             types[sort.index()] = names.claim_qualified(&wanted, &home);
         }
@@ -110,6 +117,14 @@ impl<'a> Naming<'a> {
     }
 }
 
+/// The type for a sort. In Maude, `Map{Nat,X$Elt}` is `MapNatXElt`.
+fn type_name(signature: &Signature, sort: &str) -> String {
+    match signature.dialect() {
+        Dialect::Obj3 => camel_case(sort),
+        Dialect::Maude => camel_case(&sort.replace(['{', '}', ',', '$'], " ")),
+    }
+}
+
 fn stems(symbols: &Symbols, scope: &Scope, signature: &Signature) -> Vec<Stem> {
     let declarations = |op: OpId| scope.ranks[op.index()].iter().map(|&key| &symbols[key]);
     let given_name = |op| declarations(op).find_map(|declared| declared.rust_name.clone());
@@ -119,7 +134,10 @@ fn stems(symbols: &Symbols, scope: &Scope, signature: &Signature) -> Vec<Stem> {
         form => snake_case(form),
     };
     let mut operators: Vec<OpId> = signature.operators().map(|(op, _)| op).collect();
-    operators.retain(|&op| op != OpId::RETRACT);
+    operators.retain(|&op| {
+        let operator = signature.op(op);
+        op != OpId::RETRACT && !operator.hidden && operator.builtin != Some(Builtin::SortTest)
+    });
     operators.sort_by_cached_key(|&op| (is_prelude(op), given_name(op).is_none()));
     let stem = |op| Stem {
         op,

@@ -2,14 +2,15 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
-use trim_core::signature::{OpId, Role, Signature, SortId};
+use trim_core::signature::{OpId, Role, SortId};
 
 use super::naming::{Naming, ident, number};
+use super::variants::Variants;
 use crate::names::{Namespace, camel_case};
 use crate::rust::markdown::inline_code;
 
 /// The view of `sort`.
-pub(super) fn view(naming: &Naming<'_>, sort: SortId) -> TokenStream {
+pub(super) fn view(naming: &Naming<'_>, variants: &Variants<'_>, sort: SortId) -> TokenStream {
     let mut view = View {
         naming,
         name: naming.view_of(sort),
@@ -19,17 +20,20 @@ pub(super) fn view(naming: &Naming<'_>, sort: SortId) -> TokenStream {
         literals: Vec::new(),
     };
     for stem in &naming.stems {
-        if let Some(places) = argument_sorts(naming.signature, stem.op, sort) {
+        if let Some(places) = variants.fields(stem.op, sort) {
             view.add_operator(stem.op, &camel_case(&stem.name), &places);
         }
     }
     if naming.holds_any(sort, &[Role::QuotedId, Role::PlainId]) {
         view.add_literal("Identifier", &quote!(::std::string::String));
     }
+    if naming.holds_any(sort, &[Role::String, Role::Char]) {
+        view.add_literal_read_by("string_value", "String", &quote!(::std::string::String));
+    }
     if naming.holds(sort, Role::Float) {
         view.add_literal("Float", &quote!(::core::primitive::f64));
     }
-    if naming.holds(sort, Role::Fraction) {
+    if naming.holds_any(sort, &[Role::Fraction, Role::PositiveFraction]) {
         view.add_literal("Fraction", &quote!(__runtime::BigRational));
     }
     if naming.holds_any(sort, &[Role::Positive, Role::Zero, Role::Negative]) {
@@ -38,22 +42,11 @@ pub(super) fn view(naming: &Naming<'_>, sort: SortId) -> TokenStream {
     view.finish(sort)
 }
 
-/// The sort of each argument of the terms of `op` within `sort`; none if there is no such term.
-fn argument_sorts(signature: &Signature, op: OpId, sort: SortId) -> Option<Vec<SortId>> {
-    let order = &signature.order;
-    let operator = signature.op(op);
-    let ranks = operator.ranks.iter();
-    let mut ranks = ranks.filter(|rank| order.leq(rank.result, sort));
-    let mut places = ranks.next()?.args.clone();
-    for rank in ranks {
-        for (place, &declared) in places.iter_mut().zip(&rank.args) {
-            *place = order.join(*place, declared);
-        }
-    }
-    if operator.assoc || operator.comm {
-        places = vec![order.join(places[0], places[1]); 2];
-    }
-    Some(places)
+/// A variant that holds a literal.
+struct LiteralVariant {
+    name: Ident,
+    /// The function of the runtime that gives its value.
+    reader: Ident,
 }
 
 /// A view that is being written.
@@ -65,7 +58,7 @@ struct View<'a> {
     /// The arms of a `match` on the top operator.
     arms: TokenStream,
     /// The variants that hold literals.
-    literals: Vec<Ident>,
+    literals: Vec<LiteralVariant>,
 }
 
 impl View<'_> {
@@ -104,12 +97,19 @@ impl View<'_> {
 
     /// A literal goes to the last variant added that can hold it: an integer is also a fraction.
     fn add_literal(&mut self, wanted: &str, value: &TokenStream) {
+        self.add_literal_read_by("literal_value", wanted, value);
+    }
+
+    fn add_literal_read_by(&mut self, reader: &str, wanted: &str, value: &TokenStream) {
         let variant = ident(&self.names.claim_qualified(wanted, "Literal"));
         self.variants.extend(quote! {
             /// A literal.
             #variant(#value),
         });
-        self.literals.push(variant);
+        self.literals.push(LiteralVariant {
+            name: variant,
+            reader: ident(reader),
+        });
     }
 
     fn finish(self, sort: SortId) -> TokenStream {
@@ -122,9 +122,13 @@ impl View<'_> {
         let viewed = self.naming.type_of(sort);
         let doc = format!("The top of a [`{viewed}`], to `match` on.");
         let mut otherwise = quote!(#view::Other(self.term.clone()));
-        for variant in &self.literals {
+        for LiteralVariant {
+            name: variant,
+            reader,
+        } in &self.literals
+        {
             otherwise = quote! {
-                match __runtime::compiled::literal_value(&self.term) {
+                match __runtime::compiled::#reader(&self.term) {
                     ::core::option::Option::Some(value) => #view::#variant(value),
                     ::core::option::Option::None => #otherwise,
                 }
@@ -137,7 +141,7 @@ impl View<'_> {
             #[derive(::core::clone::Clone, ::core::fmt::Debug, ::core::cmp::PartialEq, #eq)]
             pub enum #view {
                 #variants
-                /// A variable, a retract, a stuck conditional or a Rust value.
+                /// Any other term, such as a variable, a stuck conditional or a Rust value.
                 Other(__runtime::Term),
             }
 

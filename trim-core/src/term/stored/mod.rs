@@ -9,7 +9,10 @@ mod save;
 
 use serde::{Deserialize, Serialize};
 
-const VERSION: u32 = 1;
+/// The version of most terms, so that earlier releases can read them.
+const FIRST_VERSION: u32 = 1;
+/// The latest version, which adds [`StoredStep::SortTest`].
+const VERSION: u32 = 2;
 
 /// A term as it is serialized, not yet tied to a module.
 ///
@@ -34,7 +37,7 @@ enum StoredStep {
     Apply(usize, usize),
     /// The index of a unary operator, and how many times it is applied to the term before.
     Repeat(usize, u64),
-    /// A number or an identifier, as it is printed.
+    /// A number, a string or an identifier, as it is printed.
     Literal(String),
     /// A name and a sort.
     Variable(String, String),
@@ -44,4 +47,6 @@ enum StoredStep {
     Keep,
     /// The term that this `Keep`, counted from 0, remembered.
     Recall(usize),
+    /// Test whether the term before has this sort.
+    SortTest(String),
 }

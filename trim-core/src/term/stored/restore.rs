@@ -5,11 +5,13 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{StoredStep, StoredTerm, VERSION};
+use super::{FIRST_VERSION, StoredStep, StoredTerm, VERSION};
 use crate::error::{Error, ErrorKind};
 use crate::literal::Literal;
 use crate::node::{MAX_HEIGHT, MIN_INPUT_BYTES, Node, NodeBuilder, Piece, View};
-use crate::signature::{Form, OpId, Rank, Signature, SortId};
+use crate::signature::{
+    Builtin, Dialect, Form, OpId, Operator, Rank, Signature, SortId, SortOrder,
+};
 use crate::term::Input;
 
 /// The most arguments that the steps may make beyond those that they list, whatever the limit on
@@ -70,7 +72,7 @@ impl StoredTerm {
         let Self {
             version, module, ..
         } = self;
-        if *version != VERSION {
+        if !(FIRST_VERSION..=VERSION).contains(version) {
             let message =
                 format!("the stored term has version {version}, which needs a later TRIM");
             return Err(Error::invalid(message));
@@ -88,7 +90,10 @@ impl StoredTerm {
         let forms: Vec<Form> = self
             .operators
             .iter()
-            .map(|(form, _)| Form::read(form))
+            .map(|(form, _)| match signature.dialect() {
+                Dialect::Obj3 => Form::read(form),
+                Dialect::Maude => Form::read_maude(form),
+            })
             .collect();
         let mut namesakes: FxHashMap<&Form, Vec<OpId>> =
             forms.iter().map(|form| (form, Vec::new())).collect();
@@ -115,6 +120,19 @@ impl StoredTerm {
         }
         Ok(operators)
     }
+}
+
+/// A sort in the kind of a Maude operator's terms, if it takes arguments of these kinds.
+fn result_by_kinds(operator: &Operator, order: &SortOrder, sorts: &[SortId]) -> Option<SortId> {
+    let rank = &operator.ranks[0];
+    // The first polymorphic argument settles the kind of the others.
+    let mut polymorphic = None;
+    let fits = |(&sort, &place): (&SortId, &SortId)| match place {
+        SortId::UNIVERSAL => order.connected(sort, *polymorphic.get_or_insert(sort)),
+        _ => order.connected(sort, place),
+    };
+    let is_application = operator.builtin != Some(Builtin::SortTest);
+    (is_application && sorts.iter().zip(&rank.args).all(fits)).then_some(rank.result)
 }
 
 fn require(is_well_formed: bool) -> Result<(), Fault> {
@@ -148,6 +166,7 @@ impl Restorer<'_> {
                 self.atom(Literal::variable(name, self.sort(sort)?), name)
             }
             StoredStep::Retract(ref from, ref to) => self.retract(self.sort(from)?, self.sort(to)?),
+            StoredStep::SortTest(ref sort) => self.sort_test(self.sort(sort)?),
             StoredStep::Apply(index, len) => self.apply(self.operator(index)?, len),
             StoredStep::Repeat(index, times) => self.repeat(self.operator(index)?, times),
         }
@@ -191,12 +210,26 @@ impl Restorer<'_> {
 
     fn retract(&mut self, from: SortId, to: SortId) -> Result<(), Fault> {
         let signature = self.signature;
+        require(signature.dialect() == Dialect::Obj3)?;
         require(signature.leq(self.top()?.sort(signature), from))?;
         require(signature.order.connected(from, to))?;
         self.pay(Node::application_bytes(2), 0)?;
         self.builder
             .push(Piece::Leaf(Node::retract_sorts(from, to)));
         self.builder.push(Piece::Apply(OpId::RETRACT, 2));
+        Ok(())
+    }
+
+    fn sort_test(&mut self, sort: SortId) -> Result<(), Fault> {
+        let signature = self.signature;
+        let op = signature
+            .builtin(Builtin::SortTest)
+            .ok_or(Fault::IllFormed)?;
+        require(signature.order.connected(self.top()?.sort(signature), sort))?;
+        self.pay(Node::application_bytes(2), 0)?;
+        self.builder
+            .push(Piece::Leaf(Node::Literal(Literal::Int(sort.0.into()))));
+        self.builder.push(Piece::Apply(op, 2));
         Ok(())
     }
 
@@ -238,7 +271,10 @@ impl Restorer<'_> {
         let (signature, stack) = (self.signature, self.builder.stack());
         let args = &stack[stack.len().checked_sub(len).ok_or(Fault::IllFormed)?..];
         let sorts: SmallVec<[SortId; 4]> = args.iter().map(|arg| arg.sort(signature)).collect();
-        let result = |sorts: &[SortId]| Some(signature.lowest_rank(op, sorts)?.result);
+        let result = |sorts: &[SortId]| match signature.dialect() {
+            Dialect::Obj3 => Some(signature.lowest_rank(op, sorts)?.result),
+            Dialect::Maude => result_by_kinds(signature.op(op), &signature.order, sorts),
+        };
         let sort = match &sorts[..] {
             [before @ .., last] if len > 2 && signature.op(op).assoc => before
                 .iter()

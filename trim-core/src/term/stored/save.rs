@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 use serde::ser::{Error, Serialize, Serializer};
 
-use super::{StoredStep, StoredTerm, VERSION};
+use super::{FIRST_VERSION, StoredStep, StoredTerm, VERSION};
 use crate::literal::Literal;
 use crate::node::{Node, Piece, flatten, tower_base};
-use crate::signature::{OpId, Signature, SortId, split_retract_sorts};
+use crate::signature::{Builtin, Dialect, OpId, Signature, SortId, split_retract_sorts};
 use crate::term::Term;
 
 struct Saver<'s> {
@@ -24,7 +24,7 @@ impl Serialize for Term {
         let mut saver = Saver {
             signature,
             stored: StoredTerm {
-                version: VERSION,
+                version: FIRST_VERSION,
                 module: signature.name().into(),
                 operators: Vec::new(),
                 steps: Vec::new(),
@@ -49,6 +49,9 @@ impl Saver<'_> {
             Piece::Keep => StoredStep::Keep,
             Piece::Recall(index) => StoredStep::Recall(index),
             Piece::Apply(OpId::RETRACT, _) => self.retract(),
+            Piece::Apply(op, _) if self.signature.op(op).builtin == Some(Builtin::SortTest) => {
+                self.sort_test()
+            }
             Piece::Apply(op, len) => StoredStep::Apply(self.index_of(op), len),
             Piece::Leaf(Node::Constant(op)) => StoredStep::Apply(self.index_of(op), 0),
             Piece::Leaf(Node::Tower(op, height)) => {
@@ -68,12 +71,22 @@ impl Saver<'_> {
         self.stored.steps.push(step);
     }
 
-    /// The step for a retract. It replaces that for the second argument, which numbers its sorts.
-    fn retract(&mut self) -> StoredStep {
+    /// Takes back the step for the second argument of a retract or a sort test, which numbers sorts.
+    fn take_code(&mut self) -> i64 {
         let Some(StoredStep::Literal(code)) = self.stored.steps.pop() else {
-            unreachable!("the second argument of a retract is a literal");
+            unreachable!("that argument is a literal");
         };
-        let (from, to) = split_retract_sorts(code.parse().expect("that literal is an integer"));
+        code.parse().expect("that literal is an integer")
+    }
+
+    fn sort_test(&mut self) -> StoredStep {
+        self.stored.version = VERSION;
+        let sort = SortId(self.take_code() as u16);
+        StoredStep::SortTest(self.sort_name(sort))
+    }
+
+    fn retract(&mut self) -> StoredStep {
+        let (from, to) = split_retract_sorts(self.take_code());
         StoredStep::Retract(self.sort_name(from), self.sort_name(to))
     }
 
@@ -89,10 +102,12 @@ impl Saver<'_> {
         let rank = &operator.ranks[0];
         let sorts = rank.args.iter().chain([&rank.result]);
         let sorts = sorts.map(|&sort| self.sort_name(sort)).collect();
+        let form = match self.signature.dialect() {
+            Dialect::Obj3 => operator.form.to_string(),
+            Dialect::Maude => operator.form.maude_name(),
+        };
         let index = self.stored.operators.len();
-        self.stored
-            .operators
-            .push((operator.form.to_string(), sorts));
+        self.stored.operators.push((form, sorts));
         self.indices.insert(op, index);
         index
     }

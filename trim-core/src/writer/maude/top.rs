@@ -91,16 +91,8 @@ impl<'s> Pen<'s> {
 
     /// Begins `(t).Sort`. A term without a sort gets the first one of its kind.
     fn qualify(&mut self, sort: SortId) {
-        let name = self.signature.sort_name(sort);
-        let mut members = self.signature.order.at_or_below(sort);
-        let member = members.find(|&member| {
-            let rest = name.strip_prefix('[');
-            let rest = rest.and_then(|rest| rest.strip_prefix(self.signature.sort_name(member)));
-            rest.is_some_and(|rest| rest.starts_with([',', ']']))
-        });
-        self.close_with(Text::Plain(
-            self.signature.sort_name(member.unwrap_or(sort)),
-        ));
+        let named = self.signature.first_of_kind(sort);
+        self.close_with(Text::Plain(self.signature.sort_name(named)));
         self.close_with(Text::Plain(")."));
         self.page.output.put("(");
     }

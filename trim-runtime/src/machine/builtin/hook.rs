@@ -153,7 +153,9 @@ fn export_arguments<'h>(
 
 fn check_sort(signature: &Signature, op: OpId, args: &[Term], result: Node) -> Result<Node, Error> {
     let sorts: SmallVec<[_; 4]> = args.iter().map(|arg| arg.node.sort(signature)).collect();
-    let (found, declared) = (result.sort(signature), signature.least_sort(op, &sorts));
+    let declared = signature.least_sort(op, &sorts);
+    let result = result.with_text_for(signature, declared);
+    let found = result.sort(signature);
     if signature.leq(found, declared) {
         return Ok(result);
     }
