@@ -5,6 +5,7 @@ use std::ops::Range;
 use trim_core::lexer::Token;
 use trim_core::signature::{Builtin, Form, Gather, Role};
 
+use super::maude::{Definition, MaudeCommand};
 use crate::source::{Sources, Span};
 
 /// One token with its text.
@@ -55,6 +56,19 @@ impl Phrase {
         self.span_of(index..index + 1)
     }
 
+    /// The tokens, which are in `text`, as one line with a space wherever there was any gap.
+    pub(crate) fn one_line(&self, text: &str) -> String {
+        one_line(text, &self.tokens)
+    }
+
+    /// Some of the tokens.
+    pub(crate) fn part(&self, range: Range<usize>) -> Self {
+        Self {
+            span: self.span_of(range.clone()),
+            tokens: self.tokens[range].to_vec(),
+        }
+    }
+
     /// The text of each token.
     pub(crate) fn words<'a>(
         &'a self,
@@ -64,6 +78,18 @@ impl Phrase {
         self.tokens.iter().map(|token| token.text(text))
     }
 }
+
+/// Tokens of `text` as one line, with a space wherever there was any gap.
+pub(super) fn one_line(text: &str, tokens: &[Token]) -> String {
+        let mut line = String::new();
+        for (index, &token) in tokens.iter().enumerate() {
+            if index > 0 && tokens[index - 1].end < token.start {
+                line.push(' ');
+            }
+            line.push_str(token.text(text));
+        }
+        line
+    }
 
 /// A mention of a sort: `Name`, `Name.MODULE` or `Name.(MEXP)`.
 #[derive(Clone, Debug)]
@@ -378,6 +404,9 @@ pub(crate) enum Statement {
         module: Option<ModuleExpr>,
     },
     Help,
+    /// A module or a view of Maude's.
+    MaudeDefinition(Definition),
+    MaudeCommand(MaudeCommand),
     /// `***>`.
     Echo(String),
     /// A statement that could not be read, with the name that it was to define.

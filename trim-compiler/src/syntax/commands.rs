@@ -44,6 +44,9 @@ const DEFINITION_KEYWORDS: &[&str] = &[
 impl Reader {
     /// The next statement; none at the end of the text. Mistakes go to `diagnostics`.
     pub(crate) fn statement(&mut self) -> Option<Located<Statement>> {
+        if self.is_maude {
+            return self.maude_statement();
+        }
         loop {
             let first = self.peek_keyword();
             if !self.echoes.is_empty() {
@@ -54,6 +57,9 @@ impl Reader {
                 });
             }
             let first = first?;
+            if self.begins_maude(first) {
+                return self.maude_statement();
+            }
             let value = match self.command(first) {
                 Ok(Some(statement)) => statement,
                 Ok(None) => continue,
@@ -270,7 +276,7 @@ impl Reader {
 
 /// A name in double quotes, or else `line` without a comment and a period; and how many bytes of
 /// the line that takes.
-fn leading_file_name(line: &str) -> (&str, usize) {
+pub(super) fn leading_file_name(line: &str) -> (&str, usize) {
     if let Some((name, _)) = line.strip_prefix('"').and_then(|rest| rest.split_once('"')) {
         return (name, name.len() + 2);
     }

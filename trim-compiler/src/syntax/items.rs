@@ -1,6 +1,7 @@
 //! Modules, and the declarations in them.
 
 use trim_core::lexer::Token;
+use trim_core::signature::Dialect;
 
 use super::ast::{Item, Located, ModuleSyntax, ParameterSyntax, VariablesSyntax, Word};
 use super::keywords::{
@@ -25,6 +26,7 @@ impl Reader {
             items: Vec::new(),
             is_broken: false,
         };
+        self.vocabulary.maude.define(&module.name.text, Dialect::Obj3);
         if let Err(mistake) = self.heading(&mut module) {
             self.report(mistake);
             while !self.accept(&["is"]) && !self.at_boundary() && !self.peek_is(ITEM_KEYWORDS) {

@@ -1,4 +1,4 @@
-//! From OBJ3 text to statements. Terms stay as tokens here: only a signature can parse them.
+//! From text to statements: OBJ3's here, and Maude's in `maude`. Terms stay as tokens here: only a signature can parse them.
 //!
 //! `Reader` is a recursive-descent parser, with a file for each part of the grammar. After a
 //! mistake it skips to the next statement, so that one run reports many.
@@ -11,6 +11,7 @@ mod equations;
 mod expressions;
 mod items;
 mod keywords;
+pub(crate) mod maude;
 mod operators;
 mod phrases;
 mod reader;

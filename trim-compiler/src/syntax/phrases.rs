@@ -2,8 +2,8 @@
 
 use trim_core::lexer::{Token, whole_string};
 
-use super::ast::{Phrase, SortName, Word};
 use super::reader::{Reader, Strings};
+use super::ast::{Phrase, SortName, Word, one_line};
 use crate::diagnostic::{Checked, Diagnostic};
 
 const PUNCTUATION: &[&str] = &["(", ")", "[", "]", "{", "}", ",", "_", "."];
@@ -117,13 +117,6 @@ impl Reader {
 
     /// Tokens as one line, with a space wherever there was any gap.
     pub(super) fn one_line(&self, tokens: &[Token]) -> String {
-        let mut line = String::new();
-        for (index, &token) in tokens.iter().enumerate() {
-            if index > 0 && tokens[index - 1].end < token.start {
-                line.push(' ');
-            }
-            line.push_str(self.str(token));
-        }
-        line
+        one_line(&self.text, tokens)
     }
 }

@@ -39,6 +39,7 @@ pub(crate) struct Vocabulary {
     /// Whether a `red-loop` is running.
     pub(super) in_loop: bool,
     pub(super) strings: Strings,
+    pub(super) maude: super::maude::Memory,
 }
 
 /// Reads the statements of one file.
@@ -51,6 +52,8 @@ pub(crate) struct Reader {
     pub ran_out: bool,
     /// Whether this is the prelude, which may declare built-ins.
     pub is_prelude: bool,
+    /// Whether the text is Maude throughout.
+    pub(super) is_maude: bool,
     pub(super) text: Rc<str>,
     /// The offset at which the next token is looked for.
     pub(super) position: usize,
@@ -65,7 +68,7 @@ pub(crate) struct Reader {
 impl Reader {
     /// A reader at the start of `file`.
     pub(crate) fn new(sources: &Sources, file: FileId, vocabulary: Vocabulary) -> Self {
-        Self {
+        let mut reader = Self {
             file,
             vocabulary,
             diagnostics: Vec::new(),
@@ -76,7 +79,15 @@ impl Reader {
             last: Token::default(),
             echoes: Vec::new(),
             depth: 0,
-        }
+            is_maude: false,
+        };
+        reader.choose_dialect(sources.file(file));
+        reader
+    }
+
+    /// Goes on reading at byte `position`.
+    pub(crate) fn seek(&mut self, position: usize) {
+        self.position = position;
     }
 
     pub(super) fn span(&self, range: Token) -> Span {

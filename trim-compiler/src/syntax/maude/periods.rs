@@ -1,0 +1,239 @@
+//! Finding where a declaration or a command ends.
+//!
+//! A period may be a token of an operator. So for Maude it ends a declaration only before a
+//! keyword, and a command only at the end of a line, both outside parentheses. Where no operator
+//! has a period or a keyword among its tokens, these tell more, which keeps mistakes local.
+
+use trim_core::lexer::{Token, maude};
+use trim_core::signature::Form;
+
+use super::keywords::{ENDS, TERM_COMMANDS, follows_declaration, is_top_level};
+use crate::diagnostic::{Checked, Diagnostic};
+use crate::syntax::ast::Phrase;
+use crate::syntax::reader::Reader;
+
+/// The words after which come the names of operators or variables.
+const BEFORE_NAMES: &[&str] = &["op", "ops", "var", "vars", "msg", "msgs", "class", "to"];
+
+/// What is being read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Setting {
+    /// A part of a module or a view.
+    Declaration,
+    Command,
+}
+
+/// The tokens of a declaration or a command so far.
+struct Run {
+    setting: Setting,
+    /// Whether a period may be an operator's token in it.
+    may_hold_periods: bool,
+    /// The token that must come before a period on the same line as the next keyword can end it.
+    awaited: Option<&'static str>,
+    tokens: Vec<Token>,
+    unclosed: Vec<Token>,
+}
+
+impl Reader {
+    /// The next token, after any comments.
+    pub(super) fn peek_maude(&mut self) -> Option<Token> {
+        let token = maude::next_token(&self.text, self.position)?;
+        if !maude::is_unclosed_comment(self.str(token)) {
+            return Some(token);
+        }
+        self.position = self.text.len();
+        self.ran_out = true;
+        let error = Diagnostic::error(self.span(token), "this comment is never closed").note(
+            "a comment that starts with `(` runs to the matching `)`, over any number of lines",
+        );
+        self.diagnostics.push(error);
+        None
+    }
+
+    pub(super) fn token_after(&self, token: Token) -> Option<Token> {
+        maude::next_token(&self.text, token.end as usize)
+    }
+
+    fn breaks_line(&self, before: Token, after: Token) -> bool {
+        self.text[before.end as usize..after.start as usize].contains('\n')
+    }
+
+    pub(super) fn is_claimed(&self, word: &str) -> bool {
+        self.vocabulary.maude.claimed.contains(word)
+    }
+
+    /// Notes the keywords and periods that the definition ahead may declare as tokens of terms.
+    /// To note too many only makes the messages about mistakes less exact.
+    pub(super) fn claim_names_ahead(&mut self) {
+        let text = self.text.clone();
+        let rest = &text[self.position..];
+        let mut is_naming = false;
+        for token in maude::tokens(rest) {
+            let word = token.text(rest);
+            let ends_line = || {
+                let after = rest[token.end as usize..].trim_start_matches([' ', '\t']);
+                after.starts_with('\n') || maude::comment_length(after).is_some()
+            };
+            if word == ":" || word == "." && ends_line() {
+                is_naming = false;
+            } else if ENDS.contains(&word) && !is_naming {
+                return;
+            } else if is_naming || word.contains(['_', '`']) && word.contains('.') {
+                self.claim_words_of(word);
+            }
+            is_naming |= BEFORE_NAMES.contains(&word);
+        }
+    }
+
+    fn claim_words_of(&mut self, name: &str) {
+        for word in Form::read_maude(name).0 {
+            if word == "." || follows_declaration(&word) || is_top_level(&word) {
+                self.vocabulary.maude.claimed.insert(word);
+            }
+        }
+    }
+
+    /// The tokens between the keyword that was read last and the final period, which is consumed.
+    /// A missing period is reported, and reading goes on from the next statement.
+    pub(super) fn up_to_period(&mut self, setting: Setting) -> Checked<Phrase> {
+        let keyword = self.last;
+        let mut run = Run {
+            setting,
+            may_hold_periods: self.is_claimed(".")
+                && (setting == Setting::Declaration || TERM_COMMANDS.contains(&self.str(keyword))),
+            awaited: match self.str(keyword) {
+                "op" | "ops" | "var" | "vars" | "msg" | "msgs" | "mb" | "cmb" => Some(":"),
+                "eq" | "ceq" | "cq" => Some("="),
+                "rl" | "crl" => Some("=>"),
+                _ => None,
+            },
+            tokens: Vec::new(),
+            unclosed: Vec::new(),
+        };
+        let has_period = self.extend_to_period(&mut run);
+        if let Some(&opening) = run.unclosed.last() {
+            return Diagnostic::error(self.span(opening), "this `(` is never closed").fail();
+        }
+        if !has_period {
+            let message = "missing period at the end of this declaration or command";
+            let help = format!("write ` .` after `{}`", self.str(self.last));
+            let error = Diagnostic::error(self.span(self.last), message).help(help);
+            self.diagnostics.push(error);
+        }
+        let phrase = self.phrase_of(run.tokens, keyword);
+        self.check_tokens(&phrase)?;
+        Ok(phrase)
+    }
+
+    /// Returns whether there was a period.
+    fn extend_to_period(&mut self, run: &mut Run) -> bool {
+        loop {
+            let Some(token) = self.peek_maude() else {
+                self.ran_out = true;
+                return false;
+            };
+            if self.begins_next_statement(run, token) {
+                return false;
+            }
+            self.consume(token);
+            let word = self.str(token);
+            if word.ends_with('.') && self.is_final(run, token) {
+                run.tokens.extend(self.before_attached_period(token));
+                return true;
+            }
+            match word {
+                "(" => run.unclosed.push(token),
+                ")" => drop(run.unclosed.pop()),
+                _ => run.awaited = run.awaited.filter(|&awaited| awaited != word),
+            }
+            run.tokens.push(token);
+        }
+    }
+
+    /// Whether `token`, which comes next, shows that the period before it is missing.
+    fn begins_next_statement(&self, run: &Run, token: Token) -> bool {
+        let word = self.str(token);
+        let is_misplaced = match run.setting {
+            Setting::Declaration => {
+                ENDS.contains(&word) || self.starts_line(token) && follows_declaration(word)
+            }
+            Setting::Command => self.starts_line(token) && is_top_level(word),
+        };
+        is_misplaced && !run.tokens.is_empty() && self.is_surely_keyword(token)
+    }
+
+    /// Whether a keyword can be nothing else. The prelude has the functions `sort` and `sd`.
+    fn is_surely_keyword(&self, token: Token) -> bool {
+        let word = self.str(token);
+        let is_call = matches!(word, "sort" | "sd")
+            && self.token_after(token).map(|next| self.str(next)) == Some("(");
+        !is_call && !self.is_claimed(word)
+    }
+
+    /// Whether the period that `token` is or ends with is the final one.
+    fn is_final(&self, run: &Run, token: Token) -> bool {
+        let is_outside = run.unclosed.is_empty();
+        let Some(next) = self.token_after(token) else {
+            return true;
+        };
+        let word = self.str(next);
+        let ends_line = self.breaks_line(token, next);
+        let begins_other = is_top_level(word) && self.is_surely_keyword(next);
+        if self.str(token) == "." && !run.may_hold_periods && is_outside {
+            return true;
+        }
+        match run.setting {
+            Setting::Command if is_outside => ends_line || begins_other,
+            Setting::Command => ends_line && (begins_other || !run.may_hold_periods),
+            Setting::Declaration if is_outside => {
+                follows_declaration(word) && (ends_line || run.awaited.is_none())
+                    || ends_line && begins_other
+            }
+            Setting::Declaration => {
+                ends_line && follows_declaration(word) && self.is_surely_keyword(next)
+            }
+        }
+    }
+
+    /// The name that the final period is stuck to, if any. Maude too only warns of that.
+    fn before_attached_period(&mut self, token: Token) -> Option<Token> {
+        let name = Token {
+            end: token.end - 1,
+            ..token
+        };
+        if name.start == name.end {
+            return None;
+        }
+        let message = "a space is missing before the final period";
+        let help = format!("write `{} .`", self.str(name));
+        let warning = Diagnostic::warning(self.span(token), message).help(help);
+        self.diagnostics.push(warning);
+        Some(name)
+    }
+
+    fn check_tokens(&self, phrase: &Phrase) -> Checked<()> {
+        let mut depth = 0usize;
+        for &token in &phrase.tokens {
+            let message = match self.str(token) {
+                "(" => {
+                    depth += 1;
+                    continue;
+                }
+                ")" if depth > 0 => {
+                    depth -= 1;
+                    continue;
+                }
+                ")" => "this `)` closes nothing",
+                word if word.starts_with('"') && maude::string_length(word).is_none() => {
+                    "this string does not end on its line"
+                }
+                word if word.contains(char::REPLACEMENT_CHARACTER) => {
+                    "this token has a byte that is not UTF-8; save the file as UTF-8"
+                }
+                _ => continue,
+            };
+            return Diagnostic::error(self.span(token), message).fail();
+        }
+        Ok(())
+    }
+}
