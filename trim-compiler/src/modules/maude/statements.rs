@@ -1,0 +1,152 @@
+//! Declaring equations, memberships and rules, and checking that they bind their variables.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+use trim_code::rule::Equation;
+
+use super::sorts::SortTable;
+use super::splitting::{Placed, SortNames, Split, split};
+use super::statement::{Relation, StatementDecl};
+use super::terms::TermParser;
+use crate::diagnostic::{Checked, Diagnostic};
+use crate::modules::tree::Tree;
+use crate::modules::{Database, Module, OrderedSet, Scope};
+use crate::syntax::maude::{Declaration, ModuleSyntax, StatementSyntax};
+
+/// A variable that is used before it is bound, and the tokens of the term that uses it.
+struct Unbound {
+    variable: usize,
+    tokens: Range<usize>,
+}
+
+impl Database {
+    pub(super) fn add_statements(&mut self, module: &mut Module, table: &SortTable, syntax: &ModuleSyntax) {
+        let declarations = syntax.declarations.iter();
+        let mut statements = declarations
+            .filter_map(|declaration| match &declaration.value {
+                Declaration::Statement(statement) => Some(statement),
+                _ => None,
+            })
+            .peekable();
+        if statements.peek().is_none() {
+            return;
+        }
+        let scope = Scope::new(&self.symbols, module);
+        let variables = scope.signature.declared.variables.clone();
+        let mut parser = TermParser::new(&self.sources, module, &scope, variables);
+        let sorts = SortNames {
+            symbols: &self.symbols,
+            module,
+            table,
+        };
+        let checked: Vec<_> = statements
+            .map(|statement| self.statement(&mut parser, sorts, statement))
+            .collect();
+        for statement in checked {
+            let added = statement.map(|statement| {
+                module.statements.insert(self.symbols.intern_statement(statement));
+            });
+            self.or_lose(module, added, []);
+        }
+    }
+
+    fn statement(
+        &self,
+        parser: &mut TermParser<'_>,
+        sorts: SortNames<'_>,
+        syntax: &StatementSyntax,
+    ) -> Checked<StatementDecl> {
+        parser.variables.clear();
+        let split = split(parser, sorts, syntax)?;
+        let mut nonexec = split.frame.attributes.nonexec;
+        if let Some(unbound) = unbound_variable(&split).filter(|_| !nonexec) {
+            // A theory states laws, which need not be fit for rewriting.
+            if !sorts.module.is_theory {
+                return unbound_error(parser, syntax, &unbound).fail();
+            }
+            nonexec = true;
+        }
+        let Split { frame, head, conditions } = split;
+        let span = syntax.keyword.span.through(syntax.body.span);
+        let unlabelled = syntax.body.part(frame.inside.start..syntax.body.tokens.len());
+        let source = Equation::new(
+            frame.attributes.label.into_iter().collect(),
+            self.sources.file(span.file).name.clone(),
+            self.sources.line(span) as u32,
+            format!("{} {} .", syntax.keyword.text, unlabelled.one_line(parser.text(&unlabelled))),
+        );
+        let mut statement = StatementDecl {
+            variables: Vec::new(),
+            head: head.clause,
+            conditions: conditions.into_iter().map(|placed| placed.clause).collect(),
+            owise: frame.attributes.owise,
+            nonexec,
+            loose: sorts.module.is_theory,
+            home: sorts.module.own_home(),
+            source: Rc::new(source),
+            span,
+        };
+        // Failed attempts to split it have numbered variables too.
+        let mut used = OrderedSet::default();
+        for term in statement.terms_mut() {
+            *term = term.substitute(&mut |variable| Tree::Var(used.insert_full(variable).0));
+        }
+        for index in used {
+            let (name, sort) = parser.variables[index].clone();
+            statement.variables.push((name, parser.scope.sort_key(sort)));
+        }
+        Ok(statement)
+    }
+}
+
+fn variables(term: &Tree) -> impl Iterator<Item = usize> {
+    term.parts().filter_map(|part| match part {
+        Tree::Var(variable) => Some(*variable),
+        _ => None,
+    })
+}
+
+fn unbound_variable(split: &Split) -> Option<Unbound> {
+    let mut bound: FxHashSet<usize> = variables(&split.head.clause.left).collect();
+    let check = |bound: &FxHashSet<usize>, term: Option<&Tree>, tokens: &Range<usize>| {
+        let variable = variables(term?).find(|variable| !bound.contains(variable))?;
+        let tokens = tokens.clone();
+        Some(Unbound { variable, tokens })
+    };
+    for Placed { clause, left, right } in &split.conditions {
+        let in_left = check(&bound, Some(&clause.left), left);
+        let in_right = check(&bound, clause.right.as_ref(), right);
+        let unbound = match clause.relation {
+            Relation::Matches => in_right,
+            Relation::Becomes => in_left,
+            _ => in_left.or(in_right),
+        };
+        if unbound.is_some() {
+            return unbound;
+        }
+        bound.extend(clause.sides().flat_map(variables));
+    }
+    check(&bound, split.head.clause.right.as_ref(), &split.head.right)
+}
+
+fn unbound_error(parser: &TermParser<'_>, syntax: &StatementSyntax, unbound: &Unbound) -> Diagnostic {
+    let (name, sort) = &parser.variables[unbound.variable];
+    let (body, text) = (&syntax.body, parser.text(&syntax.body));
+    let is_use = |&at: &usize| {
+        let rest = body.tokens[at].text(text).strip_prefix(name.as_str());
+        rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(':'))
+    };
+    let tokens = unbound.tokens.clone().find(is_use);
+    let span = body.span_of(tokens.map_or(unbound.tokens.clone(), |at| at..at + 1));
+    let error = Diagnostic::error(span, format!("variable `{name}` is used before it is bound"));
+    let mut variables = parser.variables.iter();
+    match variables.find(|(other, other_sort)| other == name && other_sort != sort) {
+        Some((_, other)) => {
+            let [sort, other] = [sort, other].map(|&sort| parser.signature().sort_name(sort));
+            error.note(format!("`{name}:{sort}` and `{name}:{other}` are different variables"))
+        }
+        None => error.help("bind it in the left side or with `:=`, or mark the statement `[nonexec]`"),
+    }
+}
