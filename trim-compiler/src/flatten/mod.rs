@@ -11,18 +11,20 @@ pub mod maude;
 mod overloading;
 mod retracts;
 mod rules;
+mod statements;
 mod strategies;
 
 use indexmap::IndexSet;
 use trim_code::rule::Rule;
 use trim_core::literal::Literal;
-use trim_core::signature::{Expr, OpId, Signature};
+use trim_core::signature::{Dialect, Expr, OpId, Signature};
 
 pub(crate) use axioms::extend;
 pub(crate) use overloading::{MAX_COPIES, has_too_many_copies};
 pub(crate) use rules::{eager_parts, left_side, plain_rule, reversed, tidy};
 
 use self::retracts::Unwrapping;
+use self::statements::executable_statements;
 use crate::modules::{Module, Scope, Symbols, idempotence};
 
 /// The rules of a module, and the signature that knows about them.
@@ -36,6 +38,9 @@ pub struct Flat {
 /// Flattens `module`, whose signature is `scope`.
 pub fn flatten(symbols: &Symbols, module: &Module, scope: &Scope) -> Flat {
     let signature = &scope.signature;
+    if module.dialect == Dialect::Maude {
+        return maude::flatten(signature, executable_statements(module, scope));
+    }
     let mut rules = executable_rules(signature, stated_rules(symbols, module, scope));
     builtins::put_laws_last(symbols, module, signature, &mut rules);
     // `SELECT` cannot name the retract, so its rules stand where that instruction falls through.

@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use trim_code::rule::Equation;
 
+use super::maude::Catalog;
 use super::module::Module;
 use super::symbols::{HomeModule, SortDecl, SortKey, Symbols};
 use super::views::View;
@@ -61,6 +62,8 @@ pub struct Database {
     pub(crate) includes_bool: bool,
     /// The module that was defined last, whose variables a plain `vars-of` takes.
     pub(super) latest: Option<Rc<Module>>,
+    /// Maude's modules, views and prelude.
+    pub(super) maude: Catalog,
     prelude: Prelude,
 }
 
@@ -79,6 +82,7 @@ impl Default for Database {
             lost: FxHashSet::default(),
             includes_bool: true,
             latest: None,
+            maude: Catalog::default(),
             prelude,
         }
     }
@@ -100,6 +104,7 @@ fn declare_universal_sort(symbols: &mut Symbols, definition: Span) {
         rust_name: None,
         loose: false,
         role: None,
+        kind_of: None,
     });
     debug_assert_eq!(sort, SortKey::UNIVERSAL);
 }
@@ -120,8 +125,8 @@ impl Database {
 
     /// The module that `name` means now.
     pub fn module(&mut self, name: &str) -> Option<Rc<Module>> {
-        match self.modules.get(name) {
-            Some(module) if !self.in_prelude() => Some(module.clone()),
+        match self.modules.get(name).cloned() {
+            Some(module) if !self.in_prelude() => Some(self.refreshed(&module)),
             _ => self.prelude_module(name),
         }
     }

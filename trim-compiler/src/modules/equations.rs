@@ -200,7 +200,7 @@ impl Database {
             {
                 "a truth value, which cannot be rewritten"
             }
-            Tree::Apply(..) | Tree::Retract { .. } => return None,
+            Tree::Apply(..) | Tree::Retract { .. } | Tree::Sort(_) => return None,
         };
         Some(Diagnostic::error(
             syntax.lhs.span,

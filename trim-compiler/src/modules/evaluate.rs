@@ -4,7 +4,7 @@
 
 use std::rc::Rc;
 
-use trim_core::signature::Form;
+use trim_core::signature::{Dialect, Form};
 
 use super::database::Database;
 use super::module::Module;
@@ -23,7 +23,14 @@ impl Database {
         context: Option<&Module>,
     ) -> Checked<Rc<Module>> {
         let mut module = match &*expr.kind {
-            ModuleExprKind::Name(name) => return self.named(name, context),
+            ModuleExprKind::Name(name) => {
+                let module = self.named(name, context)?;
+                if module.dialect == Dialect::Maude {
+                    let message = format!("{} is a Maude module, which OBJ3 cannot use here", name.text);
+                    return Diagnostic::error(name.span, message).fail();
+                }
+                return Ok(module);
+            }
             ModuleExprKind::Named { name, module } => {
                 let mut module = Rc::unwrap_or_clone(self.evaluate(module, context)?);
                 module.name.clone_from(&name.text);

@@ -10,6 +10,7 @@ mod equations;
 mod evaluate;
 mod families;
 mod implied;
+pub(crate) mod maude;
 mod module;
 mod morphism;
 mod operators;

@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use trim_core::signature::{MAX_OPERATORS, MAX_SORTS, OpId};
+use trim_core::signature::{Dialect, MAX_OPERATORS, MAX_SORTS, OpId};
 
+use super::maude::SharedStatement;
 use super::shared_set::SharedSet;
 use super::sorts::check_union_is_acyclic;
 use super::symbols::{HomeKey, OpKey, SharedEquation, SortKey, SubsortKey, Symbols};
@@ -20,7 +21,7 @@ pub struct Parameter {
     pub(crate) name: String,
     /// The home of the sorts and operators that an argument must supply.
     pub(crate) home: HomeKey,
-    /// Its own copy of its theory.
+    /// In OBJ3, its own copy of its theory. In Maude, the theory itself.
     pub(crate) theory: Rc<Module>,
 }
 
@@ -43,6 +44,10 @@ impl Lost {
 pub struct Module {
     /// Its name, or the expression that made it.
     pub name: String,
+    /// The language that it is written in.
+    pub dialect: Dialect,
+    /// Whether it is one of Maude's system modules or theories, which may have rules.
+    pub is_system: bool,
     /// Whether it is a theory.
     pub is_theory: bool,
     /// Where it is defined.
@@ -62,6 +67,8 @@ pub struct Module {
     pub(crate) subsorts: SharedSet<SubsortKey>,
     /// Imported ones come first.
     pub(crate) equations: SharedSet<SharedEquation>,
+    /// What a Maude module has instead of `equations`, likewise.
+    pub(crate) statements: SharedSet<SharedStatement>,
     pub(crate) principal: Option<SortKey>,
     /// The imports as they are written, for `show`.
     pub(crate) imports: Vec<String>,
@@ -73,6 +80,8 @@ impl Module {
     pub(crate) fn empty(name: &str, span: Span) -> Self {
         Self {
             name: name.into(),
+            dialect: Dialect::Obj3,
+            is_system: false,
             is_theory: false,
             span,
             parameters: Vec::new(),
@@ -83,6 +92,7 @@ impl Module {
             home: None,
             subsorts: SharedSet::default(),
             equations: SharedSet::default(),
+            statements: SharedSet::default(),
             principal: None,
             imports: Vec::new(),
             lost: Lost::default(),
@@ -108,6 +118,7 @@ impl Module {
         self.subsorts.absorb(&other.subsorts);
         self.operators.absorb(&other.operators);
         self.equations.absorb(&other.equations);
+        self.statements.absorb(&other.statements);
         self.is_broken |= other.is_broken;
         self.lost.anything |= other.lost.anything;
         self.lost.names.extend(other.lost.names.iter().cloned());
@@ -143,6 +154,7 @@ impl Module {
             MAX_OPERATORS,
             "operators",
         )?;
-        check(self.equations.len(), MAX_EQUATIONS, "equations")
+        let equations = self.equations.len() + self.statements.len();
+        check(equations, MAX_EQUATIONS, "equations")
     }
 }

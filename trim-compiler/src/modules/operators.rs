@@ -1,9 +1,10 @@
 //! Declaring an operator, and checking its form and attributes.
 
-use trim_core::signature::{Form, MAX_ARITY, MAX_STRATEGY, SortId};
+use trim_core::signature::{Form, MAX_ARITY, MAX_STRATEGY, Sides, SortId};
 
 use super::database::Database;
 use super::draft::Draft;
+use super::maude::Marks;
 use super::rust_attributes::{check_effects, checked_name};
 use super::symbols::{IdentityDecl, OpDecl, OpKey, SortKey};
 use super::terms::TermParser;
@@ -80,6 +81,7 @@ impl Database {
                 .as_ref()
                 .map(|steps| steps.value.clone()),
             builtin: attributes.builtin,
+            marks: Marks::default(),
         };
         let op = self.symbols.intern_operator(op);
         draft.module.operators.insert(op);
@@ -183,5 +185,6 @@ fn check_axioms(
     Ok(Some(IdentityDecl {
         term: term.tree,
         kind: identity.kind,
+        sides: Sides::Both,
     }))
 }

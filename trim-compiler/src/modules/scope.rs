@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use trim_code::rule::MAX_RULE_DEPTH;
 use trim_core::literal::Literal;
 use trim_core::signature::{
-    Builtin, Declarations, Expr, Gather, Identity, OpId, Operator, Rank, Sides, Signature,
+    Builtin, Declarations, Dialect, Expr, Gather, Identity, OpId, Operator, Rank, Signature,
     SortDeclaration, SortId, SortOrder, retract_sorts, split_retract_sorts,
 };
 use trim_core::term::Node;
@@ -29,16 +29,17 @@ pub(crate) struct LowerRank {
 
 /// The number that a signature gives to each declaration.
 #[derive(Default)]
-struct Numbering {
-    sorts: FxHashMap<SortKey, SortId>,
-    operators: FxHashMap<OpKey, OpId>,
+pub(super) struct Numbering {
+    pub sorts: FxHashMap<SortKey, SortId>,
+    pub operators: FxHashMap<OpKey, OpId>,
 }
 
 impl Numbering {
-    fn expr(&self, tree: &Tree) -> Expr {
+    pub(super) fn expr(&self, tree: &Tree) -> Expr {
         match tree {
             Tree::Var(variable) => Expr::Var(*variable),
             Tree::Literal(literal) => Expr::Literal(literal.clone()),
+            Tree::Sort(sort) => Expr::Literal(Literal::Int(self.sorts[sort].0.into())),
             Tree::Apply(op, args) => Expr::Apply(
                 self.operators[op],
                 args.iter().map(|arg| self.expr(arg)).collect(),
@@ -61,13 +62,16 @@ pub struct Scope {
     pub hooks: Vec<usize>,
     pub(crate) lower_ranks: OrderedSet<LowerRank>,
     /// For each sort, its first declaration.
-    sorts: Vec<SortKey>,
-    numbering: Numbering,
+    pub(super) sorts: Vec<SortKey>,
+    pub(super) numbering: Numbering,
 }
 
 impl Scope {
     /// The signature of `module`.
     pub fn new(symbols: &Symbols, module: &Module) -> Self {
+        if module.dialect == Dialect::Maude {
+            return super::maude::scope(symbols, module);
+        }
         let mut builder = ScopeBuilder {
             symbols,
             declared: Declarations::new(&module.name),
@@ -322,7 +326,7 @@ impl ScopeBuilder<'_> {
             self.declared.operators[op.index()].identity = Some(Identity {
                 term: self.numbering.expr(&identity.term),
                 matches: identity.kind == IdentityKind::Matched,
-                sides: Sides::Both,
+                sides: identity.sides,
             });
         }
     }

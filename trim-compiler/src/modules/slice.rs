@@ -93,6 +93,7 @@ impl<'a> Slice<'a> {
                     self.add_sort(*from);
                     self.add_sort(*to);
                 }
+                Tree::Sort(sort) => self.add_sort(*sort),
                 Tree::Var(_) | Tree::Literal(_) => {}
             }
         }

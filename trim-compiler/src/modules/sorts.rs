@@ -37,6 +37,7 @@ impl Database {
                 rust_name: checked_name(attributes.name.as_ref())?,
                 loose: draft.module.is_theory,
                 role: attributes.role,
+                kind_of: None,
             };
             let sort = self.symbols.intern_sort(sort);
             draft.module.sorts.insert(sort);

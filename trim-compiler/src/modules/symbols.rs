@@ -8,9 +8,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use trim_code::rule::Equation;
-use trim_core::signature::{Builtin, Form, Gather, Role};
+use trim_core::signature::{Builtin, Form, Gather, Role, Sides};
 
 use super::OrderedSet;
+use super::maude::{Marks, SharedStatement, StatementDecl};
 use super::shared_set::Numbered;
 use super::tree::Tree;
 use crate::source::Span;
@@ -94,6 +95,8 @@ pub struct SortDecl {
     pub(crate) loose: bool,
     /// The literals that it holds.
     pub(crate) role: Option<Role>,
+    /// If it is one of Maude's kinds, a sort in it. No module lists a kind among its sorts.
+    pub(crate) kind_of: Option<SortKey>,
 }
 
 /// `subsort LOWER < UPPER`.
@@ -107,6 +110,7 @@ pub struct Subsort {
 pub(crate) struct IdentityDecl {
     pub term: Tree,
     pub kind: IdentityKind,
+    pub sides: Sides,
 }
 
 /// One declaration of an operator.
@@ -142,6 +146,7 @@ pub struct OpDecl {
     pub(crate) gather: Vec<Gather>,
     pub(crate) strategy: Option<Vec<i16>>,
     pub(crate) builtin: Option<Builtin>,
+    pub(crate) marks: Marks,
 }
 
 impl OpDecl {
@@ -228,6 +233,9 @@ pub struct Symbols {
     subsorts: OrderedSet<Subsort>,
     operators: OrderedSet<OpDecl>,
     equations: OrderedSet<Rc<EquationDecl>>,
+    statements: OrderedSet<Rc<StatementDecl>>,
+    /// The kind of each sort of a Maude module.
+    kinds: FxHashMap<SortKey, SortKey>,
     sorts_by_name: FxHashMap<String, Vec<SortKey>>,
     subsorts_by_sort: FxHashMap<SortKey, Vec<SubsortKey>>,
     operators_by_word: FxHashMap<String, Vec<OpKey>>,
@@ -247,6 +255,36 @@ impl Symbols {
             self.sorts_by_name.entry(name).or_default().push(key);
         }
         key
+    }
+
+    /// Interns a sort of a Maude module, which has a kind.
+    pub(super) fn intern_sort_and_kind(&mut self, sort: SortDecl) -> SortKey {
+        let key = self.intern_sort(sort);
+        if !self.kinds.contains_key(&key) {
+            let kind = self.intern_sort(SortDecl {
+                name: format!("[{}]", self[key].name),
+                rust: None,
+                rust_name: None,
+                role: None,
+                kind_of: Some(key),
+                ..self[key]
+            });
+            self.kinds.extend([(key, kind), (kind, kind)]);
+        }
+        key
+    }
+
+    /// The kind of a sort of a Maude module. Each sort has a key of its own for that.
+    pub(super) fn kind_key(&self, sort: SortKey) -> SortKey {
+        self.kinds[&sort]
+    }
+
+    pub(super) fn intern_statement(&mut self, statement: StatementDecl) -> SharedStatement {
+        let (number, _) = self.statements.insert_full(Rc::new(statement));
+        SharedStatement {
+            number,
+            declaration: self.statements[number].clone(),
+        }
     }
 
     pub(super) fn intern_subsort(&mut self, subsort: Subsort) -> SubsortKey {

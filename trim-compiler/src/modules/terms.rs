@@ -44,8 +44,12 @@ fn sentence<'a>(
     }
 }
 
-fn failure(sources: &Sources, module: &Module, phrase: &Phrase, error: ParseError) -> Mistake {
-    let is_lost = |word| !matches!(word, "(" | ")" | ",") && module.lost.covers(word);
+pub(super) fn failure(sources: &Sources, module: &Module, phrase: &Phrase, error: ParseError) -> Mistake {
+    // The last part of a word may be the sort of a variable that is declared in place.
+    let is_lost = |word: &str| {
+        let mut names = word.rsplit(':').take(1).chain([word]);
+        !matches!(word, "(" | ")" | ",") && names.any(|name| module.lost.covers(name))
+    };
     let is_badly_encoded = sources
         .text(phrase.span)
         .contains(char::REPLACEMENT_CHARACTER);
@@ -80,17 +84,17 @@ struct Pairing {
 }
 
 /// A term that is being built, with its depth.
-struct Measured {
-    tree: Tree,
-    depth: usize,
+pub(super) struct Measured {
+    pub tree: Tree,
+    pub depth: usize,
 }
 
 impl Measured {
-    fn leaf(tree: Tree) -> Self {
+    pub(super) fn leaf(tree: Tree) -> Self {
         Self { tree, depth: 1 }
     }
 
-    fn apply(op: OpKey, args: Vec<Self>) -> Self {
+    pub(super) fn apply(op: OpKey, args: Vec<Self>) -> Self {
         Self {
             depth: 1 + args.iter().map(|arg| arg.depth).fold(0, usize::max),
             tree: Tree::Apply(op, args.into_iter().map(|arg| arg.tree).collect()),

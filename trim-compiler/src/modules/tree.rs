@@ -11,6 +11,8 @@ pub(crate) enum Tree {
     Var(usize),
     Apply(OpKey, Vec<Tree>),
     Literal(Literal),
+    /// The `S` of Maude's `T :: S` or `T : S`.
+    Sort(SortKey),
     Retract {
         from: SortKey,
         to: SortKey,
@@ -37,7 +39,7 @@ impl Tree {
         match self {
             Self::Apply(_, args) => args,
             Self::Retract { term, .. } => std::slice::from_ref(term),
-            Self::Var(_) | Self::Literal(_) => &[],
+            Self::Var(_) | Self::Literal(_) | Self::Sort(_) => &[],
         }
     }
 
@@ -75,7 +77,7 @@ impl Tree {
                 to: *to,
                 term: Box::new(term.substitute(value)),
             },
-            Self::Literal(_) => self.clone(),
+            Self::Literal(_) | Self::Sort(_) => self.clone(),
         }
     }
 }

@@ -63,6 +63,8 @@ impl Session {
             Statement::Compile { options, module } => {
                 self.compile(module.as_ref(), options, span)?;
             }
+            Statement::MaudeDefinition(definition) => self.define_maude(&definition, span)?,
+            Statement::MaudeCommand(command) => self.maude_command(&command, span)?,
             Statement::Help => self.print(HELP.into()),
             Statement::Echo(text) => self.print(text + "\n"),
             Statement::Broken(name) => self.database.lost.extend(name),

@@ -2,12 +2,14 @@
 
 use std::rc::Rc;
 
+use trim_code::rule::Equation;
+
 use super::{Event, Session};
 use crate::analysis;
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::modules::{Draft, Module};
 use crate::source::{FileId, Span};
-use crate::syntax::{Item, ModuleExpr, ModuleSyntax, ViewSyntax, Word};
+use crate::syntax::{Item, ModuleExpr, ModuleSyntax, ViewSyntax, Word, maude};
 
 /// The text of one module, view or `openr`.
 #[derive(Clone, Debug, PartialEq)]
@@ -75,6 +77,23 @@ impl Session {
             self.database.views.insert(name, Rc::new(view));
         }
         self.record(span, self.database.sources.text(span).into());
+        Ok(())
+    }
+
+    pub(super) fn define_maude(&mut self, definition: &maude::Definition, span: Span) -> Checked<()> {
+        self.close_forgotten_module(span);
+        match definition {
+            maude::Definition::Module(syntax) => {
+                let module = self.database.define_maude_module(syntax);
+                self.announce(module);
+            }
+            maude::Definition::View(syntax) => self.database.define_maude_view(syntax),
+            maude::Definition::Unsupported { feature, keyword, name } => {
+                self.database.lost.extend(name.clone());
+                return self.database.lacks(feature, keyword.span);
+            }
+        }
+        self.record_maude(span);
         Ok(())
     }
 
@@ -157,6 +176,26 @@ impl Session {
         if !self.database.includes_bool {
             text.insert_str(0, "set include BOOL off . ");
         }
+        self.keep(span, text);
+    }
+
+    /// Keeps the text of the Maude definition at `span`, after the settings that it depends on.
+    fn record_maude(&mut self, span: Span) {
+        let written = self.database.sources.text(span);
+        let imports = self.database.automatic_imports();
+        let mut parts = Vec::new();
+        if imports != ["BOOL"] || ["obj", "th", "view"].iter().any(|it| written.starts_with(it)) {
+            parts.push(maude::DIALECT_SETTING.into());
+        }
+        if imports != ["BOOL"] {
+            parts.push("set include BOOL off .".into());
+            parts.extend(imports.iter().map(|name| format!("set include {name} on .")));
+        }
+        parts.push(written.into());
+        self.keep(span, parts.join(" "));
+    }
+
+    fn keep(&mut self, span: Span, text: String) {
         let sources = &self.database.sources;
         self.definitions.push(Definition {
             file: sources.file(span.file).name.clone(),
@@ -170,6 +209,9 @@ impl Session {
     pub fn replay(&mut self, definition: &Definition) -> (FileId, Option<Rc<Module>>) {
         let earlier = self.definitions.len();
         let file = self.read_text(&definition.file, &definition.text, definition.line);
+        if definition.file == Equation::PRELUDE {
+            self.trust_input();
+        }
         let mut defined = None;
         while let Some(event) = self.next_event() {
             if let Event::Defined(module) = event {
@@ -180,6 +222,7 @@ impl Session {
             recorded.clone_from(definition);
         }
         self.database.includes_bool = true;
+        self.database.reset_automatic_imports();
         (file, defined)
     }
 }

@@ -2,8 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use trim_code::rule::Equation;
+
 use super::Session;
 use crate::diagnostic::{Checked, Diagnostic};
+use crate::modules::maude;
 use crate::source::{FileId, Sources};
 use crate::syntax::{Reader, Vocabulary, Word};
 
@@ -35,6 +38,32 @@ impl Session {
         let vocabulary = self.vocabulary().clone();
         self.readers
             .push(Reader::new(&self.database.sources, file, vocabulary));
+    }
+
+    /// [`read`](Self::read)s a file as Maude throughout, whatever its name.
+    pub fn read_maude(&mut self, file: FileId) {
+        self.read(file);
+        self.newest_reader().switch_to_maude();
+    }
+
+    /// Reads one of Maude's built-in files next. Returns whether there is one of this name.
+    pub(super) fn read_library(&mut self, name: &str) -> bool {
+        let Some(text) = maude::library(name) else {
+            return false;
+        };
+        let file = self.database.sources.add(Equation::PRELUDE, text, 1);
+        self.read_maude(file);
+        self.trust_input();
+        true
+    }
+
+    /// Lets the text that is read next declare built-ins.
+    pub(super) fn trust_input(&mut self) {
+        self.newest_reader().is_prelude = true;
+    }
+
+    fn newest_reader(&mut self) -> &mut Reader {
+        self.readers.last_mut().expect("a file is being read")
     }
 
     /// Reads some text next, under a name for messages.

@@ -174,6 +174,10 @@ impl Database {
         }
     }
 
+    pub(crate) fn reset_automatic_imports(&mut self) {
+        self.maude.automatic_imports = Catalog::default().automatic_imports;
+    }
+
     /// Fails for want of a feature, with one error for each feature and file.
     pub(crate) fn lacks<T>(&mut self, feature: &str, span: Span) -> Checked<T> {
         if !self.maude.missed.insert((span.file, feature.into())) {

@@ -118,7 +118,7 @@ impl Database {
             identity: None,
             precedence: attributes.precedence,
             gather: listed(attributes.gather.as_ref()),
-            strategy: attributes.strategy.as_ref().map(|steps| completed(&steps.value)),
+            strategy: attributes.strategy.as_ref().map(|steps| steps.value.clone()),
             builtin: attributes.builtin,
             marks: Marks {
                 format: self.fitting_format(&form.value, args.len(), attributes),
@@ -230,15 +230,6 @@ fn with_operators(term: &Tree, replacements: &FxHashMap<OpKey, OpKey>) -> Tree {
 
 pub(super) fn listed<T: Clone>(list: Option<&Located<Vec<T>>>) -> Vec<T> {
     list.map_or_else(Vec::new, |list| list.value.clone())
-}
-
-/// In Maude every strategy ends with the equations, whether it says so or not.
-fn completed(steps: &[i16]) -> Vec<i16> {
-    let mut steps = steps.to_vec();
-    if steps.last() != Some(&0) {
-        steps.push(0);
-    }
-    steps
 }
 
 fn marks(arity: usize, attributes: &OperatorAttributes) -> Marks {

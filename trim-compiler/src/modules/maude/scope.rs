@@ -135,6 +135,7 @@ impl<'a> ScopeBuilder<'a> {
             form: leader.form.clone(),
             assoc: leader.assoc,
             comm: leader.comm,
+            idem: leader.idem,
             memo: members().any(|op| op.memo),
             impure: members().any(|op| op.impure),
             strategy: leader.strategy.clone(),

@@ -47,6 +47,14 @@ pub(crate) struct Clause {
 }
 
 impl Clause {
+    /// The sort of a membership.
+    pub(crate) fn sort(&self) -> Option<SortKey> {
+        match self.right {
+            Some(Tree::Sort(sort)) => Some(sort),
+            _ => None,
+        }
+    }
+
     pub(crate) fn sides(&self) -> impl Iterator<Item = &Tree> {
         std::iter::once(&self.left).chain(&self.right)
     }

@@ -76,6 +76,9 @@ pub(crate) struct OperatorAttributes {
     pub object: bool,
     pub message: bool,
     pub pconst: bool,
+    pub impure: bool,
+    /// Whether the Rust function takes the caller's context first.
+    pub context: bool,
     pub ditto: Option<Span>,
     pub identity: Option<IdentitySyntax>,
     pub precedence: Option<u8>,

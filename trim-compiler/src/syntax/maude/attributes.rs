@@ -13,7 +13,7 @@ const ATTRIBUTES: &[&str] = &[
     "left", "right", "iter", "iterated", "memo", "ctor", "constructor", "ditto", "prec",
     "precedence", "gather", "strat", "strategy", "frozen", "poly", "polymorphic", "format",
     "latex", "metadata", "special", "config", "configuration", "obj", "object", "msg", "message",
-    "portal", "pconst",
+    "portal", "pconst", "impure", "context",
 ];
 
 /// TRIM's own attributes, each of which has a text in parentheses.
@@ -46,6 +46,8 @@ impl Cursor<'_> {
             "config" | "configuration" => found.config = true,
             "obj" | "object" => found.object = true,
             "msg" | "message" => found.message = true,
+            "impure" => found.impure = true,
+            "context" => found.context = true,
             "pconst" => found.pconst = true,
             // It only matters to external objects.
             "portal" => {}

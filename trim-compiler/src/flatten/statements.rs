@@ -1,0 +1,60 @@
+//! The statements of a Maude module, over the numbers of its signature.
+
+use trim_code::rule::{Equation, Variable};
+
+use super::maude::{Conclusion, Condition, Statement};
+use crate::modules::maude::{Clause, Relation, StatementDecl};
+use crate::modules::{Module, Scope};
+
+/// All but those that are `nonexec`, imported ones first.
+pub(super) fn executable_statements(module: &Module, scope: &Scope) -> Vec<Statement> {
+    let executable = module.statements.iter().filter(|it| !it.nonexec);
+    executable.map(|it| plain_statement(scope, it)).collect()
+}
+
+/// A statement just as it is written.
+pub(crate) fn plain_statement(scope: &Scope, statement: &StatementDecl) -> Statement {
+    let variable = |(name, sort): &(String, _)| Variable {
+        name: name.clone(),
+        sort: Some(scope.sort_id(*sort)),
+    };
+    let (lhs, conclusion) = match condition(scope, &statement.head) {
+        Condition::Equal { left, right } => (left, Conclusion::Equals(right)),
+        Condition::HasSort { term, sort } => (term, Conclusion::HasSort(sort)),
+        Condition::Reaches { subject, pattern } => (subject, Conclusion::Becomes(pattern)),
+        Condition::Holds(_) | Condition::Match { .. } => unreachable!("no statement concludes that"),
+    };
+    let conditions = statement.conditions.iter();
+    Statement {
+        variables: statement.variables.iter().map(variable).collect(),
+        lhs,
+        conditions: conditions.map(|it| condition(scope, it)).collect(),
+        conclusion,
+        owise: statement.owise,
+        source: Equation::clone(&statement.source),
+    }
+}
+
+fn condition(scope: &Scope, clause: &Clause) -> Condition {
+    let left = scope.expr(&clause.left);
+    let right = || scope.expr(clause.right.as_ref().expect("only `Holds` has one side"));
+    match clause.relation {
+        Relation::Holds => Condition::Holds(left),
+        Relation::Equals => Condition::Equal {
+            left,
+            right: right(),
+        },
+        Relation::Matches => Condition::Match {
+            pattern: left,
+            subject: right(),
+        },
+        Relation::HasSort => Condition::HasSort {
+            term: left,
+            sort: scope.sort_id(clause.sort().expect("a membership names a sort")),
+        },
+        Relation::Becomes => Condition::Reaches {
+            subject: left,
+            pattern: right(),
+        },
+    }
+}
