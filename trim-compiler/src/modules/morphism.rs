@@ -216,6 +216,7 @@ impl Morphism {
                 to: self.sort(symbols, *to),
                 term: Box::new(self.tree(symbols, term)),
             },
+            Tree::Sort(sort) => Tree::Sort(self.sort(symbols, *sort)),
             Tree::Var(_) | Tree::Literal(_) => tree.clone(),
         }
     }

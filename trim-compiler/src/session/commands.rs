@@ -64,7 +64,12 @@ impl Session {
                 self.compile(module.as_ref(), options, span)?;
             }
             Statement::MaudeDefinition(definition) => self.define_maude(&definition, span)?,
-            Statement::MaudeCommand(command) => self.maude_command(&command, span)?,
+            Statement::MaudeCommand(command) => {
+                let module = self.select(None, span)?;
+                if command.keyword.text.starts_with("red") {
+                    self.term_command(crate::syntax::TermAction::Reduce, module, &command.tokens, span)?;
+                }
+            }
             Statement::Help => self.print(HELP.into()),
             Statement::Echo(text) => self.print(text + "\n"),
             Statement::Broken(name) => self.database.lost.extend(name),

@@ -149,7 +149,7 @@ impl Database {
     pub(crate) fn define_maude_module(&mut self, syntax: &Rc<ModuleSyntax>) -> Rc<Module> {
         let key = Key::of_user(Namespace::Module, &syntax.name.text);
         self.maude.enter(&key, Definition::Module(syntax.clone()));
-        self.check(&key);
+        self.check_entry(&key);
         self.modules[&syntax.name.text].clone()
     }
 
@@ -157,7 +157,7 @@ impl Database {
     pub(crate) fn define_maude_view(&mut self, syntax: &Rc<ViewSyntax>) {
         let key = Key::of_user(Namespace::View, &syntax.name.text);
         self.maude.enter(&key, Definition::View(syntax.clone()));
-        self.check(&key);
+        self.check_entry(&key);
     }
 
     /// The modules that each new module imports without saying so.
@@ -274,7 +274,7 @@ impl Database {
 
     /// What a name means in the definition at hand.
     fn meaning(&mut self, namespace: Namespace, name: &str) -> Option<Meaning> {
-        let key = self.resolve(namespace, name)?;
+        let key = self.entry_for(namespace, name)?;
         if self.maude.checking.contains(&key) || self.maude.checking.len() > MAX_NESTED_CHECKS {
             return Some(Meaning::Faulty);
         }
@@ -282,7 +282,7 @@ impl Database {
             let reported = self.diagnostics.len();
             for stale in self.maude.stale_below(&key) {
                 if self.maude.entries[&stale].meaning.is_none() {
-                    self.check(&stale);
+                    self.check_entry(&stale);
                 }
             }
             // The warnings about a definition were given where it stands.
@@ -293,7 +293,7 @@ impl Database {
     }
 
     /// The entry for a name, which is made if it is the prelude's and new.
-    fn resolve(&mut self, namespace: Namespace, name: &str) -> Option<Key> {
+    fn entry_for(&mut self, namespace: Namespace, name: &str) -> Option<Key> {
         let catalog = &mut self.maude;
         let own = Key::of_user(namespace, name);
         let built_in = Key {
@@ -326,7 +326,7 @@ impl Database {
         Some(built_in)
     }
 
-    fn check(&mut self, key: &Key) {
+    fn check_entry(&mut self, key: &Key) {
         let entry = &mut self.maude.entries[key];
         entry.mentions.clear();
         let (syntax, imports) = (entry.syntax.clone(), entry.automatic_imports.clone());

@@ -107,7 +107,7 @@ impl Database {
         let mut instantiation = Instantiation::default();
         for (parameter, argument) in generic.parameters.iter().zip(arguments) {
             let view = self.argument(argument, context)?;
-            self.bind_parameter(&mut instantiation, parameter, view, argument.span)?;
+            self.add_argument(&mut instantiation, parameter, view, argument.span)?;
         }
         let is_clash = |kept: &&Parameter| {
             context.parameter(&kept.name).is_some()
@@ -122,7 +122,7 @@ impl Database {
         Ok(instantiation)
     }
 
-    fn bind_parameter(
+    fn add_argument(
         &mut self,
         instantiation: &mut Instantiation,
         parameter: &Parameter,

@@ -1,11 +1,13 @@
 //! What the entries of a renaming mean in a module.
 
+use trim_core::signature::{Builtin, Form};
+
 use super::morphism::{Morphism, Notation};
 use super::operators::{check_lists, listed};
 use super::sorts::{SortTable, unknown_sort};
 use crate::diagnostic::{Checked, Diagnostic, Mistake};
 use crate::modules::operators::check_form;
-use crate::modules::symbols::{OpKey, Symbols};
+use crate::modules::symbols::{OpKey, SortKey, Symbols};
 use crate::modules::{Database, Module};
 use crate::syntax::maude::{Mapping, OperatorMapping};
 
@@ -79,6 +81,14 @@ impl Database {
     }
 }
 
+/// A module's declarations of one name, the polymorphic ones last. The sort test is no operator.
+pub(super) fn operators_called(symbols: &Symbols, module: &Module, form: &Form) -> Vec<OpKey> {
+    let mut found: Vec<OpKey> = symbols.operators_called(form).collect();
+    found.retain(|op| module.operators.contains(op) && symbols[*op].builtin != Some(Builtin::SortTest));
+    found.sort_by_key(|&op| symbols[op].rank().any(|sort| sort == SortKey::UNIVERSAL));
+    found
+}
+
 /// The declarations that an entry is about, at least one: those of its name, and of the kinds of
 /// its rank if it gives one.
 pub(super) fn mapped_operators(
@@ -88,8 +98,7 @@ pub(super) fn mapped_operators(
     mapping: &OperatorMapping,
 ) -> Checked<Vec<OpKey>> {
     let form = &mapping.from.value;
-    let namesakes = symbols.operators_called(form);
-    let mut found: Vec<OpKey> = namesakes.filter(|op| module.operators.contains(op)).collect();
+    let mut found = operators_called(symbols, module, form);
     let is_known = !found.is_empty();
     if let Some(rank) = &mapping.rank {
         let mut kinds = Vec::new();

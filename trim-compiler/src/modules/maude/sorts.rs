@@ -1,7 +1,7 @@
 //! The sorts of a module by name, their order, and the kinds on top of them.
 
 use rustc_hash::FxHashMap;
-use trim_core::signature::{MAX_SORTS, SortDeclaration, SortId, SortOrder};
+use trim_core::signature::{MAX_SORTS, SortDeclaration, SortId};
 
 use crate::components::Components;
 use crate::diagnostic::{Checked, Diagnostic, already_reported};
@@ -131,10 +131,6 @@ impl SortTable {
     /// The kind of one of the module's sorts or kinds. The universal sort is its own.
     pub(super) fn kind(&self, sort: SortKey) -> SortId {
         self.kinds[self.ids[&sort].index()]
-    }
-
-    pub(super) fn order(&self) -> SortOrder {
-        SortOrder::new(self.declared.len(), &self.subsorts)
     }
 
     pub(super) fn find(&self, name: &str) -> Option<SortKey> {

@@ -7,7 +7,7 @@ use trim_core::literal::Literal;
 use trim_core::signature::{Form, SortId};
 
 use super::morphism::Copier;
-use super::renaming::mapped_operators;
+use super::renaming::{mapped_operators, operators_called};
 use super::sorts::{SortTable, check_order};
 use super::terms::TermParser;
 use crate::diagnostic::{Checked, Diagnostic, already_reported};
@@ -272,8 +272,7 @@ impl<'a> ViewChecker<'a> {
         let signature = &scope.signature;
         let fits = |other: &OpKey| {
             let mut pairs = symbols[*other].rank().zip(&rank);
-            target.module.operators.contains(other)
-                && symbols[*other].args.len() == symbols[op].args.len()
+            symbols[*other].args.len() == symbols[op].args.len()
                 && pairs.all(|(sort, &wanted)| signature.order.connected(scope.sort_id(sort), wanted))
         };
         let literal = || {
@@ -284,7 +283,7 @@ impl<'a> ViewChecker<'a> {
             let is_related = signature.order.connected(signature.literal_sort(&literal)?, *wanted);
             is_related.then_some(Tree::Literal(literal))
         };
-        let found = symbols.operators_called(form).find(fits);
+        let found = operators_called(symbols, target.module, form).into_iter().find(fits);
         let Some(image) = found.map(|found| Tree::of_operator(found, rank.len() - 1)).or_else(literal) else {
             let mut names: Vec<&str> = rank.iter().map(|&sort| signature.sort_name(sort)).collect();
             names.insert(rank.len() - 1, "->");

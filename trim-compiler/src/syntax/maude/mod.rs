@@ -20,8 +20,8 @@ mod statements;
 pub(crate) use ast::{
     Declaration, Definition, IdentitySyntax, Mapping, MaudeCommand, ModuleExpr, ModuleExprKind,
     ModuleSyntax, OperatorAttributes, OperatorMapping, OperatorsSyntax, ParameterSyntax,
-    RankSyntax, StatementKind, StatementSyntax, TypeName, VariablesSyntax, ViewExpr, ViewSyntax,
+    StatementKind, StatementSyntax, TypeName, VariablesSyntax, ViewExpr, ViewSyntax,
 };
 pub(crate) use cursor::Cursor;
 pub(crate) use dialects::{DIALECT_SETTING, Memory};
-pub(crate) use statements::{Frame, StatementAttributes};
+pub(crate) use statements::Frame;
