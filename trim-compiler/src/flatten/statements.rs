@@ -22,7 +22,9 @@ pub(crate) fn plain_statement(scope: &Scope, statement: &StatementDecl) -> State
         Condition::Equal { left, right } => (left, Conclusion::Equals(right)),
         Condition::HasSort { term, sort } => (term, Conclusion::HasSort(sort)),
         Condition::Reaches { subject, pattern } => (subject, Conclusion::Becomes(pattern)),
-        Condition::Holds(_) | Condition::Match { .. } => unreachable!("no statement concludes that"),
+        Condition::Holds(_) | Condition::Match { .. } => {
+            unreachable!("no statement concludes that")
+        }
     };
     let conditions = statement.conditions.iter();
     Statement {

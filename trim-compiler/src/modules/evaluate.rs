@@ -26,7 +26,10 @@ impl Database {
             ModuleExprKind::Name(name) => {
                 let module = self.named(name, context)?;
                 if module.dialect == Dialect::Maude {
-                    let message = format!("{} is a Maude module, which OBJ3 cannot use here", name.text);
+                    let message = format!(
+                        "{} is a Maude module, which OBJ3 cannot use here",
+                        name.text
+                    );
                     return Diagnostic::error(name.span, message).fail();
                 }
                 return Ok(module);

@@ -44,7 +44,12 @@ fn sentence<'a>(
     }
 }
 
-pub(super) fn failure(sources: &Sources, module: &Module, phrase: &Phrase, error: ParseError) -> Mistake {
+pub(super) fn failure(
+    sources: &Sources,
+    module: &Module,
+    phrase: &Phrase,
+    error: ParseError,
+) -> Mistake {
     // The last part of a word may be the sort of a variable that is declared in place.
     let is_lost = |word: &str| {
         let mut names = word.rsplit(':').take(1).chain([word]);

@@ -67,7 +67,12 @@ impl Session {
             Statement::MaudeCommand(command) => {
                 let module = self.select(None, span)?;
                 if command.keyword.text.starts_with("red") {
-                    self.term_command(crate::syntax::TermAction::Reduce, module, &command.tokens, span)?;
+                    self.term_command(
+                        crate::syntax::TermAction::Reduce,
+                        module,
+                        &command.tokens,
+                        span,
+                    )?;
                 }
             }
             Statement::Help => self.print(HELP.into()),

@@ -80,7 +80,11 @@ impl Session {
         Ok(())
     }
 
-    pub(super) fn define_maude(&mut self, definition: &maude::Definition, span: Span) -> Checked<()> {
+    pub(super) fn define_maude(
+        &mut self,
+        definition: &maude::Definition,
+        span: Span,
+    ) -> Checked<()> {
         self.close_forgotten_module(span);
         match definition {
             maude::Definition::Module(syntax) => {
@@ -88,7 +92,11 @@ impl Session {
                 self.announce(module);
             }
             maude::Definition::View(syntax) => self.database.define_maude_view(syntax),
-            maude::Definition::Unsupported { feature, keyword, name } => {
+            maude::Definition::Unsupported {
+                feature,
+                keyword,
+                name,
+            } => {
                 self.database.lost.extend(name.clone());
                 return self.database.lacks(feature, keyword.span);
             }
@@ -184,12 +192,20 @@ impl Session {
         let written = self.database.sources.text(span);
         let imports = self.database.automatic_imports();
         let mut parts = Vec::new();
-        if imports != ["BOOL"] || ["obj", "th", "view"].iter().any(|it| written.starts_with(it)) {
+        if imports != ["BOOL"]
+            || ["obj", "th", "view"]
+                .iter()
+                .any(|it| written.starts_with(it))
+        {
             parts.push(maude::DIALECT_SETTING.into());
         }
         if imports != ["BOOL"] {
             parts.push("set include BOOL off .".into());
-            parts.extend(imports.iter().map(|name| format!("set include {name} on .")));
+            parts.extend(
+                imports
+                    .iter()
+                    .map(|name| format!("set include {name} on .")),
+            );
         }
         parts.push(written.into());
         self.keep(span, parts.join(" "));

@@ -81,15 +81,15 @@ impl Phrase {
 
 /// Tokens of `text` as one line, with a space wherever there was any gap.
 pub(super) fn one_line(text: &str, tokens: &[Token]) -> String {
-        let mut line = String::new();
-        for (index, &token) in tokens.iter().enumerate() {
-            if index > 0 && tokens[index - 1].end < token.start {
-                line.push(' ');
-            }
-            line.push_str(token.text(text));
+    let mut line = String::new();
+    for (index, &token) in tokens.iter().enumerate() {
+        if index > 0 && tokens[index - 1].end < token.start {
+            line.push(' ');
         }
-        line
+        line.push_str(token.text(text));
     }
+    line
+}
 
 /// A mention of a sort: `Name`, `Name.MODULE` or `Name.(MEXP)`.
 #[derive(Clone, Debug)]

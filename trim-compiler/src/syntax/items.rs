@@ -26,7 +26,9 @@ impl Reader {
             items: Vec::new(),
             is_broken: false,
         };
-        self.vocabulary.maude.define(&module.name.text, Dialect::Obj3);
+        self.vocabulary
+            .maude
+            .define(&module.name.text, Dialect::Obj3);
         if let Err(mistake) = self.heading(&mut module) {
             self.report(mistake);
             while !self.accept(&["is"]) && !self.at_boundary() && !self.peek_is(ITEM_KEYWORDS) {

@@ -2,8 +2,8 @@
 
 use trim_core::lexer::{Token, whole_string};
 
-use super::reader::{Reader, Strings};
 use super::ast::{Phrase, SortName, Word, one_line};
+use super::reader::{Reader, Strings};
 use crate::diagnostic::{Checked, Diagnostic};
 
 const PUNCTUATION: &[&str] = &["(", ")", "[", "]", "{", "}", ",", "_", "."];

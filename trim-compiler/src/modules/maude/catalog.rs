@@ -127,7 +127,10 @@ impl Catalog {
                 path.pop();
                 continue;
             };
-            let stale = self.entries.get(next).filter(|entry| entry.meaning.is_none());
+            let stale = self
+                .entries
+                .get(next)
+                .filter(|entry| entry.meaning.is_none());
             if let Some(entry) = stale.filter(|_| seen.insert(next)) {
                 path.push((next, entry.mentions.iter()));
             }
@@ -138,8 +141,13 @@ impl Catalog {
     fn names(&mut self, namespace: Namespace) -> Vec<String> {
         let built_in = self.prelude.get_or_insert_default().names(namespace);
         let is_own = |key: &&Key| key.namespace == namespace && !key.is_prelude;
-        let own = self.entries.keys().filter(is_own).map(|key| key.name.as_str());
-        let names: crate::modules::OrderedSet<&str> = own.chain(built_in.map(|name| name as &str)).collect();
+        let own = self
+            .entries
+            .keys()
+            .filter(is_own)
+            .map(|key| key.name.as_str());
+        let names: crate::modules::OrderedSet<&str> =
+            own.chain(built_in.map(|name| name as &str)).collect();
         names.into_iter().map(String::from).collect()
     }
 }
@@ -248,8 +256,11 @@ impl Database {
                 if error.help.is_some() {
                     return error.fail();
                 }
-                let example = format!("view {text} from TRIV to MODULE is sort Elt to {text} . endv");
-                error.help(format!("an argument is a view: `{example}`")).fail()
+                let example =
+                    format!("view {text} from TRIV to MODULE is sort Elt to {text} . endv");
+                error
+                    .help(format!("an argument is a view: `{example}`"))
+                    .fail()
             }
         }
     }
@@ -287,7 +298,8 @@ impl Database {
             }
             // The warnings about a definition were given where it stands.
             let found = self.diagnostics.split_off(reported);
-            self.diagnostics.extend(found.into_iter().filter(|found| found.is_error));
+            self.diagnostics
+                .extend(found.into_iter().filter(|found| found.is_error));
         }
         self.maude.entries[&key].meaning.clone()
     }
@@ -341,7 +353,8 @@ impl Database {
             }
             Definition::View(syntax) => {
                 let view = self.check_view(&syntax);
-                self.report(view).map_or(Meaning::Faulty, |view| Meaning::View(Rc::new(view)))
+                self.report(view)
+                    .map_or(Meaning::Faulty, |view| Meaning::View(Rc::new(view)))
             }
             Definition::Unsupported { .. } => unreachable!("only modules and views are entered"),
         };

@@ -18,7 +18,11 @@ use crate::syntax::maude::{
 
 impl Database {
     /// The module that `syntax` defines, as far as it is sound. Its mistakes are recorded.
-    pub(super) fn check_maude_module(&mut self, syntax: &ModuleSyntax, imports: &[String]) -> Module {
+    pub(super) fn check_maude_module(
+        &mut self,
+        syntax: &ModuleSyntax,
+        imports: &[String],
+    ) -> Module {
         let home = self.maude_home(&syntax.name);
         let mut module = Module {
             is_theory: syntax.is_theory,
@@ -39,7 +43,11 @@ impl Database {
         for declaration in &syntax.declarations {
             if let Declaration::Variables(variables) = &declaration.value {
                 let added = self.add_variables(&mut module, &sorts, variables);
-                self.or_lose(&mut module, added, variables.names.iter().map(|name| &name.text));
+                self.or_lose(
+                    &mut module,
+                    added,
+                    variables.names.iter().map(|name| &name.text),
+                );
             }
         }
         self.add_statements(&mut module, &sorts, syntax);
@@ -111,9 +119,15 @@ impl Database {
         let imported = self.evaluate_closed(expr, module)?;
         let name = &imported.name;
         if imported.is_theory && !module.is_theory {
-            return Diagnostic::error(expr.span, format!("a module cannot import the theory {name}"))
-                .help(format!("make it a parameter: `{}{{X :: {name}}}`", module.name))
-                .fail();
+            return Diagnostic::error(
+                expr.span,
+                format!("a module cannot import the theory {name}"),
+            )
+            .help(format!(
+                "make it a parameter: `{}{{X :: {name}}}`",
+                module.name
+            ))
+            .fail();
         }
         module.absorb(&imported);
         if imported.is_system && !module.is_system {
@@ -203,7 +217,11 @@ impl Database {
     ) -> Checked<()> {
         let sort = sorts.resolve(&self.symbols, module, &syntax.sort)?;
         for name in &syntax.names {
-            match module.variables.iter().find(|(known, _)| *known == name.text) {
+            match module
+                .variables
+                .iter()
+                .find(|(known, _)| *known == name.text)
+            {
                 None => module.variables.push((name.text.clone(), sort)),
                 Some((_, earlier)) if sorts.ids[earlier] == sorts.ids[&sort] => {}
                 Some((_, earlier)) => {
@@ -237,6 +255,7 @@ impl Module {
     }
 
     pub(super) fn own_home(&self) -> HomeKey {
-        self.home.expect("a module that is being defined has a home")
+        self.home
+            .expect("a module that is being defined has a home")
     }
 }

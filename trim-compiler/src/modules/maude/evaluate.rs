@@ -37,13 +37,18 @@ impl Database {
                 let renaming = self.maude_renaming(&base, mappings)?;
                 Module {
                     parameters: base.parameters.clone(),
-                    ..renaming.copier(&mut self.symbols, expr.span).module(&base)?
+                    ..renaming
+                        .copier(&mut self.symbols, expr.span)
+                        .module(&base)?
                 }
             }
             ModuleExprKind::Instance { generic, arguments } => {
                 let generic = self.evaluate_maude(generic, context)?;
                 let instance = self.instantiation(&generic, arguments, context, expr.span)?;
-                instance.module(&mut instance.morphism.copier(&mut self.symbols, expr.span), &generic)?
+                instance.module(
+                    &mut instance.morphism.copier(&mut self.symbols, expr.span),
+                    &generic,
+                )?
             }
         };
         module.name = self.sources.one_line(expr.span);
@@ -52,13 +57,22 @@ impl Database {
     }
 
     /// [`evaluate_maude`](Self::evaluate_maude), for where free parameters make no sense.
-    pub(super) fn evaluate_closed(&mut self, expr: &ModuleExpr, context: &Module) -> Checked<Rc<Module>> {
+    pub(super) fn evaluate_closed(
+        &mut self,
+        expr: &ModuleExpr,
+        context: &Module,
+    ) -> Checked<Rc<Module>> {
         let module = self.evaluate_maude(expr, context)?;
         check_closed(&module, "module", expr.span)?;
         Ok(module)
     }
 
-    fn maude_sum(&mut self, summands: &[ModuleExpr], context: &Module, span: Span) -> Checked<Module> {
+    fn maude_sum(
+        &mut self,
+        summands: &[ModuleExpr],
+        context: &Module,
+        span: Span,
+    ) -> Checked<Module> {
         let mut sum = Module::empty_maude("", span);
         for summand in summands {
             let summand = self.evaluate_closed(summand, context)?;
@@ -79,7 +93,10 @@ pub(super) fn check_closed(module: &Module, what: &str, span: Span) -> Checked<(
     let parameters = module.parameters.iter();
     let parameters = parameters.map(|it| format!("{} :: {}", it.name, it.theory.name));
     let parameters = parameters.collect::<Vec<_>>().join(", ");
-    Diagnostic::error(span, format!("{what} {name} has parameters, so it needs arguments here"))
-        .help(format!("write `{name}{{..}}` with a view for {parameters}"))
-        .fail()
+    Diagnostic::error(
+        span,
+        format!("{what} {name} has parameters, so it needs arguments here"),
+    )
+    .help(format!("write `{name}{{..}}` with a view for {parameters}"))
+    .fail()
 }

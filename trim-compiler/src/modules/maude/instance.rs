@@ -47,7 +47,11 @@ impl Instantiation {
 }
 
 impl Database {
-    pub(super) fn add_maude_parameter(&mut self, module: &mut Module, syntax: &ParameterSyntax) -> Checked<()> {
+    pub(super) fn add_maude_parameter(
+        &mut self,
+        module: &mut Module,
+        syntax: &ParameterSyntax,
+    ) -> Checked<()> {
         let name = &syntax.name.text;
         if module.parameter(name).is_some() {
             let message = format!("there are two parameters called {name}");
@@ -55,7 +59,11 @@ impl Database {
         }
         let theory = self.theory(&syntax.theory)?;
         let parameter = self.parameter(name, theory);
-        module.absorb(&self.view_to_parameter(&parameter, syntax.theory.span)?.target);
+        module.absorb(
+            &self
+                .view_to_parameter(&parameter, syntax.theory.span)?
+                .target,
+        );
         module.parameters.push(parameter);
         Ok(())
     }
@@ -111,12 +119,19 @@ impl Database {
         }
         let is_clash = |kept: &&Parameter| {
             context.parameter(&kept.name).is_some()
-                && arguments.iter().any(|argument| mentions(argument, &kept.name))
+                && arguments
+                    .iter()
+                    .any(|argument| mentions(argument, &kept.name))
         };
         if let Some(kept) = instantiation.remaining.iter().find(is_clash) {
-            let message = format!("{} would be both a free and a bound parameter here", kept.name);
+            let message = format!(
+                "{} would be both a free and a bound parameter here",
+                kept.name
+            );
             return Diagnostic::error(span, message)
-                .help("give the views to theories in one pair of braces, and parameters in the next")
+                .help(
+                    "give the views to theories in one pair of braces, and parameters in the next",
+                )
                 .fail();
         }
         Ok(instantiation)
@@ -145,10 +160,18 @@ impl Database {
         }
         for (op, copy) in &formal.operators {
             let copy = Tree::op(copy).expect("a parameter's operators are copies");
-            morphism.operator_images.insert(copy, view.operators[op].clone());
+            morphism
+                .operator_images
+                .insert(copy, view.operators[op].clone());
         }
         let text = view.name.clone();
-        morphism.arguments.insert(parameter.name.clone(), ArgumentName { text, keeps_parameter });
+        morphism.arguments.insert(
+            parameter.name.clone(),
+            ArgumentName {
+                text,
+                keeps_parameter,
+            },
+        );
         instantiation.names.push(view.name.clone());
         instantiation.imports.push(view.target.clone());
         Ok(())
@@ -200,6 +223,9 @@ fn wrong_theory<T>(parameter: &Parameter, view: &View, span: Span) -> Checked<T>
         "{} is for the theory {found}, but the parameter {} has the theory {wanted}",
         view.name, parameter.name
     );
-    let help = format!("give a view from {wanted} to {found} first, as in `M{{VIEW}}{{{}}}`", view.name);
+    let help = format!(
+        "give a view from {wanted} to {found} first, as in `M{{VIEW}}{{{}}}`",
+        view.name
+    );
     Diagnostic::error(span, message).help(help).fail()
 }

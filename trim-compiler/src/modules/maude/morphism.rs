@@ -9,9 +9,9 @@ use trim_core::signature::{Form, Gather};
 
 use super::statement::StatementDecl;
 use crate::diagnostic::{Checked, Diagnostic};
+use crate::modules::Module;
 use crate::modules::symbols::{HomeKey, HomeModule, OpKey, SortKey, Subsort, Symbols};
 use crate::modules::tree::Tree;
-use crate::modules::Module;
 use crate::source::Span;
 
 /// The most parts that the terms of operators' images may add to one copy.
@@ -131,7 +131,8 @@ impl Copier<'_> {
             // Related sorts may have become one.
             let is_trivial = self.symbols[lower].name == self.symbols[upper].name;
             if !is_trivial {
-                copy.subsorts.insert(self.symbols.intern_subsort(Subsort { lower, upper }));
+                copy.subsorts
+                    .insert(self.symbols.intern_subsort(Subsort { lower, upper }));
             }
         }
         for &op in module.operators.iter() {
@@ -143,7 +144,8 @@ impl Copier<'_> {
             let home = &self.symbols[statement.home];
             if !(home.is_parameter && morphism.arguments.contains_key(&home.name)) {
                 let statement = self.statement(statement)?;
-                copy.statements.insert(self.symbols.intern_statement(statement));
+                copy.statements
+                    .insert(self.symbols.intern_statement(statement));
             }
         }
         Ok(copy)
@@ -227,20 +229,36 @@ impl Copier<'_> {
             Tree::Sort(sort) => return self.sort(*sort).map(Tree::Sort),
             _ => return Ok(term.clone()),
         };
-        let args: Vec<Tree> = args.iter().map(|arg| self.term(arg)).collect::<Checked<_>>()?;
+        let args: Vec<Tree> = args
+            .iter()
+            .map(|arg| self.term(arg))
+            .collect::<Checked<_>>()?;
         let Some(image) = self.morphism.operator_images.get(&op) else {
             return Ok(Tree::Apply(self.operator(op)?, args));
         };
-        if let Some(op) = image.op().filter(|&op| *image == Tree::of_operator(op, args.len())) {
+        if let Some(op) = image
+            .op()
+            .filter(|&op| *image == Tree::of_operator(op, args.len()))
+        {
             return Ok(Tree::Apply(op, args));
         }
-        let size = |part: &Tree| if let Tree::Var(place) = part { args[*place].size() } else { 1 };
+        let size = |part: &Tree| {
+            if let Tree::Var(place) = part {
+                args[*place].size()
+            } else {
+                1
+            }
+        };
         self.growth += image.parts().map(size).sum::<usize>();
         let fits = self.growth <= MAX_GROWTH;
         let expanded = fits.then(|| image.substitute(&mut |place| args[place].clone()));
         match expanded.filter(|term| term.depth() <= MAX_RULE_DEPTH) {
             Some(term) => Ok(term),
-            None => Diagnostic::error(self.span, "the views make the terms of this module too large").fail(),
+            None => Diagnostic::error(
+                self.span,
+                "the views make the terms of this module too large",
+            )
+            .fail(),
         }
     }
 
@@ -273,13 +291,22 @@ mod tests {
         let mut morphism = Morphism::default();
         for (parameter, text, keeps_parameter) in [("X", "Y", false), ("Y", "V", true)] {
             let text = text.into();
-            let argument = ArgumentName { text, keeps_parameter };
+            let argument = ArgumentName {
+                text,
+                keeps_parameter,
+            };
             morphism.arguments.insert(parameter.into(), argument);
         }
         let names = ["X", "X{X}", "Map{X,Y}", "List{Set{Y}}", "List{X{Z}}{X}"];
         assert_eq!(
             names.map(|name| morphism.instantiated(name)),
-            ["X", "X{Y}", "Map{Y,V}{Y}", "List{Set{V}{Y}}", "List{X{Z}}{Y}"]
+            [
+                "X",
+                "X{Y}",
+                "Map{Y,V}{Y}",
+                "List{Set{V}{Y}}",
+                "List{X{Z}}{Y}"
+            ]
         );
     }
 }

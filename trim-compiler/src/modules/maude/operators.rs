@@ -48,18 +48,25 @@ struct Pending<'a> {
 }
 
 impl Database {
-    pub(super) fn add_operators(&mut self, module: &mut Module, sorts: &SortTable, syntax: &ModuleSyntax) {
+    pub(super) fn add_operators(
+        &mut self,
+        module: &mut Module,
+        sorts: &SortTable,
+        syntax: &ModuleSyntax,
+    ) {
         let mut pending = Vec::new();
         for declaration in &syntax.declarations {
             let Declaration::Operators(operators) = &declaration.value else {
                 continue;
             };
             for form in &operators.forms {
-                let added = self.maude_operator(module, sorts, operators, form).map(|op| {
-                    module.operators.insert(op);
-                    let identity = operators.attributes.identity.iter();
-                    pending.extend(identity.map(|identity| Pending { op, identity }));
-                });
+                let added = self
+                    .maude_operator(module, sorts, operators, form)
+                    .map(|op| {
+                        module.operators.insert(op);
+                        let identity = operators.attributes.identity.iter();
+                        pending.extend(identity.map(|identity| Pending { op, identity }));
+                    });
                 let name = form.value.maude_name();
                 self.or_lose(module, added, form.value.0.iter().chain([&name]));
             }
@@ -77,10 +84,16 @@ impl Database {
         syntax: &OperatorsSyntax,
         form: &Located<Form>,
     ) -> Checked<OpKey> {
-        let OperatorsSyntax { rank, attributes, .. } = syntax;
+        let OperatorsSyntax {
+            rank, attributes, ..
+        } = syntax;
         if let Some(special) = attributes.special {
-            let lack = self.lacks("`special`, which binds an operator to Maude's own code", special);
-            return lack.map_err(|error| Some(Box::new(error?.help("`rust(path)` binds one to Rust"))));
+            let lack = self.lacks(
+                "`special`, which binds an operator to Maude's own code",
+                special,
+            );
+            return lack
+                .map_err(|error| Some(Box::new(error?.help("`rust(path)` binds one to Rust"))));
         }
         module.check_room(1, form.span)?;
         check_form(&form.value, rank.args.len(), form.span)?;
@@ -89,7 +102,11 @@ impl Database {
             Some(poly) if poly.value.contains(&number) => Ok(SortKey::UNIVERSAL),
             _ => sorts.resolve(&self.symbols, module, name),
         };
-        let args = rank.args.iter().zip(1..).map(|(name, number)| resolve(number, name));
+        let args = rank
+            .args
+            .iter()
+            .zip(1..)
+            .map(|(name, number)| resolve(number, name));
         let args: Vec<SortKey> = args.collect::<Checked<_>>()?;
         let result = resolve(0, &rank.result)?;
         check_axioms(sorts, &args, result, attributes, form.span)?;
@@ -118,7 +135,10 @@ impl Database {
             identity: None,
             precedence: attributes.precedence,
             gather: listed(attributes.gather.as_ref()),
-            strategy: attributes.strategy.as_ref().map(|steps| steps.value.clone()),
+            strategy: attributes
+                .strategy
+                .as_ref()
+                .map(|steps| steps.value.clone()),
             builtin: attributes.builtin,
             marks: Marks {
                 format: self.fitting_format(&form.value, args.len(), attributes),
@@ -144,8 +164,12 @@ impl Database {
         if format.value.len() == gaps || is_call && format.value.len() == gaps + 2 * arity + 1 {
             return format.value.clone();
         }
-        let message = format!("this `format` is ignored: `{form}` needs {}", counted(gaps, "word"));
-        self.diagnostics.push(Diagnostic::warning(format.span, message));
+        let message = format!(
+            "this `format` is ignored: `{form}` needs {}",
+            counted(gaps, "word")
+        );
+        self.diagnostics
+            .push(Diagnostic::warning(format.span, message));
         Vec::new()
     }
 
@@ -168,7 +192,10 @@ impl Database {
                 let mut used = term.parts().filter_map(Tree::op);
                 !used.any(|op| terms.contains_key(&op))
             };
-            let Some(next) = pending.iter().find(|it| terms.get(&it.op).is_some_and(is_ready)) else {
+            let Some(next) = pending
+                .iter()
+                .find(|it| terms.get(&it.op).is_some_and(is_ready))
+            else {
                 break;
             };
             let mut op = self.symbols[next.op].clone();
@@ -176,16 +203,26 @@ impl Database {
             op.identity = Some(IdentityDecl {
                 term: with_operators(&term, &finished),
                 kind: IdentityKind::Matched,
-                sides: if op.comm { Sides::Both } else { next.identity.sides },
+                sides: if op.comm {
+                    Sides::Both
+                } else {
+                    next.identity.sides
+                },
             });
             finished.insert(next.op, self.symbols.intern_operator(op));
         }
         for Pending { identity, .. } in pending.iter().filter(|it| terms.contains_key(&it.op)) {
             let message = "an identity cannot be made with its own operator";
-            self.or_lose(module, Diagnostic::error(identity.term.span, message).fail(), []);
+            self.or_lose(
+                module,
+                Diagnostic::error(identity.term.span, message).fail(),
+                [],
+            );
         }
         let operators = module.operators.iter();
-        module.operators = operators.map(|op| *finished.get(op).unwrap_or(op)).collect();
+        module.operators = operators
+            .map(|op| *finished.get(op).unwrap_or(op))
+            .collect();
     }
 
     /// Compares each of the module's own declarations with the first of its operator.
@@ -203,11 +240,13 @@ impl Database {
             match leaders.get(&FamilyName::of(op, sorts)) {
                 None if module.is_broken => {}
                 None => {
-                    let message = format!("`ditto` needs another declaration of `{form}` on the same kinds");
+                    let message =
+                        format!("`ditto` needs another declaration of `{form}` on the same kinds");
                     found.push(Diagnostic::error(op.span, message));
                 }
                 Some(leader) if !op.marks.ditto && axioms(op) != axioms(leader) => {
-                    let message = format!("`{form}` has the axioms of its first declaration, not these");
+                    let message =
+                        format!("`{form}` has the axioms of its first declaration, not these");
                     let first = format!("that is at {}", self.sources.place(leader.span));
                     let warning = Diagnostic::warning(op.span, message).note(first);
                     found.push(warning.help("write `[ditto]`, or give it another name"));
@@ -245,21 +284,33 @@ fn marks(arity: usize, attributes: &OperatorAttributes) -> Marks {
         object: attributes.object,
         message: attributes.message,
         pconst: attributes.pconst,
-        frozen: (0..arity).filter(is_frozen).map(|place| place as u8).collect(),
+        frozen: (0..arity)
+            .filter(is_frozen)
+            .map(|place| place as u8)
+            .collect(),
         format: Vec::new(),
         metadata: attributes.metadata.clone(),
     }
 }
 
 /// Checks the attributes that list arguments.
-pub(super) fn check_lists(form: &Located<Form>, arity: usize, attributes: &OperatorAttributes) -> Checked<()> {
+pub(super) fn check_lists(
+    form: &Located<Form>,
+    arity: usize,
+    attributes: &OperatorAttributes,
+) -> Checked<()> {
     let form = &form.value;
     let beyond = |span, attribute: &str| {
         let message = format!("`{attribute}` names an argument that `{form}` does not have");
         Diagnostic::error(span, message).fail()
     };
-    if let Some(gather) = attributes.gather.as_ref().filter(|it| it.value.len() != arity) {
-        let message = format!("`gather` needs one entry for each of the {arity} arguments of `{form}`");
+    if let Some(gather) = attributes
+        .gather
+        .as_ref()
+        .filter(|it| it.value.len() != arity)
+    {
+        let message =
+            format!("`gather` needs one entry for each of the {arity} arguments of `{form}`");
         return Diagnostic::error(gather.span, message).fail();
     }
     let is_beyond = |&step: &i16| !usize::try_from(step).is_ok_and(|step| step <= arity);
@@ -269,7 +320,10 @@ pub(super) fn check_lists(form: &Located<Form>, arity: usize, attributes: &Opera
         return beyond(steps.span, "strat");
     }
     if let Some(frozen) = &attributes.frozen
-        && frozen.value.iter().any(|number| !(1..=arity).contains(number))
+        && frozen
+            .value
+            .iter()
+            .any(|number| !(1..=arity).contains(number))
     {
         return beyond(frozen.span, "frozen");
     }

@@ -14,7 +14,11 @@ use crate::syntax::maude::{Mapping, OperatorMapping};
 impl Database {
     /// An entry that renames nothing is only warned of, since Maude goes on too. What belongs to a
     /// parameter is never renamed.
-    pub(super) fn maude_renaming(&mut self, module: &Module, mappings: &[Mapping]) -> Checked<Morphism> {
+    pub(super) fn maude_renaming(
+        &mut self,
+        module: &Module,
+        mappings: &[Mapping],
+    ) -> Checked<Morphism> {
         let sorts = SortTable::new(&self.symbols, module);
         let mut morphism = Morphism::default();
         for mapping in mappings {
@@ -25,18 +29,34 @@ impl Database {
                         self.ignore_entry(Some(Box::new(Diagnostic::error(from.span, message))));
                     }
                     Some(_) => {
-                        morphism.sort_names.entry(from.text.clone()).or_insert(to.text.clone());
+                        morphism
+                            .sort_names
+                            .entry(from.text.clone())
+                            .or_insert(to.text.clone());
                     }
-                    None => self.ignore_entry(unknown_sort::<()>(&self.symbols, module, from).err().flatten()),
+                    None => self.ignore_entry(
+                        unknown_sort::<()>(&self.symbols, module, from)
+                            .err()
+                            .flatten(),
+                    ),
                 },
                 Mapping::Label { from, to } => {
-                    morphism.labels.entry(from.text.clone()).or_insert(to.text.clone());
+                    morphism
+                        .labels
+                        .entry(from.text.clone())
+                        .or_insert(to.text.clone());
                 }
-                Mapping::Operator(mapping) => match mapped_operators(&self.symbols, module, &sorts, mapping) {
-                    Ok(operators) => self.rename_operators(&mut morphism, &operators, mapping)?,
-                    Err(mistake) => self.ignore_entry(mistake),
-                },
-                Mapping::Term { .. } | Mapping::Variables(_) => unreachable!("only a view has these"),
+                Mapping::Operator(mapping) => {
+                    match mapped_operators(&self.symbols, module, &sorts, mapping) {
+                        Ok(operators) => {
+                            self.rename_operators(&mut morphism, &operators, mapping)?
+                        }
+                        Err(mistake) => self.ignore_entry(mistake),
+                    }
+                }
+                Mapping::Term { .. } | Mapping::Variables(_) => {
+                    unreachable!("only a view has these")
+                }
             }
         }
         Ok(morphism)
@@ -84,7 +104,9 @@ impl Database {
 /// A module's declarations of one name, the polymorphic ones last. The sort test is no operator.
 pub(super) fn operators_called(symbols: &Symbols, module: &Module, form: &Form) -> Vec<OpKey> {
     let mut found: Vec<OpKey> = symbols.operators_called(form).collect();
-    found.retain(|op| module.operators.contains(op) && symbols[*op].builtin != Some(Builtin::SortTest));
+    found.retain(|op| {
+        module.operators.contains(op) && symbols[*op].builtin != Some(Builtin::SortTest)
+    });
     found.sort_by_key(|&op| symbols[op].rank().any(|sort| sort == SortKey::UNIVERSAL));
     found
 }
@@ -105,7 +127,12 @@ pub(super) fn mapped_operators(
         for name in rank.args.iter().chain([&rank.result]) {
             kinds.push(sorts.kind(sorts.resolve(symbols, module, name)?));
         }
-        found.retain(|&op| symbols[op].rank().map(|sort| sorts.kind(sort)).eq(kinds.iter().copied()));
+        found.retain(|&op| {
+            symbols[op]
+                .rank()
+                .map(|sort| sorts.kind(sort))
+                .eq(kinds.iter().copied())
+        });
     }
     if !found.is_empty() {
         return Ok(found);
@@ -118,8 +145,15 @@ pub(super) fn mapped_operators(
         let message = format!("{name} has no operator `{form}` on these kinds");
         return Diagnostic::error(mapping.from.span, message).fail();
     }
-    let known: Vec<String> = module.operators.iter().map(|&op| symbols[op].form.to_string()).collect();
-    Diagnostic::error(mapping.from.span, format!("{name} has no operator `{form}`"))
-        .suggest(&form.to_string(), known.iter().map(String::as_str))
-        .fail()
+    let known: Vec<String> = module
+        .operators
+        .iter()
+        .map(|&op| symbols[op].form.to_string())
+        .collect();
+    Diagnostic::error(
+        mapping.from.span,
+        format!("{name} has no operator `{form}`"),
+    )
+    .suggest(&form.to_string(), known.iter().map(String::as_str))
+    .fail()
 }

@@ -124,7 +124,9 @@ impl<'a> ScopeBuilder<'a> {
             self.ranks.push(family.to_vec());
             OpId(self.ranks.len() as u16 - 1)
         };
-        self.numbering.operators.extend(family.iter().map(|&key| (key, op)));
+        self.numbering
+            .operators
+            .extend(family.iter().map(|&key| (key, op)));
     }
 
     fn operator(&mut self, family: &[OpKey]) -> Operator {

@@ -36,16 +36,26 @@ impl SortTable {
             declared: vec![universal],
             subsorts: Vec::new(),
             keys: vec![SortKey::UNIVERSAL],
-            ids: [(SortKey::UNIVERSAL, SortId::UNIVERSAL)].into_iter().collect(),
+            ids: [(SortKey::UNIVERSAL, SortId::UNIVERSAL)]
+                .into_iter()
+                .collect(),
             by_name: FxHashMap::default(),
             kinds: Vec::new(),
         };
         for &sort in module.sorts.iter() {
             table.add_sort(symbols, sort);
         }
-        let pair = |&key: &SubsortKey| (table.ids[&symbols[key].lower], table.ids[&symbols[key].upper]);
+        let pair = |&key: &SubsortKey| {
+            (
+                table.ids[&symbols[key].lower],
+                table.ids[&symbols[key].upper],
+            )
+        };
         let subsorts: OrderedSet<_> = module.subsorts.iter().map(pair).collect();
-        table.subsorts = subsorts.into_iter().filter(|(lower, upper)| lower != upper).collect();
+        table.subsorts = subsorts
+            .into_iter()
+            .filter(|(lower, upper)| lower != upper)
+            .collect();
         table.add_kinds(symbols);
         for &sort in module.sorts.iter() {
             table.ids.insert(symbols.kind_key(sort), table.kind(sort));
@@ -57,7 +67,10 @@ impl SortTable {
         let sort = &symbols[key];
         // A literal has one sort, so a renamed copy of a built-in sort is only another name for it.
         let original = sort.role.and_then(|role| {
-            let index = self.declared.iter().position(|known| known.role == Some(role))?;
+            let index = self
+                .declared
+                .iter()
+                .position(|known| known.role == Some(role))?;
             Some(SortId(index as u16))
         });
         let id = match (self.by_name.get(&sort.name), original) {
@@ -124,7 +137,8 @@ impl SortTable {
             let names: Vec<&str> = maximal.iter().map(name).collect();
             self.declared[kind.index()].name = format!("[{}]", names.join(","));
             self.declared[kind.index()].is_kind = true;
-            self.subsorts.extend(maximal.iter().map(|&sort| (sort, kind)));
+            self.subsorts
+                .extend(maximal.iter().map(|&sort| (sort, kind)));
         }
     }
 
@@ -220,7 +234,10 @@ pub(super) fn check_order(
         let message = format!("a module may have at most {MAX_SORTS} sorts and kinds");
         return Diagnostic::error(module.span, message).fail();
     }
-    let edges = table.subsorts.iter().map(|(lower, upper)| (lower.index(), upper.index()));
+    let edges = table
+        .subsorts
+        .iter()
+        .map(|(lower, upper)| (lower.index(), upper.index()));
     let Components { group_of, .. } = Components::new(table.declared.len(), edges);
     let group = |sort: SortKey| group_of[table.ids[&sort].index()];
     let mut subsorts = module.subsorts.iter().map(|&key| (key, symbols[key]));

@@ -108,10 +108,12 @@ impl Splitter<'_, '_> {
         if !is_conditional {
             return Some(split(self.clause(self.relation(), start..end)?, Vec::new()));
         }
-        self.condition_marks(&frame.inside).into_iter().find_map(|mark| {
-            let head = self.clause(self.relation(), start..mark)?;
-            Some(split(head, self.conditions(mark + 1..end)?))
-        })
+        self.condition_marks(&frame.inside)
+            .into_iter()
+            .find_map(|mark| {
+                let head = self.clause(self.relation(), start..mark)?;
+                Some(split(head, self.conditions(mark + 1..end)?))
+            })
     }
 
     /// Each `if`; first those without a `fi`, from the last one back.
@@ -142,7 +144,9 @@ impl Splitter<'_, '_> {
                 next = last + 1;
                 continue;
             }
-            let start = found.last().map_or(tokens.start, |&(_, last)| ends[last] + 1);
+            let start = found
+                .last()
+                .map_or(tokens.start, |&(_, last)| ends[last] + 1);
             if !dead_ends.contains(&next)
                 && let Some(condition) = self.condition(start..ends[next])
             {
@@ -157,7 +161,12 @@ impl Splitter<'_, '_> {
     }
 
     fn condition(&mut self, tokens: Range<usize>) -> Option<Placed> {
-        let relations = [Relation::Matches, Relation::Equals, Relation::Becomes, Relation::HasSort];
+        let relations = [
+            Relation::Matches,
+            Relation::Equals,
+            Relation::Becomes,
+            Relation::HasSort,
+        ];
         for relation in relations {
             let Some(placed) = self.clause(relation, tokens.clone()) else {
                 continue;
@@ -182,7 +191,12 @@ impl Splitter<'_, '_> {
         places.find_map(|at| self.attempt(relation, tokens.start..at, at + 1..tokens.end))
     }
 
-    fn attempt(&mut self, relation: Relation, left: Range<usize>, right: Range<usize>) -> Option<Placed> {
+    fn attempt(
+        &mut self,
+        relation: Relation,
+        left: Range<usize>,
+        right: Range<usize>,
+    ) -> Option<Placed> {
         self.work = self.work.saturating_sub(1 + left.len() + right.len());
         if self.work == 0 || left.is_empty() {
             return None;
@@ -191,7 +205,9 @@ impl Splitter<'_, '_> {
             Relation::Holds => self.truth(left.clone()).map(|term| (term, None))?,
             Relation::HasSort => self.membership(left.clone(), right.clone())?,
             _ => {
-                let pair = self.parser.pair(&self.syntax.body, left.clone(), right.clone());
+                let pair = self
+                    .parser
+                    .pair(&self.syntax.body, left.clone(), right.clone());
                 self.noted(pair).map(|[left, right]| (left, Some(right)))?
             }
         };
@@ -200,7 +216,11 @@ impl Splitter<'_, '_> {
             left: sides.0,
             right: sides.1,
         };
-        Some(Placed { clause, left, right })
+        Some(Placed {
+            clause,
+            left,
+            right,
+        })
     }
 
     fn truth(&mut self, tokens: Range<usize>) -> Option<Tree> {
@@ -208,19 +228,32 @@ impl Splitter<'_, '_> {
         let Some(bool) = self.parser.signature().role(Role::Bool) else {
             let message = "a condition without `=`, `:=` or `:` needs the built-in sort Bool";
             let error = Diagnostic::error(body.span_of(tokens.clone()), message);
-            self.note(Fault::new(tokens, error.help("import it: `protecting BOOL .`")));
+            self.note(Fault::new(
+                tokens,
+                error.help("import it: `protecting BOOL .`"),
+            ));
             return None;
         };
-        let term = self.parser.term_in_kind(body, tokens, bool, "the condition");
+        let term = self
+            .parser
+            .term_in_kind(body, tokens, bool, "the condition");
         self.noted(term)
     }
 
-    fn membership(&mut self, left: Range<usize>, right: Range<usize>) -> Option<(Tree, Option<Tree>)> {
+    fn membership(
+        &mut self,
+        left: Range<usize>,
+        right: Range<usize>,
+    ) -> Option<(Tree, Option<Tree>)> {
         let body = &self.syntax.body;
         let name = body.part(right.clone());
         let mut cursor = Cursor::new(self.parser.text(body), &name);
         let name = cursor.type_name().ok().filter(|_| cursor.is_done())?;
-        let SortNames { symbols, module, table } = self.sorts;
+        let SortNames {
+            symbols,
+            module,
+            table,
+        } = self.sorts;
         let sort = match table.resolve(symbols, module, &name) {
             Ok(sort) => sort,
             Err(mistake) => {
@@ -233,7 +266,9 @@ impl Splitter<'_, '_> {
                 return None;
             }
         };
-        let term = self.parser.term_in_kind(body, left, table.ids[&sort], "this term");
+        let term = self
+            .parser
+            .term_in_kind(body, left, table.ids[&sort], "this term");
         Some((self.noted(term)?, Some(Tree::Sort(sort))))
     }
 
@@ -243,7 +278,11 @@ impl Splitter<'_, '_> {
 
     fn note(&mut self, fault: Fault) {
         let progress = |fault: &Fault| (fault.tokens.start, matches!(fault.cause, Cause::Known(_)));
-        if self.furthest.as_ref().is_none_or(|known| progress(known) < progress(&fault)) {
+        if self
+            .furthest
+            .as_ref()
+            .is_none_or(|known| progress(known) < progress(&fault))
+        {
             self.furthest = Some(fault);
         }
     }
@@ -257,8 +296,15 @@ impl Splitter<'_, '_> {
         }
         let Some(fault) = fault else {
             let separator = self.relation().separator();
-            let missing = if self.places(separator, &frame.inside).is_empty() { separator } else { "if" };
-            let message = format!("this `{}` has no `{missing}` between two terms", keyword.text);
+            let missing = if self.places(separator, &frame.inside).is_empty() {
+                separator
+            } else {
+                "if"
+            };
+            let message = format!(
+                "this `{}` has no `{missing}` between two terms",
+                keyword.text
+            );
             let help = format!("`{missing}` needs a space on each side");
             return Diagnostic::error(keyword.span, message).help(help).fail();
         };
@@ -271,7 +317,12 @@ impl Splitter<'_, '_> {
 
     /// The error for a statement that would be right with a `c` more or less.
     fn wrong_keyword(&mut self, frame: &Frame) -> Option<Diagnostic> {
-        let StatementSyntax { keyword, body, is_conditional, .. } = self.syntax;
+        let StatementSyntax {
+            keyword,
+            body,
+            is_conditional,
+            ..
+        } = self.syntax;
         let split = self.statement(frame, !is_conditional)?;
         let written = &keyword.text;
         Some(if *is_conditional {
@@ -279,7 +330,8 @@ impl Splitter<'_, '_> {
             Diagnostic::error(keyword.span, format!("this `{written}` has no condition"))
                 .help(format!("write `{plain}`, or add `if` and a condition"))
         } else {
-            let message = format!("a statement with a condition needs `c{written}`, not `{written}`");
+            let message =
+                format!("a statement with a condition needs `c{written}`, not `{written}`");
             Diagnostic::error(body.span_at(split.head.right.end), message)
         })
     }

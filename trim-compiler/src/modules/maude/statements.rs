@@ -22,7 +22,12 @@ struct Unbound {
 }
 
 impl Database {
-    pub(super) fn add_statements(&mut self, module: &mut Module, table: &SortTable, syntax: &ModuleSyntax) {
+    pub(super) fn add_statements(
+        &mut self,
+        module: &mut Module,
+        table: &SortTable,
+        syntax: &ModuleSyntax,
+    ) {
         let declarations = syntax.declarations.iter();
         let mut statements = declarations
             .filter_map(|declaration| match &declaration.value {
@@ -46,7 +51,9 @@ impl Database {
             .collect();
         for statement in checked {
             let added = statement.map(|statement| {
-                module.statements.insert(self.symbols.intern_statement(statement));
+                module
+                    .statements
+                    .insert(self.symbols.intern_statement(statement));
             });
             self.or_lose(module, added, []);
         }
@@ -68,14 +75,24 @@ impl Database {
             }
             nonexec = true;
         }
-        let Split { frame, head, conditions } = split;
+        let Split {
+            frame,
+            head,
+            conditions,
+        } = split;
         let span = syntax.keyword.span.through(syntax.body.span);
-        let unlabelled = syntax.body.part(frame.inside.start..syntax.body.tokens.len());
+        let unlabelled = syntax
+            .body
+            .part(frame.inside.start..syntax.body.tokens.len());
         let source = Equation::new(
             frame.attributes.label.into_iter().collect(),
             self.sources.file(span.file).name.clone(),
             self.sources.line(span) as u32,
-            format!("{} {} .", syntax.keyword.text, unlabelled.one_line(parser.text(&unlabelled))),
+            format!(
+                "{} {} .",
+                syntax.keyword.text,
+                unlabelled.one_line(parser.text(&unlabelled))
+            ),
         );
         let mut statement = StatementDecl {
             variables: Vec::new(),
@@ -95,7 +112,9 @@ impl Database {
         }
         for index in used {
             let (name, sort) = parser.variables[index].clone();
-            statement.variables.push((name, parser.scope.sort_key(sort)));
+            statement
+                .variables
+                .push((name, parser.scope.sort_key(sort)));
         }
         Ok(statement)
     }
@@ -115,7 +134,12 @@ fn unbound_variable(split: &Split) -> Option<Unbound> {
         let tokens = tokens.clone();
         Some(Unbound { variable, tokens })
     };
-    for Placed { clause, left, right } in &split.conditions {
+    for Placed {
+        clause,
+        left,
+        right,
+    } in &split.conditions
+    {
         let in_left = check(&bound, Some(&clause.left), left);
         let in_right = check(&bound, clause.right.as_ref(), right);
         let unbound = match clause.relation {
@@ -131,7 +155,11 @@ fn unbound_variable(split: &Split) -> Option<Unbound> {
     check(&bound, split.head.clause.right.as_ref(), &split.head.right)
 }
 
-fn unbound_error(parser: &TermParser<'_>, syntax: &StatementSyntax, unbound: &Unbound) -> Diagnostic {
+fn unbound_error(
+    parser: &TermParser<'_>,
+    syntax: &StatementSyntax,
+    unbound: &Unbound,
+) -> Diagnostic {
     let (name, sort) = &parser.variables[unbound.variable];
     let (body, text) = (&syntax.body, parser.text(&syntax.body));
     let is_use = |&at: &usize| {
@@ -140,13 +168,20 @@ fn unbound_error(parser: &TermParser<'_>, syntax: &StatementSyntax, unbound: &Un
     };
     let tokens = unbound.tokens.clone().find(is_use);
     let span = body.span_of(tokens.map_or(unbound.tokens.clone(), |at| at..at + 1));
-    let error = Diagnostic::error(span, format!("variable `{name}` is used before it is bound"));
+    let error = Diagnostic::error(
+        span,
+        format!("variable `{name}` is used before it is bound"),
+    );
     let mut variables = parser.variables.iter();
     match variables.find(|(other, other_sort)| other == name && other_sort != sort) {
         Some((_, other)) => {
             let [sort, other] = [sort, other].map(|&sort| parser.signature().sort_name(sort));
-            error.note(format!("`{name}:{sort}` and `{name}:{other}` are different variables"))
+            error.note(format!(
+                "`{name}:{sort}` and `{name}:{other}` are different variables"
+            ))
         }
-        None => error.help("bind it in the left side or with `:=`, or mark the statement `[nonexec]`"),
+        None => {
+            error.help("bind it in the left side or with `:=`, or mark the statement `[nonexec]`")
+        }
     }
 }

@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use trim_code::rule::MAX_RULE_DEPTH;
-use trim_core::parser::{Atom, Candidate, Constituent, ConstituentKind, ParseError, Readings, Sentence};
+use trim_core::parser::{
+    Atom, Candidate, Constituent, ConstituentKind, ParseError, Readings, Sentence,
+};
 use trim_core::signature::{Builtin, Signature, SortId};
 
 use crate::diagnostic::{Checked, Diagnostic, Mistake};
@@ -82,7 +84,12 @@ impl<'a> TermParser<'a> {
     }
 
     /// The whole phrase as a term without variables, of the kind of `sort`. `what` describes it.
-    pub(super) fn ground_term(&mut self, phrase: &Phrase, sort: SortId, what: &str) -> Checked<Tree> {
+    pub(super) fn ground_term(
+        &mut self,
+        phrase: &Phrase,
+        sort: SortId,
+        what: &str,
+    ) -> Checked<Tree> {
         let term = self.term_in_kind(phrase, 0..phrase.tokens.len(), sort, what);
         let term = term.map_err(|fault| self.explain(phrase, fault))?;
         if term.parts().any(|part| matches!(part, Tree::Var(_))) {
@@ -118,9 +125,15 @@ impl<'a> TermParser<'a> {
         wanted: impl Fn(SortId) -> bool,
     ) -> Result<Parsed, Fault> {
         let sentence = self.sentence(phrase, &tokens);
-        let readings = sentence.try_parse(&wanted).ok_or_else(|| no_parse(&tokens))?;
+        let readings = sentence
+            .try_parse(&wanted)
+            .ok_or_else(|| no_parse(&tokens))?;
         let first = readings.candidates[0];
-        let best = if wanted(first.sort) { readings.best() } else { Ok(first) };
+        let best = if wanted(first.sort) {
+            readings.best()
+        } else {
+            Ok(first)
+        };
         let steps = best.and_then(|best| Ok((steps(&readings, best)?, best.sort)));
         let (steps, sort) = steps.map_err(|error| self.fault(phrase, &tokens, error))?;
         let tree = self.build(phrase, &tokens, steps)?;
@@ -136,7 +149,9 @@ impl<'a> TermParser<'a> {
     ) -> Result<[Tree; 2], Fault> {
         let signature = self.signature();
         let left_sentence = self.sentence(phrase, &left);
-        let lefts = left_sentence.try_parse(|_| true).ok_or_else(|| no_parse(&left))?;
+        let lefts = left_sentence
+            .try_parse(|_| true)
+            .ok_or_else(|| no_parse(&left))?;
         let partners = |sort: SortId| {
             let candidates = lefts.candidates.iter().copied();
             candidates.filter(move |it| signature.order.connected(it.sort, sort))
@@ -169,7 +184,10 @@ impl<'a> TermParser<'a> {
         };
         let first = steps(&lefts, first).map_err(|error| self.fault(phrase, &left, error))?;
         let second = steps(&rights, second).map_err(|error| self.fault(phrase, &right, error))?;
-        Ok([self.build(phrase, &left, first)?, self.build(phrase, &right, second)?])
+        Ok([
+            self.build(phrase, &left, first)?,
+            self.build(phrase, &right, second)?,
+        ])
     }
 
     /// A missing subsort may explain that.
@@ -194,7 +212,10 @@ impl<'a> TermParser<'a> {
             return mistake;
         }
         let sentence = self.sentence(phrase, &fault.tokens);
-        let error = sentence.parse(|_| true).err().expect("it had no parse before");
+        let error = sentence
+            .parse(|_| true)
+            .err()
+            .expect("it had no parse before");
         self.explain(phrase, self.fault(phrase, &fault.tokens, error))
     }
 
@@ -231,7 +252,11 @@ impl<'a> TermParser<'a> {
                 let args = stack.split_off(stack.len() - args);
                 let apply = |args| Measured::apply(ranks[op.index()][rank], args);
                 let is_assoc = self.signature().op(op).assoc;
-                return if is_assoc { grouped(args, &apply) } else { apply(args) };
+                return if is_assoc {
+                    grouped(args, &apply)
+                } else {
+                    apply(args)
+                };
             }
             ConstituentKind::SortTest(sort) => {
                 let test = self.signature().builtin(Builtin::SortTest);

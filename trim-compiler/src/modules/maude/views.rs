@@ -63,7 +63,10 @@ impl View {
         self.sorts.len() == other.sorts.len()
             && self.operators.len() == other.operators.len()
             && other.sorts.keys().all(|sort| self.sorts.contains_key(sort))
-            && other.operators.keys().all(|op| self.operators.contains_key(op))
+            && other
+                .operators
+                .keys()
+                .all(|op| self.operators.contains_key(op))
     }
 }
 
@@ -140,7 +143,10 @@ impl Database {
         let mapped = checker.map_sorts(&syntax.mappings);
         let mapped = mapped.and_then(|()| checker.map_operators(&syntax.mappings));
         mapped.map_err(|mistake| mistake.filter(|_| !is_explained))?;
-        let loose = source.sorts.iter().filter(|&&sort| self.symbols[sort].loose);
+        let loose = source
+            .sorts
+            .iter()
+            .filter(|&&sort| self.symbols[sort].loose);
         let image = |&sort: &SortKey| (sort, checker.sorts[self.symbols[sort].name.as_str()]);
         Ok(View {
             name: syntax.name.text.clone(),
@@ -164,8 +170,13 @@ impl<'a> ViewChecker<'a> {
             if !symbols[sort].loose && from.text != to.text {
                 return fixed(&from.text, from.span);
             }
-            if self.sorts.insert(&from.text, image).is_some_and(|earlier| earlier != image) {
-                return Diagnostic::error(from.span, format!("{} is mapped twice", from.text)).fail();
+            if self
+                .sorts
+                .insert(&from.text, image)
+                .is_some_and(|earlier| earlier != image)
+            {
+                return Diagnostic::error(from.span, format!("{} is mapped twice", from.text))
+                    .fail();
             }
         }
         for &sort in source.module.sorts.iter() {
@@ -188,7 +199,8 @@ impl<'a> ViewChecker<'a> {
     fn check_kinds(&self) -> Checked<()> {
         for &key in self.source.module.subsorts.iter() {
             let subsort = self.symbols[key];
-            if let [Some(lower), Some(upper)] = [subsort.lower, subsort.upper].map(|sort| self.image(sort))
+            if let [Some(lower), Some(upper)] =
+                [subsort.lower, subsort.upper].map(|sort| self.image(sort))
                 && self.target.sorts.kind(lower) != self.target.sorts.kind(upper)
             {
                 let name = |sort: SortKey| &self.symbols[sort].name;
@@ -218,7 +230,10 @@ impl<'a> ViewChecker<'a> {
         if let Some(image) = self.image(sort) {
             return Ok(self.target.sorts.ids[&image]);
         }
-        let message = format!("{} has no sort {}", self.target.module.name, self.symbols[sort].name);
+        let message = format!(
+            "{} has no sort {}",
+            self.target.module.name, self.symbols[sort].name
+        );
         Diagnostic::error(span, message).fail()
     }
 
@@ -226,20 +241,28 @@ impl<'a> ViewChecker<'a> {
     fn map_operators(&mut self, mappings: &[Mapping]) -> Checked<()> {
         for mapping in mappings {
             if let Mapping::Variables(variables) = mapping {
-                let sort = self.source.sorts.resolve(self.symbols, self.source.module, &variables.sort)?;
-                self.variables.extend(variables.names.iter().map(|name| (name.text.clone(), sort)));
+                let sort =
+                    self.source
+                        .sorts
+                        .resolve(self.symbols, self.source.module, &variables.sort)?;
+                self.variables
+                    .extend(variables.names.iter().map(|name| (name.text.clone(), sort)));
             }
         }
         for mapping in mappings {
             match mapping {
                 Mapping::Term { from, to } => self.map_to_term(from, to)?,
-                Mapping::Operator(mapping) if mapping.rank.is_some() => self.map_by_name(mapping)?,
+                Mapping::Operator(mapping) if mapping.rank.is_some() => {
+                    self.map_by_name(mapping)?
+                }
                 _ => {}
             }
         }
         for mapping in mappings {
             match mapping {
-                Mapping::Operator(mapping) if mapping.rank.is_none() => self.map_by_name(mapping)?,
+                Mapping::Operator(mapping) if mapping.rank.is_none() => {
+                    self.map_by_name(mapping)?
+                }
                 _ => {}
             }
         }
@@ -250,8 +273,15 @@ impl<'a> ViewChecker<'a> {
     }
 
     fn map_by_name(&mut self, mapping: &OperatorMapping) -> Checked<()> {
-        let operators = mapped_operators(self.symbols, self.source.module, &self.source.sorts, mapping)?;
-        if mapping.from.value != mapping.to.value && !operators.iter().any(|&op| self.symbols[op].loose) {
+        let operators = mapped_operators(
+            self.symbols,
+            self.source.module,
+            &self.source.sorts,
+            mapping,
+        )?;
+        if mapping.from.value != mapping.to.value
+            && !operators.iter().any(|&op| self.symbols[op].loose)
+        {
             return fixed(&format!("`{}`", mapping.from.value), mapping.from.span);
         }
         for op in operators {
@@ -266,30 +296,46 @@ impl<'a> ViewChecker<'a> {
         if !symbols[op].loose || self.operators.contains_key(&op) {
             return Ok(());
         }
-        let rank: Vec<SortId> = symbols[op].rank().map(|sort| self.image_id(sort, span)).collect::<Checked<_>>()?;
+        let rank: Vec<SortId> = symbols[op]
+            .rank()
+            .map(|sort| self.image_id(sort, span))
+            .collect::<Checked<_>>()?;
         let target = &self.target;
         let scope = target.scope(symbols);
         let signature = &scope.signature;
         let fits = |other: &OpKey| {
             let mut pairs = symbols[*other].rank().zip(&rank);
             symbols[*other].args.len() == symbols[op].args.len()
-                && pairs.all(|(sort, &wanted)| signature.order.connected(scope.sort_id(sort), wanted))
+                && pairs
+                    .all(|(sort, &wanted)| signature.order.connected(scope.sort_id(sort), wanted))
         };
         let literal = || {
             let ([word], [wanted]) = (&form.0[..], &rank[..]) else {
                 return None;
             };
             let literal = Literal::read_maude(word)?;
-            let is_related = signature.order.connected(signature.literal_sort(&literal)?, *wanted);
+            let is_related = signature
+                .order
+                .connected(signature.literal_sort(&literal)?, *wanted);
             is_related.then_some(Tree::Literal(literal))
         };
-        let found = operators_called(symbols, target.module, form).into_iter().find(fits);
-        let Some(image) = found.map(|found| Tree::of_operator(found, rank.len() - 1)).or_else(literal) else {
+        let found = operators_called(symbols, target.module, form)
+            .into_iter()
+            .find(fits);
+        let Some(image) = found
+            .map(|found| Tree::of_operator(found, rank.len() - 1))
+            .or_else(literal)
+        else {
             let mut names: Vec<&str> = rank.iter().map(|&sort| signature.sort_name(sort)).collect();
             names.insert(rank.len() - 1, "->");
-            let message = format!("{} has no operator `{form} : {}`", target.module.name, names.join(" "));
+            let message = format!(
+                "{} has no operator `{form} : {}`",
+                target.module.name,
+                names.join(" ")
+            );
             let own = &symbols[op].form;
-            let help = format!("say what stands for `{own}`: `op {own} to .. .` or `op .. to term .. .`");
+            let help =
+                format!("say what stands for `{own}`: `op {own} to .. .` or `op .. to term .. .`");
             return Diagnostic::error(span, message).help(help).fail();
         };
         self.operators.insert(op, image);
@@ -300,13 +346,18 @@ impl<'a> ViewChecker<'a> {
     fn map_to_term(&mut self, from: &Phrase, to: &Phrase) -> Checked<()> {
         let symbols = self.symbols;
         let scope = self.source.scope(symbols);
-        let declared = self.variables.iter().map(|(name, sort)| (name.clone(), scope.sort_id(*sort)));
-        let mut parser = TermParser::new(self.sources, self.source.module, scope, declared.collect());
+        let declared = self
+            .variables
+            .iter()
+            .map(|(name, sort)| (name.clone(), scope.sort_id(*sort)));
+        let mut parser =
+            TermParser::new(self.sources, self.source.module, scope, declared.collect());
         let pattern = parser.term(from, 0..from.tokens.len(), |_| true);
         let pattern = pattern.map_err(|fault| parser.explain(from, fault))?.tree;
         let is_general = |&op: &OpKey| pattern == Tree::of_operator(op, symbols[op].args.len());
         let Some(op) = pattern.op().filter(is_general) else {
-            return Diagnostic::error(from.span, "expected one operator on distinct variables").fail();
+            return Diagnostic::error(from.span, "expected one operator on distinct variables")
+                .fail();
         };
         let family = &scope.ranks[scope.op_id(op).index()];
         if !family.iter().any(|&op| symbols[op].loose) {
@@ -314,9 +365,16 @@ impl<'a> ViewChecker<'a> {
         }
         let mut arguments = Vec::new();
         for (name, sort) in &parser.variables {
-            arguments.push((name.clone(), self.image_id(scope.sort_key(*sort), from.span)?));
+            arguments.push((
+                name.clone(),
+                self.image_id(scope.sort_key(*sort), from.span)?,
+            ));
         }
-        let image = self.image_term(to, &arguments, self.image_id(symbols[op].result, from.span)?)?;
+        let image = self.image_term(
+            to,
+            &arguments,
+            self.image_id(symbols[op].result, from.span)?,
+        )?;
         for &op in family.iter().filter(|&&op| symbols[op].loose) {
             self.operators.entry(op).or_insert_with(|| image.clone());
         }
@@ -324,9 +382,15 @@ impl<'a> ViewChecker<'a> {
     }
 
     /// A term of the target over `arguments`, in the kind of `sort`.
-    fn image_term(&self, phrase: &Phrase, arguments: &[(String, SortId)], sort: SortId) -> Checked<Tree> {
+    fn image_term(
+        &self,
+        phrase: &Phrase,
+        arguments: &[(String, SortId)],
+        sort: SortId,
+    ) -> Checked<Tree> {
         let scope = self.target.scope(self.symbols);
-        let mut parser = TermParser::new(self.sources, self.target.module, scope, arguments.to_vec());
+        let mut parser =
+            TermParser::new(self.sources, self.target.module, scope, arguments.to_vec());
         let term = parser.term_in_kind(phrase, 0..phrase.tokens.len(), sort, "this term");
         let term = term.map_err(|fault| parser.explain(phrase, fault))?;
         let mut places = Vec::new();

@@ -99,7 +99,10 @@ impl Reader {
             self.switch_to_maude();
             return Ok(None);
         }
-        Ok(Some(Statement::MaudeCommand(MaudeCommand { keyword, tokens })))
+        Ok(Some(Statement::MaudeCommand(MaudeCommand {
+            keyword,
+            tokens,
+        })))
     }
 
     fn rest_of_line(&mut self) -> Phrase {
@@ -137,7 +140,10 @@ impl Reader {
         let line = &self.text[self.position..self.line_end(self.position)];
         if is_foreign_comment_mark(word) {
             self.position += line.len();
-        } else if maude::tokens(line).nth(1).is_some_and(|token| token.text(line) == "is") {
+        } else if maude::tokens(line)
+            .nth(1)
+            .is_some_and(|token| token.text(line) == "is")
+        {
             self.skip_definition();
         } else {
             // One error is enough for it, and no further input could mend it.

@@ -31,7 +31,10 @@ impl Reader {
             declarations: Vec::new(),
             is_broken: false,
         };
-        match cursor.parameters().and_then(|read| cursor.expect("is").map(|()| read)) {
+        match cursor
+            .parameters()
+            .and_then(|read| cursor.expect("is").map(|()| read))
+        {
             Ok(parameters) => module.parameters = parameters,
             Err(mistake) => {
                 self.report(mistake);
@@ -41,7 +44,9 @@ impl Reader {
                 });
             }
         }
-        self.vocabulary.maude.define(&module.name.text, Dialect::Maude);
+        self.vocabulary
+            .maude
+            .define(&module.name.text, Dialect::Maude);
         self.claim_names_ahead();
         while let Some(first) = self.next_declaration(keyword, &module.name) {
             self.add_declaration(&mut module, first);
@@ -58,7 +63,9 @@ impl Reader {
             self.report(mistake);
             vec![broken_declaration(&keyword.text, self.str(span.range))]
         });
-        let located = declarations.into_iter().map(|value| Located { value, span });
+        let located = declarations
+            .into_iter()
+            .map(|value| Located { value, span });
         module.declarations.extend(located);
     }
 
@@ -117,25 +124,31 @@ impl Reader {
         let end = end_keyword(&opening.text);
         let missing_end = |span, found: &str| {
             let name = &name.text;
-            Diagnostic::error(span, format!("missing `{end}`: {name} is still open at {found}"))
+            Diagnostic::error(
+                span,
+                format!("missing `{end}`: {name} is still open at {found}"),
+            )
         };
         loop {
             self.note_echoes();
             let Some(token) = self.peek_maude() else {
                 self.ran_out = true;
-                self.diagnostics.push(missing_end(name.span, "the end of the text"));
+                self.diagnostics
+                    .push(missing_end(name.span, "the end of the text"));
                 return None;
             };
             let word = self.word_of(token);
             if is_top_level(&word.text) {
-                self.diagnostics.push(missing_end(word.span, &format!("`{}`", word.text)));
+                self.diagnostics
+                    .push(missing_end(word.span, &format!("`{}`", word.text)));
                 return None;
             }
             self.consume(token);
             if ENDS.contains(&word.text.as_str()) {
                 if word.text != end && word.text != "jbo" {
                     let message = format!("`{}` ends with `{end}`", opening.text);
-                    self.diagnostics.push(Diagnostic::warning(word.span, message));
+                    self.diagnostics
+                        .push(Diagnostic::warning(word.span, message));
                 }
                 return None;
             }

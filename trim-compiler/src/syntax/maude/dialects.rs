@@ -99,7 +99,10 @@ impl Reader {
         }
         let is_current = match named {
             [_, "{", ..] => true,
-            [name, ..] => memory.modules.get(*name).map_or(memory.is_current, is_maude),
+            [name, ..] => memory
+                .modules
+                .get(*name)
+                .map_or(memory.is_current, is_maude),
             [] => memory.is_current,
         };
         self.vocabulary.maude.is_current = is_current;

@@ -53,7 +53,9 @@ impl Cursor<'_> {
                 }
             } else if self.peek_is(&["["]) {
                 let error = self.unexpected("`{`");
-                return error.help("Maude's arguments are views in braces: `LIST{Nat}`").fail();
+                return error
+                    .help("Maude's arguments are views in braces: `LIST{Nat}`")
+                    .fail();
             } else {
                 return Ok(expr);
             };
@@ -80,7 +82,9 @@ impl Cursor<'_> {
     pub(super) fn parameters(&mut self) -> Checked<Vec<ParameterSyntax>> {
         if self.peek_is(&["["]) {
             let error = self.unexpected("`{`");
-            return error.help("Maude's parameters are in braces: `{X :: TRIV}`").fail();
+            return error
+                .help("Maude's parameters are in braces: `{X :: TRIV}`")
+                .fail();
         }
         if !self.accept("{") {
             return Ok(Vec::new());

@@ -70,11 +70,11 @@ impl Reader {
         let mut is_naming = false;
         for token in maude::tokens(rest) {
             let word = token.text(rest);
-            let ends_line = || {
-                let after = rest[token.end as usize..].trim_start_matches([' ', '\t']);
-                after.starts_with('\n') || maude::comment_length(after).is_some()
+            let is_before_keyword = || {
+                let next = maude::next_token(rest, token.end as usize);
+                next.is_none_or(|next| follows_declaration(next.text(rest)))
             };
-            if word == ":" || word == "." && ends_line() {
+            if word == ":" || word == "." && is_before_keyword() {
                 is_naming = false;
             } else if ENDS.contains(&word) && !is_naming {
                 return;
@@ -144,6 +144,8 @@ impl Reader {
             match word {
                 "(" => run.unclosed.push(token),
                 ")" => drop(run.unclosed.pop()),
+                // An entry of a view needs no colon.
+                "to" if run.awaited == Some(":") => run.awaited = None,
                 _ => run.awaited = run.awaited.filter(|&awaited| awaited != word),
             }
             run.tokens.push(token);

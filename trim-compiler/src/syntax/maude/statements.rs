@@ -7,7 +7,15 @@ use super::cursor::Cursor;
 use crate::diagnostic::{Checked, Diagnostic, Mistake};
 
 const ATTRIBUTES: &[&str] = &[
-    "owise", "otherwise", "nonexec", "label", "metadata", "print", "variant", "narrowing", "dnt",
+    "owise",
+    "otherwise",
+    "nonexec",
+    "label",
+    "metadata",
+    "print",
+    "variant",
+    "narrowing",
+    "dnt",
 ];
 
 /// The attributes of a statement that have an effect.
@@ -64,7 +72,9 @@ impl StatementSyntax {
         let first = self.body.tokens[opening + 1].text(text);
         let near = trim_core::parser::closest(first, ATTRIBUTES.iter().copied());
         let is_meant = ATTRIBUTES.contains(&first) || first.len() > 3 && near.is_some();
-        self.attributes_at(text, opening).err().filter(|_| is_meant)?
+        self.attributes_at(text, opening)
+            .err()
+            .filter(|_| is_meant)?
     }
 
     /// The position of the `[` that matches a final `]`.
