@@ -20,7 +20,7 @@ const EVALUATED: u8 = 2;
 /// The slot of any other Rust value.
 pub(super) const OPAQUE: u8 = 3;
 /// The slot of a long string.
-pub(super) const STRING: u8 = 32;
+pub(super) const STRING: u8 = 4;
 
 impl Ref<'_, '_> {
     /// The kind of content and the hidden word, if this is such a cell of `op`.
