@@ -39,9 +39,15 @@
 //! and strategies, and [`Tactic`] puts strategies together. The manual is in the `docs` folder of
 //! this crate.
 //!
-//! With the feature `serde`, terms can be serialized.
+//! With the feature `serde`, terms can be serialized. With `load`, a `Loader` reads a
+//! specification while the program runs.
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "load")]
+mod load;
+
+#[cfg(feature = "load")]
+pub use load::{Diagnostic, LoadError, LoadedModule, Loader};
 #[cfg(feature = "serde")]
 pub use trim_runtime::StoredTerm;
 pub use trim_runtime::{

@@ -5,6 +5,8 @@ mod effects;
 mod generated;
 mod hooks;
 mod limits;
+#[cfg(feature = "load")]
+mod loading;
 mod names;
 mod reduce;
 mod residents;
@@ -14,6 +16,7 @@ mod tables;
 mod tactics;
 mod tracing;
 mod typed;
+mod wrapping;
 
 trim::include_obj!("examples/fib.obj");
 

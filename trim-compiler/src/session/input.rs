@@ -134,6 +134,8 @@ impl Session {
 
     /// The error says why the file is not read.
     fn load(&mut self, Included { path, name }: &Included) -> Result<FileId, String> {
+        let permitted = self.permissions.files.check(path);
+        permitted.map_err(|cause| format!("cannot read {name}: {cause}"))?;
         if let Ok(path) = path.canonicalize() {
             if self.is_being_read(&path) {
                 return Err(format!("{name} includes itself"));

@@ -8,6 +8,7 @@ mod commands;
 mod definitions;
 mod input;
 mod listings;
+mod permissions;
 mod settings;
 mod show;
 mod terms;
@@ -24,6 +25,7 @@ use trim_runtime::reduction::report::Details;
 
 pub use definitions::Definition;
 pub use input::is_complete;
+pub use permissions::{FileAccess, Permissions};
 
 use self::definitions::Opened;
 use self::terms::LastTerm;
@@ -83,6 +85,8 @@ pub struct Session {
     pub coverage: bool,
     /// The folder that `in` starts from in text that is not a file.
     pub base: PathBuf,
+    /// What the input may do.
+    pub permissions: Permissions,
     /// The text of each definition so far, from which another session can make the same modules.
     pub definitions: Vec<Definition>,
     /// The files that are being read, the innermost last.
@@ -107,11 +111,13 @@ impl Session {
             let reader = self.readers.last_mut()?;
             let statement = reader.statement();
             self.database.diagnostics.append(&mut reader.diagnostics);
-            if let Some(statement) = statement {
-                let performed = self.perform(statement.value, statement.span);
-                self.database.report(performed);
-            } else {
-                self.end_file();
+            match statement {
+                Some(statement) if self.permissions.allow(&statement.value) => {
+                    let performed = self.perform(statement.value, statement.span);
+                    self.database.report(performed);
+                }
+                Some(_) => {}
+                None => self.end_file(),
             }
             self.queue_diagnostics();
         }

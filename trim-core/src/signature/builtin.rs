@@ -89,6 +89,20 @@ named_enum! {
         StringToFloat = "string-to-float",
         FloatToDecimal = "float-to-decimal",
         Decimal = "decimal",
+        WordAdd = "word-add",
+        WordSubtract = "word-subtract",
+        WordMultiply = "word-multiply",
+        WordNegate = "word-negate",
+        WordQuotient = "word-quotient",
+        WordRemainder = "word-remainder",
+        WordAnd = "word-and",
+        WordOr = "word-or",
+        WordXor = "word-xor",
+        WordShiftLeft = "word-shift-left",
+        WordShiftRight = "word-shift-right",
+        WordLogicalShift = "word-logical-shift",
+        WordSigned = "word-signed",
+        WordUnsigned = "word-unsigned",
     }
 }
 
@@ -129,7 +143,10 @@ impl Builtin {
             | Self::ExactToFloat
             | Self::FloatToExact
             | Self::FloatToString
-            | Self::StringToFloat => 1,
+            | Self::StringToFloat
+            | Self::WordNegate
+            | Self::WordSigned
+            | Self::WordUnsigned => 1,
             Self::If
             | Self::Near
             | Self::ModularPower
@@ -165,6 +182,12 @@ impl Builtin {
                 | Self::StringToFloat
                 | Self::FloatToDecimal
         )
+    }
+
+    /// Whether it is arithmetic on 64-bit words.
+    #[inline(always)]
+    pub fn is_wrapping(self) -> bool {
+        (Self::WordAdd as usize..=Self::WordUnsigned as usize).contains(&(self as usize))
     }
 
     /// Whether it computes nothing, but marks a constructor that other operations give as a result.

@@ -195,7 +195,7 @@ impl Signature {
     }
 
     /// The operators that are written by their form: all but the retract and hidden ones.
-    pub(crate) fn written_operators(&self) -> impl Iterator<Item = (OpId, &Operator)> {
+    pub fn written_operators(&self) -> impl Iterator<Item = (OpId, &Operator)> {
         self.operators()
             .filter(|(op, operator)| *op != OpId::RETRACT && !operator.hidden)
     }

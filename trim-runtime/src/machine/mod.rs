@@ -31,6 +31,7 @@ use std::rc::Rc;
 pub(crate) use crate::collection::items;
 pub use arithmetic::{float_binary, float_test, float_unary, quick};
 pub use builtin::Collected;
+pub(crate) use builtin::context::has_context;
 pub use builtin::context::{Context, with_context};
 pub(crate) use builtin::hook::Hooks;
 pub use builtin::hook::{Hook, HookCall, HookOutcome, NoValue};

@@ -168,6 +168,18 @@ impl<'a> NumberRef<'a> {
         self.is_integer() && !self.negative
     }
 
+    /// The low 64 bits of an integer, in two's complement.
+    #[inline]
+    pub(crate) fn low_word(self) -> Option<i64> {
+        let low = self.numerator.first().map_or(0, |&limb| limb as i64);
+        let word = if self.negative {
+            low.wrapping_neg()
+        } else {
+            low
+        };
+        self.is_integer().then_some(word)
+    }
+
     pub(crate) fn is_zero(self) -> bool {
         self.numerator.is_empty()
     }

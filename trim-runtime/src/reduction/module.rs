@@ -13,7 +13,7 @@ use trim_core::term::Home;
 use crate::heap::on_side_stack;
 use crate::interpreter::{self, Bytecode, flatten};
 pub use crate::machine::Hook;
-use crate::machine::{Entry, Linked, Machine};
+use crate::machine::{Entry, Linked, Machine, has_context};
 use crate::rewriting::RuleIndex;
 use crate::stack_machine::{Executable, Nested};
 
@@ -118,6 +118,19 @@ impl Module {
         machine.engine.is_some()
     }
 
+    /// Whether its Rust functions must all run on this thread: for its context, or so that their
+    /// effects have an order.
+    pub(crate) fn is_bound_to_thread(&self) -> bool {
+        let mut operators = self.home.declared.operators.iter();
+        !self.hooks.is_empty()
+            && (has_context() || operators.any(|it| it.impure && it.hook.is_some()))
+    }
+
+    /// Makes the interpreter's code now, so that the first reduction need not wait for it.
+    pub fn prepare(&self) {
+        self.bytecode();
+    }
+
     pub(crate) fn bytecode(&self) -> Option<&Arc<Bytecode>> {
         let make = || {
             let lowering = self.lowering?;
@@ -137,5 +150,33 @@ impl Module {
 
     pub(crate) fn obj3_signature(&self) -> &Signature {
         self.obj3.get_or_init(|| self.home.with_obj3_strategies())
+    }
+}
+
+/// A module that lasts as long as this does. A compiled one is static, so that threads share no
+/// counter.
+#[derive(Clone)]
+pub enum ModuleRef {
+    /// A module compiled by the macro.
+    Static(&'static Module),
+    /// A module loaded while the program runs.
+    Shared(Arc<Module>),
+}
+
+impl From<&'static Module> for ModuleRef {
+    fn from(module: &'static Module) -> Self {
+        Self::Static(module)
+    }
+}
+
+impl Deref for ModuleRef {
+    type Target = Module;
+
+    #[inline]
+    fn deref(&self) -> &Module {
+        match self {
+            Self::Static(module) => module,
+            Self::Shared(module) => module,
+        }
     }
 }

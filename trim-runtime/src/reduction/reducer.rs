@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
 use super::job::{Job, Options, Subject};
-use super::module::Module;
+use super::module::ModuleRef;
 use crate::limits::Cancel;
 use crate::strategy::{Rules, Step, Strategy, Stuck, Tactic};
 use trim_code::automaton::Priority;
@@ -42,7 +42,7 @@ pub struct Profile {
 #[derive(Clone)]
 #[must_use]
 pub struct Reducer {
-    pub(super) module: &'static Module,
+    pub(super) module: ModuleRef,
     pub(super) options: Options,
     timeout: Option<Duration>,
 }
@@ -58,9 +58,9 @@ impl std::fmt::Debug for Reducer {
 
 impl Reducer {
     #[doc(hidden)]
-    pub fn new(module: &'static Module) -> Self {
+    pub fn new(module: impl Into<ModuleRef>) -> Self {
         Self {
-            module,
+            module: module.into(),
             options: Options::default(),
             timeout: None,
         }
@@ -186,7 +186,7 @@ impl Reducer {
     fn perform(&self, term: &dyn Input, inquiry: Inquiry<'_>) -> Result<Findings, Error> {
         let options = self.starting_options();
         let node = term.to_node(&self.module.home, options.limits.memory)?;
-        let mut job = Job::new(self.module, &options);
+        let mut job = Job::new(&self.module, &options);
         match inquiry {
             Inquiry::None => {}
             Inquiry::Trace(observer) => job.observer = Some(observer),

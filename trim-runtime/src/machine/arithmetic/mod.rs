@@ -8,6 +8,7 @@ mod float;
 mod powers;
 mod random;
 mod small;
+mod wrapping;
 
 use std::cmp::Ordering;
 
@@ -148,6 +149,9 @@ impl<'h> Machine<'h> {
         builtin: Builtin,
         args: &mut [Val<'h>],
     ) -> Option<Val<'h>> {
+        if builtin.is_wrapping() {
+            return wrapping::calculate(self, builtin, args);
+        }
         let is_quick = self.signature.layout(op).quick;
         if is_quick
             && let (Some(first), Some(last)) = (args.first(), args.last())

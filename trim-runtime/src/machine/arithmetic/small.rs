@@ -3,7 +3,7 @@
 use trim_core::literal::SMALL_INTS;
 use trim_core::signature::Builtin;
 
-use super::holds;
+use super::{holds, wrapping};
 use crate::heap::{Ref, Val, int_word};
 
 /// The value on two immediates, if it is an immediate too; a unary operation takes its argument
@@ -61,6 +61,7 @@ fn on_words<'h>(builtin: Builtin, left: i64, right: i64) -> Option<Val<'h>> {
         Builtin::Gcd => small(gcd(m, n))?,
         Builtin::Lcm => small(m.checked_div(gcd(m, n))?.checked_mul(n)?.checked_abs()?)?,
         Builtin::Divides => return Some(Val::bool(n.checked_rem(m)? == 0)),
+        _ if builtin.is_wrapping() => small(wrapping::on_words(builtin, m, n)?.try_into().ok()?)?,
         _ => return holds(builtin, left.cmp(&right)).map(Val::bool),
     };
     Some(Val::immediate(word as u64))

@@ -46,6 +46,11 @@ pub fn with_context<C: Any, R>(context: &mut C, body: impl FnOnce() -> R) -> R {
     body()
 }
 
+/// Whether this thread has been lent a context.
+pub(crate) fn has_context() -> bool {
+    Restore(LOAN.take()).0.is_some()
+}
+
 /// The caller's state, for the time of one call of a Rust function.
 pub struct Context<'a> {
     value: &'a mut dyn Any,

@@ -60,7 +60,7 @@ impl Reducer {
     }
 
     fn moves_from(&self, term: &dyn Input) -> Result<Vec<Move>, Error> {
-        let (module, options) = (self.module, &*self.starting_options());
+        let (module, options) = (&*self.module, &*self.starting_options());
         let node = term.to_node(&module.home, options.limits.memory)?;
         let mut moves = Workplace { module, options }.with_machine(|machine| {
             let term = machine.import(&node);
@@ -103,7 +103,7 @@ impl Reducer {
         fairness: Fairness,
         bound: Option<u64>,
     ) -> Result<Run, Error> {
-        let (module, options) = (self.module, &*self.starting_options());
+        let (module, options) = (&*self.module, &*self.starting_options());
         let node = term.to_node(&module.home, options.limits.memory)?;
         let mut rewriting = Rewriting::new(node, fairness);
         Workplace { module, options }.with_machine(|machine| {

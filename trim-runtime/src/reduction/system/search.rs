@@ -10,7 +10,7 @@ use super::into_term;
 use super::path::{Move, Path};
 use super::predicate::{Predicate, Wanted};
 use crate::reduction::job::Options;
-use crate::reduction::module::Module;
+use crate::reduction::module::ModuleRef;
 use crate::reduction::reducer::Reducer;
 use crate::reduction::workplace::Workplace;
 use crate::rewriting::StateId;
@@ -89,7 +89,7 @@ impl<'a> Search<'a> {
     }
 
     fn begin<Kind>(self, predicate: impl Predicate<'a, Kind>, answer: bool) -> Solutions<'a> {
-        let module = self.reducer.module;
+        let module = &self.reducer.module;
         let options = self.reducer.starting_options().into_owned();
         let test = predicate.into_test(&module.home, options.limits.memory);
         self.begin_with(options, test.map(|test| Wanted { test, answer }))
@@ -98,7 +98,7 @@ impl<'a> Search<'a> {
     fn begin_with(self, options: Options, goal: Result<Wanted<'a>, Error>) -> Solutions<'a> {
         let running = self.initial.and_then(|initial| {
             Ok(Running {
-                module: self.reducer.module,
+                module: self.reducer.module.clone(),
                 options,
                 exploration: Exploration::new(initial, self.arrow, self.max_depth),
                 goal: goal?,
@@ -120,7 +120,7 @@ impl fmt::Debug for Search<'_> {
 }
 
 struct Running<'a> {
-    module: &'static Module,
+    module: ModuleRef,
     options: Options,
     exploration: Exploration,
     goal: Wanted<'a>,
@@ -131,13 +131,17 @@ struct Running<'a> {
 impl Running<'_> {
     fn next_path(&mut self) -> Result<Option<Path>, Error> {
         let workplace = Workplace {
-            module: self.module,
+            module: &self.module,
             options: &self.options,
         };
+        let mut means = self.means;
+        if self.module.is_bound_to_thread() {
+            means.threads = Some(NonZeroUsize::MIN);
+        }
         let found = self.exploration.next(&mut Effort {
             machines: &workplace,
             goal: &self.goal,
-            means: self.means,
+            means,
             is_exhaustive: false,
             progress: &mut self.progress,
         })?;
