@@ -77,7 +77,7 @@ impl Commands {
                 Action::Reduce(reduction) => {
                     let Reduction { unit, term, .. } = &**reduction;
                     let module = units.iter().position(|known| Rc::ptr_eq(known, unit));
-                    script.print(&heading("reduce", &unit.runnable, term));
+                    script.print(&heading("reduce", &unit.runnable, term, reduction.details));
                     script.reduce(&script::Reduction {
                         module: module.expect("each reduction's module is needed"),
                         term,

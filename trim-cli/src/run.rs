@@ -81,7 +81,11 @@ impl Runner {
                 .run(reduction, switches, max_rewrites, console);
         }
         let Reduction { unit, term, .. } = reduction;
-        write!(console.out, "{}", heading("reduce", &unit.runnable, term))?;
+        write!(
+            console.out,
+            "{}",
+            heading("reduce", &unit.runnable, term, reduction.details)
+        )?;
         console.out.flush()?;
         let report = Report {
             module: &unit.runnable,

@@ -7,7 +7,7 @@ use trim_code::rule::Equation;
 use super::Session;
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::modules::maude;
-use crate::source::{FileId, Sources};
+use crate::source::{FileId, Sources, Span};
 use crate::syntax::{Reader, Vocabulary, Word};
 
 /// How deep `in` may nest.
@@ -25,11 +25,21 @@ pub fn is_complete(session: &Session, text: &str) -> bool {
     !reader.ran_out
 }
 
-/// The file that an `in` means.
-struct Included {
-    path: PathBuf,
+/// A file or a folder that a command names.
+#[derive(Clone)]
+pub(super) struct Included {
+    pub path: PathBuf,
     /// What messages call it.
-    name: String,
+    pub name: String,
+}
+
+impl Included {
+    pub(super) fn join(&self, relative: &str) -> Self {
+        Self {
+            path: self.path.join(relative),
+            name: Path::new(&self.name).join(relative).display().to_string(),
+        }
+    }
 }
 
 impl Session {
@@ -95,41 +105,51 @@ impl Session {
 
     /// `in NAME`.
     pub(super) fn include(&mut self, name: &Word) -> Checked<()> {
-        match self.load(&self.locate(name)) {
-            Ok(file) => {
-                self.inputs += 1;
-                self.read(file);
-                Ok(())
+        let file = self.open_included(&self.locate(name), name.span)?;
+        self.read(file);
+        Ok(())
+    }
+
+    /// The text of the file that the command at `span` names.
+    pub(super) fn open_included(&mut self, included: &Included, span: Span) -> Checked<FileId> {
+        let file = self.load(included).or_else(|cause| {
+            // Every other `in` of the open files would fail too.
+            if self.inputs >= MAX_INPUTS {
+                self.readers.truncate(1);
             }
-            Err(cause) => {
-                // Every other `in` of the open files would fail too.
-                if self.inputs >= MAX_INPUTS {
-                    self.readers.truncate(1);
-                }
-                Diagnostic::error(name.span, cause).fail()
-            }
+            Diagnostic::error(span, cause).fail()
+        })?;
+        self.inputs += 1;
+        Ok(file)
+    }
+
+    /// The folder from which the names in `file` start.
+    pub(super) fn folder_around(&self, file: FileId) -> Included {
+        let file = self.database.sources.file(file);
+        match &file.path {
+            Some(path) => Included {
+                path: folder_of(path).into(),
+                name: folder_of(Path::new(&file.name)).display().to_string(),
+            },
+            None => Included {
+                path: self.base.clone(),
+                name: String::new(),
+            },
         }
     }
 
-    /// `NAME.obj`, or `NAME` if only that is there, relative to the including file.
+    /// `NAME.obj`, or `NAME` if only that is there, relative to the including file. For a Maude
+    /// file, the extension may be left out too.
     fn locate(&self, name: &Word) -> Included {
-        let including = self.database.sources.file(name.span.file);
-        let (folder, shown_folder) = match &including.path {
-            Some(path) => (folder_of(path), folder_of(Path::new(&including.name))),
-            None => (self.base.as_path(), Path::new("")),
-        };
-        let with_extension = format!("{}.obj", name.text);
-        let is_whole = Path::new(&name.text).extension() == Some("obj".as_ref())
-            || !folder.join(&with_extension).is_file() && folder.join(&name.text).is_file();
-        let relative = if is_whole {
-            &name.text
-        } else {
-            &with_extension
-        };
-        Included {
-            path: folder.join(relative),
-            name: shown_folder.join(relative).display().to_string(),
+        let folder = self.folder_around(name.span.file);
+        let whole = folder.join(&name.text);
+        if Path::new(&name.text).extension() == Some("obj".as_ref()) {
+            return whole;
         }
+        let usual = folder.join(&format!("{}.obj", name.text));
+        let maude = folder.join(&format!("{}.maude", name.text));
+        let mut candidates = [usual.clone(), whole, maude].into_iter();
+        candidates.find(|file| file.path.is_file()).unwrap_or(usual)
     }
 
     /// The error says why the file is not read.
@@ -153,7 +173,7 @@ impl Session {
         self.database.sources.read(path, name)
     }
 
-    fn is_being_read(&self, canonical: &Path) -> bool {
+    pub(super) fn is_being_read(&self, canonical: &Path) -> bool {
         let sources = &self.database.sources;
         self.readers
             .iter()

@@ -46,8 +46,8 @@ const SWITCHES: &[Switch] = &[
     },
     Switch {
         name: "print with parens",
-        get: |session| session.details.parentheses,
-        set: |session, on| session.details.parentheses = on,
+        get: |session| session.details.style.all_parentheses,
+        set: |session, on| session.details.style.all_parentheses = on,
     },
     Switch {
         name: "include BOOL",

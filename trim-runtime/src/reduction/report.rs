@@ -1,4 +1,4 @@
-//! A reduction with OBJ3's output lines, as the `trim` command and built executables print it.
+//! A reduction with its dialect's output lines, as the `trim` command and built executables print it.
 
 use std::borrow::Cow;
 use std::cell::RefCell;
@@ -6,7 +6,7 @@ use std::fmt::{self, Write as _};
 use std::io;
 
 use trim_core::error::{Error, ErrorKind};
-use trim_core::signature::Signature;
+use trim_core::signature::{Dialect, Signature};
 use trim_core::term::{Node, PrintStyle, View, print, to_text};
 
 use super::job::{Job, Options, Outcome, Subject};
@@ -30,8 +30,10 @@ pub struct Details {
     pub why: bool,
     /// No `rewrites:` line.
     pub no_stats: bool,
-    /// Every mixfix application in parentheses.
-    pub parentheses: bool,
+    /// No line that repeats the command.
+    pub no_echo: bool,
+    /// How terms are written.
+    pub style: PrintStyle,
 }
 
 /// Why a reduction was not reported in full.
@@ -169,28 +171,33 @@ impl Report<'_> {
 
     fn print_result(&self, term: impl View, out: &mut dyn fmt::Write) -> fmt::Result {
         let signature: &Signature = &self.module.home;
-        let style = PrintStyle {
-            all_parentheses: self.details.parentheses,
-            ..PrintStyle::default()
-        };
         write!(
             out,
             "result {}: ",
             signature.sort_name(term.sort(signature))
         )?;
-        print(signature, term, style, out)?;
+        print(signature, term, self.details.style, out)?;
         writeln!(out)
     }
 }
 
 /// The first line of a reduction: `reduce in M : T`.
-pub fn heading(verb: &str, module: &Module, term: &Node) -> String {
-    let style = PrintStyle {
-        hide_retracts: true,
-        ..PrintStyle::default()
+pub fn heading(verb: &str, module: &Module, term: &Node, details: Details) -> String {
+    if details.no_echo {
+        return String::new();
+    }
+    let (style, ending) = match module.home.dialect() {
+        Dialect::Maude => (details.style, " ."),
+        Dialect::Obj3 => {
+            let style = PrintStyle {
+                hide_retracts: true,
+                ..PrintStyle::default()
+            };
+            (style, "")
+        }
     };
     let text = to_text(&module.home, term, style);
-    format!("{verb} in {} : {text}\n", module.home.name())
+    format!("{verb} in {} : {text}{ending}\n", module.home.name())
 }
 
 /// Standard output without the line buffer, which would search every block of a huge result for

@@ -3,7 +3,7 @@
 //! The build that writes them also compiles their reader, so the format has no version.
 
 use trim_code::automaton::Priority;
-use trim_core::term::{ByteReader, ByteWriter, Node};
+use trim_core::term::{ByteReader, ByteWriter, Node, PrintStyle};
 
 use crate::reduction::job::Options;
 use crate::reduction::report::Details;
@@ -83,9 +83,19 @@ impl Script {
             profile,
             why,
             no_stats,
-            parentheses,
+            no_echo,
+            style,
         } = details;
-        for flag in [trace, profile, why, no_stats, parentheses] {
+        for flag in [trace, profile, why, no_stats, no_echo] {
+            self.flag(flag);
+        }
+        let PrintStyle {
+            all_parentheses,
+            hide_retracts,
+            ignore_format,
+            prefix_forms,
+        } = style;
+        for flag in [all_parentheses, hide_retracts, ignore_format, prefix_forms] {
             self.flag(flag);
         }
     }
@@ -173,7 +183,13 @@ impl<'a> ScriptReader<'a> {
             profile: self.flag()?,
             why: self.flag()?,
             no_stats: self.flag()?,
-            parentheses: self.flag()?,
+            no_echo: self.flag()?,
+            style: PrintStyle {
+                all_parentheses: self.flag()?,
+                hide_retracts: self.flag()?,
+                ignore_format: self.flag()?,
+                prefix_forms: self.flag()?,
+            },
         })
     }
 }

@@ -174,7 +174,7 @@ impl Runner<'_> {
             Err(error) => return self.complain(place, &error.to_string()),
         };
         self.out
-            .write_all(heading("reduce", module, &term).as_bytes())?;
+            .write_all(heading("reduce", module, &term, request.details).as_bytes())?;
         self.reduce(request, Subject::Node(&term), None)?;
         self.out.flush()
     }
