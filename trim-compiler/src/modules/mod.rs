@@ -35,6 +35,7 @@ pub use shared_set::SharedSet;
 pub(crate) use slice::Slice;
 pub use symbols::{ContextAccess, OpDecl, OpKey, RustItem, SortDecl, SortKey, Symbols};
 pub(crate) use symbols::{EquationDecl, HomeKey, IdentityDecl};
+pub(crate) use tree::Tree;
 pub use views::View;
 
 /// A set that keeps the order of insertion.

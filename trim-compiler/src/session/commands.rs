@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::settings::joined;
 use super::{Event, Session};
 use crate::diagnostic::{Checked, Diagnostic, already_reported};
 use crate::modules::Module;
@@ -57,24 +58,14 @@ impl Session {
             Statement::Quit => self.quit(),
             Statement::Show { words, module } => self.show(&words, module.as_ref(), span)?,
             Statement::Set(words) => self.set(&words, span)?,
-            Statement::Do(words) => self.do_command(&words, span)?,
+            Statement::Do(words) => self.do_command(&joined(&words), span)?,
             Statement::Apply(command) => self.apply(&command, span)?,
             Statement::CallThat(name) => self.call_that(&name)?,
             Statement::Compile { options, module } => {
                 self.compile(module.as_ref(), options, span)?;
             }
             Statement::MaudeDefinition(definition) => self.define_maude(&definition, span)?,
-            Statement::MaudeCommand(command) => {
-                let module = self.select(None, span)?;
-                if command.keyword.text.starts_with("red") {
-                    self.term_command(
-                        crate::syntax::TermAction::Reduce,
-                        module,
-                        &command.tokens,
-                        span,
-                    )?;
-                }
-            }
+            Statement::MaudeCommand(command) => self.maude_command(&command, span)?,
             Statement::Help => self.print(HELP.into()),
             Statement::Echo(text) => self.print(text + "\n"),
             Statement::Broken(name) => self.database.lost.extend(name),

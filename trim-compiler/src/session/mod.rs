@@ -9,6 +9,7 @@ mod definitions;
 mod input;
 mod listings;
 mod permissions;
+mod maude;
 mod settings;
 mod show;
 mod terms;
@@ -95,6 +96,7 @@ pub struct Session {
     vocabulary: Vocabulary,
     /// How many files `in` has read.
     inputs: usize,
+    loaded: maude::Loaded,
     events: VecDeque<Event>,
     units: UnitCache,
     current: Option<Rc<Module>>,

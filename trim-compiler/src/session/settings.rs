@@ -61,7 +61,7 @@ const SWITCHES: &[Switch] = &[
     },
 ];
 
-fn joined(words: &[Word]) -> String {
+pub(super) fn joined(words: &[Word]) -> String {
     let words: Vec<&str> = words.iter().map(|word| word.text.as_str()).collect();
     words.join(" ")
 }
@@ -92,8 +92,8 @@ impl Session {
         SWITCHES.iter().map(line).collect()
     }
 
-    pub(super) fn do_command(&mut self, words: &[Word], span: Span) -> Checked<()> {
-        match joined(words).as_str() {
+    pub(super) fn do_command(&mut self, command: &str, span: Span) -> Checked<()> {
+        match command {
             "clear memo" => self.clear_memo(),
             "gc" => {}
             other => {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use trim_core::parser::{Atom, ConstituentKind};
-use trim_core::signature::{Signature, SortId};
+use trim_core::signature::{Dialect, Signature, SortId};
 use trim_core::term::{Node, PrintStyle, View, excerpt, to_text};
 use trim_runtime::reduction::job::{Job, Subject};
 
@@ -50,6 +50,18 @@ pub(super) fn term_line(
 ) -> String {
     let sort = signature.sort_name(term.sort(signature));
     format!("{label} {sort}: {}\n", to_text(signature, term, style))
+}
+
+fn parse_line(signature: &Signature, term: &Node, style: PrintStyle) -> String {
+    if signature.dialect() == Dialect::Maude {
+        let sort = signature.sort_name(term.sort(signature));
+        return format!("{sort}: {}\n", to_text(signature, term, style));
+    }
+    let style = PrintStyle {
+        all_parentheses: true,
+        ..PrintStyle::default()
+    };
+    term_line("parse", signature, term, style)
 }
 
 impl Session {
@@ -115,11 +127,7 @@ impl Session {
         let mut reduction = self.reduction(&unit, &term, span);
         match action {
             TermAction::Parse => {
-                let style = PrintStyle {
-                    all_parentheses: true,
-                    ..PrintStyle::default()
-                };
-                self.print(term_line("parse", signature, &term, style));
+                self.print(parse_line(signature, &term, self.details.style));
                 return Ok(());
             }
             TermAction::Start => {
@@ -139,7 +147,7 @@ impl Session {
                     Some(self.parse(&module, signature, &expected, is_related)?.term);
             }
         }
-        if let Some(variable) = first_variable {
+        if let Some(variable) = first_variable.filter(|_| module.dialect == Dialect::Obj3) {
             self.warn(variable, "this variable acts as a constant");
         }
         if self.clears_memo {

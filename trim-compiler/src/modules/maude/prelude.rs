@@ -22,6 +22,7 @@ const TEXTS: &[&str] = &[
 pub(crate) fn library(name: &str) -> Option<&'static str> {
     match name.strip_suffix(".maude").unwrap_or(name) {
         "machine-int" => Some(include_str!("../prelude/machine-int.maude")),
+        "model-checker" => Some(include_str!("../prelude/model-checker.maude")),
         _ => None,
     }
 }

@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use trim_core::term::PrintStyle;
 
+pub(super) use self::writer::bracketed;
 use self::writer::{Extent, ModuleWriter};
 use super::Session;
 use super::commands::HELP;
@@ -47,7 +48,7 @@ impl<'a> Request<'a> {
     }
 }
 
-fn text_of(lines: Vec<String>) -> String {
+pub(super) fn text_of(lines: Vec<String>) -> String {
     lines.into_iter().map(|line| line + "\n").collect()
 }
 
@@ -138,7 +139,7 @@ impl Session {
         Ok(vec![line])
     }
 
-    fn describe_coverage(&self, module: &Rc<Module>) -> Vec<String> {
+    pub(super) fn describe_coverage(&self, module: &Rc<Module>) -> Vec<String> {
         let warnings = analysis::uncovered(module, &self.unit(module));
         if warnings.is_empty() {
             return vec!["every constructor case is matched".into()];

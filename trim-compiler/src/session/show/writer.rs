@@ -246,7 +246,7 @@ impl<'a> ModuleWriter<'a> {
 }
 
 /// `items` in brackets after `lead`; nothing if there are none.
-fn bracketed(lead: &str, items: &[String], separator: &str) -> String {
+pub(in crate::session) fn bracketed(lead: &str, items: &[String], separator: &str) -> String {
     if items.is_empty() {
         return String::new();
     }

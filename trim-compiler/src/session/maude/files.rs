@@ -1,0 +1,146 @@
+//! `load` and `sload`, and the folder that they start from.
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::diagnostic::{Checked, Diagnostic};
+use crate::session::Session;
+use crate::session::input::Included;
+use crate::source::{FileId, Span};
+use crate::syntax::Phrase;
+
+/// What Maude tries after a name, in order.
+const EXTENSIONS: [&str; 4] = ["", ".maude", ".fm", ".obj"];
+
+/// Only Maude's own library files have this word, which ties an operator to its C++ code.
+const MAUDE_HOOK: &str = "id-hook";
+
+/// When a file that has been read is read again.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Repeat {
+    Always,
+    IfChanged,
+}
+
+/// What `load` and `cd` have done so far.
+#[derive(Default)]
+pub(in crate::session) struct Loaded {
+    /// The latest text of each file, by its canonical path.
+    texts: FxHashMap<PathBuf, Rc<str>>,
+    /// Where `cd` has led. Under no file, that of the prompt.
+    folders: FxHashMap<Option<FileId>, Included>,
+}
+
+/// The feature that a file of Maude's library is about, if we lack it.
+fn lacking_feature(stem: &str) -> Option<&'static str> {
+    Some(match stem {
+        _ if stem.starts_with("full-maude") => "Full Maude",
+        "file" | "socket" | "process" | "time" | "prng" => "external objects",
+        "metaInterpreter" => "META-LEVEL",
+        "smt" => "SMT solving",
+        "linear" => "the Diophantine solver",
+        "term-order" => "TERM-ORDER",
+        _ => return None,
+    })
+}
+
+impl Session {
+    pub(super) fn maude_load(&mut self, tokens: &Phrase, repeat: Repeat) -> Checked<()> {
+        let Some(name) = self.words(tokens).pop() else {
+            return Diagnostic::error(tokens.span, "expected the name of a file").fail();
+        };
+        let span = tokens.span;
+        let folder = self.maude_folder(span);
+        let mut candidates = EXTENSIONS
+            .iter()
+            .map(|extension| folder.join(&format!("{name}{extension}")));
+        let Some(found) = candidates.find(|file| self.may_read(&file.path) && file.path.is_file())
+        else {
+            if self.load_library(&name, span)? {
+                return Ok(());
+            }
+            // It is not there, and the attempt says so.
+            let missing = self.open_included(&folder.join(&name), span);
+            self.database.lost.insert(name);
+            return missing.map(drop);
+        };
+        let canonical = found.path.canonicalize().unwrap_or(found.path.clone());
+        if repeat == Repeat::IfChanged && self.is_being_read(&canonical) {
+            return Ok(());
+        }
+        let file = self.open_included(&found, span)?;
+        let text = self.database.sources.file(file).text.clone();
+        // Projects often carry a copy of Maude's model checker.
+        if text.contains(MAUDE_HOOK) && self.load_library(&name, span)? {
+            return Ok(());
+        }
+        let earlier = self.loaded.texts.insert(canonical, text.clone());
+        if repeat == Repeat::Always || earlier != Some(text) {
+            self.read_maude(file);
+        }
+        Ok(())
+    }
+
+    /// Reads our version of a file of Maude's library. Says whether `name` is such a file.
+    fn load_library(&mut self, name: &str, span: Span) -> Checked<bool> {
+        let file = name.rsplit(['/', '\\']).next().unwrap_or(name);
+        let stem = file.strip_suffix(".maude").unwrap_or(file);
+        if let Some(feature) = lacking_feature(stem) {
+            return self.database.lacks(feature, span);
+        }
+        Ok(stem == "prelude" || self.read_library(stem))
+    }
+
+    /// The file whose `cd` counts at `span`; none at the prompt.
+    fn folder_owner(&self, span: Span) -> Option<FileId> {
+        let path = self.database.sources.file(span.file).path.as_ref();
+        path.map(|_| span.file)
+    }
+
+    fn maude_folder(&self, span: Span) -> Included {
+        let changed = self.loaded.folders.get(&self.folder_owner(span));
+        changed
+            .cloned()
+            .unwrap_or_else(|| self.folder_around(span.file))
+    }
+
+    /// The folder that `cd` or `ls` names.
+    fn named_folder(&self, tokens: &Phrase) -> Checked<Included> {
+        let name = self.words(tokens).pop().unwrap_or_else(|| ".".into());
+        let folder = self.maude_folder(tokens.span).join(&name);
+        if !self.may_read(&folder.path) || !folder.path.is_dir() {
+            return Diagnostic::error(tokens.span, format!("there is no folder {name}")).fail();
+        }
+        Ok(folder)
+    }
+
+    pub(super) fn change_folder(&mut self, tokens: &Phrase) -> Checked<()> {
+        let folder = self.named_folder(tokens)?;
+        let owner = self.folder_owner(tokens.span);
+        self.loaded.folders.insert(owner, folder);
+        Ok(())
+    }
+
+    pub(super) fn print_folder(&mut self, span: Span) {
+        let path = Path::new(".").join(self.maude_folder(span).path);
+        let path = path.canonicalize().unwrap_or(path);
+        self.print(format!("{}\n", path.display()));
+    }
+
+    pub(super) fn list_folder(&mut self, tokens: &Phrase) -> Checked<()> {
+        let folder = self.named_folder(tokens)?;
+        let entries = std::fs::read_dir(&folder.path).or_else(|error| {
+            let message = format!("cannot list {}: {error}", folder.name);
+            Diagnostic::error(tokens.span, message).fail()
+        })?;
+        let mut lines: Vec<String> = entries
+            .flatten()
+            .map(|entry| format!("{}\n", entry.file_name().display()))
+            .collect();
+        lines.sort();
+        self.print(lines.concat());
+        Ok(())
+    }
+}
