@@ -9,6 +9,7 @@ pub mod compiled;
 pub mod heap;
 mod interpreter;
 pub mod limits;
+mod ltl;
 pub mod machine;
 pub mod matching;
 mod number;

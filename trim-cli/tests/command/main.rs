@@ -9,6 +9,7 @@ mod manual;
 #[cfg(unix)]
 mod repl;
 mod specs;
+mod systems;
 mod usage;
 
 use std::path::{Path, PathBuf};

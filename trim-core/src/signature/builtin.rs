@@ -69,6 +69,7 @@ named_enum! {
         Counter = "counter",
         Offer = "offer",
         Keep = "keep",
+        FindPath = "find-path",
         Concatenate = "concatenate",
         Length = "length",
         Substring = "substring",

@@ -12,7 +12,7 @@ use trim_core::signature::OpId;
 use trim_core::term::Home;
 
 use super::{Hook, Machine};
-use crate::heap::{Val, on_side_stack};
+use crate::heap::{Ref, Val, on_side_stack};
 
 /// The native code of one operator. It takes a term of it whose strict arguments are evaluated.
 pub type Entry = for<'h> fn(&mut Machine<'h>, Val<'h>) -> Val<'h>;
@@ -30,6 +30,10 @@ pub(crate) trait Reference: Send + Sync {
     fn normalize<'h>(&self, machine: &mut Machine<'h>, term: Val<'h>) -> Val<'h>;
 }
 
+/// The model checker, given a state and a property. It runs rules, and so lies above the machine.
+pub(crate) type PathFinder =
+    for<'h> fn(&mut Machine<'h>, Ref<'_, 'h>, Ref<'_, 'h>) -> Option<Val<'h>>;
+
 /// A signature, with the rules and the Rust functions of its operators.
 pub struct Linked {
     /// The signature.
@@ -44,10 +48,11 @@ pub struct Linked {
     pub(crate) entries: Vec<Option<Entry>>,
     pub(crate) hooks: &'static [Hook],
     pub(crate) reference: Box<dyn Reference>,
+    pub(crate) find_path: PathFinder,
 }
 
 impl Linked {
-    pub(crate) fn new(home: Home, reference: Box<dyn Reference>) -> Self {
+    pub(crate) fn new(home: Home, reference: Box<dyn Reference>, find_path: PathFinder) -> Self {
         static SERIALS: AtomicU64 = AtomicU64::new(0);
         Self {
             home,
@@ -58,6 +63,7 @@ impl Linked {
             entries: Vec::new(),
             hooks: &[],
             reference,
+            find_path,
         }
     }
 

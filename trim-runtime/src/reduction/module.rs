@@ -15,6 +15,7 @@ use crate::interpreter::{self, Bytecode, flatten};
 pub use crate::machine::Hook;
 use crate::machine::{Entry, Linked, Machine, has_context};
 use crate::rewriting::RuleIndex;
+use crate::rewriting::find_path;
 use crate::stack_machine::{Executable, Nested};
 
 /// The compiler's way from a module to its lowered form; none for TRIM code that does not lift.
@@ -40,7 +41,7 @@ impl Deref for Module {
 }
 
 fn linked(home: Home) -> Linked {
-    Linked::new(home, Box::new(Nested::default()))
+    Linked::new(home, Box::new(Nested::default()), find_path)
 }
 
 impl Module {

@@ -6,6 +6,7 @@
 mod fair;
 mod graph;
 mod index;
+mod model_check;
 mod objects;
 mod places;
 mod positions;
@@ -19,6 +20,7 @@ use std::ops::ControlFlow;
 pub(crate) use graph::{Edge, StateGraph};
 pub use index::RuleId;
 pub(crate) use index::RuleIndex;
+pub(crate) use model_check::find_path;
 pub use rewrite::{Fairness, Rewriting, Rewritten};
 pub use states::StateId;
 pub(crate) use stepper::{Quota, Stepper, offers};

@@ -56,8 +56,7 @@ impl Session {
         let mut candidates = EXTENSIONS
             .iter()
             .map(|extension| folder.join(&format!("{name}{extension}")));
-        let Some(found) = candidates.find(|file| self.may_read(&file.path) && file.path.is_file())
-        else {
+        let Some(found) = candidates.find(|file| file.path.is_file()) else {
             if self.load_library(&name, span)? {
                 return Ok(());
             }
@@ -110,7 +109,7 @@ impl Session {
     fn named_folder(&self, tokens: &Phrase) -> Checked<Included> {
         let name = self.words(tokens).pop().unwrap_or_else(|| ".".into());
         let folder = self.maude_folder(tokens.span).join(&name);
-        if !self.may_read(&folder.path) || !folder.path.is_dir() {
+        if !folder.path.is_dir() {
             return Diagnostic::error(tokens.span, format!("there is no folder {name}")).fail();
         }
         Ok(folder)

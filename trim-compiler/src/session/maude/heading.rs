@@ -85,7 +85,10 @@ impl Session {
         }
         let module = self.module_for(None, span)?;
         if module.dialect != trim_core::signature::Dialect::Maude {
-            let message = format!("this command needs a Maude module, and {} is OBJ3", module.name);
+            let message = format!(
+                "this command needs a Maude module, and {} is OBJ3",
+                module.name
+            );
             return Diagnostic::error(span, message).fail();
         }
         let module = self.database.refreshed(&module);

@@ -40,6 +40,9 @@ impl<'h> Machine<'h> {
             (Some(builtin @ (Builtin::Offer | Builtin::Keep)), [term]) => {
                 return Some(self.offer(builtin, term.take()));
             }
+            (Some(Builtin::FindPath), [start, property]) => {
+                (self.setting.module.find_path)(self, start.r(), property.r())?
+            }
             (Some(Builtin::If), [test, then, otherwise]) => {
                 let branch = if test.r().as_bool()? { then } else { otherwise };
                 branch.take()

@@ -1,0 +1,225 @@
+//! A generalized Büchi automaton with acceptance on its edges, made as it is walked.
+//!
+//! A stage is a set of formulas that must hold from here on. Its edges are worked out for each
+//! valuation that the system really has, so many propositions cost nothing by themselves. A run is
+//! accepted unless it postpones some `U` for ever.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::formula::{Formula, FormulaId, Formulas};
+use super::{Stopped, System};
+
+/// Formulas in order, without repeats.
+pub(super) type Set = SmallVec<[FormulaId; 4]>;
+
+/// The values of a stage's propositions, a bit for each.
+type Valuation = SmallVec<[u64; 1]>;
+
+/// About what a stage or an edge takes, with its entry in a table.
+const ENTRY_BYTES: usize = 128;
+
+/// One way to satisfy some formulas in the present state.
+#[derive(Clone, Default)]
+struct Choice {
+    /// What must hold in the next state.
+    next: Set,
+    /// The `U` formulas whose goal it puts off.
+    postponed: Set,
+}
+
+impl Choice {
+    fn asks_no_more_than(&self, other: &Self) -> bool {
+        is_subset(&self.next, &other.next) && is_subset(&self.postponed, &other.postponed)
+    }
+}
+
+fn is_subset(part: &Set, whole: &Set) -> bool {
+    part.iter().all(|id| whole.binary_search(id).is_ok())
+}
+
+fn union(first: &Set, second: &Set) -> Set {
+    let mut both: Set = first.iter().chain(second).copied().collect();
+    both.sort_unstable();
+    both.dedup();
+    both
+}
+
+pub(super) struct Edge {
+    pub stage: u32,
+    pub postponed: Set,
+}
+
+struct Stage {
+    formulas: Set,
+    propositions: Vec<u32>,
+    /// For each valuation that was met, the numbers of the edges.
+    edges: FxHashMap<Valuation, std::ops::Range<u32>>,
+}
+
+pub(super) struct Automaton<'f> {
+    formulas: &'f Formulas,
+    stages: Vec<Stage>,
+    numbers: FxHashMap<Set, u32>,
+    edges: Vec<Edge>,
+}
+
+impl<'f> Automaton<'f> {
+    /// The stage at which `formula` must hold.
+    pub(super) const START: u32 = 0;
+
+    pub(super) fn new(formulas: &'f Formulas, formula: FormulaId) -> Self {
+        let mut automaton = Self {
+            formulas,
+            stages: Vec::new(),
+            numbers: FxHashMap::default(),
+            edges: Vec::new(),
+        };
+        automaton.stage_of(Set::from_slice(&[formula]));
+        automaton
+    }
+
+    pub(super) fn edge(&self, number: u32) -> &Edge {
+        &self.edges[number as usize]
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        (self.stages.len() + self.edges.len()) * ENTRY_BYTES
+    }
+
+    fn stage_of(&mut self, formulas: Set) -> u32 {
+        *self.numbers.entry(formulas).or_insert_with_key(|formulas| {
+            self.stages.push(Stage {
+                formulas: formulas.clone(),
+                propositions: self.formulas.present_propositions(formulas),
+                edges: FxHashMap::default(),
+            });
+            self.stages.len() as u32 - 1
+        })
+    }
+
+    /// The numbers of the edges that leave `stage` while the system is in `state`.
+    pub(super) fn edges_from(
+        &mut self,
+        stage: u32,
+        system: &mut dyn System,
+        state: u32,
+    ) -> Result<std::ops::Range<u32>, Stopped> {
+        let known = &self.stages[stage as usize];
+        let mut valuation = Valuation::from_elem(0, known.propositions.len().div_ceil(64));
+        for (index, &proposition) in known.propositions.iter().enumerate() {
+            valuation[index / 64] |= u64::from(system.holds(state, proposition)?) << (index % 64);
+        }
+        if let Some(edges) = known.edges.get(&valuation) {
+            return Ok(edges.clone());
+        }
+        let mut expansion = Expansion {
+            formulas: self.formulas,
+            system,
+            state,
+            known: FxHashMap::default(),
+        };
+        let mut choices = vec![Choice::default()];
+        for &formula in &known.formulas {
+            let own = expansion.choices(formula)?;
+            choices = expansion.both(&choices, &own)?;
+        }
+        let first = self.edges.len() as u32;
+        for Choice { next, postponed } in choices {
+            let stage = self.stage_of(next);
+            self.edges.push(Edge { stage, postponed });
+        }
+        let edges = first..self.edges.len() as u32;
+        self.stages[stage as usize]
+            .edges
+            .insert(valuation, edges.clone());
+        Ok(edges)
+    }
+}
+
+/// Finds the ways to satisfy formulas in one state.
+struct Expansion<'a> {
+    formulas: &'a Formulas,
+    system: &'a mut dyn System,
+    state: u32,
+    known: FxHashMap<FormulaId, Rc<[Choice]>>,
+}
+
+impl Expansion<'_> {
+    fn choices(&mut self, id: FormulaId) -> Result<Rc<[Choice]>, Stopped> {
+        if let Some(known) = self.known.get(&id) {
+            return Ok(known.clone());
+        }
+        let choices: Rc<[Choice]> = self.expand(id)?.into();
+        self.known.insert(id, choices.clone());
+        Ok(choices)
+    }
+
+    fn expand(&mut self, id: FormulaId) -> Result<Vec<Choice>, Stopped> {
+        let if_so = |holds: bool| vec![Choice::default(); usize::from(holds)];
+        let later = |id| Choice {
+            next: Set::from_slice(&[id]),
+            postponed: Set::new(),
+        };
+        Ok(match self.formulas.get(id) {
+            Formula::Constant(value) => if_so(value),
+            Formula::Is(proposition, value) => {
+                if_so(self.system.holds(self.state, proposition)? == value)
+            }
+            Formula::Next(next) => vec![later(next)],
+            Formula::And(left, right) => {
+                let (left, right) = (self.choices(left)?, self.choices(right)?);
+                self.both(&left, &right)?
+            }
+            Formula::Or(left, right) => either(&self.choices(left)?, &self.choices(right)?),
+            Formula::Until(meanwhile, goal) => {
+                let postponing = Choice {
+                    postponed: Set::from_slice(&[id]),
+                    ..later(id)
+                };
+                let meanwhile = self.choices(meanwhile)?;
+                let waiting = self.both(&meanwhile, &[postponing])?;
+                either(&self.choices(goal)?, &waiting)
+            }
+            Formula::Release(release, invariant) => {
+                let afterwards = either(&self.choices(release)?, &[later(id)]);
+                let invariant = self.choices(invariant)?;
+                self.both(&invariant, &afterwards)?
+            }
+        })
+    }
+
+    fn both(&mut self, left: &[Choice], right: &[Choice]) -> Result<Vec<Choice>, Stopped> {
+        let mut choices = Vec::new();
+        for first in left {
+            for second in right {
+                // The choices can multiply at each conjunction.
+                self.system.poll(choices.len() * ENTRY_BYTES)?;
+                let choice = Choice {
+                    next: union(&first.next, &second.next),
+                    postponed: union(&first.postponed, &second.postponed),
+                };
+                keep_least(&mut choices, choice);
+            }
+        }
+        Ok(choices)
+    }
+}
+
+fn either(left: &[Choice], right: &[Choice]) -> Vec<Choice> {
+    let mut choices = left.to_vec();
+    for choice in right {
+        keep_least(&mut choices, choice.clone());
+    }
+    choices
+}
+
+/// Adds a choice. Any run that one accepts, one that asks for less accepts too.
+fn keep_least(choices: &mut Vec<Choice>, choice: Choice) {
+    if !choices.iter().any(|known| known.asks_no_more_than(&choice)) {
+        choices.retain(|known| !choice.asks_no_more_than(known));
+        choices.push(choice);
+    }
+}
