@@ -56,7 +56,8 @@ impl Session {
         let mut candidates = EXTENSIONS
             .iter()
             .map(|extension| folder.join(&format!("{name}{extension}")));
-        let Some(found) = candidates.find(|file| file.path.is_file()) else {
+        let Some(found) = candidates.find(|file| self.may_read(&file.path) && file.path.is_file())
+        else {
             if self.load_library(&name, span)? {
                 return Ok(());
             }
@@ -92,6 +93,10 @@ impl Session {
         Ok(stem == "prelude" || self.read_library(stem))
     }
 
+    fn may_read(&self, path: &Path) -> bool {
+        self.permissions.files.check(path).is_ok()
+    }
+
     /// The file whose `cd` counts at `span`; none at the prompt.
     fn folder_owner(&self, span: Span) -> Option<FileId> {
         let path = self.database.sources.file(span.file).path.as_ref();
@@ -109,7 +114,7 @@ impl Session {
     fn named_folder(&self, tokens: &Phrase) -> Checked<Included> {
         let name = self.words(tokens).pop().unwrap_or_else(|| ".".into());
         let folder = self.maude_folder(tokens.span).join(&name);
-        if !folder.path.is_dir() {
+        if !self.may_read(&folder.path) || !folder.path.is_dir() {
             return Diagnostic::error(tokens.span, format!("there is no folder {name}")).fail();
         }
         Ok(folder)
