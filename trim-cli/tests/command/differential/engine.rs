@@ -44,9 +44,12 @@ impl Engine {
             "set clear memo on .\n"
         };
         let text: String = specs.iter().map(|spec| spec.text()).collect();
-        let folder = Folder::with(format!("{mode}{text}"));
+        self.run_file("spec.obj", &format!("{mode}{text}")) }
+
+/// Runs `text`, in a file of this name.
+pub(super) fn run_file(self, name: &str, text: &str) -> Answers { let folder = Folder::new(); folder.write(name, text);
         let slack = if self == Self::Reference { 1 } else { SLACK };
-        let mut command = self.command(&folder, MAX_REWRITES * u64::from(slack));
+        let mut command = self.command(&folder, name, MAX_REWRITES * u64::from(slack));
         command.stderr(std::fs::File::create(folder.path("errors")).unwrap());
         let output = bounded_output(&mut command, slack);
         Answers {
@@ -56,7 +59,7 @@ impl Engine {
         }
     }
 
-    fn command(self, folder: &Folder, max_rewrites: u64) -> Command {
+    fn command(self, folder: &Folder, name: &str, max_rewrites: u64) -> Command {
         let flags = match self {
             Self::Reference => &format!("{STACK_MACHINE} --no-opt --max-memory 64 --max-stack 64"),
             Self::StackMachine => STACK_MACHINE,
@@ -66,12 +69,12 @@ impl Engine {
             Self::Maude => {
                 let mut maude = Command::new("maude");
                 maude.args(["-no-banner", "-no-advise", "-no-wrap", "-batch"]);
-                maude.arg(folder.path("spec.obj")).stdin(Stdio::null());
+                maude.arg(folder.path(name)).stdin(Stdio::null());
                 return maude;
             }
         };
         let mut trim = folder.command(&format!(
-            "run spec.obj --max-rewrites {max_rewrites} {flags}"
+            "run {name} --max-rewrites {max_rewrites} {flags}"
         ));
         check_heap(&mut trim);
         trim

@@ -5,6 +5,7 @@
 //! it is shown.
 
 mod engine;
+mod fmod;
 mod library;
 mod random;
 mod spec;
@@ -118,8 +119,8 @@ fn shrink(engine: Engine, found: Disagreement<'_>) -> String {
     format!("{}\n{report}", spec.text())
 }
 
-fn seeds() -> Vec<u64> {
-    let range = std::env::var("TRIM_SEEDS").unwrap_or_else(|_| "0..40".into());
+fn seeds(usual: &str) -> Vec<u64> {
+    let range = std::env::var("TRIM_SEEDS").unwrap_or_else(|_| usual.into());
     let (from, to) = range.split_once("..").expect("TRIM_SEEDS is FROM..TO");
     (from.parse().unwrap()..to.parse().unwrap()).collect()
 }
@@ -136,7 +137,7 @@ fn cases(seeds: &[u64], dialect: Dialect) -> Vec<Case> {
 }
 
 fn compare(engines: &[Engine], dialect: Dialect) {
-    let seeds = seeds();
+    let seeds = seeds("0..40");
     let mut compared = 0;
     for batch in seeds.chunks(BATCH) {
         let cases = cases(batch, dialect);

@@ -1,0 +1,122 @@
+//! The modules that a family of random modules imports: constructors with random axioms,
+//! memberships and equations, and instances of parameterized modules.
+
+use fastrand::Rng;
+
+const MEMBERSHIPS: &[&str] = &[
+    "mb wrap(X:Small) : Good .",
+    "mb node(X:Good, X:Good) : Good .",
+    "mb num(s s X:Nat) : Good .",
+    "mb fault(a) : Tree .",
+    "cmb node(X:Tree, Y:Tree) : Good if X:Tree : Small /\\ Y:Tree =/= a .",
+    "cmb num(X:Nat) : Good if X:Nat rem 2 = 0 .",
+    "cmb wrap(X:Tree) : Good if node(Y:Good, Z:Tree) := X:Tree .",
+    "cmb proof(X:Good, Y:Int) : Good if Y:Int < 0 .",
+];
+
+/// Any of them together are confluent.
+const EQUATIONS: &[&str] = &[
+    "eq el(X:Tree) & el(X:Tree) = el(X:Tree) .",
+    "eq nr(X:Nat) & nr(Y:Nat) = nr(X:Nat + Y:Nat) .",
+    "ceq key(X:Small, num(Y:Nat)) & key(X:Small, num(Z:Nat)) = key(X:Small, num(Y:Nat)) \
+     if Y:Nat < Z:Nat .",
+    "eq c c = c .",
+    "ceq num(X:Nat) num(Y:Nat) = num(Y:Nat) num(X:Nat) if Y:Nat < X:Nat .",
+    "eq wrap(wrap(wrap(X:Small))) = wrap(X:Small) .",
+];
+
+const MIXES: &[&str] = &[
+    "",
+    "comm",
+    "id: e",
+    "comm id: e",
+    "left id: e",
+    "right id: e",
+    "idem",
+    "comm idem",
+    "assoc",
+    "assoc id: e",
+    "assoc left id: e",
+    "assoc right id: e",
+];
+
+const ACTIONS: &[&str] = &[
+    "op act to wrap .",
+    "op act(X:Elt) to term node(X:Tree, b) .",
+    "op act(X:Elt) to term if X:Tree == a then b else a fi .",
+];
+
+/// The text that defines `BASE`.
+pub(super) struct Base {
+    pub(super) text: String,
+    pub(super) is_mix_commutative: bool,
+}
+
+fn some_of(rng: &mut Rng, statements: &[&str], one_in: u8) -> String {
+    let chosen = statements.iter().filter(|_| rng.u8(..one_in) == 0);
+    chosen.copied().collect::<Vec<_>>().join("\n  ")
+}
+
+pub(super) fn base(rng: &mut Rng) -> Base {
+    let memberships = if rng.u8(..3) > 0 {
+        some_of(rng, MEMBERSHIPS, 2)
+    } else {
+        String::new()
+    };
+    let equations = some_of(rng, EQUATIONS, 3);
+    let mut pick = |choices: &[&'static str]| *rng.choice(choices).unwrap();
+    let small_node = pick(&["", "op node : Small Small -> Good [ctor] ."]);
+    let mix = pick(MIXES);
+    let action = pick(ACTIONS);
+    let text = format!(
+        "fmod TREE is
+  pr INT .
+  sorts Small Good Tree .
+  subsorts Small < Good < Tree .
+  ops a b c : -> Small [ctor] .
+  op node : Tree Tree -> Tree [ctor] . {small_node}
+  op wrap : Tree -> Tree [ctor] .
+  op num : Nat -> Tree [ctor] .
+  op proof : Good Int -> Tree [ctor] .
+  op fault : Tree ~> Tree [ctor] .
+  {memberships}
+endfm
+view Tree from TRIV to TREE is sort Elt to Tree . endv
+fth ACTION is sort Elt . op act : Elt -> Elt . endfth
+view Act from ACTION to TREE is sort Elt to Tree . {action} endv
+fmod PAIR{{X :: ACTION}} is
+  pr NAT .
+  sort Pair{{X}} .
+  op <_;_> : X$Elt X$Elt -> Pair{{X}} [ctor] .
+  op first : Pair{{X}} -> X$Elt .
+  op step : Pair{{X}} -> Pair{{X}} .
+  op times : Nat X$Elt -> X$Elt .
+  vars A B : X$Elt .
+  eq first(< A ; B >) = A .
+  eq step(< A ; B >) = < B ; act(A) > .
+  ceq times(s N:Nat, A) = times(N:Nat, B) if N:Nat < 4 /\\ B := act(A) .
+  eq times(N:Nat, A) = A [owise] .
+endfm
+fmod BASE is
+  pr LIST{{Tree}} * (sort List{{Tree}} to List, sort NeList{{Tree}} to NeList) .
+  pr MAP{{Nat, Tree}} * (sort Map{{Nat, Tree}} to Map, sort Entry{{Nat, Tree}} to Entry) .
+  pr PAIR{{Act}} * (sort Pair{{Act}} to Pair) .
+  sorts Item Bag Mix .
+  subsort Item < Bag .
+  op none : -> Bag [ctor] .
+  op el : Tree -> Item [ctor] .
+  op nr : Nat -> Item [ctor] .
+  op key : Small Tree -> Item [ctor] .
+  op _&_ : Bag Bag -> Bag [ctor assoc comm id: none prec 53] .
+  op e : -> Mix [ctor] .
+  op atom : Tree -> Mix [ctor] .
+  op mix : Mix Mix -> Mix [ctor {mix}] .
+  {equations}
+endfm
+"
+    );
+    Base {
+        text,
+        is_mix_commutative: mix.contains("comm"),
+    }
+}

@@ -1,0 +1,247 @@
+//! The sorts of random Maude modules: how their terms are built, and how they are taken apart.
+
+use self::Sort::{
+    Bag, Bool, Good, Int, Item, Kind, List, Map, Mix, Nat, NzNat, Pair, Small, Tree,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Sort {
+    Small,
+    /// The trees that memberships choose.
+    Good,
+    Tree,
+    List,
+    /// The kind of those four.
+    Kind,
+    NzNat,
+    Nat,
+    Int,
+    Bool,
+    Item,
+    Bag,
+    Mix,
+    Map,
+    Pair,
+}
+
+/// The text of an operator, with `_` for each argument, and the sorts of those.
+pub(super) type Form = (&'static str, &'static [Sort]);
+
+/// The sorts of arguments and results. Those that stand twice are chosen more often.
+pub(super) const COMMON: &[Sort] = &[
+    Tree, Tree, Tree, Good, Kind, Nat, Nat, Int, Bool, List, List, Bag, Bag, Mix, Map, Pair,
+];
+
+const SMALL: &[Form] = &[("a", &[]), ("b", &[]), ("c", &[])];
+
+const TREES: &[Form] = &[
+    ("a", &[]),
+    ("b", &[]),
+    ("c", &[]),
+    ("node(_, _)", &[Tree, Tree]),
+    ("wrap(_)", &[Tree]),
+    ("num(_)", &[Nat]),
+    ("proof(_, _)", &[Good, Int]),
+];
+
+const ITEMS: &[Form] = &[
+    ("el(a)", &[]),
+    ("el(_)", &[Tree]),
+    ("nr(_)", &[Nat]),
+    ("key(_, _)", &[Small, Tree]),
+];
+
+impl Sort {
+    pub(super) fn name(self) -> String {
+        match self {
+            Kind => "[Tree]".into(),
+            sort => format!("{sort:?}"),
+        }
+    }
+
+    pub(super) fn is_within(self, upper: Self) -> bool {
+        let above = match self {
+            _ if self == upper => return true,
+            Small => Good,
+            Good => Tree,
+            Tree => List,
+            List => Kind,
+            NzNat => Nat,
+            Nat => Int,
+            Item => Bag,
+            _ => return false,
+        };
+        above.is_within(upper)
+    }
+
+    /// A sort just above this one, whose terms may stand in its place and make an error term.
+    pub(super) fn wider(self) -> Self {
+        match self {
+            Small | Good => Tree,
+            Tree | List => Kind,
+            NzNat | Nat => Int,
+            other => other,
+        }
+    }
+
+    /// The sorts that a term of this one may or may not have.
+    pub(super) fn tests(self) -> &'static [Self] {
+        match self {
+            Small | Good | Tree | List | Kind => &[Small, Good, Good, Tree, List],
+            NzNat | Nat | Int => &[NzNat, Nat, Int],
+            Item | Bag => &[Item, Bag],
+            Bool => &[Bool],
+            Mix => &[Mix],
+            Map => &[Map],
+            Pair => &[Pair],
+        }
+    }
+
+    /// One of them at least has no arguments.
+    pub(super) fn constructors(self) -> &'static [Form] {
+        match self {
+            Small => SMALL,
+            Good => &[("a", &[]), ("b", &[]), ("wrap(_)", &[Small])],
+            Tree => TREES,
+            Kind => &[("c", &[]), ("_", &[List]), ("fault(_)", &[Tree])],
+            List => &[
+                ("nil", &[]),
+                ("(a b a c)", &[]),
+                ("_", &[Tree]),
+                ("(_ _)", &[Tree, List]),
+                ("(_ _ _)", &[List, Tree, List]),
+            ],
+            NzNat => &[("1", &[]), ("3", &[]), ("(s _)", &[Nat])],
+            Nat => &[("0", &[]), ("1", &[]), ("2", &[]), ("5", &[]), ("(s _)", &[Nat])],
+            Int => &[
+                ("0", &[]),
+                ("-1", &[]),
+                ("-4", &[]),
+                ("3", &[]),
+                ("-9223372036854775808", &[]),
+                ("_", &[Nat]),
+                ("(- _)", &[Int]),
+            ],
+            Bool => &[("true", &[]), ("false", &[])],
+            Item => ITEMS,
+            Bag => &[
+                ("none", &[]),
+                ("(el(a) & el(b) & nr(2) & key(a, b))", &[]),
+                ("_", &[Item]),
+                ("(_ & _)", &[Item, Bag]),
+                ("(_ & _ & _)", &[Item, Item, Bag]),
+            ],
+            Mix => &[
+                ("e", &[]),
+                ("atom(a)", &[]),
+                ("atom(_)", &[Tree]),
+                ("mix(_, _)", &[Mix, Mix]),
+                ("mix(_, _)", &[Mix, Mix]),
+            ],
+            Map => &[
+                ("empty", &[]),
+                ("((0 |-> a), (2 |-> wrap(b)))", &[]),
+                ("insert(_, _, _)", &[Nat, Tree, Map]),
+            ],
+            Pair => &[("< a ; b >", &[]), ("< _ ; _ >", &[Tree, Tree])],
+        }
+    }
+
+    /// The operations of the prelude and of the parameterized modules that give this sort.
+    pub(super) fn operations(self) -> &'static [Form] {
+        match self {
+            Tree => &[
+                ("first(_)", &[Pair]),
+                ("times(_, _)", &[Nat, Tree]),
+                ("(_ [ _ ])", &[Map, Nat]),
+            ],
+            List => &[("reverse(_)", &[List])],
+            Nat => &[
+                ("(_ + _)", &[Nat, Nat]),
+                ("(_ * _)", &[Nat, Nat]),
+                ("(_ rem _)", &[Nat, Nat]),
+                ("sd(_, _)", &[Nat, Nat]),
+                ("size(_)", &[List]),
+            ],
+            Int => &[
+                ("(_ + _)", &[Int, Int]),
+                ("(_ - _)", &[Int, Int]),
+                ("(_ * _)", &[Int, Int]),
+                ("(_ quo _)", &[Int, Int]),
+            ],
+            Bool => &[
+                ("(_ < _)", &[Int, Int]),
+                ("(_ <= _)", &[Nat, Nat]),
+                ("(not _)", &[Bool]),
+                ("(_ and _)", &[Bool, Bool]),
+                ("(_ or _)", &[Bool, Bool]),
+            ],
+            Pair => &[("step(_)", &[Pair])],
+            _ => &[],
+        }
+    }
+
+    /// Sets of patterns such that a term matches one of a set at most, and in one way.
+    pub(super) fn cases(self) -> &'static [&'static [Form]] {
+        match self {
+            Small => &[SMALL],
+            Good | Tree => &[
+                TREES,
+                &[("_", &[Small]), ("node(_, _)", &[Tree, Tree]), ("wrap(_)", &[Tree])],
+                &[("_", &[Good])],
+            ],
+            Kind => &[
+                &[("_", &[List]), ("fault(_)", &[Kind])],
+                &[("wrap(_)", &[Kind]), ("node(_, _)", &[Kind, Tree])],
+            ],
+            List => &[
+                &[("nil", &[]), ("(_ _)", &[Tree, List])],
+                &[("nil", &[]), ("(_ _)", &[List, Tree])],
+                &[("_", &[Tree]), ("(_ _ _)", &[Tree, List, Tree])],
+            ],
+            NzNat => &[&[("1", &[]), ("(s _)", &[NzNat])]],
+            Nat => &[
+                &[("0", &[]), ("(s _)", &[Nat])],
+                &[("0", &[]), ("1", &[]), ("(s s _)", &[Nat])],
+                &[("0", &[]), ("_", &[NzNat])],
+            ],
+            Int => &[
+                &[("_", &[Nat]), ("(- _)", &[NzNat])],
+                &[("-1", &[]), ("0", &[]), ("(s _)", &[Nat])],
+            ],
+            Bool => &[&[("true", &[]), ("false", &[])]],
+            Item => &[ITEMS.split_at(1).1],
+            Bag => &[
+                &[("none", &[]), ("(el(a) & _)", &[Bag])],
+                &[("_", &[Item]), ("(el(a) & el(b) & _)", &[Bag])],
+            ],
+            Mix => &[&[("e", &[]), ("atom(_)", &[Tree])]],
+            Map => &[&[("empty", &[]), ("(_ |-> _)", &[Nat, Tree])]],
+            Pair => &[&[("< _ ; _ >", &[Tree, Tree])]],
+        }
+    }
+
+    /// Patterns that a term may match in several ways.
+    pub(super) fn searches(self) -> &'static [Form] {
+        match self {
+            List => &[
+                ("(_ _ _)", &[List, Tree, List]),
+                ("(_ _ _ _)", &[List, Tree, Tree, List]),
+                ("(_ _)", &[List, List]),
+            ],
+            Bag => &[
+                ("(_ & _)", &[Item, Bag]),
+                ("(el(_) & _)", &[Tree, Bag]),
+                ("(el(_) & key(_, _) & _)", &[Tree, Small, Tree, Bag]),
+                ("(nr(s _) & _)", &[Nat, Bag]),
+            ],
+            Mix => &[
+                ("mix(atom(_), _)", &[Tree, Mix]),
+                ("mix(_, atom(_))", &[Mix, Tree]),
+                ("mix(atom(_), atom(_))", &[Tree, Tree]),
+            ],
+            Map => &[("(_, (_ |-> _))", &[Map, Nat, Tree])],
+            _ => &[],
+        }
+    }
+}
