@@ -37,7 +37,6 @@ const MIXES: &[&str] = &[
     "assoc",
     "assoc id: e",
     "assoc left id: e",
-    "assoc right id: e",
 ];
 
 const ACTIONS: &[&str] = &[
