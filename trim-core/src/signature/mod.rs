@@ -355,8 +355,7 @@ impl Signature {
     /// Whether every argument in `place` of `op` is known to have `sort`, and needs no test.
     pub fn place_within(&self, op: OpId, place: usize, sort: SortId) -> bool {
         let operator = self.op(op);
-        operator.ranks.iter().all(|rank| {
-            let places = if operator.assoc || operator.comm {
+        op != OpId::NONE && operator.ranks.iter().all(|rank| { let places = if operator.assoc || operator.comm {
                 &rank.args[..]
             } else {
                 &rank.args[place..=place]

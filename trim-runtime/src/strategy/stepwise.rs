@@ -4,6 +4,7 @@ use trim_code::automaton::Priority;
 use trim_code::book::RuleBook;
 use trim_code::rule::Equation;
 use trim_core::error::Error;
+use trim_core::signature::OpId;
 use trim_core::term::Node;
 
 use super::walker::Walker;
@@ -72,21 +73,16 @@ impl Stepwise<'_> {
     }
 }
 
-/// The first `limit` matches of the book's first rule with `subject`, conditions aside: for each,
-/// the values of the variables. An extension variable that takes nothing has none.
+/// Gives `visit` each match of the book's first rule with `subject`, until it returns false.
 pub(crate) fn all_matches<'h>(
     machine: &mut Machine<'h>,
     book: &'h RuleBook,
     subject: &Node,
-    limit: usize,
-) -> Result<Vec<Vec<Option<Node>>>, Error> {
+    visit: &mut dyn FnMut(Vec<Option<Node>>) -> bool, ) -> Result<(), Error> {
     let mut walker = Walker::new(machine, book);
     let rule = &book.rules[0];
     let subject = walker.machine.import(subject);
-    let mut found = Vec::new();
-    if walker.machine.top(subject.r()) == Some(rule.op) {
-        let mut search = walker.start_search(0, subject.r());
-        while found.len() < limit && search.next(machine) {
+    if rule.op == OpId::NONE || walker.machine.top(subject.r()) == Some(rule.op) { let mut search = walker.start_search(0, subject.r()); while search.next(machine) {
             let mut values = Vec::new();
             for variable in 0..rule.variables.len() {
                 let value = search.get(machine, variable);
@@ -94,11 +90,10 @@ pub(crate) fn all_matches<'h>(
                 values.push(node.transpose()?);
                 machine.release(value);
             }
-            found.push(values);
+            if !visit(values) { break; }
         }
         search.end(machine);
     }
     machine.release(subject);
-    machine.check()?;
-    Ok(found)
+    machine.check()
 }

@@ -9,6 +9,7 @@ mod conditions;
 mod hidden;
 mod laws;
 mod memberships;
+mod patterns;
 mod statement;
 mod strategies;
 pub mod transitions;
@@ -16,6 +17,7 @@ pub mod transitions;
 use trim_code::rule::Rule;
 use trim_core::signature::{Declarations, Signature};
 
+pub(crate) use patterns::pattern_rules;
 pub use statement::{Conclusion, Condition, Statement};
 
 use self::laws::Laws;
