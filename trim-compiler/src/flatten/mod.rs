@@ -23,6 +23,8 @@ pub(crate) use axioms::extend;
 pub(crate) use overloading::{MAX_COPIES, has_too_many_copies};
 pub(crate) use rules::{eager_parts, left_side, plain_rule, reversed, tidy};
 
+pub(crate) use statements::plain_query;
+
 use self::retracts::Unwrapping;
 use self::statements::executable_statements;
 use crate::modules::{Module, Scope, Symbols, idempotence};

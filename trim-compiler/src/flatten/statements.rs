@@ -3,8 +3,8 @@
 use trim_code::rule::{Equation, Variable};
 
 use super::maude::{Conclusion, Condition, Statement};
-use crate::modules::maude::{Clause, Relation, StatementDecl};
-use crate::modules::{Module, Scope};
+use crate::modules::maude::{Clause, Query, Relation, StatementDecl};
+use crate::modules::{Module, Scope, SortKey};
 
 /// All but those that are `nonexec`, imported ones first.
 pub(super) fn executable_statements(module: &Module, scope: &Scope) -> Vec<Statement> {
@@ -14,10 +14,6 @@ pub(super) fn executable_statements(module: &Module, scope: &Scope) -> Vec<State
 
 /// A statement just as it is written.
 pub(crate) fn plain_statement(scope: &Scope, statement: &StatementDecl) -> Statement {
-    let variable = |(name, sort): &(String, _)| Variable {
-        name: name.clone(),
-        sort: Some(scope.sort_id(*sort)),
-    };
     let (lhs, conclusion) = match condition(scope, &statement.head) {
         Condition::Equal { left, right } => (left, Conclusion::Equals(right)),
         Condition::HasSort { term, sort } => (term, Conclusion::HasSort(sort)),
@@ -28,7 +24,7 @@ pub(crate) fn plain_statement(scope: &Scope, statement: &StatementDecl) -> State
     };
     let conditions = statement.conditions.iter();
     Statement {
-        variables: statement.variables.iter().map(variable).collect(),
+        variables: variables(scope, &statement.variables),
         lhs,
         conditions: conditions.map(|it| condition(scope, it)).collect(),
         conclusion,
@@ -36,6 +32,16 @@ pub(crate) fn plain_statement(scope: &Scope, statement: &StatementDecl) -> State
         source: Equation::clone(&statement.source),
     }
 }
+
+/// A query, as an equation from its first term to its second.
+pub(crate) fn plain_query(scope: &Scope, query: &Query) -> Statement {
+let Condition::Equal { left, right } = condition(scope, &query.head) else { unreachable!("the terms of a query are an equality"); };
+let conditions = query.conditions.iter();
+Statement { variables: variables(scope, &query.variables), lhs: left, conditions: conditions.map(|it| condition(scope, it)).collect(), conclusion: Conclusion::Equals(right), owise: false, source: Equation::default() } }
+
+fn variables(scope: &Scope, declared: &[(String, SortKey)]) -> Vec<Variable> {
+let variable = |(name, sort): &(String, _)| Variable { name: name.clone(), sort: Some(scope.sort_id(*sort)), };
+declared.iter().map(variable).collect() }
 
 fn condition(scope: &Scope, clause: &Clause) -> Condition {
     let left = scope.expr(&clause.left);

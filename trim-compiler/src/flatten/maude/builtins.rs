@@ -14,7 +14,7 @@ pub(super) fn reduce_stuck_branches(declared: &mut Declarations) {
 }
 
 /// `term` with a literal for each integer that is spelt with `s_` or `-_`.
-pub(super) fn with_numerals(signature: &Signature, term: &Expr) -> Expr {
+pub(crate) fn with_numerals(signature: &Signature, term: &Expr) -> Expr {
     let &Expr::Apply(op, ref args) = term else {
         return term.clone();
     };

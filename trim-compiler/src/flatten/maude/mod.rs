@@ -8,6 +8,7 @@ mod collapse;
 mod conditions;
 mod hidden;
 mod laws;
+mod leftovers;
 mod memberships;
 mod patterns;
 mod statement;
@@ -17,11 +18,12 @@ pub mod transitions;
 use trim_code::rule::Rule;
 use trim_core::signature::{Declarations, Signature};
 
+pub(crate) use builtins::with_numerals;
 pub(crate) use patterns::pattern_rules;
 pub use statement::{Conclusion, Condition, Statement};
 
 use self::laws::Laws;
-use super::{Flat, extend, impurity, listed_literals};
+use super::{Flat, impurity, listed_literals};
 
 /// A rule, and whether it waits until all others of its operator have failed.
 struct Ranked {
@@ -55,7 +57,7 @@ fn of_equations(mut declared: Declarations, equations: Vec<Statement>) -> Flat {
     }
     for Ranked { rule, owise } in stated {
         for instance in collapse::instances(&signature, rule) {
-            let rule = extend(&signature, instance);
+            let rule = leftovers::extended(&signature, instance);
             ranked.push(Ranked { rule, owise });
         }
     }

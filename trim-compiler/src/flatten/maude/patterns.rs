@@ -3,7 +3,7 @@
 use trim_code::rule::{Equation, Rule, Variable};
 use trim_core::signature::{Expr, OpId, Signature};
 
-use super::builtins::with_numerals;
+
 use super::laws::Laws;
 use super::{Conclusion, Statement};
 use crate::flatten::axioms::canonical;
@@ -22,7 +22,7 @@ pub(crate) fn pattern_rules(
     let values = (0..variables.len()).map(Expr::Var).collect();
     let statement = Statement {
         variables: variables.into(),
-        lhs: with_numerals(flat, pattern),
+        lhs: pattern.clone(),
         conditions: Vec::new(),
         conclusion: Conclusion::Equals(Expr::Apply(OpId::NONE, values)),
         owise: false,

@@ -313,7 +313,7 @@ pub(super) fn check_lists(
             format!("`gather` needs one entry for each of the {arity} arguments of `{form}`");
         return Diagnostic::error(gather.span, message).fail();
     }
-    let is_beyond = |&step: &i16| !usize::try_from(step).is_ok_and(|step| step <= arity);
+    let is_beyond = |&step: &i16| usize::from(step.unsigned_abs()) > arity;
     if let Some(steps) = &attributes.strategy
         && (steps.value.len() >= MAX_STRATEGY || steps.value.iter().any(is_beyond))
     {

@@ -11,6 +11,7 @@ use super::splitting::{Placed, SortNames, Split, split};
 use super::statement::{Relation, StatementDecl};
 use super::terms::TermParser;
 use crate::diagnostic::{Checked, Diagnostic};
+use crate::modules::symbols::SortKey;
 use crate::modules::tree::Tree;
 use crate::modules::{Database, Module, OrderedSet, Scope};
 use crate::syntax::maude::{Declaration, ModuleSyntax, StatementSyntax};
@@ -105,19 +106,22 @@ impl Database {
             source: Rc::new(source),
             span,
         };
-        // Failed attempts to split it have numbered variables too.
-        let mut used = OrderedSet::default();
-        for term in statement.terms_mut() {
-            *term = term.substitute(&mut |variable| Tree::Var(used.insert_full(variable).0));
-        }
-        for index in used {
-            let (name, sort) = parser.variables[index].clone();
-            statement
-                .variables
-                .push((name, parser.scope.sort_key(sort)));
-        }
+statement.variables = number_variables(parser, statement.terms_mut());
         Ok(statement)
     }
+}
+
+/// Numbers the variables of `terms` afresh, since failed attempts to split have numbered others too.
+pub(super) fn number_variables<'t>(parser: &TermParser<'_>, terms: impl Iterator<Item = &'t mut Tree>) -> Vec<(String, SortKey)> {
+        let mut used = OrderedSet::default();
+        for term in terms {
+            *term = term.substitute(&mut |variable| Tree::Var(used.insert_full(variable).0));
+        }
+        let mut variables = Vec::new();
+for index in used {
+            let (name, sort) = parser.variables[index].clone();
+            variables.push((name, parser.scope.sort_key(sort))); }
+variables
 }
 
 fn variables(term: &Tree) -> impl Iterator<Item = usize> {

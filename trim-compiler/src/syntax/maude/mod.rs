@@ -24,4 +24,4 @@ pub(crate) use ast::{
 };
 pub(crate) use cursor::Cursor;
 pub(crate) use dialects::{DIALECT_SETTING, Memory};
-pub(crate) use statements::Frame;
+pub(crate) use statements::{Frame, StatementAttributes};
