@@ -35,13 +35,27 @@ pub(crate) fn plain_statement(scope: &Scope, statement: &StatementDecl) -> State
 
 /// A query, as an equation from its first term to its second.
 pub(crate) fn plain_query(scope: &Scope, query: &Query) -> Statement {
-let Condition::Equal { left, right } = condition(scope, &query.head) else { unreachable!("the terms of a query are an equality"); };
-let conditions = query.conditions.iter();
-Statement { variables: variables(scope, &query.variables), lhs: left, conditions: conditions.map(|it| condition(scope, it)).collect(), conclusion: Conclusion::Equals(right), owise: false, source: Equation::default() } }
+    let Condition::Equal { left, right } = condition(scope, &query.head) else {
+        unreachable!("the terms of a query are an equality");
+    };
+    let conditions = query.conditions.iter();
+    Statement {
+        variables: variables(scope, &query.variables),
+        lhs: left,
+        conditions: conditions.map(|it| condition(scope, it)).collect(),
+        conclusion: Conclusion::Equals(right),
+        owise: false,
+        source: Equation::default(),
+    }
+}
 
 fn variables(scope: &Scope, declared: &[(String, SortKey)]) -> Vec<Variable> {
-let variable = |(name, sort): &(String, _)| Variable { name: name.clone(), sort: Some(scope.sort_id(*sort)), };
-declared.iter().map(variable).collect() }
+    let variable = |(name, sort): &(String, _)| Variable {
+        name: name.clone(),
+        sort: Some(scope.sort_id(*sort)),
+    };
+    declared.iter().map(variable).collect()
+}
 
 fn condition(scope: &Scope, clause: &Clause) -> Condition {
     let left = scope.expr(&clause.left);

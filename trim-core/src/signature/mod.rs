@@ -355,16 +355,18 @@ impl Signature {
     /// Whether every argument in `place` of `op` is known to have `sort`, and needs no test.
     pub fn place_within(&self, op: OpId, place: usize, sort: SortId) -> bool {
         let operator = self.op(op);
-        op != OpId::NONE && operator.ranks.iter().all(|rank| { let places = if operator.assoc || operator.comm {
-                &rank.args[..]
-            } else {
-                &rank.args[place..=place]
-            };
-            places.iter().all(|&declared| match self.dialect() {
-                Dialect::Obj3 => self.leq(declared, sort),
-                Dialect::Maude => self.leq(self.kind_of(declared), sort),
+        op != OpId::NONE
+            && operator.ranks.iter().all(|rank| {
+                let places = if operator.assoc || operator.comm {
+                    &rank.args[..]
+                } else {
+                    &rank.args[place..=place]
+                };
+                places.iter().all(|&declared| match self.dialect() {
+                    Dialect::Obj3 => self.leq(declared, sort),
+                    Dialect::Maude => self.leq(self.kind_of(declared), sort),
+                })
             })
-        })
     }
 
     /// Whether evaluating a thunk in place can take an enclosing term out of its canonical form.

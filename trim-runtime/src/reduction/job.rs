@@ -210,13 +210,28 @@ fn release_result<'h>(machine: &mut Machine<'h>, result: Val<'h>) {
 /// Gives `visit` the values of the variables in each match of the module's first rule with
 /// `subject`, conditions aside, for as long as it returns true. An extension variable that takes
 /// nothing has no value.
-pub fn each_match(module: &Module, limits: &Limits, subject: &Node, visit: &mut dyn FnMut(Vec<Option<Node>>) -> bool) -> Result<(), Error> {
-let setting = Setting { module, signature: &module.home, limits, memo: None, };
-setting.run(|machine| all_matches(machine, machine.setting.module.book()?, subject, visit))
+pub fn each_match(
+    module: &Module,
+    limits: &Limits,
+    subject: &Node,
+    visit: &mut dyn FnMut(Vec<Option<Node>>) -> bool,
+) -> Result<(), Error> {
+    let setting = Setting {
+        module,
+        signature: &module.home,
+        limits,
+        memo: None,
+    };
+    setting.run(|machine| all_matches(machine, machine.setting.module.book()?, subject, visit))
 }
 
 /// The first `limit` matches that [`each_match`] finds.
-pub fn matches(module: &Module, limits: &Limits, subject: &Node, limit: usize) -> Result<Vec<Vec<Option<Node>>>, Error> {
+pub fn matches(
+    module: &Module,
+    limits: &Limits,
+    subject: &Node,
+    limit: usize,
+) -> Result<Vec<Vec<Option<Node>>>, Error> {
     let mut found = Vec::new();
     each_match(module, limits, subject, &mut |values| {
         found.push(values);

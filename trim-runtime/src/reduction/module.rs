@@ -90,15 +90,20 @@ impl Module {
     }
 
     /// The same module with one more rule, of no operator, that is only matched. The module's own
-/// rules still decide its memberships.
-pub fn with_pattern(&self, pattern: Rule) -> Result<Self, Error> {
-let mut rules = vec![pattern];
-if self.home.has_memberships() { rules.extend_from_slice(&self.book()?.rules); }
-let mut module = Self::of_rules(self.home.clone(), rules);
-if self.home.has_memberships() { module.linked.program = self.program().clone().into(); }
-Ok(module) }
+    /// rules still decide its memberships.
+    pub fn with_pattern(&self, pattern: Rule) -> Result<Self, Error> {
+        let mut rules = vec![pattern];
+        if self.home.has_memberships() {
+            rules.extend_from_slice(&self.book()?.rules);
+        }
+        let mut module = Self::of_rules(self.home.clone(), rules);
+        if self.home.has_memberships() {
+            module.linked.program = self.program().clone().into();
+        }
+        Ok(module)
+    }
 
-pub(crate) fn compiled(
+    pub(crate) fn compiled(
         home: Home,
         listing: &'static str,
         natives: &[(u16, Entry)],

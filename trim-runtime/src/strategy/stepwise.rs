@@ -78,11 +78,14 @@ pub(crate) fn all_matches<'h>(
     machine: &mut Machine<'h>,
     book: &'h RuleBook,
     subject: &Node,
-    visit: &mut dyn FnMut(Vec<Option<Node>>) -> bool, ) -> Result<(), Error> {
+    visit: &mut dyn FnMut(Vec<Option<Node>>) -> bool,
+) -> Result<(), Error> {
     let mut walker = Walker::new(machine, book);
     let rule = &book.rules[0];
     let subject = walker.machine.import(subject);
-    if rule.op == OpId::NONE || walker.machine.top(subject.r()) == Some(rule.op) { let mut search = walker.start_search(0, subject.r()); while search.next(machine) {
+    if rule.op == OpId::NONE || walker.machine.top(subject.r()) == Some(rule.op) {
+        let mut search = walker.start_search(0, subject.r());
+        while search.next(machine) {
             let mut values = Vec::new();
             for variable in 0..rule.variables.len() {
                 let value = search.get(machine, variable);
@@ -90,7 +93,9 @@ pub(crate) fn all_matches<'h>(
                 values.push(node.transpose()?);
                 machine.release(value);
             }
-            if !visit(values) { break; }
+            if !visit(values) {
+                break;
+            }
         }
         search.end(machine);
     }

@@ -138,7 +138,8 @@ impl<'a, 'h> Walker<'a, 'h> {
 
     pub(super) fn start_search(&mut self, rule: usize, redex: Ref<'_, 'h>) -> Search<'h> {
         let op = self.book.rules[rule].op;
-        let operands = if op == OpId::NONE || self.signature.op(op).assoc { SmallVec::from_elem(redex, 1)
+        let operands = if op == OpId::NONE || self.signature.op(op).assoc {
+            SmallVec::from_elem(redex, 1)
         } else {
             self.arguments(op, redex)
         };

@@ -44,10 +44,13 @@ impl Engine {
             "set clear memo on .\n"
         };
         let text: String = specs.iter().map(|spec| spec.text()).collect();
-        self.run_file("spec.obj", &format!("{mode}{text}")) }
+        self.run_file("spec.obj", &format!("{mode}{text}"))
+    }
 
-/// Runs `text`, in a file of this name.
-pub(super) fn run_file(self, name: &str, text: &str) -> Answers { let folder = Folder::new(); folder.write(name, text);
+    /// Runs `text`, in a file of this name.
+    pub(super) fn run_file(self, name: &str, text: &str) -> Answers {
+        let folder = Folder::new();
+        folder.write(name, text);
         let slack = if self == Self::Reference { 1 } else { SLACK };
         let mut command = self.command(&folder, name, MAX_REWRITES * u64::from(slack));
         command.stderr(std::fs::File::create(folder.path("errors")).unwrap());
@@ -73,9 +76,7 @@ pub(super) fn run_file(self, name: &str, text: &str) -> Answers { let folder = F
                 return maude;
             }
         };
-        let mut trim = folder.command(&format!(
-            "run {name} --max-rewrites {max_rewrites} {flags}"
-        ));
+        let mut trim = folder.command(&format!("run {name} --max-rewrites {max_rewrites} {flags}"));
         check_heap(&mut trim);
         trim
     }

@@ -39,6 +39,9 @@ fn is_only_put_back(signature: &Signature, rule: &Rule, place: usize, variable: 
     let parts = rule.left_parts().chain(rule.right_parts());
     let uses = parts.filter(|part| **part == Expr::Var(variable)).count();
     // With nothing but such variables, the part that matches would have to be two items at least.
-    let others = rule.args.iter().map(|arg| Room::of(signature, rule, rule.op, arg).min);
+    let others = rule
+        .args
+        .iter()
+        .map(|arg| Room::of(signature, rule, rule.op, arg).min);
     keeps_its_place && uses == 2 && others.sum::<usize>() > 0
 }

@@ -3,7 +3,6 @@
 use trim_code::rule::{Equation, Rule, Variable};
 use trim_core::signature::{Expr, OpId, Signature};
 
-
 use super::laws::Laws;
 use super::{Conclusion, Statement};
 use crate::flatten::axioms::canonical;
@@ -31,9 +30,18 @@ pub(crate) fn pattern_rules(
     let laws = Laws::take_from(&mut stated.declared.clone());
     let mut rules = Vec::new();
     for variant in laws.variants(flat, statement) {
-        let values = variant.conclusion.term().expect("it is an equation").clone();
+        let values = variant
+            .conclusion
+            .term()
+            .expect("it is an equation")
+            .clone();
         let lhs = Expr::Apply(OpId::NONE, vec![canonical(flat, variant.lhs, Use::Matched)]);
-        rules.push(unconditional(lhs, values, variant.variables, variant.source));
+        rules.push(unconditional(
+            lhs,
+            values,
+            variant.variables,
+            variant.source,
+        ));
     }
     rules
 }

@@ -1,7 +1,5 @@
 //! What `match` and `search` ask: two terms of one kind, and perhaps `such that` a condition.
 
-
-
 use super::sorts::SortTable;
 use super::splitting::{SortNames, split_query};
 use super::statement::Clause;
@@ -14,11 +12,11 @@ use crate::syntax::maude::{StatementKind, StatementSyntax};
 use crate::syntax::{Phrase, Word};
 
 pub(crate) struct Query {
-/// The name and the sort of each variable. Any may occur anywhere.
-pub variables: Vec<(String, SortKey)>,
-/// The two terms, as an equality.
-pub head: Clause,
-pub conditions: Vec<Clause>,
+    /// The name and the sort of each variable. Any may occur anywhere.
+    pub variables: Vec<(String, SortKey)>,
+    /// The two terms, as an equality.
+    pub head: Clause,
+    pub conditions: Vec<Clause>,
     /// The position of the token between the terms.
     pub separator: usize,
 }
@@ -47,7 +45,14 @@ impl Database {
             body: phrase.clone(),
         };
         let split = split_query(&mut parser, sorts, &syntax, separators)?;
-let mut query = Query { variables: Vec::new(), separator: split.head.left.end, head: split.head.clause, conditions: split.conditions.into_iter().map(|it| it.clause).collect() };
-let clauses = std::iter::once(&mut query.head).chain(&mut query.conditions);
-query.variables = number_variables(&parser, clauses.flat_map(Clause::sides_mut));
-Ok(query) } }
+        let mut query = Query {
+            variables: Vec::new(),
+            separator: split.head.left.end,
+            head: split.head.clause,
+            conditions: split.conditions.into_iter().map(|it| it.clause).collect(),
+        };
+        let clauses = std::iter::once(&mut query.head).chain(&mut query.conditions);
+        query.variables = number_variables(&parser, clauses.flat_map(Clause::sides_mut));
+        Ok(query)
+    }
+}

@@ -59,8 +59,8 @@ pub(super) fn split(
     sorts: SortNames<'_>,
     syntax: &StatementSyntax,
 ) -> Checked<Split> {
-let frames = syntax.frames(parser.text(&syntax.body));
-let mut splitter = Splitter::new(parser, sorts, syntax);
+    let frames = syntax.frames(parser.text(&syntax.body));
+    let mut splitter = Splitter::new(parser, sorts, syntax);
     for frame in &frames {
         if let Some(split) = splitter.statement(frame, syntax.is_conditional) {
             return Ok(split);
@@ -70,49 +70,91 @@ let mut splitter = Splitter::new(parser, sorts, syntax);
 }
 
 /// Splits the text of a command into two terms around one of `separators`, and a condition.
-pub(super) fn split_query(parser: &mut TermParser<'_>, sorts: SortNames<'_>, syntax: &StatementSyntax, separators: &[&str]) -> Checked<Split> {
-let mut splitter = Splitter::new(parser, sorts, syntax);
-if let Some(split) = splitter.query(separators) { return Ok(split); }
-if let Some(fault) = splitter.furthest.take() { return Err(splitter.parser.explain(&syntax.body, fault)); }
-let message = format!("`{}` needs `{}` between two terms", syntax.keyword.text, separators.join("` or `"));
-Diagnostic::error(syntax.keyword.span, message).fail()
+pub(super) fn split_query(
+    parser: &mut TermParser<'_>,
+    sorts: SortNames<'_>,
+    syntax: &StatementSyntax,
+    separators: &[&str],
+) -> Checked<Split> {
+    let mut splitter = Splitter::new(parser, sorts, syntax);
+    if let Some(split) = splitter.query(separators) {
+        return Ok(split);
+    }
+    if let Some(fault) = splitter.furthest.take() {
+        return Err(splitter.parser.explain(&syntax.body, fault));
+    }
+    let message = format!(
+        "`{}` needs `{}` between two terms",
+        syntax.keyword.text,
+        separators.join("` or `")
+    );
+    Diagnostic::error(syntax.keyword.span, message).fail()
 }
 
 impl<'s, 'p> Splitter<'s, 'p> {
-fn new(parser: &'s mut TermParser<'p>, sorts: SortNames<'s>, syntax: &'s StatementSyntax) -> Self {
-    let text = parser.text(&syntax.body);
-    let mut depth = 0usize;
-    let words = syntax.body.tokens.iter().map(|token| {
-        let word = token.text(text);
-        depth = depth + usize::from(word == "(") - usize::from(word == ")");
-        if depth == 0 { word } else { "" }
-    });
-    Self {
-        parser,
-        sorts,
-        syntax,
-        words: words.collect(),
-        work: MIN_WORK + WORK_PER_TOKEN * syntax.body.tokens.len(),
-        furthest: None,
+    fn new(
+        parser: &'s mut TermParser<'p>,
+        sorts: SortNames<'s>,
+        syntax: &'s StatementSyntax,
+    ) -> Self {
+        let text = parser.text(&syntax.body);
+        let mut depth = 0usize;
+        let words = syntax.body.tokens.iter().map(|token| {
+            let word = token.text(text);
+            depth = depth + usize::from(word == "(") - usize::from(word == ")");
+            if depth == 0 { word } else { "" }
+        });
+        Self {
+            parser,
+            sorts,
+            syntax,
+            words: words.collect(),
+            work: MIN_WORK + WORK_PER_TOKEN * syntax.body.tokens.len(),
+            furthest: None,
+        }
     }
-}
 
-fn query(&mut self, separators: &[&str]) -> Option<Split> {
-let all = 0..self.words.len();
-// Where the second term may end, and where the condition then begins.
-let mut marks: Vec<Range<usize>> = Vec::new();
-for at in all.clone() { match self.words[at..] { ["such", "that", _, ..] => marks.push(at..at + 2), ["s.t.", _, ..] => marks.push(at..at + 1), _ => {} } }
-marks.push(all.end..all.end);
-for mark in marks {
-for at in separators.iter().flat_map(|it| self.places(it, &(0..mark.start))).collect::<Vec<_>>() {
-let Some(head) = self.attempt(Relation::Equals, 0..at, at + 1..mark.start) else { continue; };
-let conditions = if mark.is_empty() { Some(Vec::new()) } else { self.conditions(mark.end..all.end) };
-if let Some(conditions) = conditions {
-let frame = Frame { inside: all, attributes: StatementAttributes::default() };
-return Some(Split { frame, head, conditions }); }
-} }
-None
-}
+    fn query(&mut self, separators: &[&str]) -> Option<Split> {
+        let all = 0..self.words.len();
+        // Where the second term may end, and where the condition then begins.
+        let mut marks: Vec<Range<usize>> = Vec::new();
+        for at in all.clone() {
+            match self.words[at..] {
+                ["such", "that", _, ..] => marks.push(at..at + 2),
+                ["s.t.", _, ..] => marks.push(at..at + 1),
+                _ => {}
+            }
+        }
+        marks.push(all.end..all.end);
+        for mark in marks {
+            for at in separators
+                .iter()
+                .flat_map(|it| self.places(it, &(0..mark.start)))
+                .collect::<Vec<_>>()
+            {
+                let Some(head) = self.attempt(Relation::Equals, 0..at, at + 1..mark.start) else {
+                    continue;
+                };
+                let conditions = if mark.is_empty() {
+                    Some(Vec::new())
+                } else {
+                    self.conditions(mark.end..all.end)
+                };
+                if let Some(conditions) = conditions {
+                    let frame = Frame {
+                        inside: all,
+                        attributes: StatementAttributes::default(),
+                    };
+                    return Some(Split {
+                        frame,
+                        head,
+                        conditions,
+                    });
+                }
+            }
+        }
+        None
+    }
 
     fn relation(&self) -> Relation {
         match self.syntax.kind {

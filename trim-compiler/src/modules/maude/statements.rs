@@ -106,22 +106,26 @@ impl Database {
             source: Rc::new(source),
             span,
         };
-statement.variables = number_variables(parser, statement.terms_mut());
+        statement.variables = number_variables(parser, statement.terms_mut());
         Ok(statement)
     }
 }
 
 /// Numbers the variables of `terms` afresh, since failed attempts to split have numbered others too.
-pub(super) fn number_variables<'t>(parser: &TermParser<'_>, terms: impl Iterator<Item = &'t mut Tree>) -> Vec<(String, SortKey)> {
-        let mut used = OrderedSet::default();
-        for term in terms {
-            *term = term.substitute(&mut |variable| Tree::Var(used.insert_full(variable).0));
-        }
-        let mut variables = Vec::new();
-for index in used {
-            let (name, sort) = parser.variables[index].clone();
-            variables.push((name, parser.scope.sort_key(sort))); }
-variables
+pub(super) fn number_variables<'t>(
+    parser: &TermParser<'_>,
+    terms: impl Iterator<Item = &'t mut Tree>,
+) -> Vec<(String, SortKey)> {
+    let mut used = OrderedSet::default();
+    for term in terms {
+        *term = term.substitute(&mut |variable| Tree::Var(used.insert_full(variable).0));
+    }
+    let mut variables = Vec::new();
+    for index in used {
+        let (name, sort) = parser.variables[index].clone();
+        variables.push((name, parser.scope.sort_key(sort)));
+    }
+    variables
 }
 
 fn variables(term: &Tree) -> impl Iterator<Item = usize> {

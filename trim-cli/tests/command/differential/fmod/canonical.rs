@@ -5,7 +5,8 @@ const COMMUTATIVE: &[&str] = &["_&_", "_`,_", "_+_", "_*_", "sd", "_and_", "_or_
 /// `result`, which is `SORT: TERM` in prefix notation, with commutative arguments sorted.
 pub(super) fn canonical(result: &str, is_mix_commutative: bool) -> String {
     let (sort, term) = result.split_once(": ").expect("a result has a sort");
-    let is_commutative = |name: &str| COMMUTATIVE.contains(&name) || is_mix_commutative && name == "mix";
+    let is_commutative =
+        |name: &str| COMMUTATIVE.contains(&name) || is_mix_commutative && name == "mix";
     // Each application that is still open: its operator, and its arguments so far.
     let mut open: Vec<(String, Vec<String>)> = Vec::new();
     let mut current = String::new();

@@ -42,7 +42,11 @@ pub(super) fn module(seed: u64) -> Module {
     };
     let mut functions = Vec::new();
     for index in 0..rng.usize(2..5) {
-        let own = declare(&mut rng, format!("f{seed}-{index}"), &mut module.declarations);
+        let own = declare(
+            &mut rng,
+            format!("f{seed}-{index}"),
+            &mut module.declarations,
+        );
         let mut definition = Definition {
             rng: &mut rng,
             callable: &functions,
@@ -141,7 +145,11 @@ impl Definition<'_> {
         let recursion = self.own.call(&args);
         args[0] = format!("{item} & Rest:Bag");
         left.text = self.own.call(&args);
-        let join = if self.own.result == Sort::Bag { '&' } else { '+' };
+        let join = if self.own.result == Sort::Bag {
+            '&'
+        } else {
+            '+'
+        };
         let fragments = self.rng.usize(..3);
         self.equation(left, fragments, "", |it| format!("{it} {join} {recursion}"));
     }

@@ -146,7 +146,10 @@ fn compare(engines: &[Engine], usual_seeds: &str) {
             for (module, seen) in family.disagreements(engine) {
                 eprintln!("{}", shrink(engine, &base, module, seen));
                 reports += 1;
-                assert!(reports < MAX_REPORTS, "the engines disagree, as shown above");
+                assert!(
+                    reports < MAX_REPORTS,
+                    "the engines disagree, as shown above"
+                );
             }
         }
         compared += family.expected.len();
@@ -154,7 +157,10 @@ fn compare(engines: &[Engine], usual_seeds: &str) {
         eprintln!("up to seed {last}: {compared} terms, {reports} disagreements");
     }
     assert_eq!(reports, 0, "the engines disagree, as shown above");
-    assert!(compared > 10 * seeds.len(), "too few terms are within bounds");
+    assert!(
+        compared > 10 * seeds.len(),
+        "too few terms are within bounds"
+    );
 }
 
 #[test]

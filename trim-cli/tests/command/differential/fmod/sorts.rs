@@ -1,8 +1,6 @@
 //! The sorts of random Maude modules: how their terms are built, and how they are taken apart.
 
-use self::Sort::{
-    Bag, Bool, Good, Int, Item, Kind, List, Map, Mix, Nat, NzNat, Pair, Small, Tree,
-};
+use self::Sort::{Bag, Bool, Good, Int, Item, Kind, List, Map, Mix, Nat, NzNat, Pair, Small, Tree};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Sort {
@@ -112,7 +110,13 @@ impl Sort {
                 ("(_ _ _)", &[List, Tree, List]),
             ],
             NzNat => &[("1", &[]), ("3", &[]), ("(s _)", &[Nat])],
-            Nat => &[("0", &[]), ("1", &[]), ("2", &[]), ("5", &[]), ("(s _)", &[Nat])],
+            Nat => &[
+                ("0", &[]),
+                ("1", &[]),
+                ("2", &[]),
+                ("5", &[]),
+                ("(s _)", &[Nat]),
+            ],
             Int => &[
                 ("0", &[]),
                 ("-1", &[]),
@@ -187,7 +191,11 @@ impl Sort {
             Small => &[SMALL],
             Good | Tree => &[
                 TREES,
-                &[("_", &[Small]), ("node(_, _)", &[Tree, Tree]), ("wrap(_)", &[Tree])],
+                &[
+                    ("_", &[Small]),
+                    ("node(_, _)", &[Tree, Tree]),
+                    ("wrap(_)", &[Tree]),
+                ],
                 &[("_", &[Good])],
             ],
             Kind => &[

@@ -72,7 +72,9 @@ impl Pattern {
             size => size,
         };
         let is_definite = old.is_definite && !is_search;
-        let parts = sorts.iter().map(|&it| pattern.declare(it, size, is_definite));
+        let parts = sorts
+            .iter()
+            .map(|&it| pattern.declare(it, size, is_definite));
         let parts: Vec<String> = parts.collect();
         pattern.text = pattern.text.replace(&old.name, &fill(form, &parts));
         pattern
@@ -114,7 +116,9 @@ impl Pattern {
         let sort = self.variables[later].sort;
         let earlier = self.variables[..later].iter().find(|it| it.sort == sort);
         if let Some(earlier) = earlier.filter(|_| rng.u8(..3) == 0) {
-            self.text = self.text.replace(&self.variables[later].name, &earlier.name);
+            self.text = self
+                .text
+                .replace(&self.variables[later].name, &earlier.name);
             self.variables.remove(later);
         }
     }
@@ -145,7 +149,11 @@ impl<'a> Terms<'a> {
             3..6 => self.variable(sort),
             6 | 7 => self.callee(sort).map(|callee| self.call(callee, below)),
             8 => {
-                let args = [self.test(below), self.term(sort, below), self.term(sort, below)];
+                let args = [
+                    self.test(below),
+                    self.term(sort, below),
+                    self.term(sort, below),
+                ];
                 Some(fill("(if _ then _ else _ fi)", &args))
             }
             _ if sort == Sort::Bool => Some(self.test(below)),
@@ -178,7 +186,11 @@ impl<'a> Terms<'a> {
     }
 
     fn variable(&mut self, sort: Sort) -> Option<String> {
-        let fitting = self.scope.variables.iter().filter(|it| it.sort.is_within(sort));
+        let fitting = self
+            .scope
+            .variables
+            .iter()
+            .filter(|it| it.sort.is_within(sort));
         let chosen = self.rng.choice(fitting.collect::<Vec<_>>())?;
         Some(chosen.name.clone())
     }
@@ -229,7 +241,11 @@ impl<'a> Terms<'a> {
         match self.rng.u8(..8) {
             0 | 1 => self.test(1),
             2 => self.application(("_ = _", &[sort; 2]), 1),
-            3 => format!("{} : {}", self.term(sort, 2), self.pick(sort.tests()).name()),
+            3 => format!(
+                "{} : {}",
+                self.term(sort, 2),
+                self.pick(sort.tests()).name()
+            ),
             _ => self.matching(sort),
         }
     }
