@@ -6,6 +6,7 @@ mod differential;
 mod files;
 mod limits;
 mod manual;
+mod maude;
 #[cfg(unix)]
 mod repl;
 mod specs;

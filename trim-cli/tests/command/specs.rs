@@ -50,7 +50,7 @@ fn modules_of_results(spec: &Path) -> Vec<Rc<Unit>> {
 }
 
 /// Whether two texts for the result at `index` spell one term, modulo the module's axioms.
-fn are_one_term(spec: &Path, index: usize, found: &str, expected: &str) -> bool {
+pub(crate) fn are_one_term(spec: &Path, index: usize, found: &str, expected: &str) -> bool {
     on_side_stack(|| {
         let module = &modules_of_results(spec)[index];
         let [found, expected] = [found, expected].map(|result| {
