@@ -51,10 +51,43 @@ pub use load::{Diagnostic, LoadError, LoadedModule, Loader};
 #[cfg(feature = "serde")]
 pub use trim_runtime::StoredTerm;
 pub use trim_runtime::{
-    Arrow, BigInt, BigRational, BigUint, Cancel, CheckError, Equation, Error, ErrorKind, Extent,
+    Arrow, BigInt, BigRational, BigUint, Cancel, CheckError, Derived, Normalize, Equation, Error, ErrorKind, Extent,
     HookMiss, Input, Mismatch, Move, Path, Predicate, Priority, Profile, Reducer, Rules, Run,
     Search, Solutions, Sort, Step, Strategy, Stuck, Tactic, Term, with_context,
 };
+
+/// Makes an enum or a struct a sort, and its variants constructors.
+///
+/// A specification names the type with `use`, and a module imports it with `protecting`. That module
+/// then has a function `normalize`, from the type to the type.
+///
+/// ```
+/// #[derive(Debug, PartialEq, trim::Sort)]
+/// enum Expr {
+///     Num(i64),
+///     Var(String),
+///     #[trim(name = "_&_")]
+///     Add(Box<Expr>, Box<Expr>),
+/// }
+///
+/// trim::trim! {
+///     use Expr;
+///     obj FOLD is
+///       protecting Expr .
+///       vars I J : Int .
+///       eq Num(I) & Num(J) = Num(I + J) .
+///     endo
+/// }
+///
+/// # fn main() -> Result<(), trim::Error> {
+/// let sum = Expr::Add(Box::new(Expr::Num(1)), Box::new(Expr::Num(2)));
+/// assert_eq!(FOLD::normalize(&sum)?, Expr::Num(3));
+/// # Ok(())
+/// # }
+/// ```
+///
+/// `docs/rust-types.md` lists the sort of each kind of field, and the `#[trim(..)]` attributes.
+pub use trim_macros::Sort;
 
 /// Compiles an OBJ3 or Maude specification to one Rust module for each of its modules.
 ///

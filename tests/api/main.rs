@@ -1,6 +1,7 @@
 //! Tests of the macros and of what they generate, as a user's crate sees them.
 #![forbid(unsafe_code)]
 
+mod derived;
 mod effects;
 mod generated;
 mod hooks;

@@ -12,6 +12,7 @@
 
 pub mod analysis;
 mod components;
+pub mod derived;
 pub mod diagnostic;
 pub mod emit;
 pub mod flatten;

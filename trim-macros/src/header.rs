@@ -1,6 +1,6 @@
 //! The Rust attributes and the visibility that may stand before a module.
 
-use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 
 use crate::tokens::{Misuse, group, is_punct, is_word};
 
@@ -9,11 +9,15 @@ use crate::tokens::{Misuse, group, is_punct, is_word};
 pub(crate) struct Header {
     /// The attributes that are not TRIM's own.
     pub(crate) attributes: TokenStream,
+    /// The `cfg` attributes among those, for the items beside the module.
+    pub(crate) conditions: TokenStream,
     pub(crate) visibility: Option<TokenStream>,
     /// `#[trim(coverage)]`
     pub(crate) coverage: bool,
     /// `#[trim(no_opt)]`
     pub(crate) unoptimized: bool,
+    /// Where `#[trim(direct)]` stands.
+    pub(crate) direct: Option<Span>,
 }
 
 impl Header {
@@ -37,9 +41,14 @@ impl Header {
             match contents.to_string().replace(' ', "").as_str() {
                 "trim(coverage)" => header.coverage = true,
                 "trim(no_opt)" => header.unoptimized = true,
+                "trim(direct)" => header.direct = Some(tokens[1].span()),
+                other if other.starts_with("cfg(") => {
+                    header.conditions.extend(tokens[..2].iter().cloned());
+                    header.attributes.extend(tokens[..2].iter().cloned());
+                }
                 other if other.starts_with("trim(") => {
                     let message =
-                        "the attributes of TRIM are `#[trim(coverage)]` and `#[trim(no_opt)]`";
+                        "the attributes of TRIM are `#[trim(coverage)]`, `#[trim(direct)]` and `#[trim(no_opt)]`";
                     return Err(Misuse::new(tokens[1].span(), message));
                 }
                 _ => header.attributes.extend(tokens[..2].iter().cloned()),

@@ -3,12 +3,14 @@
 //! The facade's `macro_rules!` pass `[$crate] MODE [WHAT THE USER WROTE]`. A procedural macro
 //! cannot look at another module, so each generated module has a macro `__spec!` that carries its
 //! text. An import is fetched by calling that, which calls back with `{ PATH; DEFINITIONS }` added.
+//! A derived type has such a macro under its own name. Nothing tells the path of a type from that of a
+//! module, so a module has its macro under its own name too, wherever a type could have that name.
 
 use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream, TokenTree};
 use quote::quote;
 use trim_compiler::session::Definition;
 
-use crate::tokens::{Misuse, group, is_punct, is_word, string, visible};
+use crate::tokens::{Misuse, group, is_punct, is_word, split_at_commas, string, visible};
 
 /// The definitions of another invocation, and the path of one of its modules.
 pub(crate) struct Import {
@@ -65,11 +67,13 @@ impl Invocation {
             let rest = &tokens[start + 1..];
             let length = rest.iter().position(|token| is_punct(Some(token), ';'));
             let Some(length @ 1..) = length else {
-                let message = "expected the path of a module that `trim!` made, and `;`";
+                let message = "expected the path of a derived type or of a module that `trim!` made, and `;`";
                 return Err(Misuse::new(tokens[start].span(), message));
             };
-            if fetched.next().is_none() {
-                return Ok(Next::Fetch(self.fetch(&rest[..length])));
+            for path in paths(&rest[..length]) {
+                if fetched.next().is_none() {
+                    return Ok(Next::Fetch(self.fetch(&path)));
+                }
             }
             start += length + 2;
         }
@@ -78,10 +82,31 @@ impl Invocation {
 
     fn fetch(&self, path: &[TokenTree]) -> TokenStream {
         let Self { facade, input, .. } = self;
+        let name = path.last().map(ToString::to_string);
+        let within = name.filter(|name| !has_own_macro(name)).map(|_| quote!(::__spec));
         quote! {
-            #(#path)*::__spec! { [#facade::__private::specification] [#input] [#(#path)*] }
+            #(#path)* #within! { [#facade::__private::specification] [#input] [#(#path)*] }
         }
     }
+}
+
+/// The paths in what follows `use`, which may end in `{A, b::C}`.
+fn paths(tree: &[TokenTree]) -> Vec<Vec<TokenTree>> {
+    let Some(braces) = group(tree.last(), Delimiter::Brace) else {
+        return vec![tree.to_vec()];
+    };
+    let stem = &tree[..tree.len() - 1];
+    let branches = split_at_commas(&visible(braces.stream()));
+    let endings = branches.iter().flat_map(|branch| paths(branch));
+    endings.map(|ending| [stem, &ending].concat()).collect()
+}
+
+/// Whether a macro can have this name without getting in the way of one that Rust programs use.
+pub(crate) fn has_own_macro(name: &str) -> bool {
+    const DERIVES: &[&str] = &[
+        "Clone", "Copy", "Debug", "Default", "Eq", "Hash", "Ord", "PartialEq", "PartialOrd",
+    ];
+    name.starts_with(char::is_uppercase) && !DERIVES.contains(&name)
 }
 
 impl Import {
@@ -107,8 +132,37 @@ impl Import {
 /// The macro `__spec!` of `module`, which is exported as `name`. It hands on all `definitions`, and
 /// a command that selects the module.
 pub(crate) fn carrier(name: &Ident, definitions: &[Definition], module: &str) -> TokenStream {
-    let select = format!("select {module} .");
-    let definitions = definitions.iter().map(|Definition { file, line, text }| {
+    let select = Definition {
+        file: String::new(),
+        line: 1,
+        text: format!("select {module} ."),
+    };
+    let exported = exported_macro(name, definitions.iter().chain([&select]));
+    quote! {
+        #exported
+        #[doc(hidden)]
+        pub use #name as __spec;
+    }
+}
+
+/// The macro of the derived type `alias`, which is exported as `name`.
+pub(crate) fn type_carrier(
+    name: &Ident,
+    definition: &Definition,
+    visibility: &TokenStream,
+    alias: &Ident,
+) -> TokenStream {
+    let exported = exported_macro(name, [definition].into_iter());
+    quote! {
+        #exported
+        #[doc(hidden)]
+        #[allow(unused_imports, unreachable_pub)]
+        #visibility use #name as #alias;
+    }
+}
+
+fn exported_macro<'a>(name: &Ident, definitions: impl Iterator<Item = &'a Definition>) -> TokenStream {
+    let definitions = definitions.map(|Definition { file, line, text }| {
         let line = Literal::usize_unsuffixed(*line);
         quote!(#file #line #text)
     });
@@ -119,10 +173,8 @@ pub(crate) fn carrier(name: &Ident, definitions: &[Definition], module: &str) ->
         #[allow(non_local_definitions)]
         macro_rules! #name {
             ([$($callback:tt)*] [$($input:tt)*] [$($path:tt)*]) => {
-                $($callback)*! { $($input)* { $($path)*; #(#definitions)* "" 1 #select } }
+                $($callback)*! { $($input)* { $($path)*; #(#definitions)* } }
             };
         }
-        #[doc(hidden)]
-        pub use #name as __spec;
     }
 }

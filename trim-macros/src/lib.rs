@@ -2,9 +2,11 @@
 //! compile errors; the compiler library does the rest. Depend on `trim-obj`, which documents them.
 #![forbid(unsafe_code)]
 
+mod derive;
 mod expand;
 mod header;
 mod invocation;
+mod normalizing;
 mod output;
 mod report;
 mod specification;
@@ -25,4 +27,10 @@ pub fn specification(input: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn term(input: TokenStream) -> TokenStream {
     on_side_stack(|| term::expand(input.into()).into())
+}
+
+/// Use it as `trim::Sort`.
+#[proc_macro_derive(Sort, attributes(trim))]
+pub fn derive_sort(input: TokenStream) -> TokenStream {
+    derive::expand(input.into()).into()
 }

@@ -8,12 +8,13 @@ use quote::{format_ident, quote};
 use trim_compiler::modules::{Database, Module};
 use trim_compiler::names::{Namespace, module_name};
 use trim_compiler::rust::markdown::{code_block, inline_code};
-use trim_compiler::rust::{Api, Linkage, compiled_items, digest, stub_items, test_function};
+use trim_compiler::rust::{Api, Linkage, compiled_items, compiled_items_with_types, digest, stub_items, test_function};
 use trim_compiler::session::Reduction;
 use trim_compiler::unit::{Choices, Unit};
 
 use crate::header::Header;
-use crate::invocation::carrier;
+use crate::invocation::{carrier, has_own_macro};
+use crate::normalizing::Normalizing;
 use crate::report::Origin;
 use crate::specification::Specification;
 use crate::tokens::Misuse;
@@ -64,10 +65,11 @@ impl<'a> Output<'a> {
         while let Some(first) = self.tests.first().copied() {
             let name = format_ident!("{}", names.claim(&format!("tests_{}", self.stamp)));
             let support = self.support();
-            let compiled = self.compiled(&first.unit);
+            let compiled = self.compiled(&first.unit, &Normalizing::default());
             let tests = self.take_tests(&first.unit);
             items.extend(quote!(#[cfg(test)] mod #name { #support #compiled #tests }));
         }
+        items.extend(self.specification.derived.checks(self.facade));
         items.extend(self.file_dependencies());
         items
     }
@@ -75,19 +77,23 @@ impl<'a> Output<'a> {
     fn module(&mut self, name: &Ident, module: &Rc<Module>, header: &Header) -> TokenStream {
         let session = &self.specification.session;
         let mut body = self.support();
+        let mut beside = TokenStream::new();
         if module.parameters.is_empty() {
             let choices = Choices {
                 unoptimized: header.unoptimized,
                 ..session.choices
             };
             let unit = session.unit_with(module, choices);
+            let normalizing = Normalizing::new(self.specification, &unit, name, header, self.facade);
             body.extend(if module.is_broken {
                 stub_items()
             } else {
-                self.compiled(&unit)
+                self.compiled(&unit, &normalizing)
             });
             body.extend(self.take_tests(&session.unit(module)));
-            body.extend(Api::new(self.database, &unit).items());
+            body.extend(Api::new(self.database, &unit).items(normalizing.functions()));
+            body.extend(normalizing.inside);
+            beside.extend(normalizing.beside);
         }
         let exported = digest((name.to_string(), &self.stamp, expansion_mark()));
         let exported = format_ident!("__trim_{exported}");
@@ -96,12 +102,22 @@ impl<'a> Output<'a> {
         let attributes = &header.attributes;
         let visibility = header.visibility.clone().unwrap_or_else(|| quote!(pub));
         let doc = self.doc(module);
+        let conditions = &header.conditions;
+        if has_own_macro(&name.to_string()) {
+            beside.extend(quote! {
+                #conditions
+                #[doc(hidden)]
+                #[allow(unused_imports, unreachable_pub)]
+                #visibility use #name::__spec as #name;
+            });
+        }
         quote! {
             #attributes
             #[doc = #doc]
             // The name is the user's, and no program calls every operator.
             #[allow(non_snake_case, dead_code)]
             #visibility mod #name { #body }
+            #beside
         }
     }
 
@@ -114,7 +130,7 @@ impl<'a> Output<'a> {
     }
 
     /// `__MODULE`.
-    fn compiled(&self, unit: &Unit) -> TokenStream {
+    fn compiled(&self, unit: &Unit, normalizing: &Normalizing) -> TokenStream {
         if self.specification.has_errors() {
             return stub_items();
         }
@@ -122,7 +138,8 @@ impl<'a> Output<'a> {
         let hooks: Vec<_> = hooks
             .map(|&item| Linkage::path(self.database, item))
             .collect();
-        compiled_items(unit, &hooks).unwrap_or_else(|error| {
+        let items = if normalizing.inside.is_empty() { compiled_items(unit, &hooks) } else { compiled_items_with_types(unit, &hooks) };
+        items.unwrap_or_else(|error| {
             let mut items = stub_items();
             items.extend(Misuse::new(Span::call_site(), error.to_string()).into_compile_error());
             items
@@ -174,7 +191,7 @@ impl<'a> Output<'a> {
 
 /// What tells two expansions of the same tokens apart. Only a span's debug form shows it, as the
 /// start of `#7 bytes(1..9)`.
-fn expansion_mark() -> String {
+pub(crate) fn expansion_mark() -> String {
     let mut mark = format!("{:?}", Span::call_site());
     if let Some(end) = mark.find("bytes") {
         mark.truncate(end);

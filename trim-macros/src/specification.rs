@@ -6,7 +6,9 @@ use trim_compiler::diagnostic::Diagnostic;
 use trim_compiler::modules::Module;
 use trim_compiler::rust::Linkage;
 use trim_compiler::session::{Definition, Event, Reduction, Session};
+use trim_core::signature::Dialect;
 
+use crate::derive::ImportedTypes;
 use crate::invocation::Import;
 
 /// The specification of one invocation.
@@ -14,6 +16,7 @@ use crate::invocation::Import;
 pub(crate) struct Specification {
     pub(crate) session: Session,
     pub(crate) linkage: Linkage,
+    pub(crate) derived: ImportedTypes,
     /// Its own modules; of several with one name, the last.
     pub(crate) modules: Vec<Rc<Module>>,
     /// Its `test reduction` commands.
@@ -34,8 +37,10 @@ impl Specification {
         let mut session = Session::default();
         let mut linkage = Linkage::default();
         let mut replayed: Vec<Replayed<'_>> = Vec::new();
+        let mut derived = ImportedTypes::new(imports);
+        derived.define(&mut session, Dialect::Obj3);
         for import in imports {
-            for definition in &import.definitions {
+            for definition in import.definitions.iter().filter(|it| !ImportedTypes::is_type(it)) {
                 // The `select` at the end of an import has no file, and must be performed again.
                 let earlier = replayed
                     .iter()
@@ -55,6 +60,7 @@ impl Specification {
         Self {
             session,
             linkage,
+            derived,
             ..Self::default()
         }
     }

@@ -4,6 +4,7 @@ use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use quote::quote_spanned;
 
 /// A mistake in the Rust around a specification.
+#[derive(Clone)]
 pub(crate) struct Misuse {
     span: Span,
     message: String,
@@ -62,4 +63,25 @@ pub(crate) fn visible(stream: TokenStream) -> Vec<TokenTree> {
         }
     }
     tokens
+}
+
+/// The parts of a list of types or fields. A comma between angle brackets separates none.
+pub(crate) fn split_at_commas(tokens: &[TokenTree]) -> Vec<Vec<TokenTree>> {
+    let mut parts = vec![Vec::new()];
+    let mut depth = 0usize;
+    for token in tokens {
+        let part = parts.last_mut().expect("there is a part");
+        if is_punct(Some(token), ',') && depth == 0 {
+            parts.push(Vec::new());
+            continue;
+        }
+        if is_punct(Some(token), '<') {
+            depth += 1;
+        } else if is_punct(Some(token), '>') && !is_punct(part.last(), '-') {
+            depth = depth.saturating_sub(1);
+        }
+        part.push(token.clone());
+    }
+    parts.retain(|part| !part.is_empty());
+    parts
 }

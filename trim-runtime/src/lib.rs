@@ -6,6 +6,7 @@
 
 pub mod collection;
 pub mod compiled;
+pub mod derived;
 pub mod heap;
 mod interpreter;
 pub mod limits;
@@ -21,6 +22,7 @@ mod stack_machine;
 pub mod store;
 pub mod strategy;
 
+pub use derived::{Derived, Normalize};
 pub use limits::Cancel;
 pub use machine::with_context;
 pub use num_bigint::{BigInt, BigUint};

@@ -6,6 +6,7 @@
 //! from a specification becomes a string literal, or an identifier that [`crate::names`] made.
 
 mod api;
+mod derived;
 mod hooks;
 pub mod markdown;
 mod module;
@@ -13,6 +14,7 @@ mod tables;
 mod term;
 
 pub use api::Api;
+pub use derived::derived_items;
 pub use hooks::{Linkage, digest};
-pub use module::{compiled_items, executable_items, stub_items, test_function};
+pub use module::{compiled_items, compiled_items_with_types, executable_items, stub_items, test_function};
 pub use term::{Splice, term_expression};

@@ -13,6 +13,15 @@ use crate::unit::Unit;
 /// The items that make `unit` available as `__MODULE`. `hooks` are the paths of the Rust functions
 /// behind its operators.
 pub fn compiled_items(unit: &Unit, hooks: &[TokenStream]) -> Result<TokenStream, Error> {
+    items_with(unit, hooks, &quote!(&[]))
+}
+
+/// [`compiled_items`], to stand beside [`derived_items`](super::derived_items).
+pub fn compiled_items_with_types(unit: &Unit, hooks: &[TokenStream]) -> Result<TokenStream, Error> {
+    items_with(unit, hooks, &quote!(__derived::TYPES))
+}
+
+fn items_with(unit: &Unit, hooks: &[TokenStream], derived: &TokenStream) -> Result<TokenStream, Error> {
     let native = native_items(unit)?;
     let tables = tables(&unit.signature().declared);
     let listing = unit.listing();
@@ -24,6 +33,7 @@ pub fn compiled_items(unit: &Unit, hooks: &[TokenStream]) -> Result<TokenStream,
                 listing: __data::LISTING,
                 entries: __native::ENTRIES,
                 hooks: &[#(#hooks),*],
+                derived: #derived,
             });
 
         mod __native {

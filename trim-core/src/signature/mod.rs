@@ -2,6 +2,7 @@
 
 mod builtin;
 mod declarations;
+pub mod derived;
 mod dialect;
 mod expr;
 mod form;
@@ -41,6 +42,8 @@ pub struct Signature {
     pub declared: Declarations,
     /// The subsort relation.
     pub order: SortOrder,
+    /// The Rust types that a compiled module imports.
+    pub derived: &'static [derived::DerivedType],
     layouts: Vec<Layout>,
     memberships: membership::Memberships,
     /// See [`Signature::kind_of`].
@@ -108,6 +111,7 @@ impl Signature {
             kinds: kinds(&declared.sorts, &order),
             memberships: membership::Memberships::new(&declared, &order),
             order,
+            derived: &[],
             layouts: Vec::new(),
             roles,
             builtins,

@@ -18,7 +18,9 @@ use trim_core::term::{Args, ByteReader, Home, Input, IntoLiteral, Node, Term, Vi
 
 use self::tables::Tables;
 pub use self::views::{arguments, items, literal_value, string_value, top};
+use crate::derived::{self, DerivedType, Normalize};
 use crate::limits::Limits;
+use crate::reduction::job::{Job, Options};
 use crate::machine::Entry;
 use crate::reduction::module::{Hook, Module};
 use crate::reduction::reducer::Reducer;
@@ -33,6 +35,8 @@ pub struct Parts {
     pub entries: &'static [(u16, Entry)],
     /// The Rust functions behind its operators.
     pub hooks: &'static [Hook],
+    /// The Rust types that it imports.
+    pub derived: &'static [DerivedType],
 }
 
 /// A module in a program's static data.
@@ -73,7 +77,10 @@ impl Compiled {
     fn load(&'static self) -> Module {
         let parts = self.parts.as_ref();
         let parts = parts.expect("a specification with mistakes cannot run");
-        let signature = || Signature::new(parts.tables.declarations());
+        let signature = || {
+ let mut signature = Signature::new(parts.tables.declarations());
+ signature.derived = parts.derived;
+ signature };
         let home = Home::Static(self.signature.get_or_init(signature));
         Module::compiled(home, parts.listing, parts.entries, parts.hooks)
     }
@@ -91,6 +98,12 @@ impl Compiled {
     /// A reducer with the default options.
     pub fn reducer(&'static self) -> Reducer {
         Reducer::new(self.module())
+    }
+
+    /// The normal form of a value, within the default limits.
+    #[inline]
+    pub fn normalize<T: Normalize>(&'static self, value: T) -> Result<T::Value, Error> {
+        derived::normalize(Job::new(self.module(), &Options::default()), value)
     }
 
     /// Text or a term, as a term of this module.

@@ -86,6 +86,12 @@ fn with_hook_call<R>(body: impl FnOnce(&mut HookCall) -> R) -> Option<R> {
 }
 
 impl Allowance {
+    /// Whether a reduction has called a hook that is still running.
+    #[inline]
+    pub(crate) fn is_within_hook() -> bool {
+        with_hook_call(|_| ()).is_some()
+    }
+
     /// The stack of the reduction whose hook is running, unless the hook has left it.
     pub(crate) fn enclosing_stack() -> Option<StackRegion> {
         with_hook_call(|call| call.allowance.region).filter(|region| region.is_current())

@@ -62,6 +62,32 @@ impl<'h> Machine<'h> {
         importer.finish(self)
     }
 
+    /// The normal form of a term in pieces whose operators are all eager. No thunk is made for it.
+    pub(crate) fn reduce_pieces(&mut self, pieces: impl Iterator<Item = Piece>) -> Val<'h> {
+        let mut importer = Importer::default();
+        for piece in pieces {
+            let stack = &mut importer.stack;
+            match piece {
+                _ if self.is_halted() => break,
+                Piece::Apply(op, len) => {
+                    let base = stack.len() - len;
+                    let term = self.call(op, &mut stack[base..]);
+                    stack.truncate(base);
+                    stack.push(term);
+                }
+                Piece::Leaf(Node::Constant(op)) => stack.push(self.call(op, &mut [])),
+                other => importer.receive(self, other),
+            }
+        }
+        importer.finish(self)
+    }
+
+    /// Fails if a copy of a term must not take this many bytes, or if time has run out.
+    pub(crate) fn admit_copy(&self, bytes: usize) -> Result<(), Error> {
+        let admitted = self.budget.admit(bytes);
+        admitted.map_err(|overrun| self.budget.error(overrun, " while copying a term out"))
+    }
+
     /// A copy of a term that outlives the machine. It fails if the copy would exceed the memory
     /// limit, or if time runs out.
     pub fn export_limited(&self, term: Ref<'_, 'h>) -> Result<Node, Error> {
@@ -73,9 +99,6 @@ impl<'h> Machine<'h> {
 
     /// [`export_limited`](Self::export_limited) for several terms, which count together.
     pub(crate) fn exporter(&self) -> Exporter<'_, 'h, impl FnMut(usize) -> Result<(), Error>> {
-        Exporter::new(&self.store, |bytes| {
-            let admitted = self.budget.admit(bytes);
-            admitted.map_err(|overrun| self.budget.error(overrun, " while copying a term out"))
-        })
+        Exporter::new(&self.store, |bytes| self.admit_copy(bytes))
     }
 }

@@ -12,7 +12,7 @@ use crate::strategy::{Rules, Step, Stepwise, Strategy, Stuck, Tactic, all_matche
 use trim_code::automaton::Priority;
 use trim_code::rule::Equation;
 use trim_core::error::Error;
-use trim_core::term::{Application, ByteReader, Node};
+use trim_core::term::{Application, ByteReader, Node, Piece};
 
 /// How to reduce.
 #[derive(Clone, Debug, Default)]
@@ -38,6 +38,13 @@ pub enum Subject<'a> {
     Node(&'a Node),
     /// The bytes of a term.
     Bytes(&'a [u8]),
+    /// The pieces of a term.
+    Pieces {
+        /// Gives one after the other.
+        next: &'a dyn Fn() -> Option<Piece>,
+        /// Whether its operators are all eager, so that each part can be reduced as it comes in.
+        is_eager: bool,
+    },
 }
 
 /// One reduction, and what is to be found out about it.
@@ -165,6 +172,10 @@ impl<'a> Job<'a> {
             }
             Subject::Node(node) => machine.import(node),
             Subject::Bytes(bytes) => machine.import_pieces(ByteReader(bytes)),
+            Subject::Pieces { next, is_eager: true } if self.runs_lowered_code(machine) => {
+                machine.reduce_pieces(std::iter::from_fn(next))
+            }
+            Subject::Pieces { next, .. } => machine.import_pieces(std::iter::from_fn(next)),
         };
         if !machine.stepwise {
             let term = self.normalize(machine, term)?;

@@ -170,8 +170,12 @@ impl Reducer {
         Ok(self.perform(&term, Inquiry::WhyStuck)?.stuck)
     }
 
+    pub(crate) fn module(&self) -> &Module {
+        self.module
+    }
+
     /// The options of a reduction that starts now.
-    pub(super) fn starting_options(&self) -> Cow<'_, Options> {
+    pub(crate) fn starting_options(&self) -> Cow<'_, Options> {
         let mut options = Cow::Borrowed(&self.options);
         if let Some(end) = self
             .timeout

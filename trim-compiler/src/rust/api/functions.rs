@@ -10,11 +10,11 @@ use super::naming::{Naming, Stem, ident, number};
 use crate::names::{Namespace, snake_case};
 use crate::rust::markdown::inline_code;
 
-/// The functions of all operators.
-pub(super) fn functions(naming: &Naming<'_>) -> TokenStream {
+/// The functions of all operators, whose names avoid those that are `taken`.
+pub(super) fn functions(naming: &Naming<'_>, taken: &[&str]) -> TokenStream {
     let mut functions = Functions {
         naming,
-        names: Namespace::reserving(&["reduce", "parse", "reducer"]),
+        names: Namespace::reserving(&[&["reduce", "parse", "reducer"], taken].concat()),
         into: quote!(impl ::core::convert::Into),
         items: TokenStream::new(),
     };

@@ -39,15 +39,15 @@ impl<'a> Api<'a> {
         self.naming.type_of(sort)
     }
 
-    /// All its items.
-    pub fn items(&self) -> TokenStream {
+    /// All its items. `taken` are the names of the module's other functions.
+    pub fn items(&self, taken: &[&str]) -> TokenStream {
         let mut items = quote!(__runtime::__module_api!(););
         let variants = Variants::new(&self.database.symbols, self.scope, self.naming.signature);
         for sort in self.naming.signature.order.sorts() {
             items.extend(self.sort_type(sort));
             items.extend(views::view(&self.naming, &variants, sort));
         }
-        items.extend(functions::functions(&self.naming));
+        items.extend(functions::functions(&self.naming, taken));
         items
     }
 
