@@ -5,7 +5,10 @@ use std::path::PathBuf;
 use proc_macro2::{Span, TokenStream, TokenTree};
 use trim_compiler::analysis::uncovered;
 use trim_compiler::session::Session;
+use trim_compiler::syntax::first_dialect;
+use trim_core::signature::Dialect;
 
+use crate::derive::ImportedTypes;
 use crate::header::Header;
 use crate::invocation::{Invocation, Next};
 use crate::output::Output;
@@ -25,7 +28,8 @@ fn try_expand(input: TokenStream) -> Result<TokenStream, Misuse> {
         Next::Fetch(call) => return Ok(call),
         Next::Specification(start) => start,
     };
-    let mut specification = Specification::importing(&invocation.imports);
+    let dialect = dialect_for_types(&invocation, &tokens, start)?;
+    let mut specification = Specification::importing(&invocation.imports, dialect);
     let (origin, common) = open(&invocation, &tokens, start, &mut specification.session)?;
     if let Origin::Tokens(file, text) = &origin {
         specification.diagnostics.extend(text.doubts(*file));
@@ -48,6 +52,26 @@ fn try_expand(input: TokenStream) -> Result<TokenStream, Misuse> {
     let sources = &specification.session.database.sources;
     output.extend(origin.report(&specification.diagnostics, sources));
     Ok(output)
+}
+
+/// The dialect of the specification, if it imports derived types. Their modules are written in it
+/// before it is read.
+fn dialect_for_types(
+    invocation: &Invocation,
+    tokens: &[TokenTree],
+    start: usize,
+) -> Result<Option<Dialect>, Misuse> {
+    let mut definitions = invocation
+        .imports
+        .iter()
+        .flat_map(|import| &import.definitions);
+    if !definitions.any(ImportedTypes::is_type) {
+        return Ok(None);
+    }
+    let mut session = Session::default();
+    open(invocation, tokens, start, &mut session)?;
+    let file = session.database.sources.last();
+    Ok(first_dialect(&file.name, &file.text))
 }
 
 /// Gives `session` the specification in `tokens[start..]` to read. Returns where its text is from,

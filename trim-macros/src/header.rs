@@ -47,8 +47,7 @@ impl Header {
                     header.attributes.extend(tokens[..2].iter().cloned());
                 }
                 other if other.starts_with("trim(") => {
-                    let message =
-                        "the attributes of TRIM are `#[trim(coverage)]`, `#[trim(direct)]` and `#[trim(no_opt)]`";
+                    let message = "the attributes of TRIM are `#[trim(coverage)]`, `#[trim(direct)]` and `#[trim(no_opt)]`";
                     return Err(Misuse::new(tokens[1].span(), message));
                 }
                 _ => header.attributes.extend(tokens[..2].iter().cloned()),

@@ -67,7 +67,8 @@ impl Invocation {
             let rest = &tokens[start + 1..];
             let length = rest.iter().position(|token| is_punct(Some(token), ';'));
             let Some(length @ 1..) = length else {
-                let message = "expected the path of a derived type or of a module that `trim!` made, and `;`";
+                let message =
+                    "expected the path of a derived type or of a module that `trim!` made, and `;`";
                 return Err(Misuse::new(tokens[start].span(), message));
             };
             for path in paths(&rest[..length]) {
@@ -83,7 +84,9 @@ impl Invocation {
     fn fetch(&self, path: &[TokenTree]) -> TokenStream {
         let Self { facade, input, .. } = self;
         let name = path.last().map(ToString::to_string);
-        let within = name.filter(|name| !has_own_macro(name)).map(|_| quote!(::__spec));
+        let within = name
+            .filter(|name| !has_own_macro(name))
+            .map(|_| quote!(::__spec));
         quote! {
             #(#path)* #within! { [#facade::__private::specification] [#input] [#(#path)*] }
         }
@@ -104,7 +107,15 @@ fn paths(tree: &[TokenTree]) -> Vec<Vec<TokenTree>> {
 /// Whether a macro can have this name without getting in the way of one that Rust programs use.
 pub(crate) fn has_own_macro(name: &str) -> bool {
     const DERIVES: &[&str] = &[
-        "Clone", "Copy", "Debug", "Default", "Eq", "Hash", "Ord", "PartialEq", "PartialOrd",
+        "Clone",
+        "Copy",
+        "Debug",
+        "Default",
+        "Eq",
+        "Hash",
+        "Ord",
+        "PartialEq",
+        "PartialOrd",
     ];
     name.starts_with(char::is_uppercase) && !DERIVES.contains(&name)
 }
@@ -161,7 +172,10 @@ pub(crate) fn type_carrier(
     }
 }
 
-fn exported_macro<'a>(name: &Ident, definitions: impl Iterator<Item = &'a Definition>) -> TokenStream {
+fn exported_macro<'a>(
+    name: &Ident,
+    definitions: impl Iterator<Item = &'a Definition>,
+) -> TokenStream {
     let definitions = definitions.map(|Definition { file, line, text }| {
         let line = Literal::usize_unsuffixed(*line);
         quote!(#file #line #text)

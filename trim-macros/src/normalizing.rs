@@ -25,7 +25,10 @@ impl Normalizing {
         _header: &Header,
         _facade: &TokenStream,
     ) -> Self {
-        let (database, types) = (&specification.session.database, &specification.derived.types);
+        let (database, types) = (
+            &specification.session.database,
+            &specification.derived.types,
+        );
         let Some(scope) = unit.scope.as_ref().filter(|_| !types.is_empty()) else {
             return Self::default();
         };
@@ -41,6 +44,10 @@ impl Normalizing {
 
     /// The names of the functions that the module gets.
     pub(crate) fn functions(&self) -> &'static [&'static str] {
-        if self.inside.is_empty() { &[] } else { &["normalize"] }
+        if self.inside.is_empty() {
+            &[]
+        } else {
+            &["normalize"]
+        }
     }
 }

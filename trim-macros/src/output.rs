@@ -8,7 +8,9 @@ use quote::{format_ident, quote};
 use trim_compiler::modules::{Database, Module};
 use trim_compiler::names::{Namespace, module_name};
 use trim_compiler::rust::markdown::{code_block, inline_code};
-use trim_compiler::rust::{Api, Linkage, compiled_items, compiled_items_with_types, digest, stub_items, test_function};
+use trim_compiler::rust::{
+    Api, Linkage, compiled_items, compiled_items_with_types, digest, stub_items, test_function,
+};
 use trim_compiler::session::Reduction;
 use trim_compiler::unit::{Choices, Unit};
 
@@ -84,7 +86,8 @@ impl<'a> Output<'a> {
                 ..session.choices
             };
             let unit = session.unit_with(module, choices);
-            let normalizing = Normalizing::new(self.specification, &unit, name, header, self.facade);
+            let normalizing =
+                Normalizing::new(self.specification, &unit, name, header, self.facade);
             body.extend(if module.is_broken {
                 stub_items()
             } else {
@@ -138,7 +141,11 @@ impl<'a> Output<'a> {
         let hooks: Vec<_> = hooks
             .map(|&item| Linkage::path(self.database, item))
             .collect();
-        let items = if normalizing.inside.is_empty() { compiled_items(unit, &hooks) } else { compiled_items_with_types(unit, &hooks) };
+        let items = if normalizing.inside.is_empty() {
+            compiled_items(unit, &hooks)
+        } else {
+            compiled_items_with_types(unit, &hooks)
+        };
         items.unwrap_or_else(|error| {
             let mut items = stub_items();
             items.extend(Misuse::new(Span::call_site(), error.to_string()).into_compile_error());

@@ -6,6 +6,7 @@ use trim_compiler::diagnostic::Diagnostic;
 use trim_compiler::modules::Module;
 use trim_compiler::rust::Linkage;
 use trim_compiler::session::{Definition, Event, Reduction, Session};
+use trim_compiler::syntax::first_dialect;
 use trim_core::signature::Dialect;
 
 use crate::derive::ImportedTypes;
@@ -32,15 +33,25 @@ struct Replayed<'a> {
 
 impl Specification {
     /// Starts with the modules of other invocations, which have reported their own mistakes.
-    /// What two of them share is defined once.
-    pub(crate) fn importing(imports: &[Import]) -> Self {
+    /// What two of them share is defined once. Derived types become modules of `dialect`,
+    /// or else of that of the last imported module.
+    pub(crate) fn importing(imports: &[Import], dialect: Option<Dialect>) -> Self {
         let mut session = Session::default();
         let mut linkage = Linkage::default();
         let mut replayed: Vec<Replayed<'_>> = Vec::new();
         let mut derived = ImportedTypes::new(imports);
-        derived.define(&mut session, Dialect::Obj3);
+        if !derived.types.is_empty() {
+            derived.define(
+                &mut session,
+                dialect.unwrap_or_else(|| last_dialect(imports)),
+            );
+        }
         for import in imports {
-            for definition in import.definitions.iter().filter(|it| !ImportedTypes::is_type(it)) {
+            for definition in import
+                .definitions
+                .iter()
+                .filter(|it| !ImportedTypes::is_type(it))
+            {
                 // The `select` at the end of an import has no file, and must be performed again.
                 let earlier = replayed
                     .iter()
@@ -86,4 +97,11 @@ impl Specification {
     pub(crate) fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(|found| found.is_error)
     }
+}
+
+fn last_dialect(imports: &[Import]) -> Dialect {
+    let definitions = imports.iter().flat_map(|import| &import.definitions);
+    let mut modules = definitions.rev().filter(|it| !ImportedTypes::is_type(it));
+    let found = modules.find_map(|it| first_dialect(&it.file, &it.text));
+    found.unwrap_or(Dialect::Obj3)
 }

@@ -21,7 +21,7 @@ pub(crate) fn expand(input: TokenStream) -> TokenStream {
 
 fn try_expand(input: TokenStream) -> Result<TokenStream, Misuse> {
     let invocation = Invocation::read(input)?;
-    let mut session = Specification::importing(&invocation.imports).session;
+    let mut session = Specification::importing(&invocation.imports, None).session;
     let module = session.current_module();
     let module = module.filter(|module| module.parameters.is_empty());
     let (Some(module), Some(import)) = (module, invocation.imports.last()) else {

@@ -36,7 +36,11 @@ enum Node {
     Marker(Unit, Peano),
     Numbers(Numbers),
     Small(u8),
-    Text { whole: String, letter: char, shared: Rc<str> },
+    Text {
+        whole: String,
+        letter: char,
+        shared: Rc<str>,
+    },
     Float(f64),
     Opaque(Span, Option<Span>, Rc<Cell<u8>>, HashMap<u8, u8>, [u8; 2]),
     Kept(#[trim(opaque)] Vec<Unit>),
@@ -53,6 +57,11 @@ trim::trim! {
     obj SAME is protecting Node . endo
 }
 
+trim::trim! {
+    use {Block, Node, Numbers, Peano, Unit};
+    fmod SAME-IN-MAUDE is protecting Node . endfm
+}
+
 fn leaf() -> impl Strategy<Value = Node> {
     let peano = |n| (0..n).fold(Peano::Zero, |below, _| Peano::Next(Box::new(below)));
     let opaque = |n: u8| {
@@ -63,7 +72,11 @@ fn leaf() -> impl Strategy<Value = Node> {
     let numbers = |(a, b, c, d, e, f, g)| Node::Numbers(Numbers(a, b, c, d, e, f, g));
     let text = |(whole, letter): (String, char)| {
         let shared = whole.as_str().into();
-        Node::Text { whole, letter, shared }
+        Node::Text {
+            whole,
+            letter,
+            shared,
+        }
     };
     prop_oneof![
         Just(Node::Empty),
@@ -82,15 +95,25 @@ fn node() -> impl Strategy<Value = Node> {
     use prop::collection::vec;
     leaf().prop_recursive(4, 40, 4, |node| {
         let block = |(label, statements, in_place)| {
-            Node::Block(Box::new(Block { label, statements, in_place }))
+            Node::Block(Box::new(Block {
+                label,
+                statements,
+                in_place,
+            }))
         };
         let rows = (vec(vec(node.clone(), 0..3), 0..3), vec(any::<i32>(), 0..40));
         prop_oneof![
             (node.clone(), node.clone()).prop_map(|(a, b)| Node::Pair(Rc::new(a), Arc::new(b))),
-            (prop::option::of(node.clone()), any::<Option<Option<bool>>>())
+            (
+                prop::option::of(node.clone()),
+                any::<Option<Option<bool>>>()
+            )
                 .prop_map(|(inner, flags)| Node::Maybe(inner.map(Box::new), flags)),
-            (rows, vec(any::<Option<u8>>(), 0..3))
-                .prop_map(|((rows, numbers), bytes)| Node::Rows(rows, numbers, bytes.into())),
+            (rows, vec(any::<Option<u8>>(), 0..3)).prop_map(|((rows, numbers), bytes)| Node::Rows(
+                rows,
+                numbers,
+                bytes.into()
+            )),
             vec((any::<String>(), node.clone()), 0..3).prop_map(Node::Record),
             (any::<Option<String>>(), vec(node, 0..4), any::<bool>()).prop_map(block),
         ]
@@ -100,7 +123,7 @@ fn node() -> impl Strategy<Value = Node> {
 /// The value after each way through a module.
 fn round_trips(value: &Node) -> Vec<Node> {
     let mut results = Vec::new();
-    for reducer in [SAME::reducer()] {
+    for reducer in [SAME::reducer(), SAME_IN_MAUDE::reducer()] {
         results.push(reducer.normalize(value));
         results.push(reducer.normalize(value.clone()));
         results.push(reducer.normalize_traced(value, |_| {}));
@@ -151,9 +174,12 @@ fn each_kind_of_field_has_its_notation() {
     let rows = vec![vec![], vec![Node::Empty, Node::Small(1)]];
     assert_eq!(
         text(Node::Rows(rows, vec![], [None, Some(2)].into())),
-        "Rows([nil] [Empty Small(1)],nil,None Some(2))"
+        "Rows([nil] [Empty Small(1)],nil,(None).Option-Int Some(2))"
     );
-    assert_eq!(text(Node::Record(vec![("a".into(), Node::Empty)])), r#"Record(< "a" ; Empty >)"#);
+    assert_eq!(
+        text(Node::Record(vec![("a".into(), Node::Empty)])),
+        r#"Record(< "a" ; Empty >)"#
+    );
 }
 
 /// It has neither `PartialEq` nor `Debug`.
@@ -182,7 +208,10 @@ trim::trim! {
 fn opaque_values_are_compared_if_their_type_can_tell() {
     let at = |span, task| Task::At(Span(span), Box::new(task));
     let merged = TASKS::normalize(at(1.0, at(2.0, at(2.0, Task::Idle)))).unwrap();
-    assert_eq!(TASKS::parse(merged).unwrap().to_string(), "At(Span(1.0),At(Span(2.0),Idle))");
+    assert_eq!(
+        TASKS::parse(merged).unwrap().to_string(),
+        "At(Span(1.0),At(Span(2.0),Idle))"
+    );
 
     let double = || Box::new(Task::Do(Action(|n| 2 * n)));
     let Task::Both(first, _) = TASKS::normalize(Task::Both(double(), double())).unwrap() else {

@@ -17,7 +17,9 @@ mod syntax {
     }
 
     pub(super) fn program(private: impl Into<Vec<Statement>>) -> Program {
-        Program { private: private.into() }
+        Program {
+            private: private.into(),
+        }
     }
 }
 
@@ -26,13 +28,13 @@ use syntax::{Statement, program};
 trim::trim! {
     use PEEP;
     use syntax::{Program, Statement};
-    obj TIDY is
+    fmod TIDY is
       including PEEP + Program .
       op normalize : Code -> Code .
-      vars Before After : List-Statement . var S : Statement .
+      vars Before After : List{Statement} . var S : Statement .
       eq {Before Skip After} = {Before After} .
       eq Group({S}) = S .
-    endo
+    endfm
 }
 
 #[test]

@@ -30,7 +30,10 @@ fn a_value_a_million_deep_needs_little_of_the_callers_stack() {
         assert_eq!(dismantle(on_heap.unwrap()), DEPTH);
 
         let half_fit = add(chain(var("x")), call("stuck", [var("y")]));
-        assert_eq!(PEEP::normalize(half_fit).unwrap_err().kind(), ErrorKind::Conversion);
+        assert_eq!(
+            PEEP::normalize(half_fit).unwrap_err().kind(),
+            ErrorKind::Conversion
+        );
     });
 }
 
@@ -44,9 +47,18 @@ fn each_limit_stops_an_endless_reduction() {
     };
     let cancel = trim::Cancel::new();
     cancel.cancel();
-    assert_eq!(kind(PEEP::reducer().max_rewrites(1_000)), ErrorKind::RewriteLimit);
-    assert_eq!(kind(PEEP::reducer().timeout(Duration::from_millis(5))), ErrorKind::Deadline);
-    assert_eq!(kind(PEEP::reducer().cancel_on(&cancel)), ErrorKind::Cancelled);
+    assert_eq!(
+        kind(PEEP::reducer().max_rewrites(1_000)),
+        ErrorKind::RewriteLimit
+    );
+    assert_eq!(
+        kind(PEEP::reducer().timeout(Duration::from_millis(5))),
+        ErrorKind::Deadline
+    );
+    assert_eq!(
+        kind(PEEP::reducer().cancel_on(&cancel)),
+        ErrorKind::Cancelled
+    );
 }
 
 #[test]
@@ -100,6 +112,8 @@ fn what_is_shared_stays_shared() {
 #[test]
 fn a_result_that_is_small_only_while_shared_reaches_the_memory_limit() {
     let reducer = GROWTH::reducer().max_memory(1 << 20);
-    let error = reducer.normalize(Tree::Grow(100, Box::new(Tree::Tip))).unwrap_err();
+    let error = reducer
+        .normalize(Tree::Grow(100, Box::new(Tree::Tip)))
+        .unwrap_err();
     assert_eq!(error.kind(), ErrorKind::MemoryLimit);
 }

@@ -31,7 +31,7 @@ fn call(name: &str, args: impl Into<Vec<Expr>>) -> Expr {
 
 trim::trim! {
     use Expr;
-    obj PEEP is
+    fmod PEEP is
       protecting Expr .
       op unknown : Expr -> Expr .
       var A : Expr . vars I J : Int .
@@ -40,24 +40,34 @@ trim::trim! {
       eq Call("id", A) = A .
       eq Call("stuck", A) = unknown(A) .
       eq Call("loop", A) = Call("loop", Neg(A)) .
-    endo
+    endfm
 }
 
 #[test]
 fn a_value_is_normalized_by_reference_by_value_and_in_a_pointer() {
     let sum = call("id", [add(Expr::Num(1), neg(neg(Expr::Num(2))))]);
     let value = call("f", [sum, call("id", []), call("id", [var("x"), var("y")])]);
-    let normal = call("f", [Expr::Num(3), call("id", []), call("id", [var("x"), var("y")])]);
+    let normal = call(
+        "f",
+        [
+            Expr::Num(3),
+            call("id", []),
+            call("id", [var("x"), var("y")]),
+        ],
+    );
     assert_eq!(PEEP::normalize(&value).unwrap(), normal);
     assert_eq!(PEEP::normalize(Box::new(value.clone())).unwrap(), normal);
-    assert_eq!(PEEP::reducer().stack_machine().normalize(&value).unwrap(), normal);
+    assert_eq!(
+        PEEP::reducer().stack_machine().normalize(&value).unwrap(),
+        normal
+    );
     assert_eq!(PEEP::normalize(value).unwrap(), normal);
 }
 
 #[test]
 fn a_value_is_a_term_wherever_one_is_taken() {
     let term = PEEP::reduce(add(var("x"), neg(neg(Expr::Num(-1))))).unwrap();
-    assert_eq!(term.to_string(), r#"Add(Var("x"),Num(-1))"#);
+    assert_eq!(term.to_string(), r#"Add(Var("x"), Num(-1))"#);
     assert_eq!(Expr::try_from(term).unwrap(), add(var("x"), Expr::Num(-1)));
 }
 
@@ -76,7 +86,10 @@ fn a_result_that_does_not_fit_shows_the_subterm() {
     let message = |value: Expr| {
         let error = PEEP::normalize(&value).unwrap_err();
         assert_eq!(error.kind(), trim::ErrorKind::Conversion);
-        assert_eq!(PEEP::normalize(value).unwrap_err().to_string(), error.to_string());
+        assert_eq!(
+            PEEP::normalize(value).unwrap_err().to_string(),
+            error.to_string()
+        );
         error.to_string()
     };
     assert_eq!(

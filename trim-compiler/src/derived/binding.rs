@@ -109,10 +109,16 @@ impl Binding {
         // A module may import a type both as it is and renamed.
         written.dedup_by_key(|known| known.declaration.span);
         let is_eager = written.iter().all(|known| signature.layout(known.op).eager);
-        let finder = Finder { database, signature, written };
+        let finder = Finder {
+            database,
+            signature,
+            written,
+        };
         let bound = types.iter().enumerate();
         Self {
-            types: bound.filter_map(|(index, derived)| finder.bind(index, derived)).collect(),
+            types: bound
+                .filter_map(|(index, derived)| finder.bind(index, derived))
+                .collect(),
             is_eager,
         }
     }
@@ -179,7 +185,10 @@ impl Finder<'_> {
         let sort = brackets.map_or(sort, |known| known.args[0]);
         let (join, nil) = self.signature.operators().find_map(|(op, operator)| {
             let is_join = operator.assoc && operator.ranks.iter().any(|rank| rank.result == sort);
-            Some((op, operator.identity.as_ref().filter(|_| is_join)?.term.op()?))
+            Some((
+                op,
+                operator.identity.as_ref().filter(|_| is_join)?.term.op()?,
+            ))
         })?;
         // The list's own subsorts are declared before any that an importer adds.
         let below = |upper: SortId| {

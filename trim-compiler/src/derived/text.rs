@@ -61,7 +61,11 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn module(&mut self, name: &str, imports: &[&str], body: &str) {
-        let (start, end) = if self.is_maude { ("fmod", "endfm") } else { ("obj", "endo") };
+        let (start, end) = if self.is_maude {
+            ("fmod", "endfm")
+        } else {
+            ("obj", "endo")
+        };
         let mut text = format!("{start} {name} is\n");
         for import in imports.iter().collect::<OrderedSet<_>>() {
             let _infallible = writeln!(text, "protecting {import} .");
@@ -83,7 +87,13 @@ impl Writer<'_> {
         let own = self.sort(&Shape::Derived(index));
         let mut imports = vec![own.module.clone()];
         let mut body = String::new();
-        for Variant { form, attributes, fields, .. } in &derived.variants {
+        for Variant {
+            form,
+            attributes,
+            fields,
+            ..
+        } in &derived.variants
+        {
             let sorts: Vec<Sort> = fields.iter().map(|field| self.sort(field)).collect();
             let args: Vec<&str> = sorts.iter().map(|sort| sort.name.as_str()).collect();
             body += &self.operator(form, &args, &own.name, attributes);
@@ -104,7 +114,9 @@ impl Writer<'_> {
             }
             next += 1;
         }
-        let modules = reached.iter().map(|&known| constructors_module(&self.types[known]));
+        let modules = reached
+            .iter()
+            .map(|&known| constructors_module(&self.types[known]));
         let modules: Vec<String> = modules.collect();
         let imports: Vec<&str> = modules.iter().map(String::as_str).collect();
         self.module(&self.types[index].name, &imports, "");
@@ -155,7 +167,11 @@ impl Writer<'_> {
         let names: Vec<&str> = parts.iter().map(|part| part.name.as_str()).collect();
         let keys: Vec<&str> = parts.iter().map(|part| part.key.as_str()).collect();
         let key = format!("{head}-{}", keys.join("-"));
-        let name = if self.is_maude { format!("{head}{{{}}}", names.join(",")) } else { key.clone() };
+        let name = if self.is_maude {
+            format!("{head}{{{}}}", names.join(","))
+        } else {
+            key.clone()
+        };
         Sort {
             name,
             module: format!("${key}"),
@@ -198,7 +214,8 @@ impl Writer<'_> {
         self.view(&item);
         let mut instance = format!("LIST{{{key}}}");
         if item.name != item.key {
-            instance += &format!(" * (sort List{{{key}}} to {all}, sort NeList{{{key}}} to {some})");
+            instance +=
+                &format!(" * (sort List{{{key}}} to {all}, sort NeList{{{key}}} to {some})");
         }
         self.module(&list.module, &[&instance], "");
         list

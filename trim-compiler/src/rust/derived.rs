@@ -14,7 +14,10 @@ pub fn derived_items(types: &[DerivedType], binding: &Binding, direct: &[usize])
     let mut rows = Vec::new();
     for bound in &binding.types {
         let id = Literal::u64_unsuffixed(types[bound.index].id);
-        let variants = bound.variants.iter().map(|variant| constructor(binding, variant));
+        let variants = bound
+            .variants
+            .iter()
+            .map(|variant| constructor(binding, variant));
         let direct = if direct.contains(&bound.index) {
             quote!(Some(<super::__Types as direct::Rewrites<#id>>::ENTRIES))
         } else {

@@ -16,5 +16,7 @@ mod term;
 pub use api::Api;
 pub use derived::derived_items;
 pub use hooks::{Linkage, digest};
-pub use module::{compiled_items, compiled_items_with_types, executable_items, stub_items, test_function};
+pub use module::{
+    compiled_items, compiled_items_with_types, executable_items, stub_items, test_function,
+};
 pub use term::{Splice, term_expression};

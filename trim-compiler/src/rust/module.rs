@@ -21,7 +21,11 @@ pub fn compiled_items_with_types(unit: &Unit, hooks: &[TokenStream]) -> Result<T
     items_with(unit, hooks, &quote!(__derived::TYPES))
 }
 
-fn items_with(unit: &Unit, hooks: &[TokenStream], derived: &TokenStream) -> Result<TokenStream, Error> {
+fn items_with(
+    unit: &Unit,
+    hooks: &[TokenStream],
+    derived: &TokenStream,
+) -> Result<TokenStream, Error> {
     let native = native_items(unit)?;
     let tables = tables(&unit.signature().declared);
     let listing = unit.listing();

@@ -101,6 +101,11 @@ impl Sources {
         &self.files[file.0]
     }
 
+    /// The file that was added last. The prelude is the first.
+    pub fn last(&self) -> &File {
+        self.files.last().expect("the prelude has been added")
+    }
+
     /// The paths of all files that were read from disk.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
         self.files.iter().filter_map(|file| file.path.as_deref())

@@ -24,5 +24,6 @@ pub(crate) use ast::{
     Word,
 };
 pub use keywords::{COMMAND_KEYWORDS, ITEM_KEYWORDS};
+pub use maude::first_dialect;
 pub(crate) use operators::form_of;
 pub(crate) use reader::{Reader, STRING_MODULE, Vocabulary};

@@ -71,13 +71,20 @@ impl Attributes {
     }
 
     fn set(&mut self, key: &Ident, rest: &[TokenTree]) -> Result<(), Misuse> {
-        let value = if is_punct(rest.first(), '=') { &rest[1..] } else { &[] };
+        let value = if is_punct(rest.first(), '=') {
+            &rest[1..]
+        } else {
+            &[]
+        };
         let expected = |example: &str| {
             let span = value.first().map_or(key.span(), TokenTree::span);
             Misuse::new(span, format!("expected something like `{key}{example}`"))
         };
         let text = |example| match value {
-            [literal] if let Some(text) = string(literal) => Ok(Given { text, span: literal.span() }),
+            [literal] if let Some(text) = string(literal) => Ok(Given {
+                text,
+                span: literal.span(),
+            }),
             _ => Err(expected(example)),
         };
         match (key.to_string().as_str(), value) {
@@ -85,12 +92,18 @@ impl Attributes {
             ("name", _) => self.name = Some(text(" = \"_+_\"")?),
             ("gather", _) => {
                 let given = text(" = \"E e\"")?;
-                if given.text.split_whitespace().any(|word| Gather::from_word(word).is_none()) {
+                if given
+                    .text
+                    .split_whitespace()
+                    .any(|word| Gather::from_word(word).is_none())
+                {
                     return Err(expected(" = \"E e\""));
                 }
                 self.gather = Some(given);
             }
-            ("prec", [number]) if let Ok(level @ ..=MAX_PRECEDENCE) = number.to_string().parse() => {
+            ("prec", [number])
+                if let Ok(level @ ..=MAX_PRECEDENCE) = number.to_string().parse() =>
+            {
                 self.precedence = Some(level);
             }
             ("prec", _) => return Err(expected(" = 33`, from `0` to `127")),

@@ -45,7 +45,9 @@ impl Path {
         let (segments, rest) = tokens.split_at(opening.unwrap_or(tokens.len()));
         let is_word = |token: &TokenTree| matches!(token, TokenTree::Ident(_));
         let is_joint = |token| is_punct(Some(token), ':') || is_punct(Some(token), '$');
-        let is_path = segments.iter().all(|token| is_word(token) || is_joint(token))
+        let is_path = segments
+            .iter()
+            .all(|token| is_word(token) || is_joint(token))
             && !segments.windows(2).any(|pair| pair.iter().all(is_word));
         let (true, Some(TokenTree::Ident(name))) = (is_path, segments.last()) else {
             return None;
@@ -166,7 +168,11 @@ impl Named {
         let mut words = Vec::new();
         last_segments(self.whole.clone(), &mut words);
         Shape::Opaque {
-            sort: if words.is_empty() { "Unit".into() } else { words.join("-") },
+            sort: if words.is_empty() {
+                "Unit".into()
+            } else {
+                words.join("-")
+            },
             spelling: self.whole.to_string(),
         }
     }

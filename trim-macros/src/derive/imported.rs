@@ -22,7 +22,11 @@ const FILE_PREFIX: &str = "<type ";
 /// A type's declaration as a definition. `stamp` tells it from types that look the same.
 pub(super) fn definition(stamp: &str, text: String) -> Definition {
     let file = format!("{FILE_PREFIX}{stamp}>");
-    Definition { file, line: 1, text }
+    Definition {
+        file,
+        line: 1,
+        text,
+    }
 }
 
 pub(super) fn id(definition: &Definition) -> u64 {
@@ -61,7 +65,9 @@ impl ImportedTypes {
                 all.add(definition, import);
             }
         }
-        all.types = (0..all.declared.len()).map(|index| all.describe(index)).collect();
+        all.types = (0..all.declared.len())
+            .map(|index| all.describe(index))
+            .collect();
         all
     }
 
@@ -72,17 +78,28 @@ impl ImportedTypes {
             known.path = known.path.take().or(path);
             return;
         }
-        let tokens = definition.text.parse().expect("the derive has printed these tokens");
-        let item = Item::read(tokens).ok().expect("the derive has checked this item");
+        let tokens = definition
+            .text
+            .parse()
+            .expect("the derive has printed these tokens");
+        let item = Item::read(tokens)
+            .ok()
+            .expect("the derive has checked this item");
         let last = import.path.clone().into_iter().last();
         let span = last.map_or_else(Span::call_site, |last| last.span());
-        let is_rival = |known: &Declared| known.item.name == item.name || known.item.sort == item.sort;
+        let is_rival =
+            |known: &Declared| known.item.name == item.name || known.item.sort == item.sort;
         if self.declared.iter().any(is_rival) {
             let message = format!("two derived types here are called `{}`", item.sort);
             return self.mistakes.push(Misuse::new(span, message));
         }
         let definition = definition.clone();
-        self.declared.push(Declared { definition, item, path, span });
+        self.declared.push(Declared {
+            definition,
+            item,
+            path,
+            span,
+        });
     }
 
     /// The index of the type that a field of type `owner` names, if that is among these.
@@ -91,11 +108,15 @@ impl ImportedTypes {
         if name == "Self" {
             return Some(owner);
         }
-        self.declared.iter().position(|known| known.item.name == *name)
+        self.declared
+            .iter()
+            .position(|known| known.item.name == *name)
     }
 
     fn describe(&self, index: usize) -> DerivedType {
-        let Declared { definition, item, .. } = &self.declared[index];
+        let Declared {
+            definition, item, ..
+        } = &self.declared[index];
         let mut resolve = |named: &Named| -> Shape {
             let derived = self.resolve(index, named);
             derived.map_or_else(|| named.as_opaque(), |other| named.as_derived(other))
@@ -105,8 +126,16 @@ impl ImportedTypes {
             form: variant.form.clone(),
             attributes: variant.attributes.clone(),
             is_open: variant.is_non_exhaustive,
-            members: variant.fields.iter().map(|field| field.member.to_string()).collect(),
-            fields: variant.fields.iter().map(|field| field.kind.shape(&mut resolve)).collect(),
+            members: variant
+                .fields
+                .iter()
+                .map(|field| field.member.to_string())
+                .collect(),
+            fields: variant
+                .fields
+                .iter()
+                .map(|field| field.kind.shape(&mut resolve))
+                .collect(),
         });
         DerivedType {
             id: id(definition),
@@ -126,8 +155,12 @@ impl ImportedTypes {
                 if let Event::Diagnostic(diagnostic) = event
                     && diagnostic.is_error
                 {
-                    let message = format!("{}\nnote: a derived type stands for\n{text}", diagnostic.text());
-                    self.mistakes.push(Misuse::new(self.declared[0].span, message));
+                    let message = format!(
+                        "{}\nnote: a derived type stands for\n{text}",
+                        diagnostic.text()
+                    );
+                    self.mistakes
+                        .push(Misuse::new(self.declared[0].span, message));
                 }
             }
         }
@@ -138,15 +171,28 @@ impl ImportedTypes {
 
     /// The path of each type, if this invocation names it.
     pub(crate) fn paths(&self) -> Vec<Option<TokenStream>> {
-        self.declared.iter().map(|known| known.path.clone()).collect()
+        self.declared
+            .iter()
+            .map(|known| known.path.clone())
+            .collect()
     }
 
     /// The mistakes, and assertions that each field's type is what its name suggests. Only rustc
     /// can tell, and a derived type that passed for opaque would not be rewritten.
     pub(crate) fn checks(&self, facade: &TokenStream) -> TokenStream {
-        let mut checks: TokenStream =
-            self.mistakes.iter().cloned().map(Misuse::into_compile_error).collect();
-        for (index, Declared { item, path, span, .. }) in self.declared.iter().enumerate() {
+        let mut checks: TokenStream = self
+            .mistakes
+            .iter()
+            .cloned()
+            .map(Misuse::into_compile_error)
+            .collect();
+        for (
+            index,
+            Declared {
+                item, path, span, ..
+            },
+        ) in self.declared.iter().enumerate()
+        {
             let Some(path) = path else { continue };
             let mut seen = Vec::new();
             for (position, named) in item.named().enumerate() {
@@ -158,7 +204,9 @@ impl ImportedTypes {
                 let id = Literal::u64_unsuffixed(other.map_or(0, |other| self.types[other].id));
                 let message = complaint(item, &spelling, other.is_some());
                 let found = quote!(<#path as #facade::__private::runtime::derived::Derived>::NAMED[#position]);
-                checks.extend(quote_spanned!(*span=> const _: () = assert!(#found == #id, "{}", #message);));
+                checks.extend(
+                    quote_spanned!(*span=> const _: () = assert!(#found == #id, "{}", #message);),
+                );
                 seen.push(spelling);
             }
         }
@@ -168,7 +216,9 @@ impl ImportedTypes {
 
 fn complaint(Item { name, .. }: &Item, field: &str, is_imported: bool) -> String {
     if is_imported {
-        format!("the `{field}` in `{name}` is not the imported type of that name: mark the field `#[trim(opaque)]`")
+        format!(
+            "the `{field}` in `{name}` is not the imported type of that name: mark the field `#[trim(opaque)]`"
+        )
     } else {
         format!(
             "`{name}` holds the derived type `{field}`: import that with `use` too, and by its own name, or mark the field `#[trim(opaque)]`"

@@ -60,10 +60,16 @@ impl Item {
             return Err(Misuse::new(rest.get(1).unwrap_or(keyword).span(), message));
         }
         let is_struct = is_word(Some(keyword), "struct");
-        let target = if is_struct { Target::Struct } else { Target::Enum };
+        let target = if is_struct {
+            Target::Struct
+        } else {
+            Target::Enum
+        };
         let attributes = Attributes::read(header, target)?;
         let variants = if is_struct {
-            let body = rest.iter().find(|token| matches!(token, TokenTree::Group(_)));
+            let body = rest
+                .iter()
+                .find(|token| matches!(token, TokenTree::Group(_)));
             vec![Variant::new(name, &attributes, body)?]
         } else {
             variants(name, rest.last())?
@@ -75,7 +81,9 @@ impl Item {
         Ok(Self {
             name: name.clone(),
             visibility: visibility.iter().cloned().collect(),
-            sort: attributes.sort.map_or_else(|| Ok(spec_name(name)), sort_name)?,
+            sort: attributes
+                .sort
+                .map_or_else(|| Ok(spec_name(name)), sort_name)?,
             facade: attributes.facade,
             is_struct,
             variants,
@@ -91,13 +99,21 @@ impl Item {
 
 fn sort_name(Given { text, span }: Given) -> Result<String, Misuse> {
     let is_name = text.starts_with(char::is_alphabetic)
-        && text.chars().all(|c| c.is_alphanumeric() || "-?!'".contains(c));
+        && text
+            .chars()
+            .all(|c| c.is_alphanumeric() || "-?!'".contains(c));
     let message = "the name of a sort is a letter, and then letters, digits and `-?!'`";
-    is_name.then_some(text).ok_or_else(|| Misuse::new(span, message))
+    is_name
+        .then_some(text)
+        .ok_or_else(|| Misuse::new(span, message))
 }
 
 fn variants(name: &Ident, body: Option<&TokenTree>) -> Result<Vec<Variant>, Misuse> {
-    let body = visible(group(body, Delimiter::Brace).expect("an enum has braces").stream());
+    let body = visible(
+        group(body, Delimiter::Brace)
+            .expect("an enum has braces")
+            .stream(),
+    );
     let mut variants: Vec<Variant> = Vec::new();
     // The commas of types are within groups here, and a `<` may be a shift in a discriminant.
     for tokens in body.split(|token| is_punct(Some(token), ',')) {
@@ -105,7 +121,11 @@ fn variants(name: &Ident, body: Option<&TokenTree>) -> Result<Vec<Variant>, Misu
         let Some(TokenTree::Ident(name)) = rest.first() else {
             continue;
         };
-        let variant = Variant::new(name, &Attributes::read(header, Target::Variant)?, rest.get(1))?;
+        let variant = Variant::new(
+            name,
+            &Attributes::read(header, Target::Variant)?,
+            rest.get(1),
+        )?;
         let is_twin = |other: &&Variant| {
             Form::read(&other.form) == Form::read(&variant.form)
                 && other.fields.len() == variant.fields.len()
@@ -117,13 +137,20 @@ fn variants(name: &Ident, body: Option<&TokenTree>) -> Result<Vec<Variant>, Misu
         variants.push(variant);
     }
     if variants.is_empty() {
-        return Err(Misuse::new(name.span(), "an enum without variants cannot be a sort"));
+        return Err(Misuse::new(
+            name.span(),
+            "an enum without variants cannot be a sort",
+        ));
     }
     Ok(variants)
 }
 
 impl Variant {
-    fn new(name: &Ident, attributes: &Attributes, body: Option<&TokenTree>) -> Result<Self, Misuse> {
+    fn new(
+        name: &Ident,
+        attributes: &Attributes,
+        body: Option<&TokenTree>,
+    ) -> Result<Self, Misuse> {
         let fields = fields(body)?;
         if fields.len() > MAX_ARITY {
             let message = format!("a constructor may have at most {MAX_ARITY} fields");
@@ -167,7 +194,8 @@ fn checked_form(Given { text, span }: &Given, arity: usize) -> Result<String, Mi
     } else if places > 0 && places != arity {
         format!("this form has {places} `_`, but there are {arity} fields")
     } else if text.contains(is_unfit) || text.split(is_blank).any(ends_declaration) {
-        "a form may have no parentheses, quotes or comments, and no `:` or `.` between spaces".into()
+        "a form may have no parentheses, quotes or comments, and no `:` or `.` between spaces"
+            .into()
     } else if places == 0 && arity > 0 && text.contains(|c| is_blank(c) || stands_alone(c)) {
         "a form without `_` must be one word".into()
     } else {
@@ -194,7 +222,11 @@ fn fields(body: Option<&TokenTree>) -> Result<Vec<Field>, Misuse> {
             FieldType::read(written)
         };
         let written = written.iter().cloned().collect();
-        fields.push(Field { member, written, kind });
+        fields.push(Field {
+            member,
+            written,
+            kind,
+        });
     }
     Ok(fields)
 }

@@ -28,15 +28,28 @@ fn try_expand(input: TokenStream) -> Result<TokenStream, Misuse> {
     let item = Item::read(input)?;
     let name = &item.name;
     if !has_own_macro(&name.to_string()) {
-        let message = "the name of a derived type must start with a capital, and be no standard derive";
+        let message =
+            "the name of a derived type must start with a capital, and be no standard derive";
         return Err(Misuse::new(name.span(), message));
     }
     let start = name.span().start();
     let krate = std::env::var("CARGO_CRATE_NAME").ok();
-    let stamp = digest((krate, name.span().file(), start.line, start.column, expansion_mark(), &text));
+    let stamp = digest((
+        krate,
+        name.span().file(),
+        start.line,
+        start.column,
+        expansion_mark(),
+        &text,
+    ));
     let definition = imported::definition(&stamp, text);
     let id = Literal::u64_unsuffixed(imported::id(&definition));
-    let carrier = type_carrier(&format_ident!("__trim_{stamp}"), &definition, &item.visibility, name);
+    let carrier = type_carrier(
+        &format_ident!("__trim_{stamp}"),
+        &definition,
+        &item.visibility,
+        name,
+    );
 
     let facade = item.facade.clone().unwrap_or_else(|| quote!(::trim));
     let (derived, accessors) = (derived_impl(&item, &id), accessors(&item));
@@ -58,9 +71,17 @@ fn try_expand(input: TokenStream) -> Result<TokenStream, Misuse> {
 
 fn derived_impl(item: &Item, id: &Literal) -> TokenStream {
     let name = &item.name;
-    let named = item.named().map(|Named { inner, is_opaque, .. }| {
-        if *is_opaque { quote!(0) } else { quote!(__Probe::<#inner>::DERIVED) }
-    });
+    let named = item.named().map(
+        |Named {
+             inner, is_opaque, ..
+         }| {
+            if *is_opaque {
+                quote!(0)
+            } else {
+                quote!(__Probe::<#inner>::DERIVED)
+            }
+        },
+    );
     let variants = || item.variants.iter().enumerate();
     let writing = variants().map(|(index, variant)| writing_arm(item, index, variant));
     let reading = variants().map(|(index, variant)| reading_arm(item, index, variant));
@@ -95,7 +116,11 @@ fn derived_impl(item: &Item, id: &Literal) -> TokenStream {
 
 fn path(item: &Item, variant: &Variant) -> TokenStream {
     let name = &variant.name;
-    if item.is_struct { quote!(Self) } else { quote!(Self::#name) }
+    if item.is_struct {
+        quote!(Self)
+    } else {
+        quote!(Self::#name)
+    }
 }
 
 fn writing_arm(item: &Item, index: usize, variant: &Variant) -> TokenStream {
@@ -140,8 +165,20 @@ fn codec(kind: &FieldType) -> TokenStream {
 }
 
 /// The codec of a derived type if the named type turns out to be one, and else an opaque one.
-fn named_codec(Named { inner, whole, pointers, name, .. }: &Named) -> TokenStream {
-    let span = whole.clone().into_iter().last().map_or_else(Span::call_site, |last| last.span());
+fn named_codec(
+    Named {
+        inner,
+        whole,
+        pointers,
+        name,
+        ..
+    }: &Named,
+) -> TokenStream {
+    let span = whole
+        .clone()
+        .into_iter()
+        .last()
+        .map_or_else(Span::call_site, |last| last.span());
     let mut codec = quote!(__runtime::__opaque!(#whole));
     if name.is_some() {
         let wrap = |inner, _| quote!(__codec::Pointer(#inner));
@@ -157,7 +194,9 @@ fn accessors(item: &Item) -> Option<TokenStream> {
     let fields = &item.variants.first().filter(|_| item.is_struct)?.fields;
     let members: Vec<_> = fields.iter().map(|field| &field.member).collect();
     let types: Vec<_> = fields.iter().map(|field| &field.written).collect();
-    let values: Vec<_> = (0..fields.len()).map(|place| format_ident!("__field{place}")).collect();
+    let values: Vec<_> = (0..fields.len())
+        .map(|place| format_ident!("__field{place}"))
+        .collect();
     let name = &item.name;
     Some(quote! {
         #[doc(hidden)]

@@ -20,8 +20,8 @@ use self::tables::Tables;
 pub use self::views::{arguments, items, literal_value, string_value, top};
 use crate::derived::{self, DerivedType, Normalize};
 use crate::limits::Limits;
-use crate::reduction::job::{Job, Options};
 use crate::machine::Entry;
+use crate::reduction::job::{Job, Options};
 use crate::reduction::module::{Hook, Module};
 use crate::reduction::reducer::Reducer;
 
@@ -78,9 +78,10 @@ impl Compiled {
         let parts = self.parts.as_ref();
         let parts = parts.expect("a specification with mistakes cannot run");
         let signature = || {
- let mut signature = Signature::new(parts.tables.declarations());
- signature.derived = parts.derived;
- signature };
+            let mut signature = Signature::new(parts.tables.declarations());
+            signature.derived = parts.derived;
+            signature
+        };
         let home = Home::Static(self.signature.get_or_init(signature));
         Module::compiled(home, parts.listing, parts.entries, parts.hooks)
     }

@@ -119,7 +119,9 @@ macro_rules! texts {
     )*};
 }
 
-integers!(i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
+integers!(
+    i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize
+);
 texts!(String, Box<str>, Rc<str>, Arc<str>);
 scalar_codecs!(bool, char, f64);
 
@@ -163,7 +165,10 @@ impl ScalarValue for f64 {
         // The sign of a zero is kept, since a value that no equation touches must not change.
         let literal = Literal::Float(*self);
         if self.is_nan() || writer.signature.literal_sort(&literal).is_none() {
-            writer.literal(Literal::foreign(Box::new(UnknownFloat(self.to_bits())), sort));
+            writer.literal(Literal::foreign(
+                Box::new(UnknownFloat(self.to_bits())),
+                sort,
+            ));
         } else {
             writer.literal(literal);
         }

@@ -39,7 +39,11 @@ impl Reducer {
 pub(crate) fn normalize<T: Normalize>(job: Job<'_>, value: T) -> Result<T::Value, Error> {
     let derived = imported::<T::Value>(&job.module.home)?;
     let direct = derived.direct.filter(|_| direct::suits(&job));
-    let direct = direct.map(|direct| (direct as &dyn Any).downcast_ref().expect("the id tells the type"));
+    let direct = direct.map(|direct| {
+        (direct as &dyn Any)
+            .downcast_ref()
+            .expect("the id tells the type")
+    });
     match value.into_value() {
         Ok(owned) => consume(job, derived, direct, owned),
         Err(borrowed) => copy(job, derived, direct, borrowed.value()),

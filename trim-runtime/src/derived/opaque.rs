@@ -64,7 +64,10 @@ impl<T> Opaque<T> {
     where
         T: OpaqueValue,
     {
-        Checked { opaque: self, duplicate: T::duplicate }
+        Checked {
+            opaque: self,
+            duplicate: T::duplicate,
+        }
     }
 }
 

@@ -8,7 +8,11 @@ use trim_core::error::Error;
 use crate::heap::{SideStack, stack_pointer};
 
 /// The size of the mapping, whose pages are touched only when needed.
-const SIZE: usize = if usize::BITS > 32 { u32::MAX as usize } else { 1 << 28 };
+const SIZE: usize = if usize::BITS > 32 {
+    u32::MAX as usize
+} else {
+    1 << 28
+};
 /// A run that stays within this much leaves the stack for the next one.
 const SHALLOW: usize = 1 << 20;
 

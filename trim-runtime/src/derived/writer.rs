@@ -29,7 +29,10 @@ enum Task<'a> {
     Give(Piece),
     Open(&'a dyn Writable, &'static DerivedType),
     /// The next `tasks` write a shared value and keep it, unless that has been done.
-    Enter { share: Share, tasks: usize },
+    Enter {
+        share: Share,
+        tasks: usize,
+    },
     Keep(Share),
 }
 

@@ -172,9 +172,10 @@ impl<'a> Job<'a> {
             }
             Subject::Node(node) => machine.import(node),
             Subject::Bytes(bytes) => machine.import_pieces(ByteReader(bytes)),
-            Subject::Pieces { next, is_eager: true } if self.runs_lowered_code(machine) => {
-                machine.reduce_pieces(std::iter::from_fn(next))
-            }
+            Subject::Pieces {
+                next,
+                is_eager: true,
+            } if self.runs_lowered_code(machine) => machine.reduce_pieces(std::iter::from_fn(next)),
             Subject::Pieces { next, .. } => machine.import_pieces(std::iter::from_fn(next)),
         };
         if !machine.stepwise {

@@ -170,8 +170,8 @@ impl Reducer {
         Ok(self.perform(&term, Inquiry::WhyStuck)?.stuck)
     }
 
-    pub(crate) fn module(&self) -> &Module {
-        self.module
+    pub(crate) fn module(&self) -> &super::module::Module {
+        &self.module
     }
 
     /// The options of a reduction that starts now.

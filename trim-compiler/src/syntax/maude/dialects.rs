@@ -122,6 +122,14 @@ fn is_maude(dialect: &Dialect) -> bool {
     *dialect == Dialect::Maude
 }
 
+/// The dialect of the first module in the text of a file with this name.
+pub fn first_dialect(name: &str, text: &str) -> Option<Dialect> {
+    let is_maude = Path::new(name).extension() == Some("maude".as_ref());
+    is_maude
+        .then_some(Dialect::Maude)
+        .or_else(|| first_module(text))
+}
+
 /// The dialect of the first module in `text`.
 fn first_module(text: &str) -> Option<Dialect> {
     let mut recent = ["", ""];

@@ -23,5 +23,6 @@ pub(crate) use ast::{
     StatementKind, StatementSyntax, TypeName, VariablesSyntax, ViewExpr, ViewSyntax,
 };
 pub(crate) use cursor::Cursor;
+pub use dialects::first_dialect;
 pub(crate) use dialects::{DIALECT_SETTING, Memory};
 pub(crate) use statements::{Frame, StatementAttributes};

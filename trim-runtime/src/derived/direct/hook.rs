@@ -43,7 +43,8 @@ scalar_sources!(i64, i128, bool);
 impl Source for f64 {
     #[inline]
     fn node(&self, _: &Signature) -> Option<Node> {
-        self.is_finite().then_some(Node::Literal(Literal::Float(*self)))
+        self.is_finite()
+            .then_some(Node::Literal(Literal::Float(*self)))
     }
 }
 

@@ -74,7 +74,9 @@ impl<T> Direct<T> {
     /// those of an attempt that gives up would go uncounted.
     #[inline]
     pub(super) fn change(&self, job: &Job<'_>, value: &mut T) -> Option<Tried<()>> {
-        let in_place = self.in_place.filter(|_| job.options.limits.rewrites == u64::MAX)?;
+        let in_place = self
+            .in_place
+            .filter(|_| job.options.limits.rewrites == u64::MAX)?;
         Some(attempt(job, |attempt| in_place(attempt, value)))
     }
 }
@@ -141,7 +143,10 @@ impl Attempt<'_> {
             return Err(GiveUp);
         }
         if self.fuel < 0 {
-            let left = self.reserve.checked_sub(self.fuel.unsigned_abs()).ok_or(GiveUp)?;
+            let left = self
+                .reserve
+                .checked_sub(self.fuel.unsigned_abs())
+                .ok_or(GiveUp)?;
             let slice = left.min(SLICE);
             self.fuel = slice as i64;
             self.reserve = left - slice;
@@ -151,7 +156,9 @@ impl Attempt<'_> {
 
     #[inline]
     fn check_time(&self) -> Tried<()> {
-        let Limits { cancel, deadline, .. } = self.limits;
+        let Limits {
+            cancel, deadline, ..
+        } = self.limits;
         let is_over = cancel.as_ref().is_some_and(Cancel::is_cancelled)
             || deadline.is_some_and(|deadline| Instant::now() >= deadline);
         if is_over { Err(GiveUp) } else { Ok(()) }
@@ -171,7 +178,11 @@ impl Attempt<'_> {
     /// Fails if something that was [settled](Self::settle) has given up.
     #[inline(always)]
     pub fn check(&self) -> Tried<()> {
-        if self.has_given_up { Err(GiveUp) } else { Ok(()) }
+        if self.has_given_up {
+            Err(GiveUp)
+        } else {
+            Ok(())
+        }
     }
 
     /// The normal form of what a counted pointer with this many owners holds. It is made once.
