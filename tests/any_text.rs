@@ -40,4 +40,4 @@ macro_rules! targets {
     )*};
 }
 
-targets!(lexer spec term listing stored);
+targets!(lexer spec term listing stored maude maude_term);

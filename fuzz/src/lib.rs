@@ -26,14 +26,28 @@ obj DATA is
   op <_|_> : Tree Tree -> Tree . op _! : Tree -> Tree . op ~_ : Tree -> Tree .
 endo";
 
+const MAUDE_DATA: &str = "
+fmod DATA is
+  protecting CONVERSION + QID + LIST{Nat} .
+  sorts Tree Tag . subsorts Rat String Qid < Tree .
+  op leaf : -> Tree . op leaf : -> Tag . op tag : Tag Float ~> Tree . op wrap : Tree -> Tree [iter] .
+  op all : Tree Tree -> Tree [assoc] . op _,_ : Tree Tree -> Tree [assoc comm id: leaf prec 45] .
+  op <_|_> : Tree Tree -> Tree [format (d n++i d d d --)] . op _[_] : Tree Tag -> Tree . op _! : Tree -> Tree .
+  var T : Tree .
+endfm";
+
+fn unit_of(file: &str, text: &str) -> Rc<Unit> {
+    let mut session = Session::default();
+    session.read_text(file, text, 1);
+    while session.next_event().is_some() {}
+    let module = session.current_module().unwrap();
+    assert!(!module.is_broken);
+    session.unit(&module)
+}
+
 thread_local! {
-    static MODULE: Rc<Unit> = {
-        let mut session = Session::default();
-        session.read_text("data.obj", DATA, 1);
-        while session.next_event().is_some() {}
-        let module = session.current_module().unwrap();
-        session.unit(&module)
-    };
+    static MODULE: Rc<Unit> = unit_of("data.obj", DATA);
+    static MAUDE_MODULE: Rc<Unit> = unit_of("data.maude", MAUDE_DATA);
 }
 
 fn limits() -> Limits {
@@ -88,6 +102,15 @@ pub fn lexer(text: &str) {
 
 /// A specification is refused with a message, or compiles to a listing that reads back, and to Rust.
 pub fn spec(text: &str) {
+    read("spec.obj", text);
+}
+
+/// The same for a Maude file.
+pub fn maude(text: &str) {
+    read("spec.maude", text);
+}
+
+fn read(file: &str, text: &str) {
     let mut session = Session::default();
     // The fuzzer has no business with other files.
     session.base = "/nowhere".into();
@@ -95,7 +118,7 @@ pub fn spec(text: &str) {
         .split_whitespace()
         .any(|word| word.starts_with('/') && word.len() > 1 || word.contains("../"))
     {
-        session.read_text("spec.obj", text, 1);
+        session.read_text(file, text, 1);
         perform(session);
     }
 }
@@ -133,12 +156,23 @@ fn assert_round_trips(unit: &Unit, node: &Node) {
 
 /// A term that parses comes back from its printed form and from its stored form.
 pub fn term(text: &str) {
-    MODULE.with(|unit| {
-        if let Ok(node) = parse_text(unit.signature(), text, SortId::UNIVERSAL) {
-            reduce(unit, &node);
-            assert_round_trips(unit, &node);
-        }
-    });
+    MODULE.with(|unit| check_term(unit, text));
+}
+
+/// The same for a term of a Maude module.
+pub fn maude_term(text: &str) {
+    // A few digits after `^` may stand for a term of any size.
+    let has_large_count = text.split('^').skip(1).any(|rest| rest.bytes().take_while(u8::is_ascii_digit).count() > 3);
+    if !has_large_count {
+        MAUDE_MODULE.with(|unit| check_term(unit, text));
+    }
+}
+
+fn check_term(unit: &Unit, text: &str) {
+    if let Ok(node) = parse_text(unit.signature(), text, SortId::UNIVERSAL) {
+        reduce(unit, &node);
+        assert_round_trips(unit, &node);
+    }
 }
 
 /// A stored term is refused, or is a term that can be reduced.

@@ -8,6 +8,7 @@ mod hooks;
 mod limits;
 #[cfg(feature = "load")]
 mod loading;
+mod maude;
 mod names;
 mod reduce;
 mod residents;
