@@ -84,7 +84,7 @@ fn a_file_and_a_raw_string_are_plain_maude() {
 #[test]
 fn bare_strings_are_those_of_rust() {
     assert_eq!(text(CALC::greeting().reduce().unwrap()), "café . \"*** \\");
-    assert_eq!(text(term!(CALC, "\x41\u{e9}")), "Aé");
+    assert_eq!(text(term!(CALC, "\x41" + "\u{e9}").reduce().unwrap()), "Aé");
 }
 
 #[test]

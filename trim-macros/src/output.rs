@@ -13,6 +13,7 @@ use trim_compiler::rust::{
 };
 use trim_compiler::session::Reduction;
 use trim_compiler::unit::{Choices, Unit};
+use trim_core::signature::Dialect;
 
 use crate::header::Header;
 use crate::invocation::{carrier, has_own_macro};
@@ -182,7 +183,8 @@ impl<'a> Output<'a> {
         });
         let text = own.map(|definition| code_block(&unindent(&definition.text)));
         let name = inline_code(&module.name);
-        format!("\nThe OBJ3 module {name}.\n\n{}", text.unwrap_or_default())
+        let language = match module.dialect { Dialect::Obj3 => "OBJ3", Dialect::Maude => "Maude" };
+format!("\nThe {language} module {name}.\n\n{}", text.unwrap_or_default())
     }
 
     /// Items that make cargo rebuild when a file that was read changes.
