@@ -162,7 +162,10 @@ pub fn term(text: &str) {
 /// The same for a term of a Maude module.
 pub fn maude_term(text: &str) {
     // A few digits after `^` may stand for a term of any size.
-    let has_large_count = text.split('^').skip(1).any(|rest| rest.bytes().take_while(u8::is_ascii_digit).count() > 3);
+    let has_large_count = text
+        .split('^')
+        .skip(1)
+        .any(|rest| rest.bytes().take_while(u8::is_ascii_digit).count() > 3);
     if !has_large_count {
         MAUDE_MODULE.with(|unit| check_term(unit, text));
     }

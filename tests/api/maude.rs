@@ -77,7 +77,10 @@ fn a_file_and_a_raw_string_are_plain_maude() {
     let words = WORDS::juxtapose_all(["to", "rewrite", "it"]);
     assert_eq!(text(WORDS::longest(words).reduce().unwrap()), "rewrite");
     let infinite = PLAIN::reduce("1.0 [0.0]").unwrap();
-    assert_eq!(infinite, *PLAIN::Float::try_from(f64::INFINITY).unwrap().term());
+    assert_eq!(
+        infinite,
+        *PLAIN::Float::try_from(f64::INFINITY).unwrap().term()
+    );
     assert!(PLAIN::FiniteFloat::try_from(f64::INFINITY).is_err());
 }
 
@@ -96,7 +99,10 @@ fn an_obj3_module_may_import_strings() {
 fn text_becomes_a_string_or_an_identifier_by_its_sort() {
     assert_eq!(CALC::shout("a b").reduce().unwrap().to_string(), "\"A B\"");
     assert_eq!(CALC::label("ab").reduce().unwrap().to_string(), "'AB");
-    assert_eq!(CALC::label("a b").reduce().unwrap_err().kind(), ErrorKind::Hook);
+    assert_eq!(
+        CALC::label("a b").reduce().unwrap_err().kind(),
+        ErrorKind::Hook
+    );
     assert_eq!(CALC::Qid::try_from("1+").unwrap().to_string(), "'1+");
     assert!(CALC::Char::try_from("ab").is_err());
 }
@@ -124,7 +130,10 @@ fn a_view_lists_the_constructors() {
 #[test]
 fn an_error_term_reaches_a_typed_caller_as_an_error() {
     let four: CALC::RowLessKind = CALC::half(8).reduce().unwrap();
-    assert_eq!(u64::try_from(CALC::Nat::try_from(four).unwrap()).unwrap(), 4);
+    assert_eq!(
+        u64::try_from(CALC::Nat::try_from(four).unwrap()).unwrap(),
+        4
+    );
     assert!(CALC::half(7).reduce().unwrap().term().sort().is_kind());
 
     let error = CALC::halve(CALC::num(7)).reduce().unwrap_err();
@@ -139,7 +148,10 @@ fn an_error_term_reaches_a_typed_caller_as_an_error() {
 fn a_conversion_heeds_memberships() {
     let run: CALC::RunLess = "1 ; 2 ; 5".parse().unwrap();
     assert!(matches!(run.view(), CALC::RunLessView::Semi(items) if items.len() == 3));
-    assert_eq!("1 ; 5 ; 2".parse::<CALC::RunLess>().unwrap_err().kind(), ErrorKind::Conversion);
+    assert_eq!(
+        "1 ; 5 ; 2".parse::<CALC::RunLess>().unwrap_err().kind(),
+        ErrorKind::Conversion
+    );
 }
 
 #[test]
@@ -174,7 +186,11 @@ fn stored_terms_come_back_and_only_a_sort_test_needs_version_2() {
 fn steps_are_traced_and_a_stuck_term_is_explained() {
     let mut labels = Vec::new();
     let note_labels = |step: &trim::Step| {
-        labels.extend(step.equation.iter().flat_map(|equation| equation.labels.clone()));
+        labels.extend(
+            step.equation
+                .iter()
+                .flat_map(|equation| equation.labels.clone()),
+        );
     };
     CALC::reducer().trace("halve(num(8))", note_labels).unwrap();
     assert_eq!(labels, ["inside", "even"]);

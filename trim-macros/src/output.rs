@@ -183,8 +183,14 @@ impl<'a> Output<'a> {
         });
         let text = own.map(|definition| code_block(&unindent(&definition.text)));
         let name = inline_code(&module.name);
-        let language = match module.dialect { Dialect::Obj3 => "OBJ3", Dialect::Maude => "Maude" };
-format!("\nThe {language} module {name}.\n\n{}", text.unwrap_or_default())
+        let language = match module.dialect {
+            Dialect::Obj3 => "OBJ3",
+            Dialect::Maude => "Maude",
+        };
+        format!(
+            "\nThe {language} module {name}.\n\n{}",
+            text.unwrap_or_default()
+        )
     }
 
     /// Items that make cargo rebuild when a file that was read changes.

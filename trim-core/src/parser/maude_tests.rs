@@ -30,6 +30,7 @@ const SIGNATURE: &str = "
     op _:_ : Nat List{Nat} -> List{Nat}
     op _[_] : List{Nat} Nat -> Nat
     op f : Set Set -> Set [assoc]
+    op _,_ : Set Set -> Set [assoc prec 121]
     op z : -> Even
     op next : Even -> Odd [iter]
     rank Odd -> Even
@@ -47,6 +48,7 @@ fn spellings_of_one_term_agree() {
     for (short, long) in [
         ("1 + 2 + 3", "_+_(1, 2, 3)"),
         ("f(nil, [], nil)", "f(f(nil, `[`]), (nil).Set)"),
+        ("f(([], []), [], [])", "f(_`,_([], []), f([], []))"),
         ("1 : 2 : nil", "1 : (2 : (nil).List{Nat})"),
         ("nil[N]", "_`[_`]((nil). Nat, N:Nat)"),
         ("s s s N", "s_^3(N)"),

@@ -2,6 +2,10 @@
 
 use crate::signature::{Dialect, Form, Gather, MAX_PRECEDENCE, Operator, Rank, Signature};
 
+/// The loosest precedence that an argument of Maude's `f(a, b)` may have. Operators with a comma
+/// are usually looser, and so need parentheses there.
+pub(super) const MAUDE_CALL_BOUND: u8 = 95;
+
 impl Signature {
     /// For each place in the form of `operator`, the loosest precedence that `rank` accepts there.
     pub(crate) fn bounds(&self, operator: &Operator, rank: &Rank) -> Vec<u8> {

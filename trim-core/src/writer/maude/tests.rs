@@ -31,6 +31,7 @@ const SIGNATURE: &str = "
     op k : U -> U
     op _,_ : S S -> S [assoc]
     op _;_ : L L -> L [assoc comm]
+    op _|_ : S S -> S [prec 96]
     op _[_] : S S -> S
     op _! : S -> S [prec 50]
     op #_ : S -> S [prec 50]
@@ -51,6 +52,9 @@ fn spaces_parentheses_and_qualifiers_are_those_of_maude() {
         "t(t(b))",
         "f^3(b)",
         "f(~_^2(Y:S))",
+        "t((b | c))",
+        "f^2((b | c))",
+        "b[b | c]",
         "~ X",
         "b[c][b]",
         "b + (c !)",

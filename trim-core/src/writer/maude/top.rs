@@ -194,7 +194,7 @@ impl<'s> Pen<'s> {
             context = self.wrap(op, &spelling.prefix, context, sort);
             write!(self.page.output, "{}^{times}", spelling.name)?;
             self.parenthesize();
-            return Ok(context.enclosed());
+            return Ok(context.within(&spelling.prefix, 0));
         }
         for _ in 0..times {
             let opened = self.open(op, context, sort);

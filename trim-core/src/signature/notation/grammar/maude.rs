@@ -5,7 +5,8 @@
 
 use super::{Element, Grammar, Meaning, Production, Word};
 use crate::signature::notation::argument_list;
-use crate::signature::{Builtin, MAX_PRECEDENCE, OpId, Operator, Signature, SortId};
+use crate::signature::notation::bounds::MAUDE_CALL_BOUND;
+use crate::signature::{Builtin, OpId, Operator, Signature, SortId};
 
 impl Grammar {
     pub(super) fn maude(signature: &Signature) -> Self {
@@ -68,7 +69,7 @@ impl Grammar {
         }
         let mut call = vec![self.intern(&name)];
         if arity > 0 {
-            call.extend(self.elements(argument_list(arity), &vec![MAX_PRECEDENCE; arity]));
+            call.extend(self.elements(argument_list(arity), &vec![MAUDE_CALL_BOUND; arity]));
         }
         if operator.iter {
             let word = self.iterated(&name).unwrap_or_else(|| self.new_word());

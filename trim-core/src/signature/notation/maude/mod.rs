@@ -8,8 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use gap::{Directive, Gap};
 
+use super::bounds::MAUDE_CALL_BOUND;
 use crate::literal::Literal;
-use crate::signature::{Builtin, Form, MAX_PRECEDENCE, OpId, Operator, Signature, SortId};
+use crate::signature::{Builtin, Form, OpId, Operator, Signature, SortId};
 
 /// How the terms of a Maude signature are written.
 pub(crate) struct MaudeSpellings {
@@ -203,7 +204,7 @@ impl Notation {
         }
         Self {
             gaps,
-            bounds: vec![MAX_PRECEDENCE; arity],
+            bounds: vec![MAUDE_CALL_BOUND; arity],
             is_call: true,
             ..Self::default()
         }
