@@ -1,5 +1,6 @@
 //! The command line.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -121,6 +122,12 @@ pub(crate) struct How {
     /// Fail a reduction whose nested calls need more stack [default: 1024]
     #[arg(long, value_name = "MIB")]
     pub max_stack: Option<usize>,
+    /// Fail a search that finds more states
+    #[arg(long, value_name = "N")]
+    pub max_states: Option<u64>,
+    /// The threads of a search [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
     /// Print each rewrite
     #[arg(long)]
     pub trace: bool,
@@ -160,6 +167,7 @@ impl How {
             rewrites: self.max_rewrites.unwrap_or(usual.rewrites),
             memory: self.max_memory.map_or(usual.memory, bytes),
             stack: self.max_stack.map_or(usual.stack, bytes),
+            states: self.max_states.unwrap_or(usual.states),
             ..usual
         };
         let strategy = if self.strategy == Strategy::Obj3 {
@@ -172,6 +180,7 @@ impl How {
             strategy,
             priority: self.priority.into(),
             stack_machine: self.stack_machine,
+            threads: self.threads,
             ..Options::default()
         }
     }

@@ -4,7 +4,8 @@ use std::path::Path;
 use std::rc::Rc;
 
 use trim_compiler::diagnostic::Diagnostic;
-use trim_compiler::session::{Event, Reduction, Session};
+use trim_compiler::session::{Event, Reduction, RuleCommand, Session};
+use trim_compiler::source::Span;
 use trim_compiler::unit::Unit;
 
 use crate::arguments::How;
@@ -21,6 +22,7 @@ pub(crate) struct Input {
 pub(crate) enum Action {
     Print(String),
     Reduce(Box<Reduction>),
+    Explore(Box<RuleCommand>),
     ClearMemo,
 }
 
@@ -38,20 +40,55 @@ impl Gathered {
     pub(crate) fn reductions(&self) -> impl Iterator<Item = &Reduction> {
         self.actions.iter().filter_map(|action| match action {
             Action::Reduce(reduction) => Some(&**reduction),
+            Action::Print(_) | Action::Explore(_) | Action::ClearMemo => None,
+        })
+    }
+
+    /// The module of each command that has one.
+    pub(crate) fn units(&self) -> impl Iterator<Item = &Rc<Unit>> {
+        self.actions.iter().filter_map(|action| match action {
+            Action::Reduce(reduction) => Some(&reduction.unit),
+            Action::Explore(command) => command.unit(),
             Action::Print(_) | Action::ClearMemo => None,
         })
+    }
+
+    /// Compiles the goals of all searches into their modules.
+    pub(crate) fn compile_goals(&mut self, session: &Session) {
+        let commands = self.actions.iter_mut().filter_map(|action| match action {
+            Action::Explore(command) => Some(&mut **command),
+            _ => None,
+        });
+        for recompiled in session.compile_goals(&mut commands.collect::<Vec<_>>()) {
+            let reduced = self.actions.iter_mut().filter_map(|action| match action {
+                Action::Reduce(reduction) => Some(&mut reduction.unit),
+                _ => None,
+            });
+            for unit in reduced.chain(&mut self.last) {
+                recompiled.replace(unit);
+            }
+        }
     }
 }
 
 /// The error for a reduction in a module that only a Rust program can run.
 pub(crate) fn needs_rust(reduction: &Reduction) -> Option<Diagnostic> {
-    let mut operators = reduction.unit.signature().operators();
+    unit_needs_rust(&reduction.unit, reduction.span)
+}
+
+/// The same for a command that uses rules.
+pub(crate) fn rules_need_rust(command: &RuleCommand) -> Option<Diagnostic> {
+    unit_needs_rust(command.unit()?, command.span)
+}
+
+fn unit_needs_rust(unit: &Unit, span: Span) -> Option<Diagnostic> {
+    let mut operators = unit.signature().operators();
     let (_, operator) = operators.find(|(_, operator)| operator.hook.is_some())?;
     let form = &operator.form;
     let message =
         format!("`{form}` is backed by a Rust function, which this command does not have");
     let help = "reduce in this module from a Rust program, with `trim!` or `include_obj!`";
-    Some(Diagnostic::error(reduction.span, message).help(help))
+    Some(Diagnostic::error(span, message).help(help))
 }
 
 impl Input {
@@ -103,6 +140,7 @@ impl Input {
                 Event::Defined(_) | Event::Compile(..) => {}
                 Event::Print(text) => actions.push(Action::Print(text)),
                 Event::Reduce(reduction) => actions.push(Action::Reduce(reduction)),
+                Event::Explore(command) => actions.push(Action::Explore(command)),
                 Event::ClearMemo => actions.push(Action::ClearMemo),
                 Event::Quit => break,
             }

@@ -12,7 +12,7 @@ use trim_runtime::script::{self, Script};
 
 use crate::arguments::How;
 use crate::console::{Console, Stop};
-use crate::input::{Action, Gathered, Input, needs_rust};
+use crate::input::{Action, Gathered, Input, needs_rust, rules_need_rust};
 use crate::toolchain::{Executable, Program};
 
 /// `trim build`, which makes nothing if there is a mistake.
@@ -62,24 +62,41 @@ struct Commands {
 
 impl Commands {
     fn gather(input: &mut Input, how: &How, console: &mut Console) -> Result<Self, Stop> {
-        let gathered = input.gather(console)?;
+        let mut gathered = input.gather(console)?;
+        gathered.compile_goals(&input.session);
         let sources = &input.session.database.sources;
         let units = needed_units(&gathered);
+        let index_of = |unit: &Rc<Unit>| {
+            let index = units.iter().position(|known| Rc::ptr_eq(known, unit));
+            index.expect("each command's module is needed")
+        };
         let options = how.options();
         let mut script = Script::default();
         for action in &gathered.actions {
             match action {
                 Action::Print(text) => script.print(text),
                 Action::ClearMemo => script.clear_memo(),
+                Action::Explore(command) if let Some(error) = rules_need_rust(command) => {
+                    console.report(&error, sources)?;
+                }
+                Action::Explore(command) => {
+                    let request = command.request.clone().map_module(|unit| index_of(&unit));
+                    script.print(&command.echo);
+                    script.explore(
+                        &request,
+                        &sources.place(command.span),
+                        &options,
+                        command.details,
+                    );
+                }
                 Action::Reduce(reduction) if let Some(error) = needs_rust(reduction) => {
                     console.report(&error, sources)?;
                 }
                 Action::Reduce(reduction) => {
                     let Reduction { unit, term, .. } = &**reduction;
-                    let module = units.iter().position(|known| Rc::ptr_eq(known, unit));
                     script.print(&heading("reduce", &unit.runnable, term, reduction.details));
                     script.reduce(&script::Reduction {
-                        module: module.expect("each reduction's module is needed"),
+                        module: index_of(unit),
                         term,
                         expected: reduction.expected.as_ref(),
                         place: &sources.place(reduction.span),
@@ -89,7 +106,7 @@ impl Commands {
                 }
             }
         }
-        let has_reductions = gathered.reductions().next().is_some();
+        let has_reductions = gathered.units().next().is_some();
         Ok(Self {
             units,
             script: script.into_bytes(),
@@ -108,9 +125,8 @@ impl Commands {
 
 /// The modules of the reductions, and last the one for the user's terms.
 fn needed_units(gathered: &Gathered) -> Vec<Rc<Unit>> {
-    let reduced = gathered.reductions().map(|reduction| &reduction.unit);
     let mut units: Vec<Rc<Unit>> = Vec::new();
-    for unit in gathered.last.iter().chain(reduced) {
+    for unit in gathered.last.iter().chain(gathered.units()) {
         if !units.iter().any(|known| Rc::ptr_eq(known, unit)) {
             units.push(unit.clone());
         }

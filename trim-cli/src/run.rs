@@ -4,9 +4,10 @@ use std::io::Write;
 use std::ops::ControlFlow;
 
 use trim_compiler::diagnostic::Diagnostic;
-use trim_compiler::session::{Event, Reduction, Session};
+use trim_compiler::session::{Event, Reduction, RuleCommand, Session};
 use trim_compiler::source::{Sources, Span};
 use trim_runtime::Cancel;
+use trim_runtime::reduction::commands::Explorer;
 use trim_runtime::reduction::job::{Options, Subject};
 use trim_runtime::reduction::report::{Failure, Report, heading};
 use trim_runtime::script::test_failure;
@@ -14,7 +15,7 @@ use trim_runtime::script::test_failure;
 use crate::arguments::How;
 use crate::compile::{Executables, Switches};
 use crate::console::{Console, Stop};
-use crate::input::needs_rust;
+use crate::input::{needs_rust, rules_need_rust};
 use crate::progress::with_progress;
 
 /// What lasts from one command of a file, or of the prompt, to the next.
@@ -23,6 +24,7 @@ pub(crate) struct Runner {
     /// Stops the reduction at hand, and drops the input after it.
     pub(crate) cancel: Cancel,
     executables: Executables,
+    explorer: Explorer,
 }
 
 impl Runner {
@@ -34,6 +36,7 @@ impl Runner {
             options,
             cancel,
             executables: Executables::default(),
+            explorer: Explorer::default(),
         }
     }
 
@@ -56,6 +59,18 @@ impl Runner {
                     let outcome = self.reduce(&reduction, console);
                     report_at(reduction.span, outcome, sources, console)?;
                 }
+                Event::Explore(command) if let Some(error) = rules_need_rust(&command) => {
+                    console.report(&error, sources)?;
+                }
+                Event::Explore(mut command) => {
+                    session.compile_goals(&mut [&mut command]);
+                    report_at(
+                        command.span,
+                        self.explore(*command, console),
+                        sources,
+                        console,
+                    )?;
+                }
                 Event::Compile(unit, words, span) => {
                     let outcome = self
                         .executables
@@ -70,6 +85,23 @@ impl Runner {
             }
         }
         Ok(ControlFlow::Continue(()))
+    }
+
+    fn explore(&mut self, command: RuleCommand, console: &mut Console) -> Result<(), Stop> {
+        console.out.write_all(command.echo.as_bytes())?;
+        console.out.flush()?;
+        let shows_own_progress = self.explorer.searches(&command.request);
+        let request = command.request.map_module(|unit| unit as _);
+        let perform = |out: &mut dyn Write| {
+            self.explorer
+                .perform(request, &self.options, command.details, out)
+        };
+        let outcome = if shows_own_progress {
+            perform(&mut console.out)
+        } else {
+            with_progress(&self.cancel, &mut console.out, perform)
+        };
+        outcome.map_err(stop)
     }
 
     fn reduce(&mut self, reduction: &Reduction, console: &mut Console) -> Result<(), Stop> {
@@ -97,16 +129,20 @@ impl Runner {
         let written = with_progress(&self.cancel, &mut console.out, |out| {
             report.write(Subject::Node(term), out)
         });
-        let (_rewrites, result) = written.map_err(|failure| match failure {
-            Failure::Reduction(error) => Stop::Error(error.to_string()),
-            Failure::Output(error) => Stop::Output(error),
-        })?;
+        let (_rewrites, result) = written.map_err(stop)?;
         if let (Some(result), Some(expected)) = (result, &reduction.expected)
             && let Some(complaint) = test_failure(unit.signature(), &result, expected)
         {
             return Err(complaint.into());
         }
         Ok(())
+    }
+}
+
+fn stop(failure: Failure) -> Stop {
+    match failure {
+        Failure::Reduction(error) => Stop::Error(error.to_string()),
+        Failure::Output(error) => Stop::Output(error),
     }
 }
 

@@ -7,12 +7,13 @@ use trim_code::listing::write_listing;
 use trim_code::lowered::Checked;
 use trim_code::rule::Rule;
 use trim_core::error::Error;
-use trim_core::signature::Signature;
+use trim_core::signature::{OpId, Signature};
 use trim_core::term::Home;
 use trim_runtime::machine::MemoTable;
 use trim_runtime::reduction::module::{Lowering, Module as Runnable};
 
-use crate::flatten::{Flat, flatten};
+use crate::flatten::maude::Statement;
+use crate::flatten::{Flat, flatten, flatten_with_goals};
 use crate::lower::{Effort, lower};
 use crate::modules::{Module, Scope, Symbols};
 use crate::optimize::optimized;
@@ -51,14 +52,36 @@ pub struct Unit {
     pub choices: Choices,
 }
 
+impl AsRef<Runnable> for Unit {
+    fn as_ref(&self) -> &Runnable {
+        &self.runnable
+    }
+}
+
 impl Unit {
     /// Compiles a module.
     pub fn new(symbols: &Symbols, module: &Module, choices: Choices) -> Self {
         let scope = Scope::new(symbols, module);
+        Self::of_flat(flatten(symbols, module, &scope), scope, choices)
+    }
+
+    /// Compiles a Maude module with the goals of searches, and returns the operator of each.
+    pub(crate) fn with_goals(
+        symbols: &Symbols,
+        module: &Module,
+        choices: Choices,
+        goals: &[Statement],
+    ) -> (Self, Vec<OpId>) {
+        let scope = Scope::new(symbols, module);
+        let (flat, operators) = flatten_with_goals(module, &scope, goals);
+        (Self::of_flat(flat, scope, choices), operators)
+    }
+
+    fn of_flat(flat: Flat, scope: Scope, choices: Choices) -> Self {
         let Flat {
             mut signature,
             rules,
-        } = flatten(symbols, module, &scope);
+        } = flat;
         if choices.obj3_strategies {
             signature = signature.with_obj3_strategies();
         }

@@ -61,6 +61,22 @@ pub fn flatten(symbols: &Symbols, module: &Module, scope: &Scope) -> Flat {
     }
 }
 
+/// Flattens a Maude module with the goals of searches, and returns the operator of each.
+pub(crate) fn flatten_with_goals(
+    module: &Module,
+    scope: &Scope,
+    goals: &[maude::Statement],
+) -> (Flat, Vec<OpId>) {
+    let mut declared = scope.signature.declared.clone();
+    let mut statements = executable_statements(module, scope);
+    let add = |goal| maude::transitions::add_goal(&mut declared, &mut statements, goal);
+    let operators = goals.iter().map(add).collect();
+    (
+        maude::flatten(&Signature::new(declared), statements),
+        operators,
+    )
+}
+
 /// What `idem`, the equations and overloading say, in the order in which it is tried.
 fn stated_rules(symbols: &Symbols, module: &Module, scope: &Scope) -> Vec<Rule> {
     let written = module

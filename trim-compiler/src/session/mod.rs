@@ -26,6 +26,7 @@ use trim_runtime::reduction::report::Details;
 
 pub use definitions::Definition;
 pub use input::is_complete;
+pub use maude::{Recompiled, RuleCommand};
 pub use permissions::{FileAccess, Permissions};
 
 use self::definitions::Opened;
@@ -63,6 +64,8 @@ pub enum Event {
     Defined(Rc<Module>),
     /// Reduce a term.
     Reduce(Box<Reduction>),
+    /// Rewrite or search with rules.
+    Explore(Box<RuleCommand>),
     /// Empty the `memo` tables of modules that run elsewhere.
     ClearMemo,
     /// Make an executable of a module, with these options, for the command at this place.

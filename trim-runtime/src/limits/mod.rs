@@ -19,6 +19,8 @@ pub struct Limits {
     pub memory: usize,
     /// The most bytes of nested calls.
     pub stack: usize,
+    /// The most states of a search.
+    pub states: u64,
     /// When to give up.
     pub deadline: Option<Instant>,
     /// A request to give up.
@@ -31,6 +33,7 @@ impl Default for Limits {
             rewrites: u64::MAX,
             memory: (u32::MAX as usize).saturating_add(1),
             stack: 1 << 30,
+            states: u64::MAX,
             deadline: None,
             cancel: None,
         }

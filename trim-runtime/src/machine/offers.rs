@@ -13,8 +13,8 @@ use crate::heap::Val;
 pub(crate) struct Offers<'h> {
     /// Those of a nested rule come after those of the enclosing one.
     pub terms: Vec<Val<'h>>,
-    /// Whether the running rule is to stop at its first offer.
-    pub takes_one: bool,
+    /// After how many more offers the running rule is to stop.
+    pub wanted: usize,
     /// Whether the machine's engine is [`ByReference`].
     has_lent_engine: bool,
 }
@@ -58,7 +58,11 @@ impl<'h> Machine<'h> {
         if growth > 0 {
             self.count_table_bytes(growth * size_of::<Val<'_>>());
         }
-        Val::bool(builtin == Builtin::Keep || self.offers.takes_one)
+        if builtin == Builtin::Keep {
+            return Val::bool(true);
+        }
+        self.offers.wanted = self.offers.wanted.saturating_sub(1);
+        Val::bool(self.offers.wanted == 0)
     }
 
     /// Gives up the offers from `start` on.

@@ -1,5 +1,6 @@
 //! One reduction from start to end: choosing the engine, running it, and handing the result on.
 
+use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use super::module::Module;
@@ -29,6 +30,8 @@ pub struct Options {
     pub canonical: Option<Rules>,
     /// Whether to use the stack machine even where there is lowered code.
     pub stack_machine: bool,
+    /// The threads of a search; by default one for each core.
+    pub threads: Option<NonZeroUsize>,
 }
 
 /// The term to reduce.

@@ -46,13 +46,31 @@ pub enum Failure {
 }
 
 /// Text output over an [`io::Write`], which keeps the first failure.
-struct Output<'a> {
+pub(super) struct Output<'a> {
     out: &'a mut dyn io::Write,
     cancel: Option<&'a Cancel>,
     failure: Option<Failure>,
 }
 
-impl Output<'_> {
+impl<'a> Output<'a> {
+    pub(super) fn new(out: &'a mut dyn io::Write, cancel: Option<&'a Cancel>) -> Self {
+        Self {
+            out,
+            cancel,
+            failure: None,
+        }
+    }
+
+    pub(super) fn into_failure(self) -> Option<Failure> {
+        self.failure
+    }
+
+    pub(super) fn flush(&mut self) {
+        if self.failure.is_none() {
+            self.failure = self.out.flush().err().map(Failure::Output);
+        }
+    }
+
     fn write(&mut self, text: &str) -> Result<(), Failure> {
         // A result that shares subterms can take for ever to print.
         if self.cancel.is_some_and(Cancel::is_cancelled) {

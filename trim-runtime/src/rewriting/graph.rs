@@ -2,9 +2,7 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use trim_core::error::{Error, ErrorKind};
-
-use super::states::{Coder, Components, Keys, MAX_KEYS, hash};
+use super::states::{Coder, Components, Keys, hash, state_limit, too_many_states};
 use super::{RuleId, RuleIndex, StateId, Stepper};
 use crate::heap::{Ref, Val};
 use crate::machine::Machine;
@@ -35,9 +33,9 @@ struct States<'h> {
 impl<'h> States<'h> {
     fn intern(&mut self, machine: &mut Machine<'h>, term: Ref<'_, 'h>) -> Option<StateId> {
         let key = self.coder.key(machine, &self.components, term);
-        if self.keys.len() == MAX_KEYS {
-            let message = format!("there are more than {MAX_KEYS} states");
-            machine.halt(Error::new(ErrorKind::StateLimit, message));
+        let limit = state_limit(machine);
+        if self.keys.len() >= limit && self.keys.find(key, hash(key)).is_none() {
+            machine.halt(too_many_states(limit));
         }
         if machine.is_halted() {
             return None;

@@ -60,7 +60,7 @@ impl<'h> Stepper<'_, 'h> {
                     unless_halted(machine)?;
                     sink(machine, rule, successor)
                 };
-                self.apply(machine, rule, site.term, Quota::All, receiver)?;
+                self.apply(machine, rule, site.term, Quota::ALL, receiver)?;
             }
             Continue(())
         })

@@ -16,10 +16,12 @@ use crate::machine::Machine;
 const KEPT_BYTES: usize = 1 << 22;
 
 /// How many results are wanted.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Quota {
-    One,
-    All,
+#[derive(Clone, Copy)]
+pub(crate) struct Quota(pub usize);
+
+impl Quota {
+    pub(crate) const ONE: Self = Self(1);
+    pub(crate) const ALL: Self = Self(usize::MAX);
 }
 
 /// Who is given each result.
@@ -34,10 +36,10 @@ pub(crate) fn offers<'h>(
     quota: Quota,
 ) -> usize {
     let start = machine.offers.terms.len();
-    let enclosing = std::mem::replace(&mut machine.offers.takes_one, quota == Quota::One);
+    let enclosing = std::mem::replace(&mut machine.offers.wanted, quota.0);
     let answer = machine.call(op, args);
     machine.release(answer);
-    machine.offers.takes_one = enclosing;
+    machine.offers.wanted = enclosing;
     machine.uncount_rewrite();
     start
 }
@@ -99,7 +101,7 @@ impl<'a, 'h> Stepper<'a, 'h> {
         term: Ref<'_, 'h>,
     ) -> Option<Val<'h>> {
         let mut first = None;
-        let _stopped = self.apply(machine, rule, term, Quota::One, &mut |_, result| {
+        let _stopped = self.apply(machine, rule, term, Quota::ONE, &mut |_, result| {
             first = Some(result);
             Break(())
         });
@@ -115,7 +117,7 @@ impl<'a, 'h> Stepper<'a, 'h> {
         receiver: Receiver<'_, 'h>,
     ) -> Flow {
         let (&stage, later) = stages.split_first().expect("a rule has a stage");
-        let own_quota = if later.is_empty() { quota } else { Quota::All };
+        let own_quota = if later.is_empty() { quota } else { Quota::ALL };
         let start = offers(machine, stage, args, own_quota);
         let end = machine.offers.terms.len();
         let mut next = start;

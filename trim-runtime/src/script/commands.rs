@@ -2,9 +2,13 @@
 //!
 //! The build that writes them also compiles their reader, so the format has no version.
 
+use std::num::NonZeroUsize;
+
 use trim_code::automaton::Priority;
 use trim_core::term::{ByteReader, ByteWriter, Node, PrintStyle};
 
+use super::requests;
+use crate::reduction::commands;
 use crate::reduction::job::Options;
 use crate::reduction::report::Details;
 use crate::strategy::Strategy;
@@ -12,6 +16,7 @@ use crate::strategy::Strategy;
 const PRINT: u64 = 0;
 const REDUCE: u64 = 1;
 const CLEAR_MEMO: u64 = 2;
+const EXPLORE: u64 = 3;
 
 /// A `red` or `test reduction` command.
 pub struct Reduction<'a> {
@@ -59,6 +64,21 @@ impl Script {
         }
     }
 
+    /// Adds a command that uses rules. Its module is an index into the executable's.
+    pub fn explore(
+        &mut self,
+        request: &commands::Request<usize>,
+        place: &str,
+        options: &Options,
+        details: Details,
+    ) {
+        self.0.number(EXPLORE);
+        self.0.bytes(&requests::write(request));
+        self.options(options);
+        self.details(details);
+        self.0.bytes(place.as_bytes());
+    }
+
     /// The data for [`main`](super::main).
     pub fn into_bytes(self) -> Vec<u8> {
         self.0.0
@@ -75,6 +95,9 @@ impl Script {
         self.0.number(options.limits.memory as u64);
         self.0.number(options.limits.stack as u64);
         self.flag(options.stack_machine);
+        self.0.number(options.limits.states);
+        self.0
+            .number(options.threads.map_or(0, NonZeroUsize::get) as u64);
     }
 
     fn details(&mut self, details: Details) {
@@ -113,6 +136,12 @@ pub(super) struct Request<'a> {
 pub(super) enum Command<'a> {
     Print(&'a [u8]),
     ClearMemo,
+    Explore {
+        request: &'a [u8],
+        options: Options,
+        details: Details,
+        place: &'a str,
+    },
     Reduce {
         request: Request<'a>,
         term: &'a [u8],
@@ -136,6 +165,12 @@ impl<'a> ScriptReader<'a> {
         match self.0.number()? {
             PRINT => Some(Command::Print(self.0.bytes()?)),
             CLEAR_MEMO => Some(Command::ClearMemo),
+            EXPLORE => Some(Command::Explore {
+                request: self.0.bytes()?,
+                options: self.options()?,
+                details: self.details()?,
+                place: self.0.text()?,
+            }),
             REDUCE => Some(Command::Reduce {
                 request: Request {
                     module: self.0.number()? as usize,
@@ -174,6 +209,8 @@ impl<'a> ScriptReader<'a> {
         options.limits.memory = self.0.number()? as usize;
         options.limits.stack = self.0.number()? as usize;
         options.stack_machine = self.flag()?;
+        options.limits.states = self.0.number()?;
+        options.threads = NonZeroUsize::new(self.0.number()? as usize);
         Some(options)
     }
 

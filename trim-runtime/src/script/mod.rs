@@ -2,6 +2,7 @@
 
 mod arguments;
 mod commands;
+mod requests;
 mod runner;
 
 pub use commands::{Reduction, Script};

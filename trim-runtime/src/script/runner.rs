@@ -2,6 +2,7 @@
 
 use std::io::{self, BufRead, Write};
 use std::process::ExitCode;
+use std::rc::Rc;
 
 use trim_core::parser::parse_text;
 use trim_core::signature::{Signature, SortId};
@@ -9,8 +10,10 @@ use trim_core::term::{ByteReader, Node, excerpt};
 
 use super::arguments::{Arguments, Refusal, STANDARD_INPUT, USAGE};
 use super::commands::{Command, Request, ScriptReader};
+use super::requests;
 use crate::compiled::Compiled;
 use crate::machine::MemoTable;
+use crate::reduction::commands::Explorer;
 use crate::reduction::job::{Options, Subject};
 use crate::reduction::report::{Details, Failure, Report, heading, standard_output};
 
@@ -39,6 +42,7 @@ pub fn main(modules: &[&'static Compiled], script: &[u8], has_reductions: bool) 
         modules,
         arguments: &arguments,
         memos: modules.iter().map(|_| MemoTable::default()).collect(),
+        explorer: Explorer::default(),
         out: standard_output(),
         has_failed: false,
     };
@@ -64,11 +68,16 @@ pub fn test_failure(signature: &Signature, result: &Node, expected: &Node) -> Op
     ))
 }
 
+fn damaged() -> io::Error {
+    io::Error::other("the program's commands are damaged")
+}
+
 struct Runner<'a> {
     modules: &'a [&'static Compiled],
     arguments: &'a Arguments,
     /// One for each module.
     memos: Vec<MemoTable>,
+    explorer: Explorer,
     out: io::BufWriter<Box<dyn Write>>,
     has_failed: bool,
 }
@@ -111,7 +120,15 @@ impl Runner<'_> {
                     }
                     self.reduce(request, Subject::Bytes(term), expected)?;
                 }
-                None => return Err(io::Error::other("the program's commands are damaged")),
+                Some(Command::Explore {
+                    request,
+                    options,
+                    details,
+                    place,
+                }) => {
+                    self.explore(request, options, details, place)?;
+                }
+                None => return Err(damaged()),
             }
         }
         Ok(())
@@ -124,9 +141,7 @@ impl Runner<'_> {
         expected: Option<&[u8]>,
     ) -> io::Result<()> {
         let module = self.modules[request.module].module();
-        if let Some(max_rewrites) = self.arguments.max_rewrites {
-            request.options.limits.rewrites = max_rewrites;
-        }
+        self.arguments.adjust(&mut request.options);
         let report = Report {
             module,
             options: &request.options,
@@ -151,6 +166,26 @@ impl Runner<'_> {
             }
         }
         Ok(())
+    }
+
+    fn explore(
+        &mut self,
+        request: &[u8],
+        mut options: Options,
+        details: Details,
+        place: &str,
+    ) -> io::Result<()> {
+        let request = requests::read(request, self.modules).ok_or_else(damaged)?;
+        let request = request.map_module(|module| Rc::new(module.module()) as _);
+        self.arguments.adjust(&mut options);
+        match self
+            .explorer
+            .perform(request, &options, details, &mut self.out)
+        {
+            Ok(()) => self.out.flush(),
+            Err(Failure::Reduction(error)) => self.complain(place, &error.to_string()),
+            Err(Failure::Output(error)) => Err(error),
+        }
     }
 
     fn complain(&mut self, place: &str, complaint: &str) -> io::Result<()> {

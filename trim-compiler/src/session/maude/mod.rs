@@ -2,12 +2,14 @@
 
 mod files;
 mod heading;
+mod rules;
 mod settings;
 mod show;
 mod terms;
 mod writer;
 
 pub(super) use files::Loaded;
+pub use rules::{Recompiled, RuleCommand};
 
 use super::{Event, Session};
 use crate::diagnostic::{Checked, Diagnostic};
@@ -54,6 +56,11 @@ impl Session {
             "why" => self.maude_term_command(TermAction::Why, tokens, span)?,
             "parse" => self.maude_term_command(TermAction::Parse, tokens, span)?,
             "test" => self.maude_test(tokens, span)?,
+            "rew" | "rewrite" => self.rewrite_command("rewrite", tokens, span)?,
+            "frew" | "frewrite" => self.rewrite_command("frewrite", tokens, span)?,
+            "erew" | "erewrite" => self.rewrite_command("erewrite", tokens, span)?,
+            "search" => self.search_command(keyword, tokens, span)?,
+            "cont" | "continue" => self.continue_command(tokens, span)?,
             "select" => self.current = Some(self.database.maude_module_of(tokens)?),
             "load" | "in" => self.maude_load(tokens, files::Repeat::Always)?,
             "sload" => self.maude_load(tokens, files::Repeat::IfChanged)?,

@@ -36,6 +36,7 @@ impl Session {
         let words: Vec<&str> = words.iter().map(String::as_str).collect();
         let rest = tokens.part(words.len().min(1)..words.len());
         let lines = match words[..] {
+            ["path" | "search", ..] => return self.show_search(&words, span),
             ["modules"] => self.database.maude_module_names(),
             ["views"] => self.database.maude_view_names(),
             ["view", ..] => self.shown_view(words.get(1).copied(), span)?,

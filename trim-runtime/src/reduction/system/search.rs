@@ -14,7 +14,7 @@ use crate::reduction::module::ModuleRef;
 use crate::reduction::reducer::Reducer;
 use crate::reduction::workplace::Workplace;
 use crate::rewriting::StateId;
-use crate::rewriting::search::{Arrow, Effort, Exploration, Extent, Means, Review};
+use crate::rewriting::search::{Arrow, Effort, Exploration, Extent, Review};
 
 /// A breadth-first search that has not begun. Get one from [`Reducer::search`], whose limits it
 /// obeys.
@@ -26,7 +26,6 @@ pub struct Search<'a> {
     initial: Result<Node, Error>,
     arrow: Arrow,
     max_depth: Option<u64>,
-    means: Means,
     progress: Box<dyn FnMut(Extent) + 'a>,
 }
 
@@ -37,7 +36,6 @@ impl<'a> Search<'a> {
             initial,
             arrow: Arrow::default(),
             max_depth: None,
-            means: Means::default(),
             progress: Box::new(|_| {}),
         }
     }
@@ -56,13 +54,13 @@ impl<'a> Search<'a> {
 
     /// Fails with [`StateLimit`](crate::ErrorKind::StateLimit) if there are more states.
     pub fn max_states(mut self, states: u64) -> Self {
-        self.means.max_states = Some(states);
+        self.reducer.options.limits.states = states;
         self
     }
 
     /// Uses this many threads. The default, which 0 also asks for, is one for each core.
     pub fn threads(mut self, threads: usize) -> Self {
-        self.means.threads = NonZeroUsize::new(threads);
+        self.reducer.options.threads = NonZeroUsize::new(threads);
         self
     }
 
@@ -102,7 +100,6 @@ impl<'a> Search<'a> {
                 options,
                 exploration: Exploration::new(initial, self.arrow, self.max_depth),
                 goal: goal?,
-                means: self.means,
                 progress: self.progress,
             })
         });
@@ -124,7 +121,6 @@ struct Running<'a> {
     options: Options,
     exploration: Exploration,
     goal: Wanted<'a>,
-    means: Means,
     progress: Box<dyn FnMut(Extent) + 'a>,
 }
 
@@ -134,14 +130,14 @@ impl Running<'_> {
             module: &self.module,
             options: &self.options,
         };
-        let mut means = self.means;
-        if self.module.is_bound_to_thread() {
-            means.threads = Some(NonZeroUsize::MIN);
-        }
+        let only_thread = self
+            .module
+            .is_bound_to_thread()
+            .then_some(NonZeroUsize::MIN);
         let found = self.exploration.next(&mut Effort {
             machines: &workplace,
             goal: &self.goal,
-            means,
+            threads: only_thread.or(self.options.threads),
             is_exhaustive: false,
             progress: &mut self.progress,
         })?;

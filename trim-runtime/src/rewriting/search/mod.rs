@@ -26,6 +26,7 @@ use self::crew::Crew;
 use self::space::Space;
 use self::worker::Worker;
 use super::Machines;
+use super::states::state_limit;
 use crate::heap::Ref;
 use crate::machine::Machine;
 
@@ -45,20 +46,12 @@ pub(crate) trait Goal: Sync {
     fn is_met<'h>(&self, machine: &mut Machine<'h>, state: Ref<'_, 'h>) -> bool;
 }
 
-/// What a search may use, beside the limits of a reduction.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Means {
-    /// How many threads; by default one for each core.
-    pub threads: Option<NonZeroUsize>,
-    /// The most states.
-    pub max_states: Option<u64>,
-}
-
 /// One stretch of a search.
 pub(crate) struct Effort<'a> {
     pub machines: &'a dyn Machines,
     pub goal: &'a dyn Goal,
-    pub means: Means,
+    /// By default, one for each core.
+    pub threads: Option<NonZeroUsize>,
     /// Whether every solution will be asked for, so that no work can be in vain.
     pub is_exhaustive: bool,
     pub progress: &'a mut dyn FnMut(Extent),
@@ -103,6 +96,11 @@ impl Exploration {
         self.space.extent()
     }
 
+    /// Whether the next solution has been found already.
+    pub(crate) fn has_solution_at_hand(&self) -> bool {
+        !self.solutions.is_empty()
+    }
+
     /// The next solution. After an error there are no more.
     pub(crate) fn next(&mut self, effort: &mut Effort<'_>) -> Result<Option<Found>, Error> {
         if self.solutions.is_empty() && !self.space.is_over {
@@ -131,7 +129,6 @@ impl Exploration {
 
     /// Goes on until there is a solution, or no state is left to expand.
     fn advance(&mut self, effort: &mut Effort<'_>) -> Result<(), Error> {
-        self.space.limit_states(effort.means.max_states);
         let crew = Crew::new(
             std::mem::take(&mut self.space),
             effort.machines,
@@ -166,6 +163,7 @@ impl Exploration {
         let may_batch = effort.is_exhaustive || !effort.machines.rules().has_searches;
         let mut alone_since = effort.machines.are_alike().then(Instant::now);
         let mut counted = 0;
+        crew.space().max_states = state_limit(machine);
         if let Some(initial) = self.initial.take() {
             self.solutions
                 .extend(worker.start(machine, &mut crew.space(), &initial)?);
@@ -193,7 +191,7 @@ impl Exploration {
                 .take_if(|since| since.elapsed() > TIME_ALONE)
                 .is_some()
             {
-                hire(threads(effort.means) - 1);
+                hire(threads(effort.threads) - 1);
             }
             let bytes = batch::run(machine, worker, crew, size, &mut self.solutions)?;
             self.batch_size = (size.saturating_mul(BATCH_BYTES) / bytes.max(1))
@@ -210,9 +208,7 @@ impl Exploration {
     }
 }
 
-fn threads(means: Means) -> usize {
-    let threads = means
-        .threads
-        .or_else(|| std::thread::available_parallelism().ok());
+fn threads(wanted: Option<NonZeroUsize>) -> usize {
+    let threads = wanted.or_else(|| std::thread::available_parallelism().ok());
     threads.map_or(1, NonZeroUsize::get)
 }

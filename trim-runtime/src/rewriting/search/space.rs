@@ -1,9 +1,9 @@
 //! The states of a search, its place among them, and which of them may be solutions.
 
-use trim_core::error::{Error, ErrorKind};
+use trim_core::error::Error;
 
 use crate::rewriting::StateId;
-use crate::rewriting::states::{Components, Keys, MAX_KEYS, Unit};
+use crate::rewriting::states::{Components, Keys, Unit, too_many_states};
 
 /// Which states a search may give as solutions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,6 +23,11 @@ pub enum Arrow {
 impl Arrow {
     #[doc(hidden)]
     pub const ALL: [Self; 4] = [Self::OneStep, Self::SomeSteps, Self::AnySteps, Self::Final];
+
+    #[doc(hidden)]
+    pub fn from_symbol(symbol: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|arrow| arrow.symbol() == symbol)
+    }
 
     /// How a `search` command writes it.
     pub fn symbol(self) -> &'static str {
@@ -81,7 +86,7 @@ pub(super) struct Space {
     pub is_over: bool,
     arrow: Arrow,
     max_depth: u64,
-    max_states: usize,
+    pub max_states: usize,
     depth: u64,
     /// The first state that is deeper.
     level_end: u32,
@@ -98,10 +103,6 @@ impl Space {
             level_end: 1,
             ..Self::default()
         }
-    }
-
-    pub(super) fn limit_states(&mut self, limit: Option<u64>) {
-        self.max_states = limit.unwrap_or(u64::MAX).min(MAX_KEYS as u64) as usize;
     }
 
     pub(super) fn len(&self) -> usize {
@@ -176,8 +177,7 @@ impl Space {
     #[inline]
     pub(super) fn add(&mut self, key: &[Unit], hash: u32) -> Result<Option<Found>, Error> {
         if self.len() >= self.max_states && self.states.find(key, hash).is_none() {
-            let message = format!("the limit of {} states was reached", self.max_states);
-            return Err(Error::new(ErrorKind::StateLimit, message));
+            return Err(too_many_states(self.max_states));
         }
         let source = StateId(self.mark.expanded);
         let interned = self.states.intern(key, hash);

@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 use super::Unit;
 
 /// The most keys in a set, whose slots are found by 32 bits of a hash.
-pub(crate) const MAX_KEYS: usize = 3 << 30;
+pub(super) const MAX_KEYS: u64 = 3 << 30;
 
 const FEWEST_SLOTS: usize = 8;
 

@@ -9,9 +9,13 @@ mod components;
 mod keys;
 mod spelling;
 
+use trim_core::error::{Error, ErrorKind};
+
+use crate::machine::Machine;
+
 pub(super) use coder::Coder;
 pub(super) use components::Components;
-pub(super) use keys::{Keys, MAX_KEYS, hash};
+pub(super) use keys::{Keys, hash};
 pub(super) use spelling::Unit;
 
 /// The number of a state, in the order of discovery.
@@ -26,4 +30,15 @@ impl StateId {
     pub fn index(self) -> usize {
         self.0 as usize
     }
+}
+
+/// The most states that a search in this machine may keep.
+pub(super) fn state_limit(machine: &Machine<'_>) -> usize {
+    machine.setting.limits.states.min(keys::MAX_KEYS) as usize
+}
+
+#[cold]
+pub(super) fn too_many_states(limit: usize) -> Error {
+    let message = format!("the limit of {limit} states was reached");
+    Error::new(ErrorKind::StateLimit, message)
 }

@@ -20,7 +20,7 @@ use trim_code::rule::Variable;
 use trim_core::literal::Literal;
 use trim_core::signature::{Builtin, Declarations, Expr, OpId, Signature, SortId, Transition};
 
-pub use text::{condition_text, expression_text};
+pub use text::{condition_text, expression_node};
 
 use self::extension::Extension;
 use super::{Conclusion, Condition, Statement, hidden};

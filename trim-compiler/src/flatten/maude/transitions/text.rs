@@ -42,22 +42,29 @@ pub fn condition_text(signature: &Signature, variables: &[Variable], all: &[Cond
 }
 
 /// A term with variables, on one line.
-pub fn expression_text(signature: &Signature, variables: &[Variable], term: &Expr) -> String {
+fn expression_text(signature: &Signature, variables: &[Variable], term: &Expr) -> String {
     let style = PrintStyle {
         ignore_format: true,
         ..PrintStyle::default()
     };
-    to_text(signature, &node(signature, variables, term), style)
+    to_text(
+        signature,
+        &expression_node(signature, variables, term),
+        style,
+    )
 }
 
-fn node(signature: &Signature, variables: &[Variable], term: &Expr) -> Node {
+/// A term in which the variables act as constants.
+pub fn expression_node(signature: &Signature, variables: &[Variable], term: &Expr) -> Node {
     match term {
         Expr::Var(index) => {
             let Variable { name, sort } = &variables[*index];
             Node::Literal(Literal::variable(name, sort.unwrap_or(SortId::UNIVERSAL)))
         }
         Expr::Apply(op, args) => {
-            let args = args.iter().map(|arg| node(signature, variables, arg));
+            let args = args
+                .iter()
+                .map(|arg| expression_node(signature, variables, arg));
             Node::apply(signature, *op, args.collect())
         }
         Expr::Literal(literal) => Node::Literal(literal.clone()),
