@@ -165,6 +165,10 @@ primitives! {
     Same: Machine "same" [LENT, LENT] -> TRUTH;
     /// Whether a term has a sort.
     HasSort: Machine "has_sort" [LENT, Sort] -> TRUTH;
+    /// Whether no term without a sort has been built, in Maude.
+    TrustsRanks: Machine "trusts_ranks" [] -> TRUTH;
+    /// Notes that one may have been.
+    DistrustRanks: Machine "distrust_ranks" [] -> NOTHING;
     /// Whether a term is the literal with this index in the signature.
     IsLiteral: Machine "is_literal" [LENT, INDEX] -> TRUTH;
     /// The literal with this index in the signature.

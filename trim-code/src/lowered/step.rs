@@ -74,6 +74,8 @@ pub struct SortTest {
     pub integers: Option<Signs>,
     /// Constructors whose terms have the sort.
     pub accepted: Vec<OpId>,
+    /// Those whose terms have it as long as the machine trusts the ranks.
+    pub trusted: Vec<OpId>,
     /// Constructors whose terms do not.
     pub rejected: Vec<OpId>,
 }

@@ -236,6 +236,10 @@ impl Printer<'_, '_> {
                 arms.extend(quote!(#(#tags)|* => #holds,));
             }
         }
+        if !test.trusted.is_empty() {
+            let tags = test.trusted.iter().map(|&op| self.symbols.tag_pattern(op));
+            arms.extend(quote!(#(#tags)|* if #m.trusts_ranks() => true,));
+        }
         if !arms.is_empty() {
             answer = quote!(match #term.tag() { #arms _ => #answer });
         }

@@ -14,6 +14,7 @@ pub mod right_sides;
 mod routine;
 mod routines;
 mod search;
+mod sorts;
 mod steps;
 mod tidy;
 
@@ -25,6 +26,7 @@ use trim_core::signature::Signature;
 use trim_runtime::reduction::module::Module;
 
 use self::fold::Folded;
+use self::sorts::Domains;
 
 /// Whether any rewriting is done at compile time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,19 +40,20 @@ pub enum Effort {
 /// The lowered form of a module. This fails only for a listing that no compiler wrote.
 pub fn lower(module: &Module, effort: Effort) -> Result<Checked, Error> {
     let signature = &module.home;
-    let rules = lift(signature, module.program())?;
+    let mut rules = lift(signature, module.program())?;
+    let domains = sorts::analyze(signature, &mut rules);
     let folded = match effort {
         Effort::Plain => Folded::default(),
         Effort::Optimized => fold::fold(signature, &rules, || {
-            let draft = lower_rules(signature, &rules, &Folded::default(), Effort::Plain);
+            let draft = lower_rules(signature, &rules, &domains, &Folded::default(), Effort::Plain);
             Module::of_lowered(module.home.clone(), &draft)
         }),
     };
-    Ok(lower_rules(signature, &rules, &folded, effort))
+    Ok(lower_rules(signature, &rules, &domains, &folded, effort))
 }
 
-fn lower_rules(signature: &Signature, rules: &[Rule], folded: &Folded, effort: Effort) -> Checked {
-    let mut routines = routines::build(signature, rules, folded, effort);
+fn lower_rules(signature: &Signature, rules: &[Rule], domains: &Domains, folded: &Folded, effort: Effort) -> Checked {
+    let mut routines = routines::build(signature, rules, domains, folded, effort);
     let groups = calls::analyze(signature, &mut routines);
     ownership::infer(signature, &mut routines, &groups);
     let mut program = steps::write(signature, &routines);

@@ -8,6 +8,7 @@ use trim_core::signature::{Expr, OpId, Signature, SortId};
 use super::graph::{Graph, Node, NodeId, RoutineId};
 use super::resume::{Manner, Resumable};
 use super::search::{Edit, Search};
+use super::sorts::Domain;
 
 /// The most constructors above a recursive call that becomes a loop.
 const MAX_LINKS: usize = 16;
@@ -85,6 +86,8 @@ pub(super) struct Routine {
     pub is_part: bool,
     /// An associative operator has one: the whole redex.
     pub parameters: Vec<Parameter>,
+    /// What its cases take for granted. Only a general routine tests that.
+    pub domain: Domain,
     pub graph: Graph,
     pub cases: Vec<Case>,
     /// The result when no case applies.

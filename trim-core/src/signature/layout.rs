@@ -19,6 +19,8 @@ pub struct Layout {
     pub fixed_sort: Option<SortId>,
     /// The result of all its ranks, if they have the same.
     pub declared_sort: Option<SortId>,
+    /// In Maude, a sort of all its normal forms in a reduction that has built no term without one.
+    pub trusted_sort: Option<SortId>,
     /// For a unary constructor whose towers are stored as a count, the constant at the bottom.
     pub tower_base: Option<OpId>,
     /// For such a constant, that constructor.
@@ -140,6 +142,9 @@ pub(super) fn layouts(signature: &Signature) -> Vec<Layout> {
     assign_towers(signature, &mut layouts);
     assign_packing(signature, &mut layouts);
     mark_volatile(signature, &mut layouts);
+    if signature.dialect() == Dialect::Maude {
+        mark_trusted(signature, &mut layouts);
+    }
     layouts
 }
 
@@ -261,6 +266,18 @@ fn mark_volatile(signature: &Signature, layouts: &mut [Layout]) {
     for (op, operator) in signature.operators() {
         let result = operator.ranks[0].result;
         layouts[op.index()].volatile = result == SortId::UNIVERSAL || volatile[kind(result)];
+    }
+}
+
+/// Gives a trusted sort to the operators whose arguments are looked at whenever they are built.
+fn mark_trusted(signature: &Signature, layouts: &mut [Layout]) {
+    for (op, operator) in signature.operators() {
+        let layout = &mut layouts[op.index()];
+        let is_closed = |rank: &Rank| rank.args.iter().all(|&it| signature.leq(rank.result, it));
+        let nests = !operator.assoc || operator.ranks.iter().all(is_closed);
+        if layout.eager && !layout.volatile && nests {
+            layout.trusted_sort = layout.declared_sort.filter(|&it| it != SortId::UNIVERSAL);
+        }
     }
 }
 

@@ -66,6 +66,9 @@ pub(super) enum Action {
     IfBelow { term: Source, to: Slot, base: u16, step: u16, otherwise: Address },
     IfLess { a: Source, b: Source, otherwise: Address },
     IfFinite { float: Source, otherwise: Address },
+    IfTrusting { otherwise: Address },
+    /// Skips the next instruction if a term is a small integer that is `least` or more.
+    SkipIfInteger { term: Source, least: i64 },
     IfEqual { a: Source, b: Source, otherwise: Address },
     Switch { term: Source, table: u32 },
     /// Jumps unless a limit has been reached. Each of the `pending` levels counts as `bytes` of

@@ -25,7 +25,7 @@ macro_rules! arms {
         ) -> bool {
             // Each arm is a function, so that none pays for the stack frame of another.
             let arm: fn(&mut Machine<'h>, Ports<'a, 'h>) -> bool = match site.primitive {
-                $(Primitive::$id => |machine, mut ports| {
+                $(Primitive::$id => |machine, #[allow(unused_mut, reason = "some take no operand")] mut ports| {
                     $(let $operand $(: $ty)? = ports.take();)*
                     let $m = machine;
                     let outcome = $call;
@@ -33,6 +33,7 @@ macro_rules! arms {
                     ports.finish(outcome)
                 },)*
                 Primitive::Less
+                | Primitive::TrustsRanks
                 | Primitive::Add
                 | Primitive::SaturatingAdd
                 | Primitive::CountRewrites
@@ -69,6 +70,7 @@ arms! { m;
     Equal(a, b) => m.equal(a, b),
     Same(a, b) => m.same(a, b),
     HasSort(term, sort) => m.has_sort(term, sort),
+    DistrustRanks() => m.distrust_ranks(),
     IsLiteral(term, index) => m.is_literal(term, index),
     Literal(index) => m.shared_literal(index),
     Pack(tag, number) => m.pack(tag, number),

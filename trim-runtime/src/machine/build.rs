@@ -170,6 +170,9 @@ impl<'h> Machine<'h> {
         let (operator, layout) = (self.signature.op(op), self.signature.layout(op));
         let waits = |(place, arg): (usize, &Val<'h>)| arg.r().is_thunk() && layout.evaluates(place);
         let is_normal = operator.is_constructor() && !args.iter().enumerate().any(waits);
+        if is_normal {
+            self.watch(op, args);
+        }
         let term = self.build_unevaluated(op, args);
         // If an identity was dropped, the other argument is left as it was given.
         if is_normal || operator.identity.is_some() && !term.r().is_cell_of(op) {

@@ -32,6 +32,7 @@ impl<'h> Machine<'h> {
         {
             return Collected::Done(value);
         }
+        self.watch(op, args);
         let mut collection = self.join_all(op, args);
         while is_computed && self.fold_literals(op, &mut collection) {}
         if collection.r().is_cell_of(op) {

@@ -148,7 +148,10 @@ impl<'h> Machine<'h> {
                 Collected::Redex(term) | Collected::Done(term) => term,
             },
             Some(_) if let Some(result) = self.shortcut(op, args) => result,
-            _ => self.build(op, args),
+            _ => {
+                self.watch(op, args);
+                self.build(op, args)
+            }
         };
         self.force(term)
     }
@@ -158,6 +161,7 @@ impl<'h> Machine<'h> {
     #[inline(never)]
     pub fn stuck(&mut self, op: u16, args: &[Ref<'_, 'h>]) -> Val<'h> {
         let mut args: SmallVec<[_; 8]> = args.iter().map(|arg| arg.dup()).collect();
+        self.watch(OpId(op), &args);
         let term = self.build(OpId(op), &mut args);
         self.force(term)
     }

@@ -23,6 +23,7 @@ mod offers;
 mod operations;
 mod strings;
 mod transfer;
+mod trust;
 mod workshop;
 
 use std::ops::{Deref, DerefMut};

@@ -167,6 +167,9 @@ impl<'a> Job<'a> {
             || self.observer.is_some()
             || self.profile
             || self.explain;
+        if !machine.stepwise {
+            machine.trust_ranks();
+        }
         let term = match subject {
             Subject::Node(node) if self.runs_lowered_code(machine) => {
                 let imported = machine.import_subject(node);

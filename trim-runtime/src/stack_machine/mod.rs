@@ -40,6 +40,7 @@ pub(crate) fn reduce<'h>(
     book: Option<&'h RuleBook>,
     term: Val<'h>,
 ) -> Val<'h> {
+    machine.distrust_ranks();
     let mut stack_machine = StackMachine::new(machine, executable, book);
     stack_machine.stacks.push_value(term);
     stack_machine.run().unwrap_or_else(|fault| {

@@ -62,10 +62,10 @@ impl<'h> Store<'h> {
         waiting: &mut SmallVec<[Ref<'a, 'h>; 4]>,
     ) -> bool {
         for part in constituents(cell) {
-            let part = self.peek(part);
             if !self.lacks_sort(part) {
                 continue;
             }
+            let part = self.peek(part);
             if nesting == 0 {
                 waiting.push(part);
                 return false;
@@ -80,10 +80,19 @@ impl<'h> Store<'h> {
     }
 
     #[inline]
-    fn lacks_sort(&self, term: Ref<'_, 'h>) -> bool {
+    fn lacks_sort(&self, given: Ref<'_, 'h>) -> bool {
+        let term = self.peek(given);
         !term.fields().is_empty()
             && term.sort_slot() == 0
             && self.signature.layout(term.op()).fixed_sort.is_none()
+            && self.trusted_sort(term.op(), given).is_none()
+    }
+
+    /// The sort of a term of `op`, which may be in a thunk, if that can be taken on trust.
+    #[inline]
+    pub(super) fn trusted_sort(&self, op: OpId, term: Ref<'_, 'h>) -> Option<SortId> {
+        let is_trusted = self.trusts_ranks && !term.is_pending();
+        self.signature.layout(op).trusted_sort.filter(|_| is_trusted)
     }
 
     /// The sort that the ranks give a cell, from the sorts of its [`constituents`].

@@ -30,6 +30,10 @@ pub struct Store<'h> {
     names: literals::Names,
     least_sorts: sorts::LeastSorts,
     true_sorts: sorts::TrueSorts,
+    /// Whether each normal form is known to have its operator's trusted sort.
+    pub(crate) trusts_ranks: bool,
+    /// Whether that was so at the end of the last reduction.
+    pub(crate) trusts_residents: bool,
     /// Room for the entries of a collection that is being built, kept to save allocating it.
     pub(crate) entries: Vec<Val<'h>>,
     pub(crate) residents: residents::Residents<'h>,
@@ -45,6 +49,8 @@ impl<'h> Store<'h> {
             names: literals::Names::default(),
             least_sorts: sorts::LeastSorts::default(),
             true_sorts: sorts::TrueSorts::default(),
+            trusts_ranks: false,
+            trusts_residents: false,
             entries: Vec::new(),
             residents: residents::Residents::default(),
             overflow: None,
@@ -73,10 +79,13 @@ impl<'h> Store<'h> {
             names,
             least_sorts: _,
             true_sorts,
+            trusts_ranks,
+            trusts_residents,
             entries,
             residents,
             overflow,
         } = self;
+        *trusts_residents = std::mem::take(trusts_ranks);
         entries.clear();
         if !true_sorts.is_empty() {
             *true_sorts = sorts::TrueSorts::default();

@@ -30,8 +30,8 @@ const MAX_TRUE_SORTS: usize = 1 << 16;
 impl<'h> Store<'h> {
     /// The least sort, or one above it if memberships have not been tried.
     #[inline]
-    pub fn sort_of(&self, term: Ref<'_, 'h>) -> SortId {
-        let term = self.peek(term);
+    pub fn sort_of(&self, given: Ref<'_, 'h>) -> SortId {
+        let term = self.peek(given);
         let Some(op) = self.top(term) else {
             return self.literal_sort(term);
         };
@@ -39,6 +39,7 @@ impl<'h> Store<'h> {
             return sort;
         }
         match term.sort_slot() {
+            0 if let Some(sort) = self.trusted_sort(op, given) => sort,
             0 if self.signature.dialect() == Dialect::Maude => self.work_out_sort(op, term),
             0 if self.signature.op(op).assoc => self.sort_of_piece(op, term),
             _ => term.cached_sort(),

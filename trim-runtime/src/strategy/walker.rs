@@ -47,6 +47,7 @@ pub(super) fn subterm<'t, 'h>(term: Ref<'t, 'h>, path: &[usize]) -> Ref<'t, 'h> 
 impl<'a, 'h> Walker<'a, 'h> {
     pub(super) fn new(machine: &'a mut Machine<'h>, book: &'h RuleBook) -> Self {
         machine.stepwise = true;
+        machine.distrust_ranks();
         let signature = machine.signature;
         Self {
             machine,

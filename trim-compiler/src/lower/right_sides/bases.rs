@@ -1,10 +1,11 @@
 //! The rules of a module by operator, and what can be relied on about each operator.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use trim_code::rule::Rule;
 use trim_core::signature::{Expr, OpId, Signature};
 
 use crate::components::Components;
+use crate::lower::sorts::Domains;
 
 /// The rules of a module, by operator.
 pub struct RuleBases<'a> {
@@ -12,6 +13,8 @@ pub struct RuleBases<'a> {
     bases: FxHashMap<OpId, &'a [Rule]>,
     /// For each operator, its group of mutually recursive ones, if it is recursive.
     cycles: Vec<Option<usize>>,
+    /// The operators whose rules may not be tried before their arguments have been tested.
+    doubted: FxHashSet<OpId>,
 }
 
 /// The number of symbols in a term.
@@ -40,6 +43,16 @@ impl<'a> RuleBases<'a> {
             signature,
             bases: bases.map(|base| (base[0].op, base)).collect(),
             cycles,
+            doubted: FxHashSet::default(),
+        }
+    }
+
+    /// The same for rules that take these domains for granted.
+    pub(in crate::lower) fn with_domains(self, domains: &Domains) -> Self {
+        let doubted = domains.iter().filter(|(_, domain)| domain.is_doubted());
+        Self {
+            doubted: doubted.map(|(&op, _)| op).collect(),
+            ..self
         }
     }
 
@@ -62,6 +75,11 @@ impl<'a> RuleBases<'a> {
 
     /// Whether a call of `op` is just its equations, tried once on evaluated arguments.
     pub(in crate::lower) fn is_function(&self, op: OpId) -> bool {
+        self.is_function_on_domain(op) && !self.doubted.contains(&op)
+    }
+
+    /// The same, once the sorts of the arguments have been tested.
+    pub(in crate::lower) fn is_function_on_domain(&self, op: OpId) -> bool {
         let operator = self.signature.op(op);
         let layout = self.signature.layout(op);
         operator.defined

@@ -14,6 +14,7 @@ use crate::lower::Effort;
 use crate::lower::fold::Folded;
 use crate::lower::graph::RoutineId;
 use crate::lower::right_sides::RuleBases;
+use crate::lower::sorts::Domains;
 
 /// The specialized routines of one module.
 const MAX_SPECIALIZATIONS: usize = 64;
@@ -83,10 +84,11 @@ impl<'a> Catalog<'a> {
     pub(super) fn new(
         signature: &'a Signature,
         rules: &'a [Rule],
+        domains: &Domains,
         folded: &'a Folded,
         effort: Effort,
     ) -> Self {
-        let bases = RuleBases::new(signature, rules);
+        let bases = RuleBases::new(signature, rules).with_domains(domains);
         let mut purposes = IndexSet::default();
         let mut pieces = FxHashMap::default();
         for (op, _) in signature

@@ -5,7 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use trim_code::lowered::{Cells, Word};
 use trim_code::rule::{Path, Rule};
 use trim_code::sharing::Sharing;
-use trim_core::signature::{Action, Builtin, Expr, OpId, Progress, Signature, SortId};
+use trim_core::signature::{Action, Builtin, Dialect, Expr, OpId, Progress, Signature, SortId};
 use trim_core::term::Head;
 
 use super::catalog::{Catalog, Purpose, Shape};
@@ -409,7 +409,8 @@ impl<'a, 'c> Expressions<'a, 'c> {
             leaf
         } else if is_larger(expr, MAX_INLINE_DATA) {
             self.template(expr)
-        } else if self.is_value(expr) {
+        } else if self.is_value(expr) && self.signature.dialect() == Dialect::Obj3 {
+            // In Maude it is the runtime that watches for errors in a lazy place.
             self.application(expr, Context::Inner)
         } else {
             let op = expr.op().expect("all else is a leaf");

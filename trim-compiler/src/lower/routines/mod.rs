@@ -24,6 +24,7 @@ use super::resume::Resumable;
 use super::right_sides::{Rewritten, holes, rewrite, specialize};
 use super::routine::{Cache, Calls, Case, Guard, Parameter, Routine};
 use super::search::Search;
+use super::sorts::{Domain, Domains};
 
 pub(super) use self::catalog::cells_by_sort;
 pub(super) use self::matched::plain_identity;
@@ -33,16 +34,20 @@ pub(super) use self::matched::plain_identity;
 pub(super) fn build(
     signature: &Signature,
     rules: &[Rule],
+    domains: &Domains,
     folded: &Folded,
     effort: Effort,
 ) -> Vec<Routine> {
-    let mut catalog = Catalog::new(signature, rules, folded, effort);
+    let mut catalog = Catalog::new(signature, rules, domains, folded, effort);
     let mut routines = Vec::new();
     let mut constants = 0;
     // Building one routine may add specialized ones to the catalog.
     while routines.len() < catalog.len() {
         let mut routine = routine(&mut catalog, routines.len());
         let op = routine.op;
+        if let Some(domain) = domains.get(&op).filter(|_| routine.is_general()) {
+            routine.domain = domain.clone();
+        }
         if signature.op(op).memo {
             routine.cache = Some(Cache::Memo);
         } else if !routine.is_general() {
@@ -92,6 +97,7 @@ fn routine(catalog: &mut Catalog<'_>, id: RoutineId) -> Routine {
         op,
         known: known.filter_map(Expr::op).collect(),
         parameters: parameters.collect(),
+        domain: Domain::default(),
         is_part,
         stuck: if is_part {
             graph.add(Node::Word(Word::NONE), Cells::Seldom, Sharing::Shared)

@@ -90,6 +90,7 @@ impl<'a> Writer<'a> {
         };
         routine.cases[index].is_certain()
             && self.signature.layout(routine.op).eager
+            && !routine.domain.is_left_by_recursion
             && !routine.has_shortcut(self.signature)
             && !self.signature.op(routine.op).memo
             && !down.is_empty()

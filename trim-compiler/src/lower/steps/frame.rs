@@ -30,6 +30,9 @@ impl Writer<'_> {
         }
         self.declare_parameters();
         self.find_last_uses();
+        if !routine.domain.is_left_by_recursion {
+            self.guard_domain();
+        }
         self.open_searches();
         self.open_loop();
         let body = self.nested(Self::follow_strategy);
@@ -56,6 +59,9 @@ impl Writer<'_> {
 
     /// The operator's strategy, from where its strict arguments are evaluated.
     fn follow_strategy(&mut self) {
+        if self.routine.domain.is_left_by_recursion {
+            self.guard_domain();
+        }
         for case in 0..self.routine.cases.len() {
             self.skip_tower(case);
         }
@@ -75,7 +81,12 @@ impl Writer<'_> {
                 }
             }
         }
-        self.push(Step::Note("No equation applies.".into()));
+        self.leave_stuck("No equation applies.");
+    }
+
+    /// Leaves the function with the redex as it is.
+    pub(super) fn leave_stuck(&mut self, reason: &str) {
+        self.push(Step::Note(reason.into()));
         self.is_cold = true;
         let mut scope = Scope::default();
         self.take_apart(self.routine.stuck, None, &mut scope);

@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use trim_code::automaton::{Automaton, State, StateId, Symbol};
 use trim_code::lowered::{
-    Arm, Block, Key, Label, Name, Primitive, Register, Signs, SortTest, Step, Test, Type, Word,
+    Arm, Block, Key, Label, Name, Primitive, Register, Step, Test, Type, Word,
 };
 use trim_code::rule::{Check, Path, Rule};
-use trim_core::signature::{Expr, OpId, Role, SortId};
+use trim_core::signature::{Expr, OpId, };
 use trim_core::term::Head;
 
 use super::evaluate::Keep;
@@ -26,8 +26,6 @@ const MAX_GROWTH: usize = 3;
 const ALLOWANCE: usize = 64;
 /// The most rules in one automaton.
 const MAX_GROUP: usize = 512;
-/// The most constructors that an inline sort test lists.
-const MAX_LISTED: usize = 48;
 
 /// Consecutive rules that one automaton matches.
 struct Group {
@@ -268,49 +266,6 @@ impl Writer<'_> {
             });
         }
         fields
-    }
-
-    /// A test that `term` has `sort`. Small integers and a few constructors are decided in line.
-    pub(super) fn sort_test(&self, term: Register, sort: SortId) -> Test {
-        let signature = self.signature;
-        let is_related = |other: &SortId| signature.order.connected(*other, sort);
-        let mut accepted = Vec::new();
-        let mut rejected = Vec::new();
-        for (op, operator) in signature.operators() {
-            let layout = signature.layout(op);
-            match layout.fixed_sort.filter(is_related) {
-                _ if !operator.is_constructor() || layout.tower_step.is_some() => {}
-                Some(own) if signature.leq(own, sort) => accepted.push(op),
-                Some(_) => rejected.push(op),
-                None => {}
-            }
-        }
-        if accepted.len() + rejected.len() > MAX_LISTED {
-            accepted.clear();
-            rejected.clear();
-        }
-        let fits = |role| {
-            signature
-                .role(role)
-                .is_some_and(|it| signature.leq(it, sort))
-        };
-        let is_by_sign = |numbers: &SortId| {
-            !signature.may_give(signature.memberships_of_literals(*numbers), sort)
-        };
-        let numbers = signature.role(Role::Positive).filter(is_related);
-        let numbers = numbers.filter(is_by_sign);
-        let integers = numbers.map(|_| Signs {
-            negative: fits(Role::Negative),
-            zero: fits(Role::Zero),
-            positive: fits(Role::Positive),
-        });
-        Test::HasSort(Box::new(SortTest {
-            term,
-            sort,
-            integers,
-            accepted,
-            rejected,
-        }))
     }
 
     /// Tries a rule whose symbols have matched.

@@ -14,6 +14,7 @@ mod redex;
 mod schedule;
 mod scope;
 mod search;
+mod sorts;
 mod wrappers;
 mod writer;
 

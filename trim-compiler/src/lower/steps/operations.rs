@@ -4,7 +4,7 @@ use trim_code::lowered::{
     Cell, FunctionId, Invocation, Name, Operand, Primitive, Register, Step, Test, Type, Word,
 };
 use trim_core::literal::Literal;
-use trim_core::signature::{Builtin, Expr, OpId, split_retract_sorts};
+use trim_core::signature::{Builtin, Dialect, Expr, OpId, split_retract_sorts};
 
 use super::scope::{Scope, Value};
 use super::writer::Writer;
@@ -180,7 +180,7 @@ impl Writer<'_> {
         self.invoke(call, "thunk")
     }
 
-    /// A retract whose sorts are known is a sort test in line.
+    /// A retract whose sorts are known is a sort test in line. In Maude it only watches for errors.
     fn retract(&mut self, mut args: Vec<Operand>) -> Register {
         let Operand::Word(sorts @ Word::Int(code)) = args[1] else {
             return self.invoke(Primitive::Retract.of(args), "retracted");
@@ -189,6 +189,10 @@ impl Writer<'_> {
         let fits = self.sort_test(term, split_retract_sorts(code).1);
         self.when(!fits, |writer| {
             writer.push(Step::Rarely);
+            if writer.signature.dialect() == Dialect::Maude {
+                writer.invoke_all(Primitive::DistrustRanks.of([]), []);
+                return;
+            }
             let args = Operand::List(vec![term.into(), sorts.into()]);
             writer.update(term, Primitive::Build.of([OpId::RETRACT.into(), args]));
         });

@@ -78,6 +78,7 @@ impl Writer<'_> {
                 cells,
             });
         }
+        self.guard_entry(&args);
         let callee = FunctionId(self.id);
         let mut passed = operands(&args);
         passed.extend(

@@ -143,6 +143,12 @@ impl Interpreter {
                 Action::IfFinite { float, otherwise } => {
                     unless!(f64::from_bits(frame.word(float)).is_finite(), otherwise);
                 }
+                Action::IfTrusting { otherwise } => unless!(machine.trusts_ranks(), otherwise),
+                Action::SkipIfInteger { term, least } => {
+                    if frame.borrowed(term).as_int().is_some_and(|it| it >= least) {
+                        next = next.add(1);
+                    }
+                }
                 Action::IfEqual { a, b, otherwise } => {
                     unless!(machine.equal(frame.borrowed(a), frame.borrowed(b)), otherwise);
                 }

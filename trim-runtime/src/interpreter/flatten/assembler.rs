@@ -107,6 +107,7 @@ fn target_of(action: &mut Action) -> Option<&mut Mark> {
         | Action::IfBelow { otherwise, .. }
         | Action::IfLess { otherwise, .. }
         | Action::IfFinite { otherwise, .. }
+        | Action::IfTrusting { otherwise }
         | Action::IfEqual { otherwise, .. }
         | Action::Primitive { otherwise, .. } => Some(otherwise),
         _ => None,

@@ -1,6 +1,6 @@
 //! Tests and switches.
 
-use trim_code::lowered::{Arm, Invocation, Key, Operand, Primitive, Register, Step, Test, Word};
+use trim_code::lowered::{Arm, Invocation, Key, Operand, Primitive, Register, Signs, Step, Test, Word};
 
 use super::assembler::{Flattener, Mark};
 use crate::heap::constant_tag;
@@ -26,6 +26,16 @@ fn progression(keys: &[u64]) -> Option<Progression> {
         shift,
         count: last + 1,
     })
+}
+
+/// An integer such that it and all above it have these signs.
+fn least_integer(signs: Signs) -> Option<i64> {
+    match (signs.negative, signs.zero, signs.positive) {
+        (_, _, false) => None,
+        (_, false, true) => Some(1),
+        (false, true, true) => Some(0),
+        (true, true, true) => Some(i64::MIN),
+    }
 }
 
 impl Flattener<'_> {
@@ -119,6 +129,10 @@ impl Flattener<'_> {
                 }
             }
             Test::HasSort(test) => {
+                if let Some(least) = test.integers.and_then(least_integer) {
+                    let term = self.source(&test.term.into());
+                    self.out.emit(Action::SkipIfInteger { term, least });
+                }
                 let call = Primitive::HasSort.of([test.term.into(), test.sort.into()]);
                 self.primitive(&call, &[], otherwise);
             }
@@ -127,6 +141,7 @@ impl Flattener<'_> {
                     let (a, b) = (self.source(a), self.source(b));
                     self.out.emit(Action::IfLess { a, b, otherwise });
                 }
+                (Primitive::TrustsRanks, []) => self.out.emit(Action::IfTrusting { otherwise }),
                 (Primitive::IsFinite, [float]) => {
                     let float = self.source(float);
                     self.out.emit(Action::IfFinite { float, otherwise });

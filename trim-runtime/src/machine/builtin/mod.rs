@@ -3,7 +3,7 @@
 pub(super) mod context;
 pub(super) mod hook;
 
-use trim_core::signature::{Builtin, OpId, Role, split_retract_sorts};
+use trim_core::signature::{Builtin, Dialect, OpId, Role, split_retract_sorts};
 
 use super::Machine;
 use crate::heap::{Ref, Val};
@@ -33,6 +33,9 @@ impl<'h> Machine<'h> {
         let operator = self.signature.op(op);
         let result = match (operator.builtin, &mut *args) {
             // Dropping a retract is no rewrite.
+            (Some(Builtin::Retract), [term, _]) if self.signature.dialect() == Dialect::Maude => {
+                return Some(term.take());
+            }
             (Some(Builtin::Retract), [term, sorts]) => {
                 let (_, to) = split_retract_sorts(sorts.r().as_int()?);
                 return self.has_sort(term.r(), to.0).then(|| term.take());
@@ -124,6 +127,7 @@ impl<'h> Machine<'h> {
     /// A term that is still to be evaluated, in the form that the running engine expects.
     pub(crate) fn unevaluated(&mut self, op: OpId, args: &mut [Val<'h>]) -> Val<'h> {
         if self.stepwise {
+            self.watch(op, args);
             self.build_unevaluated(op, args)
         } else {
             self.suspend(op, args)
