@@ -45,14 +45,26 @@ pub fn lower(module: &Module, effort: Effort) -> Result<Checked, Error> {
     let folded = match effort {
         Effort::Plain => Folded::default(),
         Effort::Optimized => fold::fold(signature, &rules, || {
-            let draft = lower_rules(signature, &rules, &domains, &Folded::default(), Effort::Plain);
+            let draft = lower_rules(
+                signature,
+                &rules,
+                &domains,
+                &Folded::default(),
+                Effort::Plain,
+            );
             Module::of_lowered(module.home.clone(), &draft)
         }),
     };
     Ok(lower_rules(signature, &rules, &domains, &folded, effort))
 }
 
-fn lower_rules(signature: &Signature, rules: &[Rule], domains: &Domains, folded: &Folded, effort: Effort) -> Checked {
+fn lower_rules(
+    signature: &Signature,
+    rules: &[Rule],
+    domains: &Domains,
+    folded: &Folded,
+    effort: Effort,
+) -> Checked {
     let mut routines = routines::build(signature, rules, domains, folded, effort);
     let groups = calls::analyze(signature, &mut routines);
     ownership::infer(signature, &mut routines, &groups);

@@ -92,7 +92,10 @@ impl<'h> Store<'h> {
     #[inline]
     pub(super) fn trusted_sort(&self, op: OpId, term: Ref<'_, 'h>) -> Option<SortId> {
         let is_trusted = self.trusts_ranks && !term.is_pending();
-        self.signature.layout(op).trusted_sort.filter(|_| is_trusted)
+        self.signature
+            .layout(op)
+            .trusted_sort
+            .filter(|_| is_trusted)
     }
 
     /// The sort that the ranks give a cell, from the sorts of its [`constituents`].

@@ -32,7 +32,9 @@ pub(super) fn divide<'a>(signature: &Signature, bases: &RuleBases<'a>, op: OpId)
     }
     let pieces = tabulate(signature, rules);
     let movable = |piece: &Piece<'a>| match *piece {
-        Piece::Rule(rule) if bases.is_function_on_domain(op) && !may_loop(signature, bases, rule) => {
+        Piece::Rule(rule)
+            if bases.is_function_on_domain(op) && !may_loop(signature, bases, rule) =>
+        {
             Some(rule)
         }
         _ => None,

@@ -86,7 +86,11 @@ pub(super) struct Bounds<'a> {
 
 impl<'a> Bounds<'a> {
     /// `rules` are grouped by operator.
-    pub(super) fn new(signature: &'a Signature, patterns: &'a Patterns<'a>, rules: &[Rule]) -> Self {
+    pub(super) fn new(
+        signature: &'a Signature,
+        patterns: &'a Patterns<'a>,
+        rules: &[Rule],
+    ) -> Self {
         let bases: Vec<&[Rule]> = rules.chunk_by(|a, b| a.op == b.op).collect();
         let mut callers: FxHashMap<OpId, IndexSet<usize>> = FxHashMap::default();
         for (index, base) in bases.iter().enumerate() {
@@ -117,7 +121,9 @@ impl<'a> Bounds<'a> {
         let operator = signature.op(base[0].op);
         let mut results = self.results.get(&base[0].op).cloned().unwrap_or_default();
         if operator.ranks.len() > 1 && !operator.has_axioms() {
-            results.by_rank.resize(operator.ranks.len(), Bound::default());
+            results
+                .by_rank
+                .resize(operator.ranks.len(), Bound::default());
         }
         // The prelude's laws keep the sorts of its operations, though their text may not show it.
         let is_law = |rule: &Rule| operator.builtin.is_some() && rule.equation.is_prelude();
@@ -138,7 +144,9 @@ impl<'a> Bounds<'a> {
     /// The bound of each variable in a match, and `known` with the variables of the condition.
     pub(super) fn variables(&self, rule: &Rule, mut known: Known) -> (Vec<Bound>, Known) {
         let variables = 0..rule.variables.len();
-        let mut bounds: Vec<Bound> = variables.map(|it| self.variable(rule, &known, it)).collect();
+        let mut bounds: Vec<Bound> = variables
+            .map(|it| self.variable(rule, &known, it))
+            .collect();
         for fragment in &rule.condition {
             let Fragment::Match { pattern, subject } = fragment else {
                 continue;
@@ -146,7 +154,8 @@ impl<'a> Bounds<'a> {
             let subject = self.of(subject, &bounds);
             let sure = subject.within.filter(|_| !subject.may_err);
             if sure.is_none_or(|sort| self.patterns.descend(pattern, sort, &mut known).is_none()) {
-                self.patterns.descend(pattern, SortId::UNIVERSAL, &mut known);
+                self.patterns
+                    .descend(pattern, SortId::UNIVERSAL, &mut known);
             }
             for variable in pattern.variables() {
                 bounds[variable] = self.variable(rule, &known, variable);
@@ -216,7 +225,12 @@ impl<'a> Bounds<'a> {
         let signature = self.signature;
         let operator = signature.op(op);
         let widest = widest_rank(signature, op);
-        let is_closed = || widest.args.iter().all(|&it| signature.leq(widest.result, it));
+        let is_closed = || {
+            widest
+                .args
+                .iter()
+                .all(|&it| signature.leq(widest.result, it))
+        };
         (signature.layout(op).eager || operator.arity() == 0)
             && widest.result != SortId::UNIVERSAL
             && operator.hook.is_none()
@@ -255,11 +269,17 @@ impl<'a> Bounds<'a> {
         let mut args = args.to_vec();
         for (place, sort) in self.watched(op, &args) {
             args[place] = Bound {
-                within: args[place].within.and_then(|own| meet(signature, own, sort)),
+                within: args[place]
+                    .within
+                    .and_then(|own| meet(signature, own, sort)),
                 may_err: true,
             };
         }
-        let Some(sorts) = args.iter().map(|arg| arg.within).collect::<Option<Vec<_>>>() else {
+        let Some(sorts) = args
+            .iter()
+            .map(|arg| arg.within)
+            .collect::<Option<Vec<_>>>()
+        else {
             return Bound {
                 within: None,
                 may_err: args.iter().any(|arg| arg.may_err),
@@ -297,7 +317,8 @@ impl<'a> Bounds<'a> {
         if let Some(identity) = &operator.identity {
             let identity = Node::from_ground(signature, &identity.term).sort(signature);
             let may_vanish = |&sort: &SortId| {
-                signature.leq(identity, sort) || signature.may_give(&signature.declared.memberships, sort)
+                signature.leq(identity, sort)
+                    || signature.may_give(&signature.declared.memberships, sort)
             };
             let staying = sorts.iter().filter(|sort| !may_vanish(sort)).count();
             let may_be_alone = |sort: &&SortId| staying == usize::from(!may_vanish(sort));
@@ -328,7 +349,9 @@ impl<'a> Bounds<'a> {
             }
         }
         Bound {
-            within: possible.into_iter().reduce(|a, b| signature.order.join(a, b)),
+            within: possible
+                .into_iter()
+                .reduce(|a, b| signature.order.join(a, b)),
             may_err: true,
         }
     }

@@ -22,7 +22,8 @@ impl Known {
     pub(super) fn settled(&self, signature: &Signature, rule: &Rule) -> Vec<usize> {
         let steering = steering_variables(signature, rule);
         let is_settled = |&variable: &usize| {
-            let holds = |sort| is_proper(signature, sort) && signature.leq(self.sorts[variable], sort);
+            let holds =
+                |sort| is_proper(signature, sort) && signature.leq(self.sorts[variable], sort);
             rule.variables[variable].sort.is_some_and(holds) && !steering.contains(&variable)
         };
         (0..rule.variables.len()).filter(is_settled).collect()
@@ -32,7 +33,9 @@ impl Known {
 /// The variables whose sorts decide how many items of a collection they take, or the order in
 /// which several of them divide a multiset.
 fn steering_variables(signature: &Signature, rule: &Rule) -> Vec<usize> {
-    let inner = rule.left_parts().filter_map(|it| Some((it.op()?, it.args())));
+    let inner = rule
+        .left_parts()
+        .filter_map(|it| Some((it.op()?, it.args())));
     let mut steering = Vec::new();
     for (op, args) in std::iter::once((rule.op, &rule.args[..])).chain(inner) {
         let operator = signature.op(op);
@@ -46,7 +49,9 @@ fn steering_variables(signature: &Signature, rule: &Rule) -> Vec<usize> {
             many: true,
         };
         for arg in args.iter().filter(|it| is_divided || room(it) != of_kind) {
-            if matches!(arg, Expr::Var(_)) || arg.op().is_some_and(|it| signature.op(it).collapses()) {
+            if matches!(arg, Expr::Var(_))
+                || arg.op().is_some_and(|it| signature.op(it).collapses())
+            {
                 steering.extend(arg.variables());
             }
         }
@@ -84,7 +89,9 @@ impl<'a> Patterns<'a> {
             // The sort may have been stored before an argument was evaluated.
             signature.kind_of(own)
         } else if signature.op(op).collapses() {
-            sorts.into_iter().fold(own, |a, b| signature.order.join(a, b))
+            sorts
+                .into_iter()
+                .fold(own, |a, b| signature.order.join(a, b))
         } else {
             own
         }
@@ -151,7 +158,11 @@ impl<'a> Patterns<'a> {
         }
         // Any argument may stand in any place, and a part is an argument in some grouping.
         let join = |a, b| signature.order.join(a, b);
-        let mut widest = self.argument_sorts(op, sort).into_iter().flatten().reduce(join);
+        let mut widest = self
+            .argument_sorts(op, sort)
+            .into_iter()
+            .flatten()
+            .reduce(join);
         if let Some(identity) = operator.identity.as_ref().filter(|it| it.matches) {
             let own = Node::from_ground(signature, &identity.term).sort(signature);
             widest = widest.into_iter().chain([sort, own]).reduce(join);

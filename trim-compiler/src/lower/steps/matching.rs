@@ -10,7 +10,7 @@ use trim_code::lowered::{
     Arm, Block, Key, Label, Name, Primitive, Register, Step, Test, Type, Word,
 };
 use trim_code::rule::{Check, Path, Rule};
-use trim_core::signature::{Expr, OpId, };
+use trim_core::signature::{Expr, OpId};
 use trim_core::term::Head;
 
 use super::evaluate::Keep;

@@ -41,16 +41,22 @@ fn verdict(signature: &Signature, op: OpId, sort: SortId) -> Option<Verdict> {
 
 /// Which integers have `sort`, if they are of its kind and no membership has a say.
 fn signs(signature: &Signature, sort: SortId) -> Option<Signs> {
-    let fits = |role| signature.role(role).is_some_and(|it| signature.leq(it, sort));
+    let fits = |role| {
+        signature
+            .role(role)
+            .is_some_and(|it| signature.leq(it, sort))
+    };
     let numbers = signature.role(Role::Positive)?;
     let signs = Signs {
         negative: fits(Role::Negative),
         zero: fits(Role::Zero),
         positive: fits(Role::Positive),
     };
-    let takes_all =
-        signs.zero && signs.positive && (signs.negative || signature.role(Role::Negative).is_none());
-    let is_by_sign = takes_all || !signature.may_give(signature.memberships_of_literals(numbers), sort);
+    let takes_all = signs.zero
+        && signs.positive
+        && (signs.negative || signature.role(Role::Negative).is_none());
+    let is_by_sign =
+        takes_all || !signature.may_give(signature.memberships_of_literals(numbers), sort);
     (signature.order.connected(numbers, sort) && is_by_sign).then_some(signs)
 }
 

@@ -1,6 +1,8 @@
 //! Tests and switches.
 
-use trim_code::lowered::{Arm, Invocation, Key, Operand, Primitive, Register, Signs, Step, Test, Word};
+use trim_code::lowered::{
+    Arm, Invocation, Key, Operand, Primitive, Register, Signs, Step, Test, Word,
+};
 
 use super::assembler::{Flattener, Mark};
 use crate::heap::constant_tag;
