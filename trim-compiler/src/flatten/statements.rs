@@ -6,10 +6,12 @@ use super::maude::{Conclusion, Condition, Statement};
 use crate::modules::maude::{Clause, Query, Relation, StatementDecl};
 use crate::modules::{Module, Scope, SortKey};
 
-/// All but those that are `nonexec`, imported ones first.
+/// All but those that are `nonexec`. Imported equations come first, as in OBJ3. Imported rules come
+/// last, so that `rew` takes the steps that Maude does.
 pub(super) fn executable_statements(module: &Module, scope: &Scope) -> Vec<Statement> {
-    let executable = module.statements.iter().filter(|it| !it.nonexec);
-    executable.map(|it| plain_statement(scope, it)).collect()
+    let mut executable: Vec<_> = module.statements.iter().filter(|it| !it.nonexec).collect();
+    executable.sort_by_key(|it| it.head.relation == Relation::Becomes && Some(it.home) != module.home);
+    executable.into_iter().map(|it| plain_statement(scope, it)).collect()
 }
 
 /// A statement just as it is written.

@@ -5,6 +5,7 @@
 
 mod database;
 mod declare;
+mod doubts;
 mod draft;
 mod equations;
 mod evaluate;
@@ -25,6 +26,7 @@ mod tree;
 mod views;
 
 pub use database::Database;
+pub(crate) use doubts::doubts;
 pub(crate) use draft::Draft;
 pub(crate) use implied::{idempotence, implied_equations};
 pub use module::{Module, Parameter};

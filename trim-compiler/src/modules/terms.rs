@@ -2,7 +2,7 @@
 
 use trim_code::rule::MAX_RULE_DEPTH;
 use trim_core::parser::{Atom, Candidate, ConstituentKind, ParseError, Readings, Sentence};
-use trim_core::signature::{Role, Signature, SortId};
+use trim_core::signature::{Dialect, Role, Signature, SortId};
 
 use super::database::Database;
 use super::module::Module;
@@ -61,11 +61,28 @@ pub(super) fn failure(
     if is_badly_encoded || phrase.words(sources).any(is_lost) {
         return None;
     }
+    if module.dialect == Dialect::Obj3
+        && let Some(error) = stray_owise(sources, phrase)
+    {
+        return Some(Box::new(error));
+    }
     Some(Box::new(Diagnostic {
         notes: error.notes,
         help: error.help,
         ..Diagnostic::error(phrase.span_of(error.tokens), error.message)
     }))
+}
+
+/// The error for a term that ends in Maude's attribute `[owise]`.
+fn stray_owise(sources: &Sources, phrase: &Phrase) -> Option<Diagnostic> {
+    let start = phrase.tokens.len().checked_sub(3)?;
+    let last: Vec<&str> = phrase.words(sources).skip(start).collect();
+    let span = phrase.span_of(start..start + 3);
+    let error = Diagnostic::error(span, "OBJ3 has no `[owise]`").help(
+        "equations are tried in order, so leave it out and put this one last; or write the module \
+         as `fmod .. endfm`",
+    );
+    matches!(last[..], ["[", "owise" | "otherwise", "]"]).then_some(error)
 }
 
 /// A term and its least sort.

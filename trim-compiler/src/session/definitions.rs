@@ -3,11 +3,12 @@
 use std::rc::Rc;
 
 use trim_code::rule::Equation;
+use trim_core::signature::Dialect;
 
 use super::{Event, Session};
 use crate::analysis;
 use crate::diagnostic::{Checked, Diagnostic};
-use crate::modules::{Draft, Module};
+use crate::modules::{Draft, Module, doubts};
 use crate::source::{FileId, Span};
 use crate::syntax::{Item, ModuleExpr, ModuleSyntax, ViewSyntax, Word, maude};
 
@@ -114,6 +115,10 @@ impl Session {
             }
             self.database.diagnostics.extend(warnings);
         }
+        if !module.is_broken && !module.is_theory {
+            let database = &mut self.database;
+            database.diagnostics.extend(doubts(&database.sources, &database.symbols, &module));
+        }
         self.current = Some(module.clone());
         self.events.push_back(Event::Defined(module));
     }
@@ -126,6 +131,11 @@ impl Session {
     ) -> Checked<()> {
         self.close_forgotten_module(span);
         let original = self.select(expr, span)?;
+        if original.dialect == Dialect::Maude {
+            return Diagnostic::error(span, "a Maude module cannot be opened")
+                .help("define a new module that includes it")
+                .fail();
+        }
         self.opened = Some(Opened {
             draft: self.database.reopen(&original, span),
             snapshot: None,

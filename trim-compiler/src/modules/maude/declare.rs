@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use trim_code::rule::Equation;
 use trim_core::signature::Dialect;
 
+use super::objects::OBJECTS;
 use super::sorts::{SortTable, check_order, find_sort, unknown_sort};
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::modules::rust_attributes::checked_name;
@@ -89,8 +90,10 @@ impl Database {
             let added = self.add_maude_parameter(module, parameter);
             self.or_lose_all(module, added);
         }
-        let for_objects = syntax.is_object_oriented.then_some("CONFIGURATION");
-        for name in automatic.iter().map(String::as_str).chain(for_objects) {
+        // Maude gives a theory only what it asks for.
+        let automatic = automatic.iter().filter(|_| !syntax.is_theory);
+        let for_objects = ["CONFIGURATION", OBJECTS].into_iter().filter(|_| syntax.is_object_oriented);
+        for name in automatic.map(String::as_str).chain(for_objects) {
             if name != module.name {
                 let name = Word {
                     text: name.into(),

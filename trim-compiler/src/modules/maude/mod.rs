@@ -9,6 +9,7 @@ mod declare;
 mod evaluate;
 mod instance;
 mod morphism;
+mod objects;
 mod operators;
 mod prelude;
 mod query;

@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use trim_code::rule::Equation;
 
+use super::objects::OBJECTS;
 use crate::source::{FileId, Sources};
 use crate::syntax::maude::Definition;
 use crate::syntax::{Reader, Statement, Vocabulary};
@@ -16,6 +17,7 @@ const TEXTS: &[&str] = &[
     include_str!("../prelude/sets.maude"),
     include_str!("../prelude/maps.maude"),
     include_str!("../prelude/configuration.maude"),
+    include_str!("../prelude/objects.maude"),
 ];
 
 /// The text of a built-in file that is only read by `load`.
@@ -95,7 +97,7 @@ fn defined_by(line: &str) -> Option<(Namespace, &str)> {
 impl Prelude {
     pub(super) fn names(&self, namespace: Namespace) -> impl Iterator<Item = &'static str> {
         let keys = self.starts.keys();
-        keys.filter(move |key| key.0 == namespace).map(|key| key.1)
+        keys.filter(move |&&key| key.0 == namespace && key.1 != OBJECTS).map(|key| key.1)
     }
 
     pub(super) fn read(

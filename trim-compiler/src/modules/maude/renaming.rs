@@ -1,6 +1,6 @@
 //! What the entries of a renaming mean in a module.
 
-use trim_core::signature::{Builtin, Form};
+use trim_core::signature::{Builtin, Form, Role};
 
 use super::morphism::{Morphism, Notation};
 use super::operators::{check_lists, listed};
@@ -46,6 +46,10 @@ impl Database {
                         .entry(from.text.clone())
                         .or_insert(to.text.clone());
                 }
+                Mapping::Operator(mapping) if self.is_zero(module, mapping) => {
+                    let message = "TRIM cannot rename the numeral 0";
+                    return Diagnostic::error(mapping.from.span, message).fail();
+                }
                 Mapping::Operator(mapping) => {
                     match mapped_operators(&self.symbols, module, &sorts, mapping) {
                         Ok(operators) => {
@@ -60,6 +64,14 @@ impl Database {
             }
         }
         Ok(morphism)
+    }
+
+    /// Whether an entry is about the built-in `0`, which is a literal here and a constant in Maude.
+    fn is_zero(&self, module: &Module, mapping: &OperatorMapping) -> bool {
+        let form = &mapping.from.value;
+        form.0 == ["0"]
+            && operators_called(&self.symbols, module, form).is_empty()
+            && module.sorts.iter().any(|&sort| self.symbols[sort].role == Some(Role::Zero))
     }
 
     fn ignore_entry(&mut self, cause: Mistake) {

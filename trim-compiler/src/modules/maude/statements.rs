@@ -48,7 +48,7 @@ impl Database {
             table,
         };
         let checked: Vec<_> = statements
-            .map(|statement| self.statement(&mut parser, sorts, statement))
+            .map(|statement| self.statement(&mut parser, sorts, statement, syntax.is_object_oriented))
             .collect();
         for statement in checked {
             let added = statement.map(|statement| {
@@ -65,6 +65,7 @@ impl Database {
         parser: &mut TermParser<'_>,
         sorts: SortNames<'_>,
         syntax: &StatementSyntax,
+        is_object_oriented: bool,
     ) -> Checked<StatementDecl> {
         parser.variables.clear();
         let split = split(parser, sorts, syntax)?;
@@ -107,6 +108,12 @@ impl Database {
             span,
         };
         statement.variables = number_variables(parser, statement.terms_mut());
+        if let Some(objects) = &parser.objects
+            && is_object_oriented
+            && !frame.attributes.is_literal
+        {
+            objects.complete(&mut statement);
+        }
         Ok(statement)
     }
 }

@@ -8,6 +8,7 @@ use trim_core::parser::{
 };
 use trim_core::signature::{Builtin, Signature, SortId};
 
+use super::objects::Objects;
 use crate::diagnostic::{Checked, Diagnostic, Mistake};
 use crate::modules::terms::Measured;
 use crate::modules::tree::{Tree, grouped};
@@ -45,6 +46,7 @@ pub(super) struct TermParser<'a> {
     sources: &'a Sources,
     module: &'a Module,
     pub scope: &'a Scope,
+    pub objects: Option<Objects<'a>>,
     declared: Vec<(String, SortId)>,
     /// The variables met so far, which is what the index in a [`Tree::Var`] refers to.
     pub variables: OrderedSet<(String, SortId)>,
@@ -61,6 +63,7 @@ impl<'a> TermParser<'a> {
             sources,
             module,
             scope,
+            objects: Objects::of(scope),
             declared,
             variables: OrderedSet::default(),
         }
@@ -236,7 +239,11 @@ impl<'a> TermParser<'a> {
             }
             stack.push(built);
         }
-        Ok(stack.pop().expect("a reading is one term").tree)
+        let term = stack.pop().expect("a reading is one term").tree;
+        Ok(match &self.objects {
+            Some(objects) => objects.spelled_out(&term),
+            None => term,
+        })
     }
 
     /// The term that one step makes, from operands that it takes off `stack`.

@@ -189,8 +189,7 @@ impl<'a> Cursor<'a> {
         let mut args = Vec::new();
         while !self.peek_is(&["->", "~>"]) {
             if self.is_done() {
-                let error = self.unexpected("`->` and the result sort");
-                return error.help("`:` and `->` need a space on each side").fail();
+                return self.missing_mark("->", "`->` and the result sort").fail();
             }
             args.push(self.type_name()?);
         }
@@ -209,15 +208,37 @@ impl<'a> Cursor<'a> {
         if self.accept(":") {
             return Ok(());
         }
-        let error = self.unexpected("`:`");
-        error.help("`:` and `->` need a space on each side").fail()
+        self.missing_mark(":", "`:`").fail()
+    }
+
+    /// The error for a missing `mark`, which may be stuck to an earlier token.
+    fn missing_mark(&self, mark: &str, expected: &str) -> Diagnostic {
+        let holds_mark = |token: &&Token| {
+            let word = token.text(self.text);
+            word.contains(mark) && !word.contains('_')
+        };
+        let Some(&range) = self.tokens.iter().find(holds_mark) else {
+            return self.unexpected(expected);
+        };
+        let span = Span {
+            range,
+            ..self.place
+        };
+        Diagnostic::error(span, format!("`{mark}` needs a space on each side"))
     }
 
     /// `X Y : A`.
     pub(super) fn variables(&mut self) -> Checked<VariablesSyntax> {
+        if !self.tokens.iter().any(|token| token.text(self.text) == ":") {
+            self.at = self.tokens.len();
+            return self.missing_mark(":", "`:`").fail();
+        }
         let mut names = vec![self.name("a variable name")?];
-        while !self.peek_is(&[":"]) && !self.is_done() {
-            names.push(self.name("a variable name")?);
+        while !self.peek_is(&[":"]) {
+            // Maude lets commas pass here.
+            if !self.accept(",") {
+                names.push(self.name("a variable name")?);
+            }
         }
         self.colon()?;
         let sort = self.type_name()?;

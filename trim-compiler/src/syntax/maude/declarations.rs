@@ -116,8 +116,8 @@ pub(super) fn broken_declaration(keyword: &str, text: &str) -> Declaration {
     let starts_like = |starts: &[&str]| starts.iter().any(|start| keyword.starts_with(start));
     if starts_like(&["o", "v", "sor", "cl", "ms"]) {
         let words = trim_core::lexer::maude::tokens(text).map(|token| token.text(text));
-        let words =
-            words.flat_map(|word| Form::read_maude(word).0.into_iter().chain([word.into()]));
+        let parts = words.flat_map(|word| word.split(':').chain([word]));
+        let words = parts.flat_map(|part| Form::read_maude(part).0.into_iter().chain([part.into()]));
         Declaration::Broken(words.collect())
     } else if starts_like(&["pr", "ex", "in", "us", "su"]) {
         Declaration::BrokenImport

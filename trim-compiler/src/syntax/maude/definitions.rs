@@ -132,9 +132,10 @@ impl Reader {
         loop {
             self.note_echoes();
             let Some(token) = self.peek_maude() else {
-                self.ran_out = true;
-                self.diagnostics
-                    .push(missing_end(name.span, "the end of the text"));
+                // An unclosed comment or declaration has been reported, and explains it.
+                if !std::mem::replace(&mut self.ran_out, true) {
+                    self.diagnostics.push(missing_end(name.span, "the end of the text"));
+                }
                 return None;
             };
             let word = self.word_of(token);

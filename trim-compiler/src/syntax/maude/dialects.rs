@@ -12,6 +12,7 @@ use trim_core::signature::Dialect;
 
 use super::keywords::OWN_MODULES;
 use crate::source::File;
+use crate::syntax::keywords::is_keyword;
 use crate::syntax::reader::Reader;
 
 /// The command that makes the rest of a text Maude.
@@ -95,7 +96,7 @@ impl Reader {
             _ => &[],
         };
         if !SHARED_COMMANDS.contains(&keyword) {
-            return false;
+            return memory.is_current && !is_keyword(keyword);
         }
         let is_current = match named {
             [_, "{", ..] => true,

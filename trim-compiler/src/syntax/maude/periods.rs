@@ -112,6 +112,7 @@ impl Reader {
         };
         let has_period = self.extend_to_period(&mut run);
         if let Some(&opening) = run.unclosed.last() {
+            self.ran_out |= run.may_hold_periods && self.token_after(self.last).is_none();
             return Diagnostic::error(self.span(opening), "this `(` is never closed").fail();
         }
         if !has_period {
@@ -156,9 +157,10 @@ impl Reader {
     fn begins_next_statement(&self, run: &Run, token: Token) -> bool {
         let word = self.str(token);
         let is_misplaced = match run.setting {
-            Setting::Declaration => {
-                ENDS.contains(&word) || self.starts_line(token) && follows_declaration(word)
-            }
+            Setting::Declaration if ENDS.contains(&word) => true,
+            // The entries of a renaming begin with keywords too.
+            Setting::Declaration if !run.unclosed.is_empty() => false,
+            Setting::Declaration => self.starts_line(token) && follows_declaration(word),
             Setting::Command => self.starts_line(token) && is_top_level(word),
         };
         is_misplaced && !run.tokens.is_empty() && self.is_surely_keyword(token)
