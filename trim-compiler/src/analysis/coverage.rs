@@ -32,7 +32,7 @@ pub fn uncovered(module: &Module, unit: &Unit) -> Vec<Diagnostic> {
             continue;
         };
         let is_computed = operator.builtin.is_some() || operator.hook.is_some();
-        if is_computed || base.iter().any(|rule| rule.needs_search(signature)) {
+        if is_computed || operator.hidden || base.iter().any(|rule| rule.needs_search(signature)) {
             continue;
         }
         let examples = unmatched_terms(signature, op, &base);
@@ -196,8 +196,12 @@ impl Search<'_> {
     fn cases(&self, sort: SortId, readers: &Readers<'_, '_>) -> Vec<Case> {
         let signature = self.signature;
         let mut cases = Vec::new();
+        // Where Maude's `ctor` is used, it says what the constructors are.
+        let mut ranks = signature.operators().flat_map(|(_, it)| &it.ranks);
+        let is_marked = ranks.any(|rank| rank.ctor && signature.leq(rank.result, sort));
         for (op, operator) in signature.operators() {
-            for rank in operator.ranks.iter().filter(|_| operator.is_constructor()) {
+            let is_constructor = operator.is_constructor() && !operator.hidden;
+            for rank in operator.ranks.iter().filter(|rank| is_constructor && (rank.ctor || !is_marked)) {
                 let symbol = Expr::Apply(op, Vec::new());
                 cases.push(Case {
                     symbol,
