@@ -4,6 +4,7 @@ mod by_hand;
 mod code;
 mod flat_rules;
 mod large_modules;
+mod maude;
 
 use std::rc::Rc;
 
