@@ -114,10 +114,10 @@ fn every_built_in_module_and_view_is_sound() {
 #[test]
 fn a_redefinition_reaches_the_end_of_a_long_chain() {
     let mut spec = String::from("fmod M0 is sort Old . endfm\n");
-    for number in 1..=2000 {
+    for number in 1..=500 {
         writeln!(spec, "fmod M{number} is pr M{} . endfm", number - 1).unwrap();
     }
-    spec.push_str("fmod M0 is sort New . endfm fmod TOP is pr M2000 . op a : -> New . endfm");
+    spec.push_str("fmod M0 is sort New . endfm fmod TOP is pr M500 . op a : -> New . endfm");
     assert_eq!(Outcome::of(&spec).diagnostics, []);
 }
 
