@@ -201,7 +201,11 @@ impl Search<'_> {
         let is_marked = ranks.any(|rank| rank.ctor && signature.leq(rank.result, sort));
         for (op, operator) in signature.operators() {
             let is_constructor = operator.is_constructor() && !operator.hidden;
-            for rank in operator.ranks.iter().filter(|rank| is_constructor && (rank.ctor || !is_marked)) {
+            for rank in operator
+                .ranks
+                .iter()
+                .filter(|rank| is_constructor && (rank.ctor || !is_marked))
+            {
                 let symbol = Expr::Apply(op, Vec::new());
                 cases.push(Case {
                     symbol,

@@ -35,7 +35,10 @@ struct OwnEquations<'m>(FxHashMap<&'m Equation, Span>);
 impl<'m> OwnEquations<'m> {
     fn of(module: &'m Module) -> Self {
         let own = module.own_equations().filter(|equation| !equation.loose);
-        let stated = module.statements.iter().filter(|it| Some(it.home) == module.home);
+        let stated = module
+            .statements
+            .iter()
+            .filter(|it| Some(it.home) == module.home);
         Self(
             own.map(|equation| (&*equation.source, equation.span))
                 .chain(stated.map(|statement| (&*statement.source, statement.span)))

@@ -10,8 +10,12 @@ use crate::modules::{Module, Scope, SortKey};
 /// last, so that `rew` takes the steps that Maude does.
 pub(super) fn executable_statements(module: &Module, scope: &Scope) -> Vec<Statement> {
     let mut executable: Vec<_> = module.statements.iter().filter(|it| !it.nonexec).collect();
-    executable.sort_by_key(|it| it.head.relation == Relation::Becomes && Some(it.home) != module.home);
-    executable.into_iter().map(|it| plain_statement(scope, it)).collect()
+    executable
+        .sort_by_key(|it| it.head.relation == Relation::Becomes && Some(it.home) != module.home);
+    executable
+        .into_iter()
+        .map(|it| plain_statement(scope, it))
+        .collect()
 }
 
 /// A statement just as it is written.

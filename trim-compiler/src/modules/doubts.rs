@@ -11,7 +11,9 @@ use crate::diagnostic::Diagnostic;
 use crate::source::{Sources, Span};
 
 /// The last words of forms that are meant as brackets, like `begin_end`.
-const CLOSING_WORDS: &[&str] = &["fi", "od", "done", "esac", "in", "is", "to", "of", "then", "do"];
+const CLOSING_WORDS: &[&str] = &[
+    "fi", "od", "done", "esac", "in", "is", "to", "of", "then", "do",
+];
 
 /// How many bytes after a declaration are searched for a call of the operator.
 const CALL_DISTANCE: usize = 1 << 16;
@@ -21,12 +23,21 @@ pub(crate) fn doubts(sources: &Sources, symbols: &Symbols, module: &Module) -> V
     let is_own = |home| Some(home) == module.home;
     let operators = module.operators.iter().map(|&op| &symbols[op]);
     let own = operators.filter(|op| is_own(op.home));
-    let mut warnings: Vec<_> = own.filter_map(|op| snake_case(sources, &op.form, op.span)).collect();
+    let mut warnings: Vec<_> = own
+        .filter_map(|op| snake_case(sources, &op.form, op.span))
+        .collect();
     let constants = DefinedConstants::of(symbols, module);
-    for equation in module.own_equations().filter(|it| it.source.labels.is_empty()) {
+    for equation in module
+        .own_equations()
+        .filter(|it| it.source.labels.is_empty())
+    {
         warnings.extend(constants.below(sources, &equation.lhs, equation.span));
     }
-    for statement in module.statements.iter().filter(|it| is_own(it.home) && !it.nonexec) {
+    for statement in module
+        .statements
+        .iter()
+        .filter(|it| is_own(it.home) && !it.nonexec)
+    {
         warnings.extend(constants.below(sources, &statement.head.left, statement.span));
         warnings.extend(commutativity(symbols, statement));
     }
@@ -36,7 +47,9 @@ pub(crate) fn doubts(sources: &Sources, symbols: &Symbols, module: &Module) -> V
 /// The warning for a name like `is_zero`, in which `_` has become an argument.
 fn snake_case(sources: &Sources, form: &Form, span: Span) -> Option<Diagnostic> {
     let name = sources.text(span);
-    let is_word = |word: &str| word.starts_with(char::is_alphabetic) && word.chars().all(char::is_alphanumeric);
+    let is_word = |word: &str| {
+        word.starts_with(char::is_alphabetic) && word.chars().all(char::is_alphanumeric)
+    };
     if form.places() == 0 || !name.split('_').all(is_word) {
         return None;
     }
@@ -50,8 +63,14 @@ fn snake_case(sources: &Sources, form: &Form, span: Span) -> Option<Diagnostic> 
     if !is_called && (is_bracket || form.places() > 1) {
         return None;
     }
-    let message = format!("`{name}` is a mixfix operator, written `{}`", name.replace('_', " X "));
-    let help = format!("each `_` marks an argument; for a function, write `{}`", name.replace('_', "-"));
+    let message = format!(
+        "`{name}` is a mixfix operator, written `{}`",
+        name.replace('_', " X ")
+    );
+    let help = format!(
+        "each `_` marks an argument; for a function, write `{}`",
+        name.replace('_', "-")
+    );
     Some(Diagnostic::warning(span, message).help(help))
 }
 
@@ -63,8 +82,14 @@ fn commutativity(symbols: &Symbols, statement: &StatementDecl) -> Option<Diagnos
     let swaps = head.relation == Relation::Equals
         && head.left == Tree::of_operator(op, 2)
         && head.right == Some(swapped);
-    let help = format!("remove it, and declare `{}` with the attribute `[comm]`", symbols[op].form);
-    let warning = Diagnostic::warning(statement.span, "commutativity as an equation rewrites for ever");
+    let help = format!(
+        "remove it, and declare `{}` with the attribute `[comm]`",
+        symbols[op].form
+    );
+    let warning = Diagnostic::warning(
+        statement.span,
+        "commutativity as an equation rewrites for ever",
+    );
     (swaps && statement.conditions.is_empty()).then(|| warning.help(help))
 }
 
@@ -77,9 +102,10 @@ struct DefinedConstants<'a> {
 
 impl<'a> DefinedConstants<'a> {
     fn of(symbols: &'a Symbols, module: &'a Module) -> Self {
-        let plain = module.equations.iter().filter(|it| {
-            it.condition.is_none() && it.source.labels.is_empty() && !it.loose
-        });
+        let plain = module
+            .equations
+            .iter()
+            .filter(|it| it.condition.is_none() && it.source.labels.is_empty() && !it.loose);
         let stated = module.statements.iter().filter(|it| {
             it.conditions.is_empty() && !it.nonexec && it.head.relation == Relation::Equals
         });
@@ -89,7 +115,9 @@ impl<'a> DefinedConstants<'a> {
         Self {
             symbols,
             module,
-            equations: constants.filter_map(|(lhs, span)| Some((lhs.op()?, span))).collect(),
+            equations: constants
+                .filter_map(|(lhs, span)| Some((lhs.op()?, span)))
+                .collect(),
         }
     }
 
@@ -97,7 +125,9 @@ impl<'a> DefinedConstants<'a> {
     fn is_eager(&self, op: OpKey) -> bool {
         let namesakes = self.symbols.operators_called(&self.symbols[op].form);
         let mut ranks = namesakes.filter(|rank| self.module.operators.contains(rank));
-        ranks.all(|rank| self.symbols[rank].strategy.is_none() && self.symbols[rank].builtin.is_none())
+        ranks.all(|rank| {
+            self.symbols[rank].strategy.is_none() && self.symbols[rank].builtin.is_none()
+        })
     }
 
     /// The warning for a left side that has one of them as an argument.
@@ -111,7 +141,10 @@ impl<'a> DefinedConstants<'a> {
             let Some(op) = term.op().filter(|&op| self.is_eager(op)) else {
                 continue;
             };
-            let identity = self.symbols[op].identity.as_ref().map(|identity| &identity.term);
+            let identity = self.symbols[op]
+                .identity
+                .as_ref()
+                .map(|identity| &identity.term);
             let args = term.children().iter().filter(|&arg| Some(arg) != identity);
             let mut constants = args.clone().filter_map(Tree::op);
             if let Some(found) = constants.find_map(|op| self.equations.get_key_value(&op)) {
@@ -120,9 +153,14 @@ impl<'a> DefinedConstants<'a> {
             pending.extend(args);
         };
         let name = &self.symbols[*constant].form;
-        let message = format!("this left side can never match, since it holds the defined constant `{name}`");
-        let note = format!("the equation at {} rewrites `{name}` first", sources.place(*definition));
-        let help = format!("match a variable instead, and compare it in a condition: `X == {name}`");
+        let message =
+            format!("this left side can never match, since it holds the defined constant `{name}`");
+        let note = format!(
+            "the equation at {} rewrites `{name}` first",
+            sources.place(*definition)
+        );
+        let help =
+            format!("match a variable instead, and compare it in a condition: `X == {name}`");
         Some(Diagnostic::warning(span, message).note(note).help(help))
     }
 }

@@ -117,7 +117,9 @@ impl Session {
         }
         if !module.is_broken && !module.is_theory {
             let database = &mut self.database;
-            database.diagnostics.extend(doubts(&database.sources, &database.symbols, &module));
+            database
+                .diagnostics
+                .extend(doubts(&database.sources, &database.symbols, &module));
         }
         self.current = Some(module.clone());
         self.events.push_back(Event::Defined(module));

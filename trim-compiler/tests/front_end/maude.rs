@@ -84,7 +84,14 @@ fn the_prompt_asks_for_more_until_a_statement_ends() {
     ] {
         assert!(!is_complete(&session, text), "{text}");
     }
-    for text in ["fmod B is endfm", "red a . a .", "load x", "q", "rde a", "show all ."] {
+    for text in [
+        "fmod B is endfm",
+        "red a . a .",
+        "load x",
+        "q",
+        "rde a",
+        "show all .",
+    ] {
         assert!(is_complete(&session, text), "{text}");
     }
 }
@@ -100,14 +107,22 @@ fn every_built_in_module_and_view_is_sound() {
     assert!(views.contains(&"Nat<".to_owned()));
     for view in views {
         // It is checked, and then found to be from another theory.
-        writeln!(spec, "fth T is sorts A B C . endfth fmod M{{X :: T}} is endfm").unwrap();
+        writeln!(
+            spec,
+            "fth T is sorts A B C . endfth fmod M{{X :: T}} is endfm"
+        )
+        .unwrap();
         writeln!(spec, "select M{{{view}}} .").unwrap();
     }
     let outcome = Outcome::of(&spec);
     for found in &outcome.diagnostics {
         let file = outcome.session.database.sources.file(found.span.file);
-        let is_expected = ["is for the theory", "has parameters"].map(|it| found.message.contains(it));
-        assert!(file.name == "spec.obj" && is_expected.contains(&true), "{found:?}");
+        let is_expected =
+            ["is for the theory", "has parameters"].map(|it| found.message.contains(it));
+        assert!(
+            file.name == "spec.obj" && is_expected.contains(&true),
+            "{found:?}"
+        );
     }
 }
 
@@ -123,11 +138,16 @@ fn a_redefinition_reaches_the_end_of_a_long_chain() {
 
 #[test]
 fn what_grows_without_bound_is_refused() {
-    let nested = |open: &str, close: &str| format!("{}Nat{}", open.repeat(5000), close.repeat(5000));
+    let nested =
+        |open: &str, close: &str| format!("{}Nat{}", open.repeat(5000), close.repeat(5000));
     let mut doubling = String::from("fmod M0{X :: TRIV} is sort S{X} . endfm\n");
     for number in 1..40 {
         let import = format!("M{}{{Map{{X,X}}}}", number - 1);
-        writeln!(doubling, "fmod M{number}{{X :: TRIV}} is pr {import} . endfm").unwrap();
+        writeln!(
+            doubling,
+            "fmod M{number}{{X :: TRIV}} is pr {import} . endfm"
+        )
+        .unwrap();
     }
     let squaring = format!(
         "fth T is sort E . op f : E -> E . endfth
@@ -137,12 +157,22 @@ fn what_grows_without_bound_is_refused() {
         "f(".repeat(60) + "A:X$E" + &")".repeat(60)
     );
     for (spec, cause) in [
-        (format!("fmod M is pr {} . endfm", nested("(", ")")), "nested more than"),
-        (format!("fmod M is sort {} . endfm", nested("L{", "}")), "nested more than"),
+        (
+            format!("fmod M is pr {} . endfm", nested("(", ")")),
+            "nested more than",
+        ),
+        (
+            format!("fmod M is sort {} . endfm", nested("L{", "}")),
+            "nested more than",
+        ),
         (doubling, "longer than"),
         (squaring, "too large"),
     ] {
         let outcome = Outcome::of(&spec);
-        assert!(outcome.messages()[0].contains(cause), "{:?}", outcome.messages());
+        assert!(
+            outcome.messages()[0].contains(cause),
+            "{:?}",
+            outcome.messages()
+        );
     }
 }

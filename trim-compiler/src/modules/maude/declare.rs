@@ -92,7 +92,9 @@ impl Database {
         }
         // Maude gives a theory only what it asks for.
         let automatic = automatic.iter().filter(|_| !syntax.is_theory);
-        let for_objects = ["CONFIGURATION", OBJECTS].into_iter().filter(|_| syntax.is_object_oriented);
+        let for_objects = ["CONFIGURATION", OBJECTS]
+            .into_iter()
+            .filter(|_| syntax.is_object_oriented);
         for name in automatic.map(String::as_str).chain(for_objects) {
             if name != module.name {
                 let name = Word {

@@ -50,7 +50,9 @@ impl<'a> Objects<'a> {
         }
         let find = |wanted: &dyn Fn(&trim_core::signature::Operator) -> bool| {
             let mut operators = signature.operators();
-            operators.find(|(_, operator)| wanted(operator)).map(|(op, _)| op)
+            operators
+                .find(|(_, operator)| wanted(operator))
+                .map(|(op, _)| op)
         };
         let bare_object = find(&|it| it.ranks[0].origin == OBJECTS && it.arity() == 2)?;
         let object = find(&|it| it.object && it.arity() == 3)?;
@@ -112,7 +114,9 @@ impl<'a> Objects<'a> {
 
     /// The name and the whole of each object in a term.
     fn occurrences<'t>(&self, term: &'t Tree) -> impl Iterator<Item = (&'t Tree, &'t Tree)> {
-        let objects = term.parts().filter(|part| self.top(part) == Some(self.object));
+        let objects = term
+            .parts()
+            .filter(|part| self.top(part) == Some(self.object));
         objects.map(|object| (&object.children()[0], object))
     }
 
@@ -130,7 +134,9 @@ impl<'a> Objects<'a> {
                     pending.extend(item.children().iter().rev());
                     true
                 }
-                Some(op) if self.is_attribute(op) => parts.attributes.insert(op, item.clone()).is_none(),
+                Some(op) if self.is_attribute(op) => {
+                    parts.attributes.insert(op, item.clone()).is_none()
+                }
                 Some(op) => op == self.none,
                 None => parts.rest.replace(item.clone()).is_none(),
             };
@@ -190,7 +196,11 @@ impl<'a> Objects<'a> {
 
     /// For each pattern, the attributes that any object of its name has. None unless all those
     /// have its class and its variable for the rest, and these serve nothing else.
-    fn mentioned_attributes(&self, statement: &StatementDecl, patterns: &Patterns) -> Option<Vec<Vec<OpId>>> {
+    fn mentioned_attributes(
+        &self,
+        statement: &StatementDecl,
+        patterns: &Patterns,
+    ) -> Option<Vec<Vec<OpId>>> {
         let mut uses: FxHashMap<&Tree, usize> = FxHashMap::default();
         let parts = statement.terms().flat_map(Tree::parts);
         for variable in parts.filter(|part| matches!(part, Tree::Var(_))) {
@@ -213,24 +223,40 @@ impl<'a> Objects<'a> {
             let mut parts = pattern.rest.iter().chain([&pattern.class]);
             parts.all(|part| uses.get(part).is_none_or(|uses| uses == count))
         };
-        patterns.values().zip(&counts).all(is_exclusive).then_some(mentioned)
+        patterns
+            .values()
+            .zip(&counts)
+            .all(is_exclusive)
+            .then_some(mentioned)
     }
 
     /// Gives a pattern variables for its class, the `mentioned` attributes, and all others.
-    fn generalize(&self, pattern: &mut Object, mentioned: Vec<OpId>, variables: &mut Vec<(String, SortKey)>) {
+    fn generalize(
+        &self,
+        pattern: &mut Object,
+        mentioned: Vec<OpId>,
+        variables: &mut Vec<(String, SortKey)>,
+    ) {
         let signature = self.signature();
-        let class = self.class(&pattern.class, variables).expect("a pattern has a class");
+        let class = self
+            .class(&pattern.class, variables)
+            .expect("a pattern has a class");
         let mut fresh = |stem: &str, sort: SortId| {
             let numbered = (2..=variables.len() + 2).map(|number| format!("{stem}{number}"));
             let mut names = std::iter::once(stem.to_owned()).chain(numbered);
             let name = names.find(|name| variables.iter().all(|(used, _)| used != name));
-            variables.push((name.expect("there are more names than variables"), self.scope.sort_key(sort)));
+            variables.push((
+                name.expect("there are more names than variables"),
+                self.scope.sort_key(sort),
+            ));
             Tree::Var(variables.len() - 1)
         };
         if pattern.class.op().is_some() {
             pattern.class = fresh("V", class);
         }
-        pattern.rest.get_or_insert_with(|| fresh("Atts", self.set_sort));
+        pattern
+            .rest
+            .get_or_insert_with(|| fresh("Atts", self.set_sort));
         for op in mentioned {
             pattern.attributes.entry(op).or_insert_with(|| {
                 let value = fresh("A", signature.kind_of(signature.op(op).ranks[0].args[0]));
@@ -244,14 +270,27 @@ impl<'a> Objects<'a> {
             return term.clone();
         };
         let is_object = self.top(term) == Some(self.object);
-        let Some(pattern) = args.first().filter(|_| is_object).and_then(|name| patterns.get(name)) else {
+        let Some(pattern) = args
+            .first()
+            .filter(|_| is_object)
+            .and_then(|name| patterns.get(name))
+        else {
             let args = args.iter().map(|arg| self.completed(arg, patterns));
             return Tree::Apply(*op, args.collect());
         };
-        let own = self.taken_apart(term).expect("it was taken apart before").attributes;
+        let own = self
+            .taken_apart(term)
+            .expect("it was taken apart before")
+            .attributes;
         let attribute = |(op, kept)| self.completed(own.get(op).unwrap_or(kept), patterns);
-        let items = pattern.attributes.iter().map(attribute).chain(pattern.rest.clone());
-        let set = grouped(items.collect(), &|pair| Tree::Apply(self.key(self.union), pair));
+        let items = pattern
+            .attributes
+            .iter()
+            .map(attribute)
+            .chain(pattern.rest.clone());
+        let set = grouped(items.collect(), &|pair| {
+            Tree::Apply(self.key(self.union), pair)
+        });
         Tree::Apply(*op, vec![args[0].clone(), pattern.class.clone(), set])
     }
 }

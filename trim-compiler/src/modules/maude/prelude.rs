@@ -97,7 +97,8 @@ fn defined_by(line: &str) -> Option<(Namespace, &str)> {
 impl Prelude {
     pub(super) fn names(&self, namespace: Namespace) -> impl Iterator<Item = &'static str> {
         let keys = self.starts.keys();
-        keys.filter(move |&&key| key.0 == namespace && key.1 != OBJECTS).map(|key| key.1)
+        keys.filter(move |&&key| key.0 == namespace && key.1 != OBJECTS)
+            .map(|key| key.1)
     }
 
     pub(super) fn read(

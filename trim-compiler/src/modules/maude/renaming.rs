@@ -71,7 +71,10 @@ impl Database {
         let form = &mapping.from.value;
         form.0 == ["0"]
             && operators_called(&self.symbols, module, form).is_empty()
-            && module.sorts.iter().any(|&sort| self.symbols[sort].role == Some(Role::Zero))
+            && module
+                .sorts
+                .iter()
+                .any(|&sort| self.symbols[sort].role == Some(Role::Zero))
     }
 
     fn ignore_entry(&mut self, cause: Mistake) {

@@ -366,13 +366,20 @@ impl<'s, 'p> Splitter<'s, 'p> {
         if let Some(error) = self.wrong_keyword(frame) {
             return error.fail();
         }
+        let is_at_end = |fault: &Fault| fault.tokens.end == body.tokens.len();
+        if let Some(error) = self.syntax.attribute_mistake(self.parser.text(body))
+            && fault.as_ref().is_none_or(is_at_end)
+        {
+            return Err(Some(error));
+        }
         let Some(fault) = fault else {
             let separator = self.relation().separator();
-            let missing = if self.places(separator, &frame.inside).is_empty() {
-                separator
-            } else {
-                "if"
-            };
+            let is_separated = !self.places(separator, &frame.inside).is_empty();
+            if is_separated && !self.syntax.is_conditional {
+                let message = "a membership ends with `:` and a sort";
+                return Diagnostic::error(keyword.span, message).fail();
+            }
+            let missing = if is_separated { "if" } else { separator };
             let message = format!(
                 "this `{}` has no `{missing}` between two terms",
                 keyword.text
@@ -380,11 +387,7 @@ impl<'s, 'p> Splitter<'s, 'p> {
             let help = format!("`{missing}` needs a space on each side");
             return Diagnostic::error(keyword.span, message).help(help).fail();
         };
-        let in_attributes = self.syntax.attribute_mistake(self.parser.text(body));
-        match in_attributes.filter(|_| fault.tokens.end == body.tokens.len()) {
-            Some(error) => Err(Some(error)),
-            None => Err(self.parser.explain(body, fault)),
-        }
+        Err(self.parser.explain(body, fault))
     }
 
     /// The error for a statement that would be right with a `c` more or less.

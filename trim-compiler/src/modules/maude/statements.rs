@@ -48,7 +48,9 @@ impl Database {
             table,
         };
         let checked: Vec<_> = statements
-            .map(|statement| self.statement(&mut parser, sorts, statement, syntax.is_object_oriented))
+            .map(|statement| {
+                self.statement(&mut parser, sorts, statement, syntax.is_object_oriented)
+            })
             .collect();
         for statement in checked {
             let added = statement.map(|statement| {

@@ -117,7 +117,8 @@ pub(super) fn broken_declaration(keyword: &str, text: &str) -> Declaration {
     if starts_like(&["o", "v", "sor", "cl", "ms"]) {
         let words = trim_core::lexer::maude::tokens(text).map(|token| token.text(text));
         let parts = words.flat_map(|word| word.split(':').chain([word]));
-        let words = parts.flat_map(|part| Form::read_maude(part).0.into_iter().chain([part.into()]));
+        let words =
+            parts.flat_map(|part| Form::read_maude(part).0.into_iter().chain([part.into()]));
         Declaration::Broken(words.collect())
     } else if starts_like(&["pr", "ex", "in", "us", "su"]) {
         Declaration::BrokenImport

@@ -134,7 +134,8 @@ impl Reader {
             let Some(token) = self.peek_maude() else {
                 // An unclosed comment or declaration has been reported, and explains it.
                 if !std::mem::replace(&mut self.ran_out, true) {
-                    self.diagnostics.push(missing_end(name.span, "the end of the text"));
+                    self.diagnostics
+                        .push(missing_end(name.span, "the end of the text"));
                 }
                 return None;
             };
