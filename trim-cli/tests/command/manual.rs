@@ -1,7 +1,7 @@
-//! The OBJ3 examples of the manual: an `obj` block runs without error, or prints the `output` block
-//! after it.
+//! The specifications in the manual: an `obj` or `maude` block runs without error, or prints the
+//! `output` block after it.
 
-use crate::{run, test_files};
+use crate::{maude, run, test_files};
 
 struct Block<'a> {
     language: &'a str,
@@ -22,8 +22,11 @@ fn the_examples_print_what_the_manual_says() {
     for page in [test_files("../..", "md"), test_files("../../docs", "md")].concat() {
         let text = std::fs::read_to_string(&page).unwrap();
         let mut blocks = code_blocks(&text).into_iter().peekable();
-        while let Some(spec) = blocks.find(|block| block.language == "obj") {
-            let ran = run(spec.text);
+        while let Some(spec) = blocks.find(|block| ["obj", "maude"].contains(&block.language)) {
+            let ran = match spec.language {
+                "obj" => run(spec.text),
+                _ => maude::run(spec.text),
+            };
             match blocks.next_if(|block| block.language == "output") {
                 Some(output) => assert_eq!(ran.out + &ran.err, output.text, "{}", page.display()),
                 None => assert_eq!(ran.status, 0, "{}: {}", page.display(), ran.err),

@@ -6,7 +6,7 @@ mod specs;
 use crate::{Folder, Ran};
 
 /// Runs a Maude file on the default engine.
-fn run(spec: &str) -> Ran {
+pub(crate) fn run(spec: &str) -> Ran {
     let folder = Folder::new();
     folder.write("spec.maude", spec);
     folder.trim("run spec.maude")
