@@ -3,6 +3,7 @@
 mod files;
 mod heading;
 mod rules;
+mod matching;
 mod settings;
 mod show;
 mod terms;
@@ -61,6 +62,8 @@ impl Session {
             "erew" | "erewrite" => self.rewrite_command("erewrite", tokens, span)?,
             "search" => self.search_command(keyword, tokens, span)?,
             "cont" | "continue" => self.continue_command(tokens, span)?,
+            "match" | "xmatch" => self.maude_match(keyword, tokens, span)?,
+"test" => self.maude_test(tokens, span)?,
             "select" => self.current = Some(self.database.maude_module_of(tokens)?),
             "load" | "in" => self.maude_load(tokens, files::Repeat::Always)?,
             "sload" => self.maude_load(tokens, files::Repeat::IfChanged)?,

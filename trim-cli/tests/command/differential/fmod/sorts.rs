@@ -43,7 +43,6 @@ const TREES: &[Form] = &[
 ];
 
 const ITEMS: &[Form] = &[
-    ("el(a)", &[]),
     ("el(_)", &[Tree]),
     ("nr(_)", &[Nat]),
     ("key(_, _)", &[Small, Tree]),
@@ -127,7 +126,7 @@ impl Sort {
                 ("(- _)", &[Int]),
             ],
             Bool => &[("true", &[]), ("false", &[])],
-            Item => ITEMS,
+            Item => &[("el(a)", &[]), ("el(_)", &[Tree]), ("nr(_)", &[Nat]), ("key(_, _)", &[Small, Tree])],
             Bag => &[
                 ("none", &[]),
                 ("(el(a) & el(b) & nr(2) & key(a, b))", &[]),
@@ -218,7 +217,7 @@ impl Sort {
                 &[("-1", &[]), ("0", &[]), ("(s _)", &[Nat])],
             ],
             Bool => &[&[("true", &[]), ("false", &[])]],
-            Item => &[ITEMS.split_at(1).1],
+            Item => &[ITEMS],
             Bag => &[
                 &[("none", &[]), ("(el(a) & _)", &[Bag])],
                 &[("_", &[Item]), ("(el(a) & el(b) & _)", &[Bag])],
