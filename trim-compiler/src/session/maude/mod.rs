@@ -63,7 +63,7 @@ impl Session {
             "search" => self.search_command(keyword, tokens, span)?,
             "cont" | "continue" => self.continue_command(tokens, span)?,
             "match" | "xmatch" => self.maude_match(keyword, tokens, span)?,
-"test" => self.maude_test(tokens, span)?,
+            "test" => self.maude_test(tokens, span)?,
             "select" => self.current = Some(self.database.maude_module_of(tokens)?),
             "load" | "in" => self.maude_load(tokens, files::Repeat::Always)?,
             "sload" => self.maude_load(tokens, files::Repeat::IfChanged)?,

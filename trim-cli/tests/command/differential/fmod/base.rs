@@ -25,6 +25,7 @@ const EQUATIONS: &[&str] = &[
     "eq wrap(wrap(wrap(X:Small))) = wrap(X:Small) .",
 ];
 
+/// Maude does not always drop a one-sided identity from the middle of an `assoc` term.
 const MIXES: &[&str] = &[
     "",
     "comm",
@@ -36,7 +37,6 @@ const MIXES: &[&str] = &[
     "comm idem",
     "assoc",
     "assoc id: e",
-    "assoc left id: e",
 ];
 
 const ACTIONS: &[&str] = &[

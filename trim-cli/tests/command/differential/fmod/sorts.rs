@@ -126,7 +126,12 @@ impl Sort {
                 ("(- _)", &[Int]),
             ],
             Bool => &[("true", &[]), ("false", &[])],
-            Item => &[("el(a)", &[]), ("el(_)", &[Tree]), ("nr(_)", &[Nat]), ("key(_, _)", &[Small, Tree])],
+            Item => &[
+                ("el(a)", &[]),
+                ("el(_)", &[Tree]),
+                ("nr(_)", &[Nat]),
+                ("key(_, _)", &[Small, Tree]),
+            ],
             Bag => &[
                 ("none", &[]),
                 ("(el(a) & el(b) & nr(2) & key(a, b))", &[]),

@@ -45,12 +45,19 @@ enum Portion {
 
 impl Session {
     /// `match [N] [in MODULE :] PATTERN <=? TERM [such that CONDITION]`, and the same with `xmatch`.
-    pub(super) fn maude_match(&mut self, keyword: &Word, tokens: &Phrase, span: Span) -> Checked<()> {
+    pub(super) fn maude_match(
+        &mut self,
+        keyword: &Word,
+        tokens: &Phrase,
+        span: Span,
+    ) -> Checked<()> {
         let (bounds, rest) = self.bounds(tokens);
         let Addressed { module, rest } = self.addressed(&rest, span)?;
         let unit = self.unit(&module);
         let (scope, signature) = (scope_of(&unit), unit.signature());
-        let query = self.database.query(&module, scope, keyword, &rest, &["<=?"])?;
+        let query = self
+            .database
+            .query(&module, scope, keyword, &rest, &["<=?"])?;
         let query = plain_query(scope, &query).map(|term| with_numerals(signature, term));
         let shown = bound_variables(&query, rest.span)?;
         let mut variables = query.variables.clone();
@@ -79,7 +86,12 @@ impl Session {
         let ended = matching.run(&query.conditions, &subject, keyword.text == "xmatch");
         let Matching { found, text, .. } = matching;
         let bound = bounds.first.map(|bound| format!(" [{bound}]"));
-        let heading = format!("{}{} in {}", keyword.text, bound.unwrap_or_default(), module.name);
+        let heading = format!(
+            "{}{} in {}",
+            keyword.text,
+            bound.unwrap_or_default(),
+            module.name
+        );
         let question = rest.one_line(&self.database.sources.file(rest.span.file).text);
         self.print(format!("{heading} : {question} .\n{text}"));
         match ended {
@@ -216,7 +228,10 @@ impl<'a> Matching<'a> {
             Portion::Unasked => {}
             Portion::Whole => lines.push("Matched portion = (whole)".into()),
             Portion::Part(part) => {
-                lines.push(format!("Matched portion = {}", to_text(signature, part, style)));
+                lines.push(format!(
+                    "Matched portion = {}",
+                    to_text(signature, part, style)
+                ));
             }
         }
         for &variable in &self.shown {

@@ -48,9 +48,11 @@ impl Solver<'_> {
         self.unit.signature()
     }
 
-    pub(super) fn nothing_known(&self) -> Substitution { vec![None; self.variables.len()] }
+    pub(super) fn nothing_known(&self) -> Substitution {
+        vec![None; self.variables.len()]
+    }
 
-pub(super) fn pattern(&self, pattern: &Expr) -> Result<Pattern, Error> {
+    pub(super) fn pattern(&self, pattern: &Expr) -> Result<Pattern, Error> {
         let stated = &scope_of(self.unit).signature;
         let mut variants = Vec::new();
         for rule in pattern_rules(stated, self.signature(), self.variables, pattern) {
@@ -98,16 +100,21 @@ pub(super) fn pattern(&self, pattern: &Expr) -> Result<Pattern, Error> {
         // Variants may overlap.
         let mut seen = Vec::new();
         for variant in &pattern.variants {
-            each_match(&variant.matcher, &self.options.limits, subject, &mut |found| {
-                let extended = self.extended(known, pattern, variant, &found);
-                if let Some(values) = extended.filter(|values| !seen.contains(values)) {
-                    if pattern.variants.len() > 1 {
-                        seen.push(values.clone());
+            each_match(
+                &variant.matcher,
+                &self.options.limits,
+                subject,
+                &mut |found| {
+                    let extended = self.extended(known, pattern, variant, &found);
+                    if let Some(values) = extended.filter(|values| !seen.contains(values)) {
+                        if pattern.variants.len() > 1 {
+                            seen.push(values.clone());
+                        }
+                        more = visit(values);
                     }
-                    more = visit(values);
-                }
-                matches!(more, Ok(true))
-            })?;
+                    matches!(more, Ok(true))
+                },
+            )?;
             if !matches!(more, Ok(true)) {
                 break;
             }
