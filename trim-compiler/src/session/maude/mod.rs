@@ -2,8 +2,8 @@
 
 mod files;
 mod heading;
-mod rules;
 mod matching;
+mod rules;
 mod settings;
 mod show;
 mod terms;

@@ -40,10 +40,13 @@ pub(super) fn module(seed: u64) -> Module {
         equations: Vec::new(),
         terms: Vec::new(),
     };
+    // With few sorts, the functions often fit together.
+    let sorts = rng.choose_multiple(COMMON.iter().copied(), 3);
     let mut functions = Vec::new();
     for index in 0..rng.usize(2..5) {
         let own = declare(
             &mut rng,
+            &sorts,
             format!("f{seed}-{index}"),
             &mut module.declarations,
         );
@@ -66,16 +69,16 @@ pub(super) fn module(seed: u64) -> Module {
             own: None,
             scope: Pattern::default(),
         };
-        let call = terms.call(&functions[turn % functions.len()], 1 + turn % 3);
+        let call = terms.call(&functions[turn % functions.len()], 2 + turn % 3);
         module.terms.push(call);
     }
     module
 }
 
-fn declare(rng: &mut Rng, name: String, declarations: &mut String) -> Function {
+fn declare(rng: &mut Rng, sorts: &[Sort], name: String, declarations: &mut String) -> Function {
     let arity = rng.choice([0, 1, 1, 1, 1, 2, 2, 2, 2, 3]).unwrap();
-    let args: Vec<Sort> = (0..arity).map(|_| *rng.choice(COMMON).unwrap()).collect();
-    let result = *rng.choice(COMMON).unwrap();
+    let args: Vec<Sort> = (0..arity).map(|_| *rng.choice(sorts).unwrap()).collect();
+    let result = *rng.choice(sorts).unwrap();
     let attributes = match (rng.u8(..12), arity) {
         (0, _) => "[memo] ",
         (1, 2) => "[strat (1 0 2)] ",
@@ -171,7 +174,7 @@ impl Definition<'_> {
         };
         let condition: Vec<String> = (0..fragments).map(|_| terms.fragment()).collect();
         terms.scope.variables.retain(|it| it.is_definite);
-        let right = complete(terms.term(self.own.result, 2));
+        let right = complete(terms.open_term(self.own.result, 2));
         self.equations.push(if condition.is_empty() {
             format!("eq {text} = {right} {attribute}.")
         } else {

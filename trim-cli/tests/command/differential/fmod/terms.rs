@@ -145,9 +145,9 @@ impl<'a> Terms<'a> {
         let below = depth.saturating_sub(1);
         let special = match self.rng.u8(..14) {
             _ if depth == 0 => self.variable(sort),
-            0..3 => self.recursion(sort).or_else(|| self.variable(sort)),
-            3..6 => self.variable(sort),
-            6 | 7 => self.callee(sort).map(|callee| self.call(callee, below)),
+            0..4 => self.recursion(sort).or_else(|| self.variable(sort)),
+            4 => self.variable(sort),
+            5..8 => self.callee(sort).map(|callee| self.call(callee, below)),
             8 => {
                 let args = [
                     self.test(below),
@@ -164,6 +164,27 @@ impl<'a> Terms<'a> {
             _ => None,
         };
         special.unwrap_or_else(|| self.constructed(sort, depth))
+    }
+
+    /// A term that most likely uses a variable, if there is one.
+    pub(super) fn open_term(&mut self, sort: Sort, depth: usize) -> String {
+        let mut term = self.term(sort, depth);
+        for _ in 0..4 {
+            if !self
+                .scope
+                .variables
+                .iter()
+                .any(|it| term.contains(&it.name))
+            {
+                term = self.term(sort, depth);
+            }
+        }
+        term
+    }
+
+    /// `form` on two terms of a sort.
+    fn comparison(&mut self, form: &str, sort: Sort, depth: usize) -> String {
+        fill(form, &[self.open_term(sort, depth), self.term(sort, depth)])
     }
 
     fn constructed(&mut self, sort: Sort, depth: usize) -> String {
@@ -222,11 +243,11 @@ impl<'a> Terms<'a> {
     pub(super) fn test(&mut self, depth: usize) -> String {
         let sort = self.topic();
         match self.rng.u8(..6) {
-            0 => self.application(("(_ == _)", &[sort; 2]), depth),
-            1 | 2 => self.application(("(_ =/= _)", &[sort; 2]), depth),
+            0 => self.comparison("(_ == _)", sort, depth),
+            1 | 2 => self.comparison("(_ =/= _)", sort, depth),
             3 => {
                 let tested = self.pick(sort.tests()).name();
-                format!("({} :: {tested})", self.term(sort, depth))
+                format!("({} :: {tested})", self.open_term(sort, depth))
             }
             _ => {
                 let operation = self.pick(Sort::Bool.operations());
@@ -240,10 +261,10 @@ impl<'a> Terms<'a> {
         let sort = self.topic();
         match self.rng.u8(..8) {
             0 | 1 => self.test(1),
-            2 => self.application(("_ = _", &[sort; 2]), 1),
+            2 => self.comparison("_ = _", sort, 1),
             3 => format!(
                 "{} : {}",
-                self.term(sort, 2),
+                self.open_term(sort, 2),
                 self.pick(sort.tests()).name()
             ),
             _ => self.matching(sort),
@@ -251,7 +272,7 @@ impl<'a> Terms<'a> {
     }
 
     fn matching(&mut self, sort: Sort) -> String {
-        let subject = self.term(sort, 2);
+        let subject = self.open_term(sort, 2);
         let mut variables = self.scope.variables.iter();
         let is_definite = variables.all(|it| it.is_definite || !subject.contains(&it.name));
         let first = self.scope.variables.len();
