@@ -51,10 +51,10 @@ pub use load::{Diagnostic, LoadError, LoadedModule, Loader};
 #[cfg(feature = "serde")]
 pub use trim_runtime::StoredTerm;
 pub use trim_runtime::{
-    Arrow, BigInt, BigRational, BigUint, Cancel, CheckError, Derived, Equation, Error, ErrorKind,
-    Extent, HookMiss, Input, Mismatch, Move, Normalize, Path, Predicate, Priority, Profile,
-    Reducer, Rules, Run, Search, Solutions, Sort, Step, Strategy, Stuck, Tactic, Term,
-    with_context,
+    Arrow, BigInt, BigRational, BigUint, Cancel, CheckError, Counterexample, Derived, Equation,
+    Error, ErrorKind, Extent, HookMiss, Input, Mismatch, Move, Normalize, Path, Predicate,
+    Priority, Profile, Reducer, Rules, Run, Search, Solutions, Sort, Step, Strategy, Stuck, Tactic,
+    Term, with_context,
 };
 
 /// Makes an enum or a struct a sort, and its variants constructors.

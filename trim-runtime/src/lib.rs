@@ -28,7 +28,7 @@ pub use machine::with_context;
 pub use num_bigint::{BigInt, BigUint};
 pub use num_rational::BigRational;
 pub use reduction::reducer::{Profile, Reducer, Run};
-pub use reduction::system::{CheckError, Move, Path, Predicate, Search, Solutions};
+pub use reduction::system::{CheckError, Counterexample, Move, Path, Predicate, Search, Solutions};
 pub use rewriting::search::{Arrow, Extent};
 pub use strategy::{HookMiss, Mismatch, Rules, Step, Strategy, Stuck, Tactic};
 pub use trim_code::automaton::Priority;

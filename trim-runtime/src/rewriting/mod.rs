@@ -4,9 +4,10 @@
 //! positions, puts the results back into their contexts, and keeps the states that it has seen.
 
 mod fair;
+mod find_path;
 mod graph;
 mod index;
-mod model_check;
+pub(crate) mod model_check;
 mod objects;
 mod places;
 mod positions;
@@ -17,10 +18,10 @@ mod stepper;
 
 use std::ops::ControlFlow;
 
+pub(crate) use find_path::find_path;
 pub(crate) use graph::{Edge, StateGraph};
 pub use index::RuleId;
 pub(crate) use index::RuleIndex;
-pub(crate) use model_check::find_path;
 pub use rewrite::{Fairness, Rewriting, Rewritten};
 pub use states::StateId;
 pub(crate) use stepper::{Quota, Stepper, offers};

@@ -1,12 +1,11 @@
-//! The built-in behind `modelCheck`: from terms to [`ltl`] and back.
+//! Model checking: a module's states and propositions as a system for [`ltl`].
 //!
-//! `model-checker.maude` turns a formula into a `$Property`, and a `$Verdict` into a result.
+//! `model-checker.maude` turns a formula into the `$Property` that is read here.
 
 use trim_core::error::{Error, ErrorKind};
-use trim_core::literal::Literal;
 use trim_core::signature::{OpId, Signature};
 
-use super::{Edge, StateGraph, StateId};
+use super::{Edge, RuleId, StateGraph, StateId};
 use crate::heap::{Ref, Val};
 use crate::ltl::{self, Formula, FormulaId, Formulas, Lasso, Stopped, System};
 use crate::machine::Machine;
@@ -15,12 +14,28 @@ use crate::store::Store;
 /// The deepest formula. Expanding one recurses.
 const MAX_FORMULA_DEPTH: usize = 1000;
 
-/// `$findPath(start, property)`; none if it has no value, or the machine has halted.
-pub(crate) fn find_path<'h>(
+/// A state on a path, and the rule that leaves it; none at a deadlock.
+pub(crate) struct Stop<'h> {
+    pub state: Val<'h>,
+    pub rule: Option<RuleId>,
+}
+
+/// Whether some path has a property.
+pub(crate) enum Verdict<'h> {
+    NoPath,
+    /// The last stop leads back to the one at `cycle_start`.
+    Path {
+        stops: Vec<Stop<'h>>,
+        cycle_start: usize,
+    },
+}
+
+/// Looks for a path from `start` with a `$Property`. None if it is not one, or the machine halts.
+pub(crate) fn verdict<'h>(
     machine: &mut Machine<'h>,
     start: Ref<'_, 'h>,
     property: Ref<'_, 'h>,
-) -> Option<Val<'h>> {
+) -> Option<Verdict<'h>> {
     let satisfies = operator(machine.signature, "$satisfies")?;
     // In a trace the whole check is one step.
     let was_stepwise = std::mem::replace(&mut machine.stepwise, false);
@@ -40,7 +55,8 @@ pub(crate) fn find_path<'h>(
     verdict
 }
 
-fn operator(signature: &Signature, name: &str) -> Option<OpId> {
+/// One of the operators that `model-checker.maude` declares for the runtime.
+pub(crate) fn operator(signature: &Signature, name: &str) -> Option<OpId> {
     let mut operators = signature.operators();
     let (op, _) = operators.find(|(_, operator)| operator.form.0 == [name])?;
     Some(op)
@@ -62,13 +78,13 @@ struct Model<'m, 'h> {
 }
 
 impl<'h> Model<'_, 'h> {
-    fn check(&mut self, start: Ref<'_, 'h>, property: Ref<'_, 'h>) -> Option<Val<'h>> {
+    fn check(&mut self, start: Ref<'_, 'h>, property: Ref<'_, 'h>) -> Option<Verdict<'h>> {
         let mut formulas = Formulas::default();
         let formula = self.read(&mut formulas, property, 0)?;
         let start = self.graph.intern(self.machine, start)?;
         match ltl::find_path(self, start.0, &formulas, formula).ok()? {
-            Some(lasso) => self.verdict(&lasso),
-            None => self.construct("$none", &mut []),
+            Some(lasso) => self.path(&lasso),
+            None => Some(Verdict::NoPath),
         }
     }
 
@@ -128,39 +144,19 @@ impl<'h> Model<'_, 'h> {
             .successors(self.machine, StateId(state), &mut self.edges)
     }
 
-    fn verdict(&mut self, lasso: &Lasso) -> Option<Val<'h>> {
-        let lead_in = self.path(&lasso.lead_in, lasso.cycle[0])?;
-        let cycle = self.path(&lasso.cycle, lasso.cycle[0])?;
-        self.construct("$lasso", &mut [lead_in, cycle])
-    }
-
-    /// The `$Path` of `states`, the last of which leads to `next`.
-    fn path(&mut self, states: &[u32], mut next: u32) -> Option<Val<'h>> {
-        let signature = self.machine.signature;
-        let [step, unlabeled, deadlock] =
-            ["$step", "$unlabeled", "$deadlock"].map(|name| operator(signature, name));
-        let mut path = self.construct("$end", &mut [])?;
-        for &state in states.iter().rev() {
+    fn path(&mut self, lasso: &Lasso) -> Option<Verdict<'h>> {
+        let states = [&lasso.lead_in[..], &lasso.cycle, &lasso.cycle[..1]].concat();
+        let mut stops = Vec::new();
+        for &[state, next] in states.array_windows() {
             self.find_edges(state)?;
-            let term = self.term(state);
             let edge = self.edges.iter().find(|edge| edge.target.0 == next);
-            let rule = edge.map(|edge| &signature.declared.transitions[edge.rule.index()]);
-            path = match rule.map(|rule| &rule.label) {
-                Some(Some(label)) => {
-                    let label = self.machine.literal(&Literal::id(&format!("'{label}")));
-                    self.machine.build(step?, &mut [term, label, path])
-                }
-                Some(None) => self.machine.build(unlabeled?, &mut [term, path]),
-                None => self.machine.build(deadlock?, &mut [term, path]),
-            };
-            next = state;
+            stops.push(Stop {
+                rule: edge.map(|edge| edge.rule),
+                state: self.term(state),
+            });
         }
-        Some(path)
-    }
-
-    fn construct(&mut self, name: &str, args: &mut [Val<'h>]) -> Option<Val<'h>> {
-        let op = operator(self.machine.signature, name)?;
-        Some(self.machine.build(op, args))
+        let cycle_start = lasso.lead_in.len();
+        Some(Verdict::Path { stops, cycle_start })
     }
 
     fn close(self) {

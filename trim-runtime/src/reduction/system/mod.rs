@@ -4,6 +4,7 @@ mod changes;
 mod path;
 mod predicate;
 mod search;
+mod temporal;
 
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -14,6 +15,7 @@ use trim_core::term::{Input, Term};
 pub use self::path::{Move, Path};
 pub use self::predicate::Predicate;
 pub use self::search::{CheckError, Search, Solutions};
+pub use self::temporal::Counterexample;
 use super::reducer::{Reducer, Run};
 use super::workplace::Workplace;
 use crate::heap::Val;

@@ -6,9 +6,9 @@ use std::num::NonZeroUsize;
 use trim_core::error::Error;
 use trim_core::term::Node;
 
-use super::into_term;
 use super::path::{Move, Path};
 use super::predicate::{Predicate, Wanted};
+use super::{Counterexample, into_term};
 use crate::reduction::job::Options;
 use crate::reduction::module::ModuleRef;
 use crate::reduction::reducer::Reducer;
@@ -186,12 +186,14 @@ impl fmt::Debug for Solutions<'_> {
     }
 }
 
-/// Why an invariant is not known to hold. Its debug form is its message too, so that a test which
+/// Why an invariant or a formula is not known to hold. Its debug form is its message too, so that a test which
 /// fails with it shows the trace.
 #[non_exhaustive]
 pub enum CheckError {
-    /// It is false at the end of this path, which is a shortest one.
+    /// The invariant is false at the end of this path, which is a shortest one.
     Violated(Path),
+    /// The temporal formula is false on this path.
+    Refuted(Box<Counterexample>),
     /// The search could not be finished.
     Undecided(Error),
 }
@@ -207,6 +209,7 @@ impl fmt::Display for CheckError {
                 };
                 write!(f, "the invariant is false {when}\n{path}")
             }
+            Self::Refuted(path) => write!(f, "the formula is false on this path\n{path}"),
             Self::Undecided(error) => error.fmt(f),
         }
     }
