@@ -56,7 +56,6 @@ impl Session {
             "red" | "reduce" => self.maude_term_command(TermAction::Reduce, tokens, span)?,
             "why" => self.maude_term_command(TermAction::Why, tokens, span)?,
             "parse" => self.maude_term_command(TermAction::Parse, tokens, span)?,
-            "test" => self.maude_test(tokens, span)?,
             "rew" | "rewrite" => self.rewrite_command("rewrite", tokens, span)?,
             "frew" | "frewrite" => self.rewrite_command("frewrite", tokens, span)?,
             "erew" | "erewrite" => self.rewrite_command("erewrite", tokens, span)?,
