@@ -163,6 +163,8 @@ pub enum PlanStep {
     Numeral { from: Register, op: OpId, place: usize, to: Register },
     /// Checks a sort.
     Sort { from: Register, sort: SortId },
+    /// Checks that the redex of an associative operator does not have this sort.
+    IsError(SortId),
     /// Checks that two terms are equal.
     Same(Register, Register),
     /// Two terms as they are, and then swapped unless they are equal.

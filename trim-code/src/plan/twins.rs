@@ -1,6 +1,6 @@
 //! Rules that only cancel equal items, such as `X ; X = X` and `X # X = 0`.
 
-use trim_core::signature::{Expr, Signature, SortId};
+use trim_core::signature::{Dialect, Expr, Signature, SortId};
 
 use super::{Cut, Filter, Output, Part, Pick, Plan, PlanStep, Source, Subset};
 use crate::rule::Rule;
@@ -11,7 +11,13 @@ pub(super) fn cancel_at_once(signature: &Signature, rule: &Rule, plan: &mut Plan
     let [ref twin @ Expr::Var(_), ref again, Expr::Var(extension)] = rule.args[..] else {
         return None;
     };
+    // In Maude it takes only items of its sort, so those lose a copy one at a time.
+    let item_sort = match plan.steps.first() {
+        Some(PlanStep::Subset(subset)) if signature.dialect() == Dialect::Maude => subset.item_sort,
+        _ => None,
+    };
     let is_plain = |step: &PlanStep| match step {
+        PlanStep::Sort { sort, .. } => item_sort == Some(*sort),
         PlanStep::Subset(subset) => subset.bag == 0 && subset.room.many,
         PlanStep::Make { .. } | PlanStep::NotAllIdentities(_) | PlanStep::Enough { .. } => true,
         _ => false,
@@ -30,7 +36,7 @@ pub(super) fn cancel_at_once(signature: &Signature, rule: &Rule, plan: &mut Plan
     let keeps_one = rule.rhs == Expr::Apply(rule.op, vec![twin.clone(), Expr::Var(extension)]);
     if keeps_one {
         rule.rhs = Expr::Apply(rule.op, vec![Expr::Var(extension)]);
-    } else if rule.rhs.parts().any(|part| part == twin) {
+    } else if item_sort.is_some() || rule.rhs.parts().any(|part| part == twin) {
         return None;
     }
     plan.steps = vec![PlanStep::Pick(Pick {
@@ -41,11 +47,16 @@ pub(super) fn cancel_at_once(signature: &Signature, rule: &Rule, plan: &mut Plan
         filter: Filter::Any,
         to: 1,
     })];
+    let mut cut = Cut::WithoutTwins(usize::from(keeps_one));
+    if let Some(sort) = item_sort {
+        plan.steps.push(PlanStep::Sort { from: 1, sort });
+        cut = Cut::Without(vec![0]);
+    }
     plan.outputs[extension] = Output {
         source: Source::Part(Part {
             whole: 0,
             op: rule.op,
-            cut: Cut::WithoutTwins(usize::from(keeps_one)),
+            cut,
             fills: false,
         }),
         unevaluated: None,
@@ -89,6 +100,7 @@ impl Plan {
                 PlanStep::Size { from: 0, .. }
                 | PlanStep::Includes { bag: 0, .. }
                 | PlanStep::Subset(Subset { bag: 0, .. })
+                | PlanStep::IsError(_)
                 | PlanStep::Rebuild { .. } => return false,
                 PlanStep::Make { part, .. } | PlanStep::PartSort { part, .. }
                     if part.whole == 0 =>

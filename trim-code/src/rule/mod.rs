@@ -26,6 +26,8 @@ pub struct Variable {
 impl Variable {
     /// The name of a variable that no one has written. Traces leave it out.
     pub const UNNAMED: &str = "_part";
+    /// The name of an extension variable whose rule is only for redexes that have no sort.
+    pub const ERRORS: &str = "_errors";
 }
 
 /// A rewrite rule.

@@ -38,12 +38,26 @@ pub(super) fn canonical(signature: &Signature, expr: Expr, usage: Use) -> Expr {
 
 /// Lets a rule of an associative operator rewrite part of a longer term: extension variables take
 /// what is left over, and the right side puts it back.
-pub(crate) fn extend(signature: &Signature, mut rule: Rule) -> Rule {
+pub(crate) fn extend(signature: &Signature, rule: Rule) -> Rule {
+    extend_for(signature, rule, Leftovers::Sorted)
+}
+
+/// What the items that a rule passes over may be.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Leftovers {
+    /// Arguments that the ranks take.
+    Sorted,
+    /// In Maude, any terms of the kind.
+    Errors,
+}
+
+/// [`extend`] for such items.
+pub(super) fn extend_for(signature: &Signature, mut rule: Rule, leftovers: Leftovers) -> Rule {
     let operator = signature.op(rule.op);
     if !operator.assoc {
         return rule;
     }
-    let absorbs = |arg: &Expr| takes_leftovers(signature, &rule, arg);
+    let absorbs = |arg: &Expr| takes_leftovers(signature, &rule, arg, leftovers);
     let needs_before = !operator.comm && !rule.args.first().is_some_and(absorbs);
     let needs_after = if operator.comm {
         !rule.args.iter().any(absorbs)
@@ -81,18 +95,17 @@ fn extension_variable(variables: &mut Vec<Variable>, name: &str) -> Expr {
 }
 
 /// Whether `arg` is a variable that can take anything that an extension variable beside it would.
-fn takes_leftovers(signature: &Signature, rule: &Rule, arg: &Expr) -> bool {
+fn takes_leftovers(signature: &Signature, rule: &Rule, arg: &Expr, leftovers: Leftovers) -> bool {
     let Expr::Var(variable) = *arg else {
         return false;
     };
     let ranks = &signature.op(rule.op).ranks;
-    // In Maude that leaves out the items that have only a kind. An extension variable for them
-    // would make each match that fails its condition fail again for every subset.
     let holds_any_run = |sort| {
         let mut sorts = ranks
             .iter()
             .flat_map(|rank| rank.args.iter().chain([&rank.result]));
         sorts.all(|&declared| signature.leq(declared, sort))
+            && (leftovers == Leftovers::Sorted || signature.is_kind(sort))
     };
     let occurrences = rule
         .args

@@ -86,7 +86,10 @@ fn looks_far(step: &PlanStep, whole: Register, scan: StepIndex) -> bool {
         PlanStep::Make { part, .. } | PlanStep::PartSort { part, .. } => part.whole == whole,
         PlanStep::Includes { bag, .. } => *bag == whole,
         PlanStep::Subset(subset) => subset.bag == whole || subset.within == Some(whole),
-        PlanStep::Demand(_) | PlanStep::Resolve { .. } | PlanStep::Rebuild { .. } => true,
+        PlanStep::IsError(_)
+        | PlanStep::Demand(_)
+        | PlanStep::Resolve { .. }
+        | PlanStep::Rebuild { .. } => true,
         _ => false,
     }
 }

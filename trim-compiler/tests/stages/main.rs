@@ -7,6 +7,7 @@ mod collections;
 mod listings;
 mod lowering;
 mod snapshots;
+mod sorts;
 mod strategies;
 
 use std::rc::Rc;

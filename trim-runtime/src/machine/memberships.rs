@@ -5,6 +5,7 @@
 //! bottom up, and what is found stays in each cell. When that happens differs from one engine to
 //! the next, so the rewrites in their conditions count against the limits but are not reported.
 
+use smallvec::SmallVec;
 use trim_core::signature::{Membership, OpId, SortId};
 
 use super::Machine;
@@ -45,6 +46,8 @@ struct Task<'h> {
     wanted: Wanted,
 }
 
+type Tasks<'h> = SmallVec<[Task<'h>; 4]>;
+
 impl<'h> Machine<'h> {
     /// Whether the true sort is at or below `sort`.
     #[inline(never)]
@@ -63,7 +66,7 @@ impl<'h> Machine<'h> {
             if !self.memberships.is_under_way {
                 self.limit_true_sorts();
             }
-            let mut tasks = Vec::new();
+            let mut tasks = Tasks::new();
             self.request(term, Wanted::Whole, &mut tasks);
             self.perform(tasks);
         }
@@ -72,7 +75,7 @@ impl<'h> Machine<'h> {
 
     /// Finds the sort of a term without arguments, and leaves a task for any other.
     #[inline]
-    fn request(&mut self, term: Ref<'_, 'h>, mut wanted: Wanted, tasks: &mut Vec<Task<'h>>) {
+    fn request(&mut self, term: Ref<'_, 'h>, mut wanted: Wanted, tasks: &mut Tasks<'h>) {
         if term.is_pending() {
             wanted = Wanted::Parts;
         }
@@ -89,7 +92,7 @@ impl<'h> Machine<'h> {
         self.release(term);
     }
 
-    fn perform(&mut self, mut tasks: Vec<Task<'h>>) {
+    fn perform(&mut self, mut tasks: Tasks<'h>) {
         while let Some(task) = tasks.pop() {
             let cell = task.cell.r();
             if !Wanted::Parts.is_known(cell) && !self.is_halted() {
@@ -110,7 +113,7 @@ impl<'h> Machine<'h> {
         }
     }
 
-    fn request_parts(&mut self, cell: Ref<'_, 'h>, tasks: &mut Vec<Task<'h>>) {
+    fn request_parts(&mut self, cell: Ref<'_, 'h>, tasks: &mut Tasks<'h>) {
         let is_collection = self.signature.op(cell.op()).assoc;
         for part in constituents(cell) {
             let is_half = is_collection && part.is_cell_of(cell.op());

@@ -280,6 +280,7 @@ impl<'h> Search<'h> {
         Some(match *step {
             PlanStep::Demand(_) => true,
             PlanStep::Sort { from, sort } => machine.has_sort(self.term(from), sort.0),
+            PlanStep::IsError(sort) => !machine.has_sort(self.term(0), sort.0),
             PlanStep::Same(a, b) => machine.equal(self.term(a), self.term(b)),
             PlanStep::Size { from, op, bounds } => bounds.admits(size(op, self.term(from))),
             PlanStep::Includes {

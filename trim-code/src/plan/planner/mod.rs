@@ -16,7 +16,7 @@ use self::sequence::SequenceGoal;
 use super::reuse::{Matched, reuse};
 use super::twins::cancel_at_once;
 use super::{Bounds, Collapse, Output, Part, Plan, PlanStep, Register, Room, Source, StepIndex};
-use crate::rule::Rule;
+use crate::rule::{Rule, Variable};
 
 /// How many choices a move has.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -132,6 +132,12 @@ impl<'a> Planner<'a> {
         let (op, args) = (self.rule.op, &self.rule.args[..]);
         let operator = self.signature.op(op);
         if operator.assoc {
+            let mut variables = self.rule.variables.iter();
+            if variables.any(|it| it.sort.is_none() && it.name == Variable::ERRORS) {
+                let results = operator.ranks.iter().map(|rank| rank.result);
+                let widest = results.reduce(|a, b| self.signature.order.join(a, b));
+                self.push(PlanStep::IsError(widest.expect("an operator has a rank")));
+            }
             self.collection(0, op, args, Context::REDEX);
         } else if operator.comm {
             self.swapped_arguments([0, 1], op, args, Context::REDEX);

@@ -23,6 +23,7 @@ pub(crate) use patterns::pattern_rules;
 pub use statement::{Conclusion, Condition, Statement};
 
 use self::laws::Laws;
+use self::leftovers::Extended;
 use super::{Flat, impurity, listed_literals};
 
 /// A rule, and whether it waits until all others of its operator have failed.
@@ -55,12 +56,15 @@ fn of_equations(mut declared: Declarations, equations: Vec<Statement>) -> Flat {
     for rule in laws.rules(&signature) {
         ranked.push(Ranked { rule, owise: false });
     }
+    let mut second_tries = Vec::new();
     for Ranked { rule, owise } in stated {
         for instance in collapse::instances(&signature, rule) {
-            let rule = leftovers::extended(&signature, instance);
-            ranked.push(Ranked { rule, owise });
+            let Extended { usual, for_errors } = leftovers::extended(&signature, instance);
+            ranked.push(Ranked { rule: usual, owise });
+            second_tries.extend(for_errors.map(|rule| Ranked { rule, owise }));
         }
     }
+    ranked.append(&mut second_tries);
     let mut declared = signature.declared;
     let rules = strategies::put_owise_last(&mut declared, ranked);
     declared.literals = listed_literals(&rules);

@@ -20,7 +20,11 @@ enum Verdict {
 fn verdict(signature: &Signature, op: OpId, sort: SortId) -> Option<Verdict> {
     let layout = signature.layout(op);
     let declared = layout.declared_sort?;
-    if !signature.op(op).is_constructor() || !signature.order.connected(declared, sort) {
+    let operator = signature.op(op);
+    // In Maude a collection's sort is not fixed, though equations may leave it alone.
+    let is_collection =
+        operator.assoc && operator.builtin.is_none() && layout.trusted_sort.is_some();
+    if !(operator.is_constructor() || is_collection) || !signature.order.connected(declared, sort) {
         return None;
     }
     let fits = |op: OpId| signature.leq(signature.op(op).ranks[0].result, sort);

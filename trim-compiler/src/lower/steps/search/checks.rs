@@ -89,6 +89,7 @@ impl<'a> Writer<'a> {
     fn test(&mut self, step: &PlanStep) -> Option<Test> {
         Some(match *step {
             PlanStep::Sort { from, sort } => self.sort_test(self.scan.subject(from), sort),
+            PlanStep::IsError(sort) => !self.sort_test(self.scan.subject(0), sort),
             PlanStep::Same(a, b) => {
                 Test::Holds(Primitive::Equal.of([self.scan.term(a), self.scan.term(b)]))
             }
