@@ -8,11 +8,11 @@ fmod PAIRS is
   protecting NAT .
   sorts Even Pair .
   subsort Even < Pair .
-  op _&_ : Nat Nat -> Pair [ctor comm prec 45 format (d n d d)] .
+  op _#_ : Nat Nat -> Pair [ctor comm prec 45 format (d n d d)] .
   op sum : Pair -> Nat .
   vars M N : Nat .
-  cmb M & N : Even if 2 divides (M + N) .
-  eq [add] : sum(M & N) = M + N [owise] .
+  cmb M # N : Even if 2 divides (M + N) .
+  eq [add] : sum(M # N) = M + N [owise] .
 endfm
 ";
 
@@ -26,10 +26,10 @@ fn a_reduction_prints_the_lines_of_maude() {
 #[test]
 fn settings_change_what_is_printed() {
     let quiet = "set show command off .\nset show stats off .\nset show timing off .";
-    let output = |setting| run(&format!("{PAIRS}{quiet}\n{setting}\nred 1 & 1 .")).out;
-    assert_eq!(output("").replace(' ', ""), "resultEven:1\n&1\n");
-    assert_eq!(output("set print format off ."), "result Even: 1 & 1\n");
-    assert_eq!(output("set print mixfix off ."), "result Even: _&_(1, 1)\n");
+    let output = |setting| run(&format!("{PAIRS}{quiet}\n{setting}\nred 1 # 1 .")).out;
+    assert_eq!(output("").replace(' ', ""), "resultEven:1\n#1\n");
+    assert_eq!(output("set print format off ."), "result Even: 1 # 1\n");
+    assert_eq!(output("set print mixfix off ."), "result Even: _#_(1, 1)\n");
     run("set tracing on .").fails_with("unknown setting `tracing`");
 }
 
@@ -55,9 +55,9 @@ fn show_prints_the_parts_of_a_module() {
     shown("module").prints(PAIRS.trim());
     shown("sorts").prints("subsort Even < Pair .");
     shown("kinds PAIRS").prints("[Pair]: Even Pair");
-    shown("ops").prints("op _&_ : Nat Nat -> Pair [ctor comm prec 45 format (d n d d)] .");
-    shown("eqs").prints("eq sum(M & N) = M + N [label add owise] .");
-    shown("mbs").prints("cmb M & N : Even if 2 divides M + N .");
+    shown("ops").prints("op _#_ : Nat Nat -> Pair [ctor comm prec 45 format (d n d d)] .");
+    shown("eqs").prints("eq sum(M # N) = M + N [label add owise] .");
+    shown("mbs").prints("cmb M # N : Even if 2 divides M + N .");
     shown("all LIST{Nat}").prints("op head : NeList{Nat} -> Nat .");
     shown("modules").prints("PAIRS\n");
     shown("nothing").fails_with("expected something to show");
@@ -107,7 +107,7 @@ fn the_prompt_takes_maude() {
     folder.write("pairs.maude", PAIRS);
     folder.write(
         "typed",
-        "load pairs\nred sum(1 &\n2) .\nred in NAT : 2 ^ 3 .",
+        "load pairs\nred sum(1 #\n2) .\nred in NAT : 2 ^ 3 .",
     );
     let typed = std::fs::File::open(folder.path("typed")).unwrap();
     Ran::of(folder.command("").stdin(typed)).gives(&["NzNat: 3", "NzNat: 8"]);

@@ -161,7 +161,7 @@ impl System {
         let start = format!("< {} | {} | {queue} >", rng.digit(3), items.join(" "));
         let mut searches = Vec::new();
         for arrow in ["=>1", "=>+", "=>*", "=>!"] {
-            let bound = filled(rng, &["", "", "[, #] "]);
+            let bound = rng.choice(["", "", "", "[, 1] ", "[, 3] "]).unwrap();
             let goal = filled(rng, GOALS);
             searches.push(format!(
                 "search {bound}in {name} : {start} {arrow} {goal} ."
