@@ -10,12 +10,11 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use trim_core::signature::Dialect;
 
-use super::prelude::{Namespace, Prelude, missing_feature};
+use super::prelude::{Namespace, Prelude};
 use super::views::View;
 use crate::diagnostic::{Checked, Diagnostic, already_reported};
 use crate::modules::{Database, Module};
 use crate::source::{FileId, Span};
-use crate::syntax::Word;
 use crate::syntax::maude::{Definition, ModuleSyntax, ViewSyntax};
 
 /// How many definitions may be in the middle of being checked at once.
@@ -30,7 +29,7 @@ struct Key {
 
 /// What a definition means.
 #[derive(Clone)]
-enum Meaning {
+pub(super) enum Meaning {
     Module(Rc<Module>),
     View(Rc<View>),
     /// It is a view with a mistake, or needs a missing feature.
@@ -138,7 +137,7 @@ impl Catalog {
         ordered
     }
 
-    fn names(&mut self, namespace: Namespace) -> Vec<String> {
+    pub(super) fn names(&mut self, namespace: Namespace) -> Vec<String> {
         let built_in = self.prelude.get_or_insert_default().names(namespace);
         let is_own = |key: &&Key| key.namespace == namespace && !key.is_prelude;
         let own = self
@@ -221,70 +220,12 @@ impl Database {
         named.unwrap_or_else(|| module.clone())
     }
 
-    pub(super) fn named_maude_module(&mut self, name: &Word) -> Checked<Rc<Module>> {
-        let text = &name.text;
-        match self.meaning(Namespace::Module, text) {
-            Some(Meaning::Module(module)) => return Ok(module),
-            Some(_) => return circular(name),
-            None => {}
-        }
-        if let Some(feature) = missing_feature(text).filter(|_| !self.lost.contains(text)) {
-            return self.lacks(feature, name.span);
-        }
-        if self.modules.contains_key(text) {
-            let message = format!("{text} is an OBJ3 module, which Maude text cannot use");
-            return Diagnostic::error(name.span, message).fail();
-        }
-        let error = self.unknown(Namespace::Module, name)?;
-        match text.as_str() {
-            "MODEL-CHECKER" | "SATISFACTION" | "LTL" | "LTL-SIMPLIFIER" => {
-                error.help("write `load model-checker` first").fail()
-            }
-            "MACHINE-INT" => error.help("write `load machine-int` first").fail(),
-            _ => error.fail(),
-        }
-    }
-
-    pub(super) fn named_view(&mut self, name: &Word) -> Checked<Rc<View>> {
-        match self.meaning(Namespace::View, &name.text) {
-            Some(Meaning::View(view)) => Ok(view),
-            Some(_) if self.is_checking(Namespace::View, &name.text) => circular(name),
-            Some(_) => already_reported(),
-            None => {
-                let error = self.unknown(Namespace::View, name)?;
-                let Word { text, .. } = name;
-                if error.help.is_some() {
-                    return error.fail();
-                }
-                let example =
-                    format!("view {text} from TRIV to MODULE is sort Elt to {text} . endv");
-                error
-                    .help(format!("an argument is a view: `{example}`"))
-                    .fail()
-            }
-        }
-    }
-
-    /// The error for a name without a meaning, unless a failed definition explains it.
-    fn unknown(&mut self, namespace: Namespace, name: &Word) -> Checked<Diagnostic> {
-        if self.lost.contains(&name.text) {
-            return already_reported();
-        }
-        let what = match namespace {
-            Namespace::Module => "module",
-            Namespace::View => "view or parameter",
-        };
-        let known = self.maude.names(namespace);
-        let error = Diagnostic::error(name.span, format!("unknown {what} `{}`", name.text));
-        Ok(error.suggest(&name.text, known.iter().map(String::as_str)))
-    }
-
-    fn is_checking(&self, namespace: Namespace, name: &str) -> bool {
+    pub(super) fn is_checking(&self, namespace: Namespace, name: &str) -> bool {
         self.maude.checking.contains(&Key::of_user(namespace, name))
     }
 
     /// What a name means in the definition at hand.
-    fn meaning(&mut self, namespace: Namespace, name: &str) -> Option<Meaning> {
+    pub(super) fn meaning(&mut self, namespace: Namespace, name: &str) -> Option<Meaning> {
         let key = self.entry_for(namespace, name)?;
         if self.maude.checking.contains(&key) || self.maude.checking.len() > MAX_NESTED_CHECKS {
             return Some(Meaning::Faulty);
@@ -361,11 +302,4 @@ impl Database {
         self.maude.checking.pop();
         self.maude.entries[key].meaning = Some(meaning);
     }
-}
-
-fn circular<T>(name: &Word) -> Checked<T> {
-    let message = format!("{} is defined in terms of itself", name.text);
-    Diagnostic::error(name.span, message)
-        .note("a new definition replaces the old one everywhere, also in what it imports")
-        .fail()
 }

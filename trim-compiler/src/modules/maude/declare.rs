@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use trim_code::rule::Equation;
 use trim_core::signature::Dialect;
 
+use super::copies::check_copies;
 use super::objects::OBJECTS;
 use super::sorts::{SortTable, check_order, find_sort, unknown_sort};
 use crate::diagnostic::{Checked, Diagnostic};
@@ -41,6 +42,8 @@ impl Database {
         }
         let sorts = SortTable::new(&self.symbols, &module);
         self.add_operators(&mut module, &sorts, syntax);
+        let copies = check_copies(&self.symbols, &module, &sorts);
+        self.or_lose(&mut module, copies, []);
         for declaration in &syntax.declarations {
             if let Declaration::Variables(variables) = &declaration.value {
                 let added = self.add_variables(&mut module, &sorts, variables);

@@ -5,9 +5,12 @@
 //! is a copy of the flat module with other names, and what keeps its name keeps its key.
 
 mod catalog;
+mod copies;
 mod declare;
 mod evaluate;
+mod identities;
 mod instance;
+mod lookup;
 mod morphism;
 mod objects;
 mod operators;
@@ -20,6 +23,7 @@ mod splitting;
 mod statement;
 mod statements;
 mod terms;
+mod view_check;
 mod views;
 
 pub(super) use catalog::Catalog;

@@ -3,20 +3,17 @@
 use rustc_hash::FxHashMap;
 use trim_core::signature::{Form, MAX_STRATEGY, Sides};
 
+use super::identities::Pending;
 use super::scope::FamilyName;
 use super::sorts::SortTable;
-use super::terms::TermParser;
 use crate::diagnostic::{Checked, Diagnostic, counted};
 use crate::modules::operators::check_form;
 use crate::modules::rust_attributes::{check_effects, checked_name};
-use crate::modules::symbols::{IdentityDecl, OpDecl, OpKey, SortKey};
-use crate::modules::tree::Tree;
-use crate::modules::{Database, Module, Scope};
+use crate::modules::symbols::{OpDecl, OpKey, SortKey};
+use crate::modules::{Database, Module};
 use crate::source::Span;
-use crate::syntax::maude::{
-    Declaration, IdentitySyntax, ModuleSyntax, OperatorAttributes, OperatorsSyntax,
-};
-use crate::syntax::{Attributes, IdentityKind, Located};
+use crate::syntax::maude::{Declaration, ModuleSyntax, OperatorAttributes, OperatorsSyntax};
+use crate::syntax::{Attributes, Located};
 
 /// The attributes of an operator's declaration that only Maude has.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -41,12 +38,6 @@ pub(crate) struct Marks {
     pub metadata: Option<String>,
 }
 
-/// An operator whose identity is still to be parsed.
-struct Pending<'a> {
-    op: OpKey,
-    identity: &'a IdentitySyntax,
-}
-
 impl Database {
     pub(super) fn add_operators(
         &mut self,
@@ -60,6 +51,13 @@ impl Database {
                 continue;
             };
             for form in &operators.forms {
+                if form.value.0 == ["_"] && operators.rank.args.len() == 1 {
+                    let message = "an operator without a token of its own cannot be used in a term";
+                    let warning = Diagnostic::warning(form.span, message);
+                    self.diagnostics
+                        .push(warning.help("to include one sort in another, write `subsort`"));
+                    continue;
+                }
                 let added = self
                     .maude_operator(module, sorts, operators, form)
                     .map(|op| {
@@ -138,7 +136,7 @@ impl Database {
             strategy: attributes
                 .strategy
                 .as_ref()
-                .map(|steps| steps.value.clone()),
+                .map(|steps| self.strategy(steps, args.len())),
             builtin: attributes.builtin,
             marks: Marks {
                 format: self.fitting_format(&form.value, args.len(), attributes),
@@ -147,6 +145,18 @@ impl Database {
             args,
         };
         Ok(self.symbols.intern_operator(op))
+    }
+
+    /// Maude ignores the sign of an entry, and the entries beyond the arguments.
+    fn strategy(&mut self, written: &Located<Vec<i16>>, arity: usize) -> Vec<i16> {
+        let steps = written.value.iter().map(|step| step.saturating_abs());
+        let steps: Vec<i16> = steps.filter(|&step| step as usize <= arity).collect();
+        if steps.len() < written.value.len() {
+            let message = "`strat` names an argument that the operator does not have";
+            self.diagnostics
+                .push(Diagnostic::warning(written.span, message));
+        }
+        if steps.is_empty() { vec![0] } else { steps }
     }
 
     /// The `format`, unless it has the wrong length. Then Maude too goes on without it.
@@ -173,58 +183,6 @@ impl Database {
         Vec::new()
     }
 
-    /// Replaces each pending operator by one with its identity.
-    fn add_identities(&mut self, module: &mut Module, pending: &[Pending<'_>]) {
-        let scope = Scope::new(&self.symbols, module);
-        let mut terms = FxHashMap::default();
-        for Pending { op, identity } in pending {
-            let place = self.symbols[*op].args[usize::from(identity.sides == Sides::Right)];
-            let kind = scope.signature.kind_of(scope.sort_id(place));
-            let parsed = TermParser::new(&self.sources, module, &scope, Vec::new())
-                .ground_term(&identity.term, kind, "the identity")
-                .map(|term| drop(terms.insert(*op, term)));
-            self.or_lose(module, parsed, []);
-        }
-        // An identity may use an operator that has an identity itself, which changes its key.
-        let mut finished = FxHashMap::default();
-        loop {
-            let is_ready = |term: &Tree| {
-                let mut used = term.parts().filter_map(Tree::op);
-                !used.any(|op| terms.contains_key(&op))
-            };
-            let Some(next) = pending
-                .iter()
-                .find(|it| terms.get(&it.op).is_some_and(is_ready))
-            else {
-                break;
-            };
-            let mut op = self.symbols[next.op].clone();
-            let term = terms.remove(&next.op).expect("it was found there");
-            op.identity = Some(IdentityDecl {
-                term: with_operators(&term, &finished),
-                kind: IdentityKind::Matched,
-                sides: if op.comm {
-                    Sides::Both
-                } else {
-                    next.identity.sides
-                },
-            });
-            finished.insert(next.op, self.symbols.intern_operator(op));
-        }
-        for Pending { identity, .. } in pending.iter().filter(|it| terms.contains_key(&it.op)) {
-            let message = "an identity cannot be made with its own operator";
-            self.or_lose(
-                module,
-                Diagnostic::error(identity.term.span, message).fail(),
-                [],
-            );
-        }
-        let operators = module.operators.iter();
-        module.operators = operators
-            .map(|op| *finished.get(op).unwrap_or(op))
-            .collect();
-    }
-
     /// Compares each of the module's own declarations with the first of its operator.
     fn check_overloading(&mut self, module: &mut Module, sorts: &SortTable) {
         let symbols = &self.symbols;
@@ -244,6 +202,13 @@ impl Database {
                         format!("`ditto` needs another declaration of `{form}` on the same kinds");
                     found.push(Diagnostic::error(op.span, message));
                 }
+                Some(leader) if symbols[leader.home].is_parameter => {
+                    let parameter = &symbols[leader.home].name;
+                    let message = format!("this overloads `{form}` of the parameter {parameter}");
+                    let error = Diagnostic::error(op.span, message);
+                    found
+                        .push(error.help("a view may replace that, so give this one another name"));
+                }
                 Some(leader) if !op.marks.ditto && axioms(op) != axioms(leader) => {
                     let message =
                         format!("`{form}` has the axioms of its first declaration, not these");
@@ -257,14 +222,6 @@ impl Database {
         module.is_broken |= found.iter().any(|found| found.is_error);
         self.diagnostics.extend(found);
     }
-}
-
-fn with_operators(term: &Tree, replacements: &FxHashMap<OpKey, OpKey>) -> Tree {
-    let Tree::Apply(op, args) = term else {
-        return term.clone();
-    };
-    let args = args.iter().map(|arg| with_operators(arg, replacements));
-    Tree::Apply(*replacements.get(op).unwrap_or(op), args.collect())
 }
 
 pub(super) fn listed<T: Clone>(list: Option<&Located<Vec<T>>>) -> Vec<T> {
@@ -313,11 +270,13 @@ pub(super) fn check_lists(
             format!("`gather` needs one entry for each of the {arity} arguments of `{form}`");
         return Diagnostic::error(gather.span, message).fail();
     }
-    let is_beyond = |&step: &i16| usize::from(step.unsigned_abs()) > arity;
-    if let Some(steps) = &attributes.strategy
-        && (steps.value.len() >= MAX_STRATEGY || steps.value.iter().any(is_beyond))
+    if let Some(steps) = attributes
+        .strategy
+        .as_ref()
+        .filter(|it| it.value.len() >= MAX_STRATEGY)
     {
-        return beyond(steps.span, "strat");
+        let message = format!("a `strat` must have fewer than {MAX_STRATEGY} entries");
+        return Diagnostic::error(steps.span, message).fail();
     }
     if let Some(frozen) = &attributes.frozen
         && frozen

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use trim_core::signature::{MAX_SORTS, SortDeclaration, SortId};
 
+use super::copies::check_copies;
 use crate::components::Components;
 use crate::diagnostic::{Checked, Diagnostic, already_reported};
 use crate::modules::symbols::{SortKey, SubsortKey, Symbols};
@@ -25,9 +26,21 @@ pub(super) struct SortTable {
     kinds: Vec<SortId>,
 }
 
+/// What becomes of renamed copies of built-in sorts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Copies {
+    /// They are other names for their originals, as in every signature.
+    Merged,
+    Apart,
+}
+
 impl SortTable {
     /// The table of a module that has passed [`check_order`].
     pub(super) fn new(symbols: &Symbols, module: &Module) -> Self {
+        Self::with(symbols, module, Copies::Merged)
+    }
+
+    pub(super) fn with(symbols: &Symbols, module: &Module, copies: Copies) -> Self {
         let universal = SortDeclaration {
             name: symbols[SortKey::UNIVERSAL].name.clone(),
             ..SortDeclaration::default()
@@ -43,7 +56,7 @@ impl SortTable {
             kinds: Vec::new(),
         };
         for &sort in module.sorts.iter() {
-            table.add_sort(symbols, sort);
+            table.add_sort(symbols, sort, copies);
         }
         let pair = |&key: &SubsortKey| {
             (
@@ -63,10 +76,10 @@ impl SortTable {
         table
     }
 
-    fn add_sort(&mut self, symbols: &Symbols, key: SortKey) {
+    fn add_sort(&mut self, symbols: &Symbols, key: SortKey, copies: Copies) {
         let sort = &symbols[key];
-        // A literal has one sort, so a renamed copy of a built-in sort is only another name for it.
-        let original = sort.role.and_then(|role| {
+        let role = sort.role.filter(|_| copies == Copies::Merged);
+        let original = role.and_then(|role| {
             let index = self
                 .declared
                 .iter()
@@ -221,8 +234,8 @@ pub(super) fn unknown_sort<T>(symbols: &Symbols, module: &Module, name: &Word) -
     error.help(help).fail()
 }
 
-/// Checks that there is room for a module's sorts and kinds, and that its subsorts form no cycle.
-/// `place` says where a subsort is written.
+/// Checks that there is room for a module's sorts and kinds, that its subsorts form no cycle, and
+/// that its copies of built-in sorts are harmless. `place` says where a subsort is written.
 pub(super) fn check_order(
     symbols: &Symbols,
     module: &Module,
@@ -242,7 +255,7 @@ pub(super) fn check_order(
     let group = |sort: SortKey| group_of[table.ids[&sort].index()];
     let mut subsorts = module.subsorts.iter().map(|&key| (key, symbols[key]));
     let Some((key, subsort)) = subsorts.rfind(|(_, it)| group(it.lower) == group(it.upper)) else {
-        return Ok(());
+        return check_copies(symbols, module, &table);
     };
     let (lower, upper) = (&symbols[subsort.lower].name, &symbols[subsort.upper].name);
     let message = format!("subsort cycle: {upper} is already at or below {lower}");

@@ -43,6 +43,8 @@ pub(crate) struct Memory {
     modules: FxHashMap<String, Dialect>,
     /// The keywords, and the period, if they have been declared as tokens of terms.
     pub(super) claimed: FxHashSet<String>,
+    /// Whether META-LEVEL or the like has been mentioned, whose terms may hold all of those.
+    pub(super) has_meta_terms: bool,
 }
 
 impl Memory {

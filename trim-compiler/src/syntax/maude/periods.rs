@@ -15,6 +15,14 @@ use crate::syntax::reader::Reader;
 /// The words after which come the names of operators or variables.
 const BEFORE_NAMES: &[&str] = &["op", "ops", "var", "vars", "msg", "msgs", "class", "to"];
 
+const META_MODULES: &[&str] = &[
+    "META-LEVEL",
+    "META-MODULE",
+    "META-VIEW",
+    "META-INTERPRETER",
+    "FULL-MAUDE",
+];
+
 /// What is being read.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Setting {
@@ -26,12 +34,14 @@ pub(super) enum Setting {
 /// The tokens of a declaration or a command so far.
 struct Run {
     setting: Setting,
-    /// Whether a period may be an operator's token in it.
-    may_hold_periods: bool,
+    /// Whether it may have terms or the names of operators.
+    has_terms: bool,
     /// The token that must come before a period on the same line as the next keyword can end it.
     awaited: Option<&'static str>,
     tokens: Vec<Token>,
     unclosed: Vec<Token>,
+    /// How many `[` are open.
+    brackets: usize,
 }
 
 impl Reader {
@@ -59,7 +69,8 @@ impl Reader {
     }
 
     pub(super) fn is_claimed(&self, word: &str) -> bool {
-        self.vocabulary.maude.claimed.contains(word)
+        let memory = &self.vocabulary.maude;
+        memory.has_meta_terms || memory.claimed.contains(word)
     }
 
     /// Notes the keywords and periods that the definition ahead may declare as tokens of terms.
@@ -99,8 +110,8 @@ impl Reader {
         let keyword = self.last;
         let mut run = Run {
             setting,
-            may_hold_periods: self.is_claimed(".")
-                && (setting == Setting::Declaration || TERM_COMMANDS.contains(&self.str(keyword))),
+            has_terms: setting == Setting::Declaration
+                || TERM_COMMANDS.contains(&self.str(keyword)),
             awaited: match self.str(keyword) {
                 "op" | "ops" | "var" | "vars" | "msg" | "msgs" | "mb" | "cmb" => Some(":"),
                 "eq" | "ceq" | "cq" => Some("="),
@@ -109,10 +120,11 @@ impl Reader {
             },
             tokens: Vec::new(),
             unclosed: Vec::new(),
+            brackets: 0,
         };
         let has_period = self.extend_to_period(&mut run);
         if let Some(&opening) = run.unclosed.last() {
-            self.ran_out |= run.may_hold_periods && self.token_after(self.last).is_none();
+            self.ran_out |= self.may_hold_periods(&run) && self.token_after(self.last).is_none();
             return Diagnostic::error(self.span(opening), "this `(` is never closed").fail();
         }
         if !has_period {
@@ -124,6 +136,10 @@ impl Reader {
         let phrase = self.phrase_of(run.tokens, keyword);
         self.check_tokens(&phrase)?;
         Ok(phrase)
+    }
+
+    fn may_hold_periods(&self, run: &Run) -> bool {
+        run.has_terms && self.is_claimed(".")
     }
 
     /// Returns whether there was a period.
@@ -138,13 +154,16 @@ impl Reader {
             }
             self.consume(token);
             let word = self.str(token);
-            if word.ends_with('.') && self.is_final(run, token) {
+            if word.ends_with('.') && word != "s.t." && self.is_final(run, token) {
                 run.tokens.extend(self.before_attached_period(token));
                 return true;
             }
             match word {
                 "(" => run.unclosed.push(token),
                 ")" => drop(run.unclosed.pop()),
+                "[" => run.brackets += 1,
+                "]" => run.brackets = run.brackets.saturating_sub(1),
+                _ if META_MODULES.contains(&word) => self.vocabulary.maude.has_meta_terms = true,
                 // An entry of a view needs no colon.
                 "to" if run.awaited == Some(":") => run.awaited = None,
                 _ => run.awaited = run.awaited.filter(|&awaited| awaited != word),
@@ -158,20 +177,23 @@ impl Reader {
         let word = self.str(token);
         let is_misplaced = match run.setting {
             Setting::Declaration if ENDS.contains(&word) => true,
-            // The entries of a renaming begin with keywords too.
-            Setting::Declaration if !run.unclosed.is_empty() => false,
+            // The entries of a renaming begin with keywords too, and so do some attributes.
+            Setting::Declaration if !run.unclosed.is_empty() || run.brackets > 0 => false,
             Setting::Declaration => self.starts_line(token) && follows_declaration(word),
             Setting::Command => self.starts_line(token) && is_top_level(word),
         };
         is_misplaced && !run.tokens.is_empty() && self.is_surely_keyword(token)
     }
 
-    /// Whether a keyword can be nothing else. The prelude has the functions `sort` and `sd`.
+    /// Whether a keyword can be nothing else. The prelude has the functions `sort` and `sd`, and
+    /// the attribute of a class may have any name.
     fn is_surely_keyword(&self, token: Token) -> bool {
         let word = self.str(token);
-        let is_call = matches!(word, "sort" | "sd")
-            && self.token_after(token).map(|next| self.str(next)) == Some("(");
-        !is_call && !self.is_claimed(word)
+        let is_name = match self.token_after(token).map(|next| self.str(next)) {
+            Some("(") => matches!(word, "sort" | "sd"),
+            next => next == Some(":"),
+        };
+        !is_name && !self.is_claimed(word)
     }
 
     /// Whether the period that `token` is or ends with is the final one.
@@ -183,12 +205,13 @@ impl Reader {
         let word = self.str(next);
         let ends_line = self.breaks_line(token, next);
         let begins_other = is_top_level(word) && self.is_surely_keyword(next);
-        if self.str(token) == "." && !run.may_hold_periods && is_outside {
+        if self.str(token) == "." && !self.may_hold_periods(run) && is_outside {
             return true;
         }
         match run.setting {
             Setting::Command if is_outside => ends_line || begins_other,
-            Setting::Command => ends_line && (begins_other || !run.may_hold_periods),
+            _ if !is_outside && self.str(token) != "." => false,
+            Setting::Command => ends_line && (begins_other || !self.may_hold_periods(run)),
             Setting::Declaration if is_outside => {
                 follows_declaration(word) && (ends_line || run.awaited.is_none())
                     || ends_line && begins_other
