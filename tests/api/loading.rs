@@ -178,3 +178,38 @@ fn a_string_reads_only_the_files_that_it_is_allowed() {
         "{missing}"
     );
 }
+
+const COUNTER: &str = "
+fmod TALLY is
+  protecting WORD64 + MAP{String, Int} .
+  op count : String Map{String, Int} -> Int .
+  var S : String . var I : Int . var M : Map{String, Int} .
+  eq count(S, (S |-> I, M)) = I *% 2 .
+  eq count(S, M) = 0 [owise] .
+endfm
+mod CLOCK is
+  protecting TALLY .
+  sort Clock .
+  op clock : Int -> Clock .
+  rl clock(I:Int) => clock(I:Int + 1) .
+endm
+rew clock(0) .
+search clock(0) =>! C:Clock .
+";
+
+#[test]
+fn maude_is_loaded_from_a_string_and_from_a_file() -> Result<(), Box<dyn std::error::Error>> {
+    let folder = tempfile::tempdir()?;
+    let main = folder.path().join("main.maude");
+    fs::write(&main, COUNTER)?;
+    for module in [
+        Loader::new().load_str(COUNTER)?,
+        Loader::new().load_file(main)?,
+    ] {
+        let name = module.literal("a \" b")?;
+        let entry = module.apply("_|->_", &[&name, &module.literal(i64::MAX)?])?;
+        let count = module.reduce(module.apply("count", &[&name, &entry])?)?;
+        assert_eq!(i64::try_from(count)?, -2);
+    }
+    Ok(())
+}

@@ -27,7 +27,8 @@ trim::trim! {
       op _;_ : Set Set -> Set [assoc comm id: none] .
       op _in_ : Int Set -> Bool .
       op delay : Tree Int -> Stream [strat (1 0)] .
-      op force : Stream -> Int .
+      op force : Stream -> Stream .
+      ops base changed both : -> Tree .
       vars I J K V W : Int . vars L R : Tree . var Q : Id . var X : List . var S : Set .
       eq build(I, J) = if I >= J then leaf else
           node(build(I, (I + J) quo 2), (I + J) quo 2, 0, build((I + J) quo 2 + 1, J)) fi .
@@ -39,7 +40,10 @@ trim::trim! {
       eq I ; I = I .
       eq I in (I ; S) = true .
       eq I in S = false .
-      eq force(delay(L, I)) = I .
+      eq force(delay(L, I)) = if I > 0 then delay(L, I) else delay(leaf, 0) fi .
+      eq base = build(0, 20000) .
+      eq changed = put(1, 2, base) .
+      eq both = node(base, 20000, 0, changed) .
     endo
 }
 
@@ -176,4 +180,27 @@ fn threads_share_a_table() {
             scope.spawn(work);
         }
     });
+}
+
+#[test]
+fn a_constant_is_reduced_once_and_counted_every_time() {
+    let terms = [
+        "get(1, both)",
+        "get(1, changed)",
+        "get(1, base) + get(1, changed)",
+        "get(1, base)",
+    ];
+    let reduce = |term: &str| {
+        let run = TABLES::reducer().reduce(term).unwrap();
+        (number(run.term), run.rewrites)
+    };
+    let on_new_thread = |term| std::thread::spawn(move || reduce(term)).join().unwrap();
+    let alone = terms.map(on_new_thread);
+    assert_eq!(alone.map(|(value, _)| value), [0, 2, 2, 0]);
+    for _ in 0..2 {
+        assert_eq!(terms.map(reduce), alone);
+    }
+    if keeps_residents() {
+        assert_eq!(in_little_room(terms[1]).map(number), Ok(2));
+    }
 }

@@ -25,19 +25,31 @@ pub struct Permissions {
     pub definitions_only: bool,
 }
 
+/// Maude's commands that bear on which modules there are, and what they hold.
+const SHAPING_COMMANDS: &[&str] = &[
+    "load", "sload", "in", "cd", "set", "select", "eof", "q", "quit",
+];
+
+/// Whether a statement may have a part in defining modules.
+fn shapes_modules(statement: &Statement) -> bool {
+    match statement {
+        Statement::MaudeCommand(command) => {
+            SHAPING_COMMANDS.contains(&command.keyword.text.as_str())
+        }
+        Statement::Term { .. }
+        | Statement::Show { .. }
+        | Statement::Do(_)
+        | Statement::Apply(_)
+        | Statement::CallThat(_)
+        | Statement::Compile { .. } => false,
+        _ => true,
+    }
+}
+
 impl Permissions {
     /// Whether to perform a statement.
     pub(super) fn allow(&self, statement: &Statement) -> bool {
-        let only_acts = matches!(
-            statement,
-            Statement::Term { .. }
-                | Statement::Show { .. }
-                | Statement::Do(_)
-                | Statement::Apply(_)
-                | Statement::CallThat(_)
-                | Statement::Compile { .. }
-        );
-        !(self.definitions_only && only_acts)
+        !self.definitions_only || shapes_modules(statement)
     }
 }
 

@@ -112,15 +112,27 @@ impl<'h> Machine<'h> {
         }
     }
 
+    #[inline]
+    fn holds_lasting_terms(&self) -> bool {
+        !self.store.residents.is_empty() || self.constants.has_lasting()
+    }
+
+    /// Whether the machine is to be dropped after this reduction, so that nothing need be released.
+    #[inline]
+    pub(crate) fn is_overgrown(&self) -> bool {
+        self.store.is_overgrown(self.holds_lasting_terms())
+    }
+
     /// Forgets all about a reduction that has succeeded, and all that it has borrowed but the
     /// setting and the signature. Returns whether the machine is worth using again.
     #[inline]
     fn hand_on(&mut self) -> bool {
-        if self.store.is_overgrown() {
+        if self.is_overgrown() {
             return false;
         }
         self.release_constants();
         self.release_caches();
+        let holds_terms = self.holds_lasting_terms();
         let Self {
             store,
             budget: _,
@@ -141,6 +153,6 @@ impl<'h> Machine<'h> {
         *memberships = memberships::Work::default();
         offers.clear(engine);
         *hooks = Hooks::All;
-        store.hand_on()
+        store.hand_on(holds_terms)
     }
 }

@@ -217,7 +217,6 @@ impl<'a> Job<'a> {
 fn release_result<'h>(machine: &mut Machine<'h>, result: Val<'h>) {
     if cfg!(feature = "checked-heap") {
         machine.release(result);
-        machine.release_constants();
         let leaked = machine.leaked_cells();
         assert_eq!(leaked, 0, "a reduction releases every term but its result");
     } else if !machine.is_overgrown() {

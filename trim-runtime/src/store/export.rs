@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use trim_core::literal::Literal;
 use trim_core::signature::{OpId, SortId};
-use trim_core::term::{Args, Head, Node, View};
+use trim_core::term::{Args, Head, History, Nature, Node, View};
 
 use super::{Seen, Store};
 use crate::heap::Ref;
@@ -32,6 +32,14 @@ pub(crate) struct Exporter<'a, 'h, F> {
     /// What may be done before the overseer is asked again.
     unchecked_bytes: usize,
     unchecked_terms: usize,
+}
+
+/// Whether a term is large, and has been given to a reduction or is to be taken for such a one.
+fn is_familiar(node: &Node) -> bool {
+    let Node::Apply(application) = node else {
+        return false;
+    };
+    application.traits.is_large() && application.traits.history() != History::New
 }
 
 /// An application whose arguments are being copied.
@@ -151,6 +159,15 @@ impl<'a, 'h, E, F: FnMut(usize) -> Result<(), E>> Exporter<'a, 'h, F> {
         let mut node = Node::apply(self.store.signature, op, copied);
         if let Some(sort) = true_sort {
             node = node.with_sort(sort);
+        }
+        // A changed version of a resident is likely to be given next. Its new parts must then stay
+        // at once, or each version would have them anew.
+        if !self.store.residents.is_empty()
+            && let Node::Apply(application) = &node
+            && application.traits.nature == Nature::Data
+            && application.args.iter().any(is_familiar)
+        {
+            application.traits.record(History::Seen);
         }
         self.keep(address, &node);
         Ok(node)

@@ -20,7 +20,7 @@ pub(crate) use tags::Certainty;
 use crate::heap::{FIRST_CHUNK, Heap, Val};
 use trim_core::signature::{OpId, Signature};
 
-/// The bytes that a heap with residents may hold beyond a multiple of theirs.
+/// The bytes that a heap with lasting terms may hold, beyond a multiple of its residents.
 const SLACK: usize = 4 << 20;
 
 /// The terms of one reduction.
@@ -58,13 +58,13 @@ impl<'h> Store<'h> {
     }
 
     /// Whether the heap has grown so far beyond its residents that a new one is better than
-    /// releasing what it holds.
+    /// releasing what it holds. It gets more room if it `holds_terms` for later reductions.
     #[inline]
-    pub(crate) fn is_overgrown(&self) -> bool {
-        let room = if self.residents.is_empty() {
-            2 * FIRST_CHUNK
-        } else {
+    pub(crate) fn is_overgrown(&self, holds_terms: bool) -> bool {
+        let room = if holds_terms {
             SLACK + 4 * self.residents.bytes()
+        } else {
+            2 * FIRST_CHUNK
         };
         self.heap.held_bytes().saturating_add(self.names.bytes()) > room
     }
@@ -72,7 +72,7 @@ impl<'h> Store<'h> {
     /// Makes the store ready for another reduction. Returns whether that has worked: a Rust value
     /// that was abandoned is only dropped with its heap.
     #[inline]
-    pub(crate) fn hand_on(&mut self) -> bool {
+    pub(crate) fn hand_on(&mut self, holds_terms: bool) -> bool {
         let Self {
             heap,
             signature: _,
@@ -93,7 +93,7 @@ impl<'h> Store<'h> {
         *overflow = None;
         residents.sweep(heap);
         heap.hand_on();
-        if !residents.is_empty() {
+        if holds_terms {
             return true;
         }
         names.clear();

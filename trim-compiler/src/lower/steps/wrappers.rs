@@ -46,6 +46,7 @@ impl Writer<'_> {
                     writer.push(Step::Return(known.into()));
                 });
                 let value = self.call_function(rules, args, "value");
+                self.push(Step::Settle);
                 let kept = self.invoke(
                     Primitive::KeepConstant.of([slot.into(), value.into()]),
                     "kept",

@@ -11,6 +11,7 @@ use crate::syntax::{Reader, Statement, Vocabulary};
 const TEXTS: &[&str] = &[
     include_str!("../prelude/bool.maude"),
     include_str!("../prelude/numbers.maude"),
+    include_str!("../prelude/word64.maude"),
     include_str!("../prelude/strings.maude"),
     include_str!("../prelude/theories.maude"),
     include_str!("../prelude/lists.maude"),

@@ -90,6 +90,7 @@ fn try_call<'h>(
     let Some(function) = module.hooks.get(usize::from(hook)) else {
         return Ok(None);
     };
+    machine.constants.note_dependence();
     match machine.hooks {
         Hooks::Pure if signature.op(op).impure => return Ok(None),
         Hooks::Forbidden => return Err(failure(signature, op, "may not be called here")),

@@ -1,4 +1,4 @@
-//! Remembered normal forms: of `memo` operators, and of constants in native code.
+//! Remembered normal forms: those of `memo` operators.
 //!
 //! The key of a redex is its arguments. If its operator has axioms, the key is the redex itself, in
 //! canonical form.
@@ -27,7 +27,6 @@ const COUNTED_BYTES: usize = 16 << 10;
 #[derive(Default)]
 pub(super) struct Caches<'h> {
     memo: Option<Box<Memo<'h>>>,
-    constants: Vec<Val<'h>>,
 }
 
 /// The tables of the `memo` operators.
@@ -119,6 +118,7 @@ impl<'h> Machine<'h> {
     /// The remembered normal form of `op(args)`, or else the ticket with which to
     /// [`remember`](Self::remember) it.
     pub fn recall(&mut self, op: OpId, args: &[Ref<'_, 'h>]) -> Result<Val<'h>, Val<'h>> {
+        self.constants.note_dependence();
         let is_volatile = self.signature.layout(op).volatile;
         let may_change = |&arg: &Ref<'_, 'h>| {
             arg.is_cell() && (arg.is_pending() || is_volatile && !is_steady(self, arg))
@@ -228,37 +228,19 @@ impl<'h> Machine<'h> {
         Ok(())
     }
 
-    /// The normal form of a constant, which `reduce` computes the first time.
-    #[inline(always)]
-    pub fn constant(&mut self, slot: usize, reduce: fn(&mut Self) -> Val<'h>) -> Val<'h> {
-        match self.caches.constants.get(slot) {
-            Some(value) if !value.r().is_none() => value.r().dup(),
-            _ => self.first_constant(slot, reduce),
-        }
-    }
-
-    #[cold]
-    fn first_constant(&mut self, slot: usize, reduce: fn(&mut Self) -> Val<'h>) -> Val<'h> {
-        let value = reduce(self);
-        let constants = &mut self.caches.constants;
-        constants.resize_with(constants.len().max(slot + 1), || Val::NONE);
-        constants[slot] = value.r().dup();
-        value
-    }
-
     /// Forgets what this reduction has remembered.
     #[inline]
     pub(super) fn release_caches(&mut self) {
-        if self.caches.memo.is_some() || !self.caches.constants.is_empty() {
+        if self.caches.memo.is_some() {
             self.empty_caches();
         }
     }
 
     #[cold]
     fn empty_caches(&mut self) {
-        let Caches { memo, constants } = std::mem::take(&mut self.caches);
+        let memo = self.caches.memo.take();
         let tables = memo.into_iter().flat_map(|memo| memo.tables).flatten();
-        for term in tables.flat_map(Table::into_terms).chain(constants) {
+        for term in tables.flat_map(Table::into_terms) {
             self.release(term);
         }
     }
@@ -266,6 +248,7 @@ impl<'h> Machine<'h> {
     /// The cells still in use once the caches are emptied: zero, if every term has been released.
     pub(crate) fn leaked_cells(&mut self) -> usize {
         self.release_caches();
+        self.release_all_constants();
         self.store.residents.clear(&mut self.store.heap);
         self.live_cells()
     }
