@@ -17,6 +17,8 @@ trim::trim! {
       op burst : Held -> Int [rust(burst)] .
       op nested : Int -> Int [rust(nested)] .
       op twice : Text -> Text .
+      op width : Text -> Int [rust(width)] .
+      op count : Held -> Int [rust(u8::clone)] .
       op same : Text Text -> Bool .
       var T : Text .
       eq twice(T) = T ++ T .
@@ -30,6 +32,10 @@ fn joined(a: &str, b: &str) -> String {
 
 fn parsed(text: &str) -> Result<i64, std::num::ParseIntError> {
     text.parse()
+}
+
+fn width(text: impl AsRef<str>) -> usize {
+    text.as_ref().len()
 }
 
 fn exact_half(n: i64) -> Option<i64> {
@@ -76,6 +82,13 @@ fn rust_values_pass_through_equations() {
             .unwrap(),
         "ab"
     );
+}
+
+#[test]
+fn a_rust_value_is_passed_as_any_reference_is() {
+    let held = TEXT::Held::new(Shared::new(4));
+    let sum = TEXT::plus(TEXT::width(text("abc")), TEXT::count(held));
+    assert_eq!(sum.reduce().unwrap().to_string(), "7");
 }
 
 #[test]

@@ -33,10 +33,13 @@ impl Origin {
         }
     }
 
-    /// The span of the last token of `place`, if it has one.
+    /// The span of the last token of `place`, or else of the string that it is in.
     pub(crate) fn last_span(&self, place: source::Span) -> Span {
-        let text = self.text_at(place);
-        text.map_or_else(Span::call_site, |text| text.spans(place.range).1)
+        match (self.text_at(place), self) {
+            (Some(text), _) => text.spans(place.range).1,
+            (None, Self::Literal(literal)) => *literal,
+            (None, Self::Tokens(..)) => Span::call_site(),
+        }
     }
 
     /// The errors; or the warnings, if there is no error.

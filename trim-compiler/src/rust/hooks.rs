@@ -53,7 +53,7 @@ impl Linkage {
             #[doc(hidden)]
             // The glue stands at the user's tokens, so lints take it for the user's code.
             #[allow(clippy::all, clippy::pedantic, clippy::restriction, clippy::nursery)]
-            #[allow(private_interfaces, unreachable_pub, unused_qualifications)]
+            #[allow(private_interfaces, single_use_lifetimes, unreachable_pub, unused_qualifications)]
             pub mod __rust {
                 #[allow(unused_imports)]
                 use super::__runtime::compiled::hooks as __hooks;
@@ -184,12 +184,17 @@ impl Function<'_> {
         }
         body.extend(quote!(let __result = __function(#(#parameters),*);));
         body.extend(self.result(result));
-        // As a pointer, a function with too few or too many parameters is a plain mismatch.
-        let places = parameters.iter().map(|_| quote!(_));
+        // As a pointer, a function with too few or too many parameters is a plain mismatch, and so
+        // is one that takes a Rust sort by value.
+        let places = args.iter().map(|foreign| match foreign {
+            Some(_) => quote!(&'call _),
+            None => quote!(_),
+        });
+        let places = self.context.map(|_| quote!(_)).into_iter().chain(places);
         let pointer = at(self.span, quote!(let __function: fn(#(#places),*) -> _ =));
         let header = at(
             self.span,
-            quote!((__call: __hooks::HookCall<'_>) -> __hooks::HookOutcome),
+            quote!(<'call>(__call: __hooks::HookCall<'call>) -> __hooks::HookOutcome),
         );
         let (path, body) = (self.path, at(self.span, body));
         quote!(pub fn #name #header { #pointer #path; #body })
@@ -200,7 +205,7 @@ impl Function<'_> {
         let term = quote!(__call.args[#place]);
         let Some(item) = foreign else {
             return quote! {
-                let mut __held = ::core::option::Option::None;
+                let mut __held = ::std::option::Option::None;
                 let __value = <_ as __hooks::HookArgument<'_, _>>::read(&#term, &mut __held);
                 let #parameter = __hooks::fitting(__value, #place)?;
             };
@@ -219,7 +224,7 @@ impl Function<'_> {
         let foreign = glue_name(self.database, item);
         quote! {
             let __value = __hooks::outcome(<_ as __hooks::HookResult<#foreign, _>>::into_result(__result))?;
-            ::core::result::Result::Ok(__hooks::foreign_node(#foreign(__value), __call.result_sort))
+            ::std::result::Result::Ok(__hooks::foreign_node(#foreign(__value), __call.result_sort))
         }
     }
 }

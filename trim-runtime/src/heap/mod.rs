@@ -1,6 +1,6 @@
 //! Reference-counted cells on per-size free lists.
 //!
-//! Besides the interpreter's loop and the workshop, only this module has `unsafe` code. Its interface is safe: a
+//! Most of TRIM's `unsafe` code is in this module. Its interface is safe: a
 //! [`Val`] is move-only, a [`Ref`] borrows, and both carry the brand `'h` of their heap, so that
 //! they neither outlive it nor meet another one. A mistake outside can leak or panic, no more.
 #![allow(unsafe_code)]

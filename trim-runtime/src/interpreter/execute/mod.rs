@@ -1,4 +1,4 @@
-//! Running bytecode. Outside the heap, this is the only `unsafe` code of TRIM.
+//! Running bytecode.
 //!
 //! Slots hold bare words, and no index into a frame or the code is checked. That is sound because
 //! [`Bytecode`] is made only from a program that the checker has passed: a slot is read only while
