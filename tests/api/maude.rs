@@ -198,5 +198,5 @@ fn steps_are_traced_and_a_stuck_term_is_explained() {
     let stuck = CALC::reducer().why_stuck("half(7)").unwrap();
     let (equation, reason) = &stuck[0].reasons[0];
     assert_eq!(equation.labels, ["even"]);
-    assert!(matches!(reason, trim::Mismatch::Condition(_)), "{reason:?}");
+    assert!(matches!(reason, trim::Mismatch::Unequal(..)), "{reason:?}");
 }

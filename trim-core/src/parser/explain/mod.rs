@@ -105,6 +105,9 @@ pub(super) fn ambiguous(
         .each_ref()
         .map(|(term, _)| format!("`{}`", writer::beginning(signature, term, style, MAX_SHOWN)));
     let mut help = "add parentheses, or give the operators `prec` and `gather` attributes";
+    if signature.dialect() == Dialect::Maude && texts.iter().all(|text| text.contains(").")) {
+        help = "add parentheses, or choose a kind with a qualifier, as in `(term).Sort`";
+    }
     if texts[0] == texts[1] {
         help = "choose one with a qualifier, as in `(term).Sort`";
         for (text, (_, tree)) in texts.iter_mut().zip(parses) {

@@ -8,7 +8,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::literal::Literal;
-use crate::signature::{Dialect, Form, Operator, Rank, Signature};
+use crate::signature::{Builtin, Dialect, Form, Operator, Rank, Signature};
 
 /// What the forms of a signature have in common.
 pub(super) struct Doubts<'s> {
@@ -59,6 +59,7 @@ impl<'s> Doubts<'s> {
         let form = &operator.form;
         let rank = &operator.ranks[0];
         self.has_parentheses
+ || operator.builtin == Some(Builtin::SortTest)
             || form.words().next().is_some_and(|word| self.is_shared(word))
             || juxtaposes(form) && (self.juxtapositions > 1 || form.0.len() > 2)
             || !binds_uniformly(operator)

@@ -9,7 +9,7 @@ use num_traits::Signed;
 
 use crate::literal::Literal;
 use crate::node::Head;
-use crate::signature::Signature;
+use crate::signature::{Signature, SortId};
 
 /// Among tops with equally many arguments, those of the prelude come first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -18,6 +18,7 @@ enum Class {
     NegativeNumber,
     OtherLiteral,
     Operator,
+    Polymorphic,
     Variable,
 }
 
@@ -39,7 +40,11 @@ pub(super) fn compare_heads(signature: &Signature, left: &Head, right: &Head) ->
 /// The number of arguments that Maude sees in a top, and its class.
 fn classify(signature: &Signature, head: &Head) -> (usize, Class) {
     match head {
-        Head::Op(op, _) | Head::Tower(op, _) => (signature.layout(*op).arity, Class::Operator),
+        Head::Op(op, _) | Head::Tower(op, _) => {
+    let places = &signature.op(*op).ranks[0].args;
+    let class = if places.contains(&SortId::UNIVERSAL) { Class::Polymorphic } else { Class::Operator };
+    (places.len(), class)
+}
         Head::Literal(literal) => match literal {
             Literal::Int(0) => (0, Class::Number),
             Literal::Int(..0) => (1, Class::NegativeNumber),

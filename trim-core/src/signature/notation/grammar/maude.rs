@@ -29,7 +29,7 @@ impl Grammar {
         }
         for (op, operator) in signature.written_operators() {
             if operator.builtin == Some(Builtin::SortTest) {
-                grammar.add_sort_test(op, operator);
+                grammar.add_sort_test(op);
             } else {
                 grammar.add_notations(signature, op, operator);
             }
@@ -47,14 +47,10 @@ impl Grammar {
         self.iterated.get(name).copied()
     }
 
-    fn add_sort_test(&mut self, op: OpId, operator: &Operator) {
-        let precedence = operator.ranks[0].precedence;
-        let term = Element::Place {
-            index: 0,
-            bound: precedence,
-        };
-        let elements = vec![term, self.intern("::"), Element::Word(Word::SORT)];
-        self.add_at_kinds(Meaning::SortTest(op), elements, precedence);
+    /// `t :: S` takes any term, and binds tightest.
+    fn add_sort_test(&mut self, op: OpId) {
+        let elements = vec![Element::TERM, self.intern("::"), Element::Word(Word::SORT)];
+        self.add_at_kinds(Meaning::SortTest(op), elements, 0);
     }
 
     /// Adds `a + b`, `_+_(a, b)` and `f^3(a)`, as far as `operator` has them.

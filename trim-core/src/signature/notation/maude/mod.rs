@@ -10,7 +10,7 @@ pub(crate) use gap::{Directive, Gap};
 
 use super::bounds::MAUDE_CALL_BOUND;
 use crate::literal::Literal;
-use crate::signature::{Builtin, Form, OpId, Operator, Signature, SortId};
+use crate::signature::{Builtin, Form, MAX_PRECEDENCE, OpId, Operator, Signature, SortId};
 
 /// How the terms of a Maude signature are written.
 pub(crate) struct MaudeSpellings {
@@ -180,6 +180,9 @@ impl Namesakes {
 impl Notation {
     fn mixfix(signature: &Signature, operator: &Operator) -> Self {
         let (form, rank) = (&operator.form, &operator.ranks[0]);
+        if operator.builtin == Some(Builtin::SortTest) {
+            return Self::sort_test(rank.precedence);
+        }
         let bounds = signature.bounds(operator, rank);
         let end = |place: usize| OpenEnd {
             bound: bounds[place],
@@ -192,6 +195,15 @@ impl Notation {
             right: form.ends_with_place().then(|| end(bounds.len() - 1)),
             bounds,
             is_call: false,
+        }
+    }
+
+    /// `t :: S` is read with any `t`, but one looser than `bound` is written in parentheses.
+    fn sort_test(bound: u8) -> Self {
+        Self {
+            bounds: vec![bound],
+            left: Some(OpenEnd { bound: MAX_PRECEDENCE, kind: SortId::UNIVERSAL }),
+            ..Self::default()
         }
     }
 
