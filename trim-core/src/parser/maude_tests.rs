@@ -49,7 +49,7 @@ fn spellings_of_one_term_agree() {
         ("1 + 2 + 3", "_+_(1, 2, 3)"),
         ("f(nil, [], nil)", "f(f(nil, `[`]), (nil).Set)"),
         ("f(([], []), [], [])", "f(_`,_([], []), f([], []))"),
-("[], [] :: Set == true", "(([], []) :: Set) == true"),
+        ("[], [] :: Set == true", "(([], []) :: Set) == true"),
         ("1 : 2 : nil", "1 : (2 : (nil).List{Nat})"),
         ("nil[N]", "_`[_`]((nil). Nat, N:Nat)"),
         ("s s s N", "s_^3(N)"),

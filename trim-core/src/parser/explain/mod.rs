@@ -179,6 +179,17 @@ impl Impasse<'_> {
         if let Some(error) = self.wrong_kind() {
             return error;
         }
+        // Many Maude modules have an operator `_,_`, which is seldom what a stray comma means.
+        if self.signature.dialect() == Dialect::Maude
+            && self.next_token() == Some(",")
+            && let Some(error) = self.wrong_count()
+        {
+            let mut operators = self.signature.operators();
+            if operators.any(|(_, operator)| operator.form.0 == ["_", ",", "_"]) {
+                return error.with_help("if the comma is an operator, put its term in parentheses");
+            }
+            return error;
+        }
         if self.sorts_are_to_blame()
             && let Some(error) = self.wrong_argument().or_else(|| self.wrong_result())
         {

@@ -59,7 +59,7 @@ impl<'s> Doubts<'s> {
         let form = &operator.form;
         let rank = &operator.ranks[0];
         self.has_parentheses
- || operator.builtin == Some(Builtin::SortTest)
+            || operator.builtin == Some(Builtin::SortTest)
             || form.words().next().is_some_and(|word| self.is_shared(word))
             || juxtaposes(form) && (self.juxtapositions > 1 || form.0.len() > 2)
             || !binds_uniformly(operator)

@@ -41,10 +41,14 @@ pub(super) fn compare_heads(signature: &Signature, left: &Head, right: &Head) ->
 fn classify(signature: &Signature, head: &Head) -> (usize, Class) {
     match head {
         Head::Op(op, _) | Head::Tower(op, _) => {
-    let places = &signature.op(*op).ranks[0].args;
-    let class = if places.contains(&SortId::UNIVERSAL) { Class::Polymorphic } else { Class::Operator };
-    (places.len(), class)
-}
+            let places = &signature.op(*op).ranks[0].args;
+            let class = if places.contains(&SortId::UNIVERSAL) {
+                Class::Polymorphic
+            } else {
+                Class::Operator
+            };
+            (places.len(), class)
+        }
         Head::Literal(literal) => match literal {
             Literal::Int(0) => (0, Class::Number),
             Literal::Int(..0) => (1, Class::NegativeNumber),

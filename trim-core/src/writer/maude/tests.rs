@@ -70,7 +70,8 @@ fn spaces_parentheses_and_qualifiers_are_those_of_maude() {
         "k((1).U)",
         "(1).Pos",
         "(nil).S == (nil).S",
-"K:[S] :: S", "(b | c) :: S",
+        "K:[S] :: S",
+        "(b | c) :: S",
         "0 ; nil ; 2 ; 10 ; -1 ; -5 ; 1/2 ; -1/2",
         "\n  b :=\t(\n    c :=\tb)",
     ] {

@@ -202,7 +202,10 @@ impl Notation {
     fn sort_test(bound: u8) -> Self {
         Self {
             bounds: vec![bound],
-            left: Some(OpenEnd { bound: MAX_PRECEDENCE, kind: SortId::UNIVERSAL }),
+            left: Some(OpenEnd {
+                bound: MAX_PRECEDENCE,
+                kind: SortId::UNIVERSAL,
+            }),
             ..Self::default()
         }
     }
