@@ -253,6 +253,16 @@ primitives! {
 
     /// The result in a table of ground equations, or no term.
     LookUp: WithMachine "ground::look_up" [Data, Slice(Borrowed)] -> TERM;
+    /// The size of a collection whose items have a sort, plus a number; or no term.
+    CountOnto: WithMachine "bulk::count_onto" [Op, Sort, LENT, LENT] -> TERM;
+    /// With an identity, the reverse of such a list in front of another; or no term.
+    ReverseOnto: WithMachine "bulk::reverse_onto" [Op, Sort, LENT, LENT, LENT] -> TERM;
+    /// With an identity, a list without the items before a key; or no term.
+    SkipUntil: WithMachine "bulk::skip_until" [Op, Sort, LENT, LENT, LENT] -> TERM;
+    /// The value that a bag of entries has for a key, or no term.
+    ValueOf: WithMachine "bulk::value_of" [Op, Op, LENT, LENT] -> TERM;
+    /// With an identity and a blank value, a bag with an entry in place of those with its key.
+    Put: WithMachine "bulk::put" [Op, LENT, LENT, OWNED, OWNED] -> TERM;
     /// Whether a `memo` operator's result is known, and that result or the key to keep it under.
     Recall: Machine "recall_or_key" [Op, Slice(Borrowed)] -> Values(&[Bool, Owned]);
     /// Keeps a result under a key, and returns it.

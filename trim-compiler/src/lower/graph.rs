@@ -52,6 +52,8 @@ pub(super) enum Node {
     Floats(Box<Formula>, Vec<NodeId>),
     /// The result in a table of ground equations, or no term.
     LookUp(Arc<[u8]>, Vec<NodeId>),
+    /// The work of many rewrites on a collection.
+    Bulk(Bulk, Vec<NodeId>),
     /// Whether a table or a part of the rules has given a term.
     IsTerm([NodeId; 1]),
     /// Whether two normal forms are equal. To ask is no rewrite.
@@ -63,6 +65,16 @@ pub(super) enum Node {
     If([NodeId; 4]),
     /// A term to which no equation applies.
     Stuck(OpId, Vec<NodeId>),
+}
+
+/// An operation on a whole collection of `op`. See the primitive of the same name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Bulk {
+    CountOnto { op: OpId, sort: SortId },
+    ReverseOnto { op: OpId, sort: SortId },
+    SkipUntil { op: OpId, sort: SortId },
+    ValueOf { op: OpId, entry: OpId },
+    Put { op: OpId },
 }
 
 impl Node {
@@ -85,6 +97,7 @@ impl Node {
             | Self::Template(_, args)
             | Self::Floats(_, args)
             | Self::LookUp(_, args)
+            | Self::Bulk(_, args)
             | Self::Stuck(_, args) => args,
             Self::IsTerm(args) | Self::Force(args) => args,
             Self::Retract(args) | Self::Same(args) => args,

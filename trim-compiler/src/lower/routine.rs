@@ -5,7 +5,7 @@ use trim_code::plan::Cut;
 use trim_code::rule::{Check, Rule};
 use trim_core::signature::{Expr, OpId, Signature, SortId};
 
-use super::graph::{Graph, Node, NodeId, RoutineId};
+use super::graph::{Bulk, Graph, Node, NodeId, RoutineId};
 use super::resume::{Manner, Resumable};
 use super::search::{Edit, Search};
 use super::sorts::Domain;
@@ -246,6 +246,8 @@ pub(super) fn inputs<'r>(routines: &'r [Routine], node: &'r Node) -> impl Iterat
             Node::Edit(_, Edit::Cut(part), _) if place > 0 && matches!(part.cut, Cut::Minus(_)) => {
                 Use::Lent
             }
+            Node::Bulk(Bulk::Put { .. }, _) if place >= 2 => Use::Consumed,
+            Node::Bulk(..) => Use::Lent,
             Node::If(_) if place == 0 => Use::Lent,
             Node::Builtin(..) => Use::Offered,
             _ => Use::Consumed,

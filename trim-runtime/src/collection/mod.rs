@@ -5,6 +5,7 @@
 //! and all differ; otherwise it is a *sequence*.
 
 pub mod bag;
+pub mod bulk;
 mod difference;
 pub mod repeats;
 pub mod sequence;

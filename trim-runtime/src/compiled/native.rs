@@ -2,7 +2,7 @@
 
 pub use trim_core::signature::{Builtin, OpId};
 
-pub use crate::collection::{self, Cursor, bag, repeats, sequence, terms};
+pub use crate::collection::{self, Cursor, bag, bulk, repeats, sequence, terms};
 pub use crate::compiled::Compiled;
 pub use crate::heap::{
     Ref, Val, cell_tag, constant_tag, int_word, rarely, string_word, tower_word,

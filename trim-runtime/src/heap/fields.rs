@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::ptr;
 
-use super::word::{Header, change_count, header_of, misuse};
+use super::word::{Header, VETTED, change_count, header_of, misuse};
 use super::{Heap, Ref, Val, claim};
 
 /// Flags in the header of a cell that has fields.
@@ -131,7 +131,7 @@ impl<'h> Heap<'h> {
     /// The fields of a cell for writing, after copying the cell if it is shared.
     #[inline(always)]
     pub(crate) fn fields_mut<'a>(&mut self, term: &'a mut Val<'h>) -> &'a mut [Val<'h>] {
-        let sort = header_with_fields(term.r()).sort;
+        let sort = header_with_fields(term.r()).sort & !VETTED;
         self.edit(term, Marks::default(), sort)
     }
 

@@ -36,6 +36,9 @@ const PACKED_BIAS: i64 = 3 << 46;
 /// The flag of a cell that owns no other cell and no box: it is freed without a look inside.
 pub(super) const CHILDLESS: u8 = 64;
 
+/// One more flag, which is kept beside the sort.
+pub(super) const VETTED: u16 = 1 << 15;
+
 /// The first word of a cell. Its fields follow; a cell of length 0 has one hidden word instead.
 #[repr(C, align(8))]
 #[derive(Clone, Copy)]
@@ -401,7 +404,19 @@ impl<'a, 'h> Ref<'a, 'h> {
     /// The sort stored in a cell.
     #[inline]
     pub(crate) fn sort_slot(self) -> u16 {
-        self.header().map_or(0, |header| header.sort)
+        self.header().map_or(0, |header| header.sort & !VETTED)
+    }
+
+    /// Whether a cell has been [vetted](Self::vet) since it last changed.
+    #[inline]
+    pub(crate) fn is_vetted(self) -> bool {
+        self.header().is_some_and(|header| header.sort & VETTED != 0)
+    }
+
+    /// Notes that the fields of a cell have passed a test.
+    #[inline]
+    pub(crate) fn vet(self) {
+        self.set_sort_slot(self.sort_slot() | VETTED);
     }
 
     /// Stores a sort in a cell. Any other term has no place for one.

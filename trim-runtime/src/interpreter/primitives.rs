@@ -8,7 +8,7 @@ use trim_core::signature::OpId;
 
 use super::bytecode::PrimitiveSite;
 use super::execute::{List, Ports};
-use crate::collection::{self, Cursor, bag, repeats, sequence, terms};
+use crate::collection::{self, Cursor, bag, bulk, repeats, sequence, terms};
 use crate::heap::Val;
 use crate::machine::{Machine, floats, ground};
 use crate::matching::progress::{self, Progress};
@@ -100,6 +100,11 @@ arms! { m;
     Force(term) => m.force(term),
 
     LookUp(table, args: List<_>) => ground::look_up(m, table, &args),
+    CountOnto(op, sort, items, count) => bulk::count_onto(m, op, sort, items, count),
+    ReverseOnto(op, sort, identity, list, done) => bulk::reverse_onto(m, op, sort, identity, list, done),
+    SkipUntil(op, sort, identity, list, key) => bulk::skip_until(m, op, sort, identity, list, key),
+    ValueOf(op, top, bag, key) => bulk::value_of(m, op, top, bag, key),
+    Put(op, identity, blank, bag, entry) => bulk::put(m, op, identity, blank, bag, entry),
     Recall(op, args: List<_>) => m.recall_or_key(op, &args),
     Remember(key, value) => m.remember(key, value),
     KnownConstant(slot) => m.known_constant(slot),

@@ -18,6 +18,7 @@ pub(crate) use kinds::constituents;
 pub(crate) use tags::Certainty;
 
 use crate::heap::{FIRST_CHUNK, Heap, Val};
+use rustc_hash::FxHashMap;
 use trim_core::signature::{OpId, Signature};
 
 /// The bytes that a heap with lasting terms may hold, beyond a multiple of its residents.
@@ -34,6 +35,8 @@ pub struct Store<'h> {
     pub(crate) trusts_ranks: bool,
     /// Whether that was so at the end of the last reduction.
     pub(crate) trusts_residents: bool,
+    /// For an associative operator, the sort of all items in its pieces that are vetted.
+    pub(crate) vetted_sorts: FxHashMap<OpId, u16>,
     /// Room for the entries of a collection that is being built, kept to save allocating it.
     pub(crate) entries: Vec<Val<'h>>,
     pub(crate) residents: residents::Residents<'h>,
@@ -51,6 +54,7 @@ impl<'h> Store<'h> {
             true_sorts: sorts::TrueSorts::default(),
             trusts_ranks: false,
             trusts_residents: false,
+            vetted_sorts: FxHashMap::default(),
             entries: Vec::new(),
             residents: residents::Residents::default(),
             overflow: None,
@@ -81,6 +85,7 @@ impl<'h> Store<'h> {
             true_sorts,
             trusts_ranks,
             trusts_residents,
+            vetted_sorts: _,
             entries,
             residents,
             overflow,

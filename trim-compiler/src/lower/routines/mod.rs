@@ -1,11 +1,13 @@
 //! From lifted rules to routines: one for each operator with work to do, and one for each shape of
 //! call that is worth specializing.
 
+mod bulk;
 mod catalog;
 mod division;
 mod expressions;
 mod floats;
 mod guards;
+mod idioms;
 mod matched;
 
 use trim_code::lowered::{Cells, Word};
@@ -13,6 +15,8 @@ use trim_code::rule::{Equation, Rule};
 use trim_code::sharing::Sharing;
 use trim_core::signature::{Expr, OpId, Signature};
 
+use self::bulk::BulkCase;
+use self::idioms::Idiom;
 use self::catalog::{Catalog, Purpose, Shape};
 use self::division::Piece;
 use self::expressions::{Expressions, MAX_PATTERN};
@@ -134,6 +138,14 @@ fn cases(
                 cases.push(case(catalog, id, graph, rule.clone(), Some(index)));
             }
         }
+        None if let Some(idiom) = idiom(catalog, op, &pieces) => {
+            let rules = catalog.bases.of(op);
+            let expressions = Expressions::new(catalog, id, graph, identity, None);
+            cases.push(BulkCase { expressions, routine: id }.build(&idiom));
+            for rule in &rules[idiom.replaced_rules()..] {
+                cases.push(case(catalog, id, graph, rule.clone(), Some(cases.len())));
+            }
+        }
         None => {
             for (index, piece) in pieces.iter().enumerate() {
                 cases.push(match piece {
@@ -144,6 +156,14 @@ fn cases(
         }
     }
     cases
+}
+
+/// What the first rules of a plain function do, if the runtime can do that at once.
+fn idiom<'c>(catalog: &Catalog<'c>, op: OpId, pieces: &[Piece<'_>]) -> Option<Idiom<'c>> {
+    let applies = catalog.effort == Effort::Optimized
+        && catalog.bases.is_function_on_domain(op)
+        && pieces.iter().all(|piece| matches!(piece, Piece::Rule(_)));
+    applies.then(|| Idiom::of(catalog.signature, catalog.bases.of(op)))?
 }
 
 /// The case for the piece at `index`, which is a table or a part: it applies if that gives a term.

@@ -8,7 +8,7 @@ use trim_core::signature::{Builtin, Dialect, Expr, OpId, split_retract_sorts};
 
 use super::scope::{Scope, Value};
 use super::writer::Writer;
-use crate::lower::graph::{Node, NodeId, RoutineId};
+use crate::lower::graph::{Bulk, Node, NodeId, RoutineId};
 use crate::lower::routine::Cache;
 
 /// The test of whether two normal forms are equal.
@@ -17,6 +17,17 @@ pub(super) fn equality(a: Value, b: Value) -> Test {
         (Value::Word(word), other) | (other, Value::Word(word)) => Test::Is(other.operand(), word),
         _ => Test::Holds(Primitive::Same.of([a.operand(), b.operand()])),
     }
+}
+
+fn bulk_call(bulk: Bulk, args: Vec<Operand>) -> Invocation {
+    let (primitive, known): (_, Vec<Operand>) = match bulk {
+        Bulk::CountOnto { op, sort } => (Primitive::CountOnto, vec![op.into(), sort.into()]),
+        Bulk::ReverseOnto { op, sort } => (Primitive::ReverseOnto, vec![op.into(), sort.into()]),
+        Bulk::SkipUntil { op, sort } => (Primitive::SkipUntil, vec![op.into(), sort.into()]),
+        Bulk::ValueOf { op, entry } => (Primitive::ValueOf, vec![op.into(), entry.into()]),
+        Bulk::Put { op } => (Primitive::Put, vec![op.into()]),
+    };
+    primitive.of([known, args].concat())
 }
 
 impl Writer<'_> {
@@ -69,6 +80,7 @@ impl Writer<'_> {
                 let operands = [Operand::Data(table.clone()), Operand::List(args)];
                 self.invoke(Primitive::LookUp.of(operands), "found")
             }
+            Node::Bulk(bulk, _) => self.invoke(bulk_call(bulk, args), "bulk"),
             Node::Force(_) => self.force(args.remove(0)),
             Node::Retract(_) => self.retract(args),
             Node::Stuck(op, _) => self.invoke(
