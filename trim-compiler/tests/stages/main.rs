@@ -4,6 +4,7 @@ mod automata;
 mod axioms;
 mod checker;
 mod collections;
+mod idioms;
 mod listings;
 mod lowering;
 mod snapshots;

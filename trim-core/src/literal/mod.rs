@@ -177,6 +177,17 @@ impl Literal {
         }
     }
 
+    /// The first bytes of an identifier as a number. Where two of these differ, they are in the
+    /// order of their identifiers.
+    pub fn name_key(&self) -> u64 {
+        let mut first = [0; 8];
+        if let Self::Id(name) = self {
+            let len = name.len().min(first.len());
+            first[..len].copy_from_slice(&name.as_bytes()[..len]);
+        }
+        u64::from_be_bytes(first)
+    }
+
     /// Roughly the bytes held outside the heap.
     pub fn weight(&self) -> usize {
         64 + match self {

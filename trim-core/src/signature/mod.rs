@@ -51,6 +51,7 @@ pub struct Signature {
     roles: [Option<SortId>; Role::ALL.len()],
     builtins: [Option<OpId>; Builtin::ALL.len()],
     literal_index: FxHashMap<Literal, usize>,
+    name_keys: Vec<u64>,
     drifts: bool,
     has_demands: bool,
     has_impure: bool,
@@ -116,6 +117,7 @@ impl Signature {
             roles,
             builtins,
             literal_index: declared.literals.iter().cloned().zip(0..).collect(),
+            name_keys: declared.literals.iter().map(Literal::name_key).collect(),
             drifts: false,
             has_demands,
             has_impure: declared.operators.iter().any(|operator| operator.impure),
@@ -274,6 +276,12 @@ impl Signature {
             Literal::Variable(variable) => return Some(variable.sort),
             Literal::Foreign(foreign) => return Some(foreign.sort),
         })
+    }
+
+    /// The [key](Literal::name_key) of each of [`Declarations::literals`].
+    #[inline]
+    pub fn name_keys(&self) -> &[u64] {
+        &self.name_keys
     }
 
     /// The position of `literal` in [`Declarations::literals`].

@@ -27,7 +27,10 @@ impl Elements {
     fn of(store: &Store<'_>, sort: u16) -> Self {
         let positives = store.signature.role(Role::Positive);
         let has_positives = positives.is_some_and(|it| store.signature.leq(it, SortId(sort)));
-        Self { sort, has_positives }
+        Self {
+            sort,
+            has_positives,
+        }
     }
 
     #[inline(always)]
@@ -60,8 +63,17 @@ fn are_elements<'h>(store: &mut Store<'h>, op: OpId, sort: u16, term: Ref<'_, 'h
 }
 
 /// The last `Count` of `f(E Rest, Count) = f(Rest, Count + 1)`.
-pub fn count_onto<'h>(store: &mut Store<'h>, op: OpId, sort: u16, items: Ref<'_, 'h>, count: Ref<'_, 'h>) -> Val<'h> {
-    let Some(count) = count.as_int().filter(|_| are_elements(store, op, sort, items)) else {
+pub fn count_onto<'h>(
+    store: &mut Store<'h>,
+    op: OpId,
+    sort: u16,
+    items: Ref<'_, 'h>,
+    count: Ref<'_, 'h>,
+) -> Val<'h> {
+    let Some(count) = count
+        .as_int()
+        .filter(|_| are_elements(store, op, sort, items))
+    else {
         return Val::NONE;
     };
     let size = rope::total(items) as u64;
@@ -106,7 +118,8 @@ pub fn skip_until<'h>(
     let mut skipped = 0;
     while skipped < size.min(MAX_ITEMS) {
         let run = rope::run_from(list, skipped);
-        let stops = |item: &Val<'h>| store.same(key, item.r()) || !elements.contain(store, item.r());
+        let stops =
+            |item: &Val<'h>| store.same(key, item.r()) || !elements.contain(store, item.r());
         let stop = run.iter().position(stops);
         skipped += stop.unwrap_or(run.len());
         if stop.is_some() {
@@ -126,11 +139,20 @@ pub fn skip_until<'h>(
 
 /// The value of the one entry `top(key, value)` of a bag; no term if it has none or several.
 #[inline(always)]
-pub fn value_of<'h>(store: &Store<'h>, op: OpId, top: OpId, bag: Ref<'_, 'h>, key: Ref<'_, 'h>) -> Val<'h> {
+pub fn value_of<'h>(
+    store: &Store<'h>,
+    op: OpId,
+    top: OpId,
+    bag: Ref<'_, 'h>,
+    key: Ref<'_, 'h>,
+) -> Val<'h> {
     let position = first_with_keys(store, op, bag, top, &[key]);
     let mut cursor = Cursor::near(op, bag, position);
     // An entry that is repeated has no keys of its own.
-    let Some(found) = cursor.entry(position).filter(|&it| has_keys(store, it, top, &[key])) else {
+    let Some(found) = cursor
+        .entry(position)
+        .filter(|&it| has_keys(store, it, top, &[key]))
+    else {
         return Val::NONE;
     };
     match cursor.item(position + 1) {

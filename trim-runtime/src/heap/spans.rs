@@ -3,6 +3,7 @@
 //! A buffer has room at both ends. A span that touches the room grows into it, which no other span
 //! can notice. So adding to either end of a string takes constant time on average.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 /// The least size of a buffer.
@@ -36,6 +37,8 @@ pub(super) enum Part<'a> {
 #[derive(Default)]
 pub(super) struct Spans {
     slots: Vec<Span>,
+    /// For each slot its [key](Self::key), once that has been asked for; until then 0.
+    keys: Vec<Cell<u64>>,
     vacant_slots: Vec<usize>,
     buffers: Vec<Buffer>,
     vacant_buffers: Vec<usize>,
@@ -49,9 +52,29 @@ impl Spans {
         &self.buffers[span.buffer].bytes[span.start..span.end]
     }
 
+    /// The first eight bytes of a string, or all and then zeros, with the first on top.
+    #[inline]
+    pub(super) fn key(&self, slot: usize) -> u64 {
+        match self.keys[slot].get() {
+            0 => self.first_key(slot),
+            known => known,
+        }
+    }
+
+    #[inline(never)]
+    fn first_key(&self, slot: usize) -> u64 {
+        let places = self.get(slot).iter().zip((0..8).rev());
+        let key = places
+            .map(|(&byte, place)| u64::from(byte) << (8 * place))
+            .sum();
+        self.keys[slot].set(key);
+        key
+    }
+
     #[inline]
     pub(super) fn bytes(&self) -> usize {
-        self.buffer_bytes + size_of_val(&self.slots[..]) + size_of_val(&self.buffers[..])
+        let slots = self.slots.len() * (size_of::<Span>() + size_of::<u64>());
+        self.buffer_bytes + slots + size_of_val(&self.buffers[..])
     }
 
     /// Stores a copy of `bytes`.
@@ -186,9 +209,11 @@ impl Spans {
         self.buffers[span.buffer].spans += 1;
         let Some(slot) = self.vacant_slots.pop() else {
             self.slots.push(span);
+            self.keys.push(Cell::new(0));
             return self.slots.len() - 1;
         };
         self.slots[slot] = span;
+        self.keys[slot].set(0);
         slot
     }
 }

@@ -88,6 +88,19 @@ impl<'h> Heap<'h> {
         Some(self.boxes.spans()?.get(slot))
     }
 
+    /// The first bytes of a string as a number. Where two of these differ, they are in the order of
+    /// their strings.
+    #[inline(always)]
+    pub(crate) fn string_key(&self, term: Ref<'_, 'h>) -> Option<u64> {
+        match term.as_short_string() {
+            Some(short) => Some(u64::from_be_bytes(short.padded())),
+            None => term
+                .string_slot()
+                .zip(self.boxes.spans())
+                .map(|(slot, spans)| spans.key(slot)),
+        }
+    }
+
     /// The string of a copy of `bytes`.
     pub(crate) fn string(&mut self, bytes: &[u8]) -> Val<'h> {
         match ShortString::new(bytes) {

@@ -410,7 +410,8 @@ impl<'a, 'h> Ref<'a, 'h> {
     /// Whether a cell has been [vetted](Self::vet) since it last changed.
     #[inline]
     pub(crate) fn is_vetted(self) -> bool {
-        self.header().is_some_and(|header| header.sort & VETTED != 0)
+        self.header()
+            .is_some_and(|header| header.sort & VETTED != 0)
     }
 
     /// Notes that the fields of a cell have passed a test.

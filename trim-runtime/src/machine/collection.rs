@@ -48,8 +48,10 @@ impl<'h> Machine<'h> {
             return false;
         }
         let builtin = self.signature.op(op).builtin;
-        if let Some(Builtin::And | Builtin::Or) = builtin {
-            return self.absorb(op, collection, builtin == Some(Builtin::Or));
+        if let Some(Builtin::And | Builtin::Or) = builtin
+            && self.absorb(op, collection, builtin == Some(Builtin::Or))
+        {
+            return true;
         }
         let Some(positions) = self.foldable_pair(op, collection.r()) else {
             return false;
@@ -85,8 +87,10 @@ impl<'h> Machine<'h> {
     /// The positions of the two items that may be literals: the last ones, as the order has it.
     fn foldable_pair(&self, op: OpId, collection: Ref<'_, 'h>) -> Option<[usize; 2]> {
         let is_repeated = |position| multiplicity(entry(op, collection, position)) > 1;
-        if self.signature.op(op).builtin == Some(Builtin::Xor) {
-            let position = bag::position(self, op, collection, Ref::bool(true))?;
+        if let Some(builtin @ (Builtin::And | Builtin::Or | Builtin::Xor)) =
+            self.signature.op(op).builtin
+        {
+            let position = bag::position(self, op, collection, Ref::bool(builtin != Builtin::Or))?;
             return is_repeated(position).then_some([position; 2]);
         }
         let last = width(op, collection) - 1;

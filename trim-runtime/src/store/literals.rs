@@ -19,6 +19,7 @@ use crate::number::{Number, NumberRef};
 #[derive(Default)]
 pub(super) struct Names {
     listed: Vec<Literal>,
+    keys: Vec<u64>,
     positions: FxHashMap<Literal, usize>,
 }
 
@@ -32,6 +33,7 @@ impl Names {
     pub(super) fn clear(&mut self) {
         if !self.listed.is_empty() {
             self.listed.clear();
+            self.keys.clear();
             self.positions.clear();
             self.positions.shrink_to(64);
         }
@@ -40,6 +42,7 @@ impl Names {
     fn position(&mut self, name: &Literal) -> usize {
         *self.positions.entry(name.clone()).or_insert_with(|| {
             self.listed.push(name.clone());
+            self.keys.push(name.name_key());
             self.listed.len() - 1
         })
     }
@@ -116,6 +119,17 @@ impl<'h> Store<'h> {
         let declared = &self.signature.declared.literals;
         let undeclared = || self.names.listed.get(index - declared.len());
         declared.get(index).or_else(undeclared)
+    }
+
+    /// The [key](Literal::name_key) of a term that is an identifier.
+    #[inline(always)]
+    pub(super) fn name_key(&self, term: Ref<'_, 'h>) -> Option<u64> {
+        if term.tag() != constant_tag(OpId::ID.0) {
+            return None;
+        }
+        let (index, declared) = (term.payload() as usize, self.signature.name_keys());
+        let undeclared = || self.names.keys.get(index - declared.len());
+        declared.get(index).or_else(undeclared).copied()
     }
 
     /// A literal as a term.

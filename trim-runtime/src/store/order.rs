@@ -73,11 +73,33 @@ impl<'h> Store<'h> {
             {
                 return order;
             }
+            return self.order_by_keys(a, b, x.r(), y.r());
         }
-        self.order_fully(a, b)
+        self.order_by_keys(a, b, a, b)
     }
 
+    /// The order of `a` and `b`, which first differ in `x` and `y` unless those are equal. As a
+    /// rule the first bytes decide for two identifiers or two strings.
     #[inline(never)]
+    fn order_by_keys(
+        &self,
+        a: Ref<'_, 'h>,
+        b: Ref<'_, 'h>,
+        x: Ref<'_, 'h>,
+        y: Ref<'_, 'h>,
+    ) -> Ordering {
+        let keys = match x.op() {
+            OpId::ID => self.name_key(x).zip(self.name_key(y)),
+            OpId::BOXED => self.string_key(x).zip(self.string_key(y)),
+            _ => None,
+        };
+        match keys {
+            Some((left, right)) if left != right => left.cmp(&right),
+            _ => self.order_fully(a, b),
+        }
+    }
+
+    #[inline(always)]
     fn order_fully(&self, a: Ref<'_, 'h>, b: Ref<'_, 'h>) -> Ordering {
         let mut budget = RECURSION_BUDGET;
         self.order_recursively(a, b, &mut budget)

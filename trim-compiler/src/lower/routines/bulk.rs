@@ -3,7 +3,7 @@
 use trim_code::lowered::{Cells, Word};
 use trim_code::rule::Rule;
 use trim_code::sharing::Sharing;
-use trim_core::signature::Expr;
+use trim_core::signature::{Expr, Signature};
 
 use super::expressions::{Context, Expressions};
 use super::idioms::{Idiom, Keyed, Subject, Walk};
@@ -11,6 +11,17 @@ use crate::lower::graph::{Bulk, Node, NodeId, RoutineId};
 use crate::lower::routine::{Case, Guard};
 
 impl Idiom<'_> {
+    /// The one of its `rules` that says best what its case does.
+    pub(super) fn main_rule<'r>(&self, signature: &Signature, rules: &'r [Rule]) -> &'r Rule {
+        match self.replaced_rules() {
+            0 => rules
+                .iter()
+                .find(|rule| rule.needs_search(signature))
+                .expect("a walk is a search"),
+            replaced => &rules[replaced - 1],
+        }
+    }
+
     /// How many rules at the start are not needed after its case.
     pub(super) fn replaced_rules(&self) -> usize {
         match self {
@@ -28,32 +39,53 @@ pub(super) struct BulkCase<'a, 'c> {
 
 impl BulkCase<'_, '_> {
     pub(super) fn build(mut self, idiom: &Idiom<'_>) -> Case {
-        let args = self.expressions.delayed_arguments(&self.expressions.rule.rhs);
+        let args = self
+            .expressions
+            .delayed_arguments(&self.expressions.rule.rhs);
         match *idiom {
             Idiom::Count(Walk { subject, sort }, count) => {
-                let bulk = Bulk::CountOnto { op: subject.op, sort };
+                let bulk = Bulk::CountOnto {
+                    op: subject.op,
+                    sort,
+                };
                 let total = self.add(Node::Bulk(bulk, vec![args[subject.place], args[count]]));
                 self.drained(args, subject, count, total)
             }
             Idiom::Reverse(Walk { subject, sort }, done) => {
-                let bulk = Bulk::ReverseOnto { op: subject.op, sort };
+                let bulk = Bulk::ReverseOnto {
+                    op: subject.op,
+                    sort,
+                };
                 let operands = vec![self.word(subject.identity), args[subject.place], args[done]];
                 let reversed = self.add(Node::Bulk(bulk, operands));
                 self.drained(args, subject, done, reversed)
             }
             Idiom::Search(Walk { subject, sort }, key) => {
-                let bulk = Bulk::SkipUntil { op: subject.op, sort };
+                let bulk = Bulk::SkipUntil {
+                    op: subject.op,
+                    sort,
+                };
                 let operands = vec![self.word(subject.identity), args[subject.place], args[key]];
                 let later = self.add(Node::Bulk(bulk, operands));
                 self.again(args, subject.place, later)
             }
             Idiom::LookUp(keyed) => self.look_up(keyed, &args),
-            Idiom::Put { keyed, value, blank } => self.put(keyed, args[value], blank, &args),
+            Idiom::Put {
+                keyed,
+                value,
+                blank,
+            } => self.put(keyed, args[value], blank, &args),
         }
     }
 
     /// The same as [`again`](Self::again), with an empty collection.
-    fn drained(mut self, mut args: Vec<NodeId>, subject: Subject, place: usize, new: NodeId) -> Case {
+    fn drained(
+        mut self,
+        mut args: Vec<NodeId>,
+        subject: Subject,
+        place: usize,
+        new: NodeId,
+    ) -> Case {
         args[subject.place] = self.word(subject.identity);
         self.again(args, place, new)
     }
@@ -62,12 +94,17 @@ impl BulkCase<'_, '_> {
     fn again(mut self, mut args: Vec<NodeId>, place: usize, new: NodeId) -> Case {
         args[place] = new;
         let rule = self.expressions.rule;
-        let call = self.expressions.add(Node::Call(self.routine, args), &rule.rhs);
+        let call = self
+            .expressions
+            .add(Node::Call(self.routine, args), &rule.rhs);
         case(rule, vec![self.is_term(new)], call, 0)
     }
 
     fn look_up(mut self, keyed: Keyed, args: &[NodeId]) -> Case {
-        let bulk = Bulk::ValueOf { op: keyed.subject.op, entry: keyed.entry };
+        let bulk = Bulk::ValueOf {
+            op: keyed.subject.op,
+            entry: keyed.entry,
+        };
         let rule = self.expressions.rule;
         let operands = vec![args[keyed.subject.place], args[keyed.key]];
         let value = self.expressions.add(Node::Bulk(bulk, operands), &rule.rhs);
@@ -75,7 +112,11 @@ impl BulkCase<'_, '_> {
     }
 
     fn put(mut self, keyed: Keyed, value: NodeId, blank: Option<&Expr>, args: &[NodeId]) -> Case {
-        let Subject { place, op, identity } = keyed.subject;
+        let Subject {
+            place,
+            op,
+            identity,
+        } = keyed.subject;
         // The test for a blank value and its conditional are rewrites too.
         let (blank, rewrites) = match blank {
             Some(blank) => (self.expressions.evaluated(blank, Context::Inner), 3),
@@ -88,15 +129,23 @@ impl BulkCase<'_, '_> {
     }
 
     fn add(&mut self, node: Node) -> NodeId {
-        self.expressions.graph.add(node, Cells::Often, Sharing::Shared)
+        self.expressions
+            .graph
+            .add(node, Cells::Often, Sharing::Shared)
     }
 
     fn word(&mut self, word: Word) -> NodeId {
-        self.expressions.graph.add(Node::Word(word), Cells::Seldom, Sharing::Shared)
+        self.expressions
+            .graph
+            .add(Node::Word(word), Cells::Seldom, Sharing::Shared)
     }
 
     fn is_term(&mut self, found: NodeId) -> Guard {
-        Guard::Holds(self.expressions.graph.add(Node::IsTerm([found]), Cells::Seldom, Sharing::Shared))
+        Guard::Holds(self.expressions.graph.add(
+            Node::IsTerm([found]),
+            Cells::Seldom,
+            Sharing::Shared,
+        ))
     }
 }
 

@@ -24,7 +24,11 @@ pub(super) enum Idiom<'r> {
     LookUp(Keyed),
     /// `f(Key, Value, e(Key, Old) Rest) = f(Key, Value, Rest)`, and then a rule that adds
     /// `e(Key, Value)`, perhaps unless the value is `blank`.
-    Put { keyed: Keyed, value: usize, blank: Option<&'r Expr> },
+    Put {
+        keyed: Keyed,
+        value: usize,
+        blank: Option<&'r Expr>,
+    },
 }
 
 /// An argument that is a collection.
@@ -66,13 +70,16 @@ fn takes_anything(signature: &Signature, rule: &Rule, pattern: &Expr) -> bool {
     let Expr::Var(variable) = *pattern else {
         return false;
     };
-    rule.variables[variable].sort.is_some_and(|sort| signature.is_kind(sort))
+    rule.variables[variable]
+        .sort
+        .is_some_and(|sort| signature.is_kind(sort))
 }
 
 /// Whether a rule applies to any arguments, but for the one in `place`.
 fn is_open(signature: &Signature, rule: &Rule, place: Option<usize>) -> bool {
     let is_own = |(index, arg): (usize, &Expr)| {
-        Some(index) == place || takes_anything(signature, rule, arg) && !rule.args[..index].contains(arg)
+        Some(index) == place
+            || takes_anything(signature, rule, arg) && !rule.args[..index].contains(arg)
     };
     rule.condition.is_empty() && rule.unless.is_empty() && rule.args.iter().enumerate().all(is_own)
 }
@@ -96,8 +103,17 @@ impl<'r> Opened<'r> {
             && takes_anything(signature, rule, rest)
             && occurs_once(rule, rest);
         let identity = plain_identity(signature, op)?;
-        let subject = Subject { place, op, identity };
-        is_plain.then_some(Self { rule, subject, items, rest })
+        let subject = Subject {
+            place,
+            op,
+            identity,
+        };
+        is_plain.then_some(Self {
+            rule,
+            subject,
+            items,
+            rest,
+        })
     }
 
     /// The call of the rule's operator on the rest of the collection, and on the other arguments.
@@ -122,8 +138,13 @@ impl<'r> Opened<'r> {
         };
         let (operator, layout) = (signature.op(entry), signature.layout(entry));
         let is_data = operator.is_constructor() && !operator.has_axioms() && layout.eager;
-        let is_keyed = is_data && signature.op(self.subject.op).comm && self.items.iter().all(is_entry);
-        is_keyed.then_some(Keyed { subject: self.subject, entry, key: self.place_of(key)? })
+        let is_keyed =
+            is_data && signature.op(self.subject.op).comm && self.items.iter().all(is_entry);
+        is_keyed.then_some(Keyed {
+            subject: self.subject,
+            entry,
+            key: self.place_of(key)?,
+        })
     }
 }
 
@@ -149,7 +170,9 @@ struct Comparison<'r> {
 
 impl<'r> Comparison<'r> {
     fn of(signature: &Signature, term: &'r Expr) -> Option<Self> {
-        let (Some(Builtin::If), [test, then, otherwise]) = (builtin_of(signature, term), term.args()) else {
+        let (Some(Builtin::If), [test, then, otherwise]) =
+            (builtin_of(signature, term), term.args())
+        else {
             return None;
         };
         let (when_equal, when_unequal) = match builtin_of(signature, test)? {
@@ -157,7 +180,11 @@ impl<'r> Comparison<'r> {
             Builtin::Unequal => (otherwise, then),
             _ => return None,
         };
-        Some(Self { test, when_equal, when_unequal })
+        Some(Self {
+            test,
+            when_equal,
+            when_unequal,
+        })
     }
 
     /// What `term` is compared with.
@@ -175,7 +202,9 @@ impl<'r> Idiom<'r> {
         }
         let walk = || Self::of_walk(signature, rules);
         let look_up = || Self::of_look_up(signature, rules);
-        walk().or_else(look_up).or_else(|| Self::of_put(signature, rules))
+        walk()
+            .or_else(look_up)
+            .or_else(|| Self::of_put(signature, rules))
     }
 
     fn of_walk(signature: &Signature, rules: &'r [Rule]) -> Option<Self> {
@@ -187,15 +216,25 @@ impl<'r> Idiom<'r> {
         let [item @ &Expr::Var(variable)] = opened.items[..] else {
             return None;
         };
-        if !occurs_once(rule, item) || rules[..first].iter().any(|it| it.args[subject.place] != *empty) {
+        if !occurs_once(rule, item)
+            || rules[..first]
+                .iter()
+                .any(|it| it.args[subject.place] != *empty)
+        {
             return None;
         }
-        let walk = Walk { subject, sort: rule.variables[variable].sort? };
+        let walk = Walk {
+            subject,
+            sort: rule.variables[variable].sort?,
+        };
         let unchanged = opened.call_on_rest();
         if let Some(comparison) = Comparison::of(signature, &rule.rhs) {
             let key = opened.place_of(comparison.partner_of(item)?)?;
             let is_search = *comparison.when_unequal == unchanged
-                && !comparison.when_equal.parts().any(|part| part == opened.rest);
+                && !comparison
+                    .when_equal
+                    .parts()
+                    .any(|part| part == opened.rest);
             return (is_search && !operator.comm).then_some(Self::Search(walk, key));
         }
         let pairs = rule.rhs.args().iter().zip(unchanged.args()).enumerate();
@@ -239,8 +278,13 @@ impl<'r> Idiom<'r> {
         let keyed = opened.keyed(signature)?;
         let bag = &addition.args[keyed.subject.place];
         let comparison = Comparison::of(signature, &addition.rhs);
-        let added = comparison.as_ref().map_or(&addition.rhs, |it| it.when_unequal);
-        let entry = added.args().iter().find(|entry| has_operands(added, entry, bag))?;
+        let added = comparison
+            .as_ref()
+            .map_or(&addition.rhs, |it| it.when_unequal);
+        let entry = added
+            .args()
+            .iter()
+            .find(|entry| has_operands(added, entry, bag))?;
         let (Some(op), [key, value]) = (entry.op(), entry.args()) else {
             return None;
         };
@@ -264,6 +308,10 @@ impl<'r> Idiom<'r> {
             && *key == addition.args[keyed.key]
             && value != bag;
         let value = addition.args.iter().position(|arg| arg == value)?;
-        is_put.then_some(Self::Put { keyed, value, blank })
+        is_put.then_some(Self::Put {
+            keyed,
+            value,
+            blank,
+        })
     }
 }

@@ -16,10 +16,10 @@ use trim_code::sharing::Sharing;
 use trim_core::signature::{Expr, OpId, Signature};
 
 use self::bulk::BulkCase;
-use self::idioms::Idiom;
 use self::catalog::{Catalog, Purpose, Shape};
 use self::division::Piece;
 use self::expressions::{Expressions, MAX_PATTERN};
+use self::idioms::Idiom;
 use self::matched::Searched;
 use super::Effort;
 use super::fold::Folded;
@@ -141,7 +141,13 @@ fn cases(
         None if let Some(idiom) = idiom(catalog, op, &pieces) => {
             let rules = catalog.bases.of(op);
             let expressions = Expressions::new(catalog, id, graph, identity, None);
-            cases.push(BulkCase { expressions, routine: id }.build(&idiom));
+            let mut bulk = BulkCase {
+                expressions,
+                routine: id,
+            }
+            .build(&idiom);
+            bulk.rule.equation = idiom.main_rule(catalog.signature, rules).equation.clone();
+            cases.push(bulk);
             for rule in &rules[idiom.replaced_rules()..] {
                 cases.push(case(catalog, id, graph, rule.clone(), Some(cases.len())));
             }
