@@ -14,6 +14,7 @@ pub mod analysis;
 mod components;
 pub mod derived;
 pub mod diagnostic;
+pub mod direct;
 pub mod emit;
 pub mod flatten;
 pub mod lower;

@@ -54,11 +54,13 @@ enum Node {
 
 trim::trim! {
     use {Block, Node, Numbers, Peano, Unit};
+    #[trim(direct)]
     obj SAME is protecting Node . endo
 }
 
 trim::trim! {
     use {Block, Node, Numbers, Peano, Unit};
+    #[trim(direct)]
     fmod SAME-IN-MAUDE is protecting Node . endfm
 }
 
@@ -196,6 +198,7 @@ enum Task {
 
 trim::trim! {
     use Task;
+    #[trim(direct)]
     obj TASKS is
       protecting Task .
       var S : Span . var T : Task .

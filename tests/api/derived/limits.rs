@@ -84,6 +84,7 @@ enum Tree {
 
 trim::trim! {
     use {Dag, Tree};
+    #[trim(direct)]
     obj GROWTH is
       protecting Dag + Tree .
       var T : Tree . var N : NzNat .

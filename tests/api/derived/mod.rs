@@ -1,5 +1,6 @@
 //! `#[derive(Sort)]` and `normalize`.
 
+mod direct;
 mod fields;
 mod imports;
 mod limits;
@@ -31,6 +32,7 @@ fn call(name: &str, args: impl Into<Vec<Expr>>) -> Expr {
 
 trim::trim! {
     use Expr;
+    #[trim(direct)]
     fmod PEEP is
       protecting Expr .
       op unknown : Expr -> Expr .
@@ -98,7 +100,7 @@ fn a_result_that_does_not_fit_shows_the_subterm() {
     );
     assert_eq!(
         message(neg(call("stuck", [Expr::Num(1)]))),
-        "the term `unknown(Num(1))` in `Neg(unknown(Num(1)))` is not a value of type api::derived::Expr"
+        format!("the term `unknown(Num(1))` in `Neg(unknown(Num(1)))` is not a value of type {}", std::any::type_name::<Expr>())
     );
 }
 

@@ -2,7 +2,7 @@
 //!
 //! They are found by where they are declared and by their sorts, so an import may rename them.
 
-use trim_core::signature::{OpId, Signature, SortId};
+use trim_core::signature::{Dialect, OpId, Signature, SortId};
 
 use super::text::{FILE, constructors_module};
 use super::{DerivedType, Shape};
@@ -195,7 +195,10 @@ impl Finder<'_> {
             let mut subsorts = self.signature.declared.subsorts.iter();
             subsorts.find(|pair| pair.1 == upper).map(|pair| pair.0)
         };
-        let item_sort = below(below(sort)?)?;
+        let item_sort = match self.signature.dialect() {
+            Dialect::Maude => below(below(sort)?)?,
+            Dialect::Obj3 => below(sort)?,
+        };
         Some(ListPlace {
             sort,
             join,

@@ -13,6 +13,11 @@ use crate::modules::OrderedSet;
 /// The file that the modules are said to come from.
 pub(super) const FILE: &str = "<derived>";
 
+/// The precedence of `__` in Maude's LIST.
+const LIST_PRECEDENCE: u8 = 25;
+/// One that is below that of `-_`.
+const TIGHT_PRECEDENCE: u8 = 14;
+
 /// The name of the module that declares the constructors of a type.
 pub(super) fn constructors_module(derived: &DerivedType) -> String {
     format!("${}-constructors", derived.name)
@@ -198,26 +203,42 @@ impl Writer<'_> {
         let (list, filled) = (self.compound("List", &item), self.compound("NeList", &item));
         let [item] = item;
         let (all, some, key) = (&list.name, &filled.name, &item.key);
+        let is_tight = self.has_signs(shape);
         if !self.is_maude {
+            // A sort of lists that are not empty would put retracts into the equations of `__`.
+            let precedence = if is_tight { TIGHT_PRECEDENCE } else { LIST_PRECEDENCE };
             let body = format!(
-                "sorts {all} {some} .
-                subsorts {} < {some} < {all} .
-                op nil : -> {all} .
-                op __ : {all} {all} -> {all} [assoc id: nil prec 25] .
-                op __ : {some} {all} -> {some} [assoc id: nil prec 25] .
-                op __ : {all} {some} -> {some} [assoc id: nil prec 25] .",
+                "sort {all} .\nsubsort {} < {all} .\nop nil : -> {all} .\n\
+                op __ : {all} {all} -> {all} [assoc id: nil prec {precedence}] .",
                 item.name
             );
             self.module(&list.module, &[&item.module], &body);
             return list;
         }
         self.view(&item);
-        let mut instance = format!("LIST{{{key}}}");
+        let mut renamings = Vec::new();
         if item.name != item.key {
-            instance +=
-                &format!(" * (sort List{{{key}}} to {all}, sort NeList{{{key}}} to {some})");
+            renamings.push(format!("sort List{{{key}}} to {all}, sort NeList{{{key}}} to {some}"));
+        }
+        if is_tight {
+            let own = format!("List{{{key}}}");
+            renamings.push(format!("op __ : {own} {own} -> {own} to __ [prec {TIGHT_PRECEDENCE}]"));
+        }
+        let mut instance = format!("LIST{{{key}}}");
+        if !renamings.is_empty() {
+            instance = format!("{instance} * ({})", renamings.join(", "));
         }
         self.module(&list.module, &[&instance], "");
         list
+    }
+
+    /// Whether a sort has a sign that is both prefix and infix, so that `A - B` could be the list of
+    /// `A` and `- B`.
+    fn has_signs(&self, shape: &Shape) -> bool {
+        let Shape::Derived(index) = shape.pointee() else {
+            return matches!(shape.pointee(), Shape::Integer(_) | Shape::Float);
+        };
+        let forms = || self.types[*index].variants.iter().map(|variant| &variant.form);
+        forms().any(|prefix| forms().any(|infix| *infix == format!("_{prefix}")))
     }
 }

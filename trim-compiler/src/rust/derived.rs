@@ -6,9 +6,8 @@ use trim_core::signature::{OpId, SortId};
 
 use crate::derived::{Binding, Constructor, DerivedType, ListPlace, Place};
 
-/// The items for a module with this binding. `direct` has the indices of the types for which it has
-/// direct code.
-pub fn derived_items(types: &[DerivedType], binding: &Binding, direct: &[usize]) -> TokenStream {
+/// The items for a module with this binding.
+pub fn derived_items(types: &[DerivedType], binding: &Binding, has_direct_code: bool) -> TokenStream {
     let is_eager = binding.is_eager;
     let mut ids = Vec::new();
     let mut rows = Vec::new();
@@ -18,7 +17,7 @@ pub fn derived_items(types: &[DerivedType], binding: &Binding, direct: &[usize])
             .variants
             .iter()
             .map(|variant| constructor(binding, variant));
-        let direct = if direct.contains(&bound.index) {
+        let direct = if has_direct_code {
             quote!(Some(<super::__Types as direct::Rewrites<#id>>::ENTRIES))
         } else {
             quote!(None)

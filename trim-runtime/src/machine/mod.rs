@@ -30,6 +30,7 @@ use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
 pub(crate) use crate::collection::items;
+pub(crate) use arithmetic::wrapping_operation;
 pub use arithmetic::{float_binary, float_test, float_unary, quick};
 pub use builtin::Collected;
 pub(crate) use builtin::context::has_context;

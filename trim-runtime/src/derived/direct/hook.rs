@@ -69,6 +69,7 @@ impl<T: Derived> Source for T {
 }
 
 /// The type of a parameter, as for [`HookArgument`](trim_core::term::HookArgument).
+#[diagnostic::on_unimplemented(message = "this function cannot take a term as `{Self}`")]
 pub trait Parameter<'a, Held>: Sized {
     /// The argument, given a place for a value that it can refer to.
     fn lend<S: Source + ?Sized>(

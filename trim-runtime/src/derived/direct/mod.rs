@@ -5,7 +5,9 @@
 //! then do the reduction, and they alone say what is an error.
 
 pub mod hook;
+mod lists;
 pub mod prelude;
+mod word;
 
 use std::any::{Any, TypeId};
 use std::ops::Deref;
@@ -183,6 +185,21 @@ impl Attempt<'_> {
         } else {
             Ok(())
         }
+    }
+
+    /// Counts a copy of a text, and gives it back.
+    #[inline(always)]
+    pub fn text<'t>(&mut self, text: &'t str) -> &'t str {
+        self.fuel -= (text.len() as u64 / BYTES_PER_UNIT) as i64;
+        text
+    }
+
+    /// Two texts as one.
+    #[inline]
+    pub fn concatenate(&mut self, front: &str, back: &str) -> Tried<String> {
+        let parts = [self.text(front), self.text(back)];
+        self.spend(1)?;
+        Ok(parts.concat())
     }
 
     /// The normal form of what a counted pointer with this many owners holds. It is made once.

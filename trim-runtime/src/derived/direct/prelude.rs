@@ -4,16 +4,20 @@ use std::any::Any;
 pub use std::boxed::Box;
 pub use std::clone::Clone;
 pub use std::convert::From;
+pub use std::default::Default;
 pub use std::option::Option::{self, None, Some};
 pub use std::rc::Rc;
 pub use std::result::Result::{Err, Ok};
-pub use std::string::{String, ToString};
+pub use std::string::String;
 pub use std::sync::Arc;
 pub use std::vec::Vec;
-pub use std::{cmp, iter, mem};
+pub use std::{iter, mem};
 
 pub use trim_core::signature::Builtin;
+pub use trim_core::term::FromTerm;
 
+pub use super::lists::{Window, window_at};
+pub use super::word::Word;
 pub use super::{Attempt, Direct, GiveUp, Rewrites, Tried, hook};
 pub use crate::derived::probe::{Otherwise, Probe};
 use crate::machine::{float_binary, float_test, float_unary};
@@ -24,10 +28,26 @@ pub type Erased = dyn Any;
 /// What [`Rewrites::ENTRIES`] is.
 pub type Entries = &'static (dyn Any + Sync);
 
-/// Gives up, in place of a value.
+/// The work of copying a constructor. It is high, since the heap would not copy at all.
+pub const COPY_COST: usize = 4;
+
+/// The last arm of a `match`, which Rust asks for if an enum is `#[non_exhaustive]`.
+#[cold]
+pub fn hidden_variant() -> ! {
+    unreachable!("the derive has seen every variant")
+}
+
+/// Moves a value out of its place, and leaves what `blank` makes.
 #[inline(always)]
-pub fn give_up<T>() -> Tried<T> {
-    Err(GiveUp)
+pub fn take<T>(place: &mut T, blank: impl FnOnce(&T) -> T) -> T {
+    let blank = blank(place);
+    mem::replace(place, blank)
+}
+
+/// A text that Rust orders as the engines do.
+#[inline]
+pub fn ascii(text: &str) -> Tried<&str> {
+    require(text.is_ascii()).map(|()| text)
 }
 
 /// Gives up unless a test holds.

@@ -21,6 +21,7 @@ pub use float::{float_binary, float_test, float_unary};
 pub(super) use float::{raw_binary, raw_unary};
 pub(super) use random::Twister;
 pub use small::quick;
+pub(crate) use wrapping::on_words as wrapping_operation;
 
 use super::Machine;
 use crate::heap::{Ref, Val};

@@ -8,7 +8,7 @@ use crate::store::Store;
 
 /// The value on two words; a unary operation takes its argument twice. A division by 0 has none.
 #[inline(always)]
-pub(super) fn on_words(builtin: Builtin, a: i64, b: i64) -> Option<i128> {
+pub(crate) fn on_words(builtin: Builtin, a: i64, b: i64) -> Option<i128> {
     let word = match builtin {
         Builtin::WordAdd => a.wrapping_add(b),
         Builtin::WordSubtract => a.wrapping_sub(b),
