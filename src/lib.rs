@@ -217,5 +217,6 @@ pub mod __private {
 #[doc = include_str!("../docs/rust-api.md")]
 #[doc = include_str!("../docs/hooks.md")]
 #[cfg_attr(feature = "load", doc = include_str!("../docs/loading.md"))]
+#[doc = include_str!("../docs/rules.md")]
 #[doc = include_str!("../docs/strategies.md")]
 struct Manual;

@@ -12,6 +12,7 @@ mod maude;
 mod names;
 mod reduce;
 mod residents;
+mod rules;
 mod storage;
 mod strategies;
 mod tables;

@@ -22,11 +22,13 @@ pub(crate) fn emit(request: &Emit, console: &mut Console) -> Result<(), Stop> {
         no_opt: request.stage == Stage::Trim,
         ..How::default()
     };
-    let gathered = Input::open(&request.file, &how)?.gather(console)?;
+    let mut input = Input::open(&request.file, &how)?;
+    let gathered = input.gather(console)?;
     if console.failed {
         return Ok(());
     }
-    let units = chosen_units(request, &gathered);
+    let defined = input.defined_units(&gathered);
+    let units = chosen_units(request, &defined, &gathered);
     if units.is_empty() {
         let wanted = match &request.module {
             Some(name) => format!("called {name}"),
@@ -47,10 +49,9 @@ pub(crate) fn emit(request: &Emit, console: &mut Console) -> Result<(), Stop> {
 }
 
 /// The modules that the file defines or reduces in, each once, unless the request names another.
-fn chosen_units<'g>(request: &Emit, gathered: &'g Gathered) -> Vec<&'g Unit> {
-    let reduced_in = gathered.reductions().map(|reduction| &reduction.unit);
+fn chosen_units<'g>(request: &Emit, defined: &'g [Rc<Unit>], gathered: &'g Gathered) -> Vec<&'g Unit> {
     let mut units: Vec<&Unit> = Vec::new();
-    for unit in gathered.defined.iter().chain(reduced_in) {
+    for unit in defined.iter().chain(gathered.units()) {
         let wanted = request.module.as_deref();
         let is_wanted = wanted.is_none_or(|name| name == unit.signature().name());
         if is_wanted && !units.iter().any(|known| is_same(known, unit)) {

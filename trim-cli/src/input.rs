@@ -4,6 +4,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use trim_compiler::diagnostic::Diagnostic;
+use trim_compiler::modules::Module;
 use trim_compiler::session::{Event, Reduction, RuleCommand, Session};
 use trim_compiler::source::Span;
 use trim_compiler::unit::Unit;
@@ -31,8 +32,8 @@ pub(crate) struct Gathered {
     /// What it does, in order.
     pub(crate) actions: Vec<Action>,
     /// The objects that it defines, without those that have parameters.
-    pub(crate) defined: Vec<Rc<Unit>>,
-    /// The module that is current at its end.
+    defined: Vec<Rc<Module>>,
+    /// The module for the terms of an executable's user, if one has been asked for.
     pub(crate) last: Option<Rc<Unit>>,
 }
 
@@ -42,6 +43,16 @@ impl Gathered {
             Action::Reduce(reduction) => Some(&**reduction),
             Action::Print(_) | Action::Explore(_) | Action::ClearMemo => None,
         })
+    }
+
+    /// All that it prints, if no command needs an engine.
+    pub(crate) fn as_text(&self) -> Option<String> {
+        let texts = self.actions.iter().map(|action| match action {
+            Action::Print(text) => Some(text.as_str()),
+            Action::ClearMemo => Some(""),
+            Action::Reduce(_) | Action::Explore(_) => None,
+        });
+        texts.collect()
     }
 
     /// The module of each command that has one.
@@ -129,13 +140,13 @@ impl Input {
     pub(crate) fn gather(&mut self, console: &mut Console) -> Result<Gathered, Stop> {
         let session = &mut self.session;
         let mut actions = Vec::new();
-        let mut defined = self.listed.clone();
+        let mut defined = Vec::new();
         session.bound_own_reductions();
         while let Some(event) = session.next_event() {
             match event {
                 Event::Diagnostic(found) => console.report(&found, &session.database.sources)?,
                 Event::Defined(module) if module.parameters.is_empty() && !module.is_theory => {
-                    defined.push(session.unit(&module));
+                    defined.push(module);
                 }
                 Event::Defined(_) | Event::Compile(..) => {}
                 Event::Print(text) => actions.push(Action::Print(text)),
@@ -145,14 +156,24 @@ impl Input {
                 Event::Quit => break,
             }
         }
-        let last = match session.current_module() {
-            Some(module) => Some(session.unit(&module)),
-            None => self.listed.last().cloned(),
-        };
         Ok(Gathered {
             actions,
             defined,
-            last,
+            last: None,
         })
+    }
+
+    /// Compiles the objects that the input has defined.
+    pub(crate) fn defined_units(&self, gathered: &Gathered) -> Vec<Rc<Unit>> {
+        let defined = gathered.defined.iter().map(|it| self.session.unit(it));
+        self.listed.iter().cloned().chain(defined).collect()
+    }
+
+    /// Compiles the module that is current at the end of the input.
+    pub(crate) fn last_unit(&mut self) -> Option<Rc<Unit>> {
+        match self.session.current_module() {
+            Some(module) => Some(self.session.unit(&module)),
+            None => self.listed.last().cloned(),
+        }
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::rc::Rc;
 
-use trim_compiler::session::Reduction;
+use trim_compiler::session::{Reduction, Session};
 use trim_compiler::unit::Unit;
 use trim_runtime::reduction::report::heading;
 use trim_runtime::script::{self, Script};
@@ -22,7 +22,9 @@ pub(crate) fn build(
     how: &How,
     console: &mut Console,
 ) -> Result<(), Stop> {
-    let commands = Commands::gather(&mut input, how, console)?;
+    let mut gathered = input.gather(console)?;
+    gathered.last = input.last_unit();
+    let commands = Commands::new(gathered, &input.session, how, console)?;
     if input.has_read(output) {
         let output = output.display();
         return Err(format!("the executable would overwrite the input file {output}").into());
@@ -39,7 +41,11 @@ pub(crate) fn build(
 
 /// `trim run --native`, which leaves out the commands with mistakes and runs the rest.
 pub(crate) fn run(mut input: Input, how: &How, console: &mut Console) -> Result<(), Stop> {
-    let commands = Commands::gather(&mut input, how, console)?;
+    let gathered = input.gather(console)?;
+    if let Some(text) = gathered.as_text() {
+        return Ok(console.out.write_all(text.as_bytes())?);
+    }
+    let commands = Commands::new(gathered, &input.session, how, console)?;
     let executable = Executable::build(&commands.program())?;
     console.out.flush()?;
     let status = Command::new(executable.path())
@@ -61,10 +67,9 @@ struct Commands {
 }
 
 impl Commands {
-    fn gather(input: &mut Input, how: &How, console: &mut Console) -> Result<Self, Stop> {
-        let mut gathered = input.gather(console)?;
-        gathered.compile_goals(&input.session);
-        let sources = &input.session.database.sources;
+    fn new(mut gathered: Gathered, session: &Session, how: &How, console: &mut Console) -> Result<Self, Stop> {
+        gathered.compile_goals(session);
+        let sources = &session.database.sources;
         let units = needed_units(&gathered);
         let index_of = |unit: &Rc<Unit>| {
             let index = units.iter().position(|known| Rc::ptr_eq(known, unit));

@@ -9,6 +9,7 @@ mod manual;
 mod maude;
 #[cfg(unix)]
 mod repl;
+mod searching;
 mod specs;
 mod systems;
 mod usage;

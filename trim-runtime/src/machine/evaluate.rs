@@ -36,6 +36,11 @@ impl<'h> Machine<'h> {
     /// Evaluates a thunk that has other owners, and leaves them the normal form.
     #[inline(never)]
     fn force_for_all(&mut self, thunk: Val<'h>) -> Val<'h> {
+        if self.offers.keeps_thunks {
+            let term = self.peek(thunk.r()).dup();
+            self.release(thunk);
+            return self.evaluate(term);
+        }
         let term = self.swap_thunk(thunk.r(), Val::NONE);
         let value = self.evaluate(term);
         let _empty = self.swap_thunk(thunk.r(), value.r().dup());

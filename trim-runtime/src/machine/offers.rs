@@ -15,6 +15,8 @@ pub(crate) struct Offers<'h> {
     pub terms: Vec<Val<'h>>,
     /// After how many more offers the running rule is to stop.
     pub wanted: usize,
+    /// Whether a thunk is evaluated only for the owner that asks, so that no state ever changes.
+    pub keeps_thunks: bool,
     /// Whether the machine's engine is [`ByReference`].
     has_lent_engine: bool,
 }
@@ -83,8 +85,10 @@ impl<'h> Machine<'h> {
         }
     }
 
-    /// Makes [`call`](Self::call) and [`force`](Self::force) work without lowered code too.
-    pub(crate) fn ensure_engine(&mut self) {
+    /// From now on states stay as they are, and [`call`](Self::call) and [`force`](Self::force)
+    /// work without lowered code too.
+    pub(crate) fn prepare_for_rules(&mut self, has_lazy_states: bool) {
+        self.offers.keeps_thunks = has_lazy_states;
         if self.engine.is_none() && self.setting.module.entries.is_empty() {
             self.engine = Some(Rc::new(ByReference));
             self.offers.has_lent_engine = true;

@@ -29,8 +29,8 @@ impl Workplace<'_> {
         setting.run(|machine| {
             if self.options.stack_machine || !self.module.start_lowered_code(machine) {
                 machine.engine = None;
-                machine.ensure_engine();
             }
+            machine.prepare_for_rules(self.rules().has_lazy_states);
             body(machine)
         })
     }

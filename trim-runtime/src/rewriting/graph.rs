@@ -52,15 +52,12 @@ impl<'h> States<'h> {
 
 impl<'h> StateGraph<'h> {
     pub(crate) fn new(machine: &mut Machine<'h>) -> Self {
-        machine.ensure_engine();
+        let index = RuleIndex::new(machine.signature);
+        machine.prepare_for_rules(index.has_lazy_states);
         Self {
-            index: RuleIndex::new(machine.signature),
+            index,
             states: States::default(),
         }
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.states.keys.len()
     }
 
     /// The number of a normal form.

@@ -50,6 +50,8 @@ pub(crate) struct RuleIndex {
     has_literal_rules: bool,
     /// Whether some rule has a condition `T => P`, so that a term may have endless successors.
     pub(super) has_searches: bool,
+    /// Whether some declared operator leaves an argument unevaluated.
+    pub(crate) has_lazy_states: bool,
 }
 
 impl RuleIndex {
@@ -76,6 +78,7 @@ impl RuleIndex {
         Self {
             has_literal_rules: is_promising[first_sort..].contains(&true),
             has_searches: declared.transitions.iter().any(|it| it.stages.len() > 1),
+            has_lazy_states: signature.operators().any(|(op, _)| is_lazy(signature, op)),
             groups,
             is_promising,
             first_sort,
@@ -109,6 +112,12 @@ impl RuleIndex {
     pub(super) fn operator(&self, group: Group) -> Option<OpId> {
         (group < self.first_sort).then_some(OpId(group as u16))
     }
+}
+
+fn is_lazy(signature: &Signature, op: OpId) -> bool {
+    let (operator, layout) = (signature.op(op), signature.layout(op));
+    let is_declared = operator.builtin.is_none() && !operator.hidden;
+    is_declared && !(0..layout.arity).all(|place| layout.evaluates(place))
 }
 
 fn lively_places<'a>(

@@ -240,8 +240,13 @@ impl<'h> Stacks<'h> {
             machine.release(thunk);
             return;
         }
-        let term = machine.swap_thunk(thunk.r(), Val::NONE);
-        if thunk.r().is_shared() {
+        let is_kept = machine.offers.keeps_thunks;
+        let term = if is_kept {
+            machine.peek(thunk.r()).dup()
+        } else {
+            machine.swap_thunk(thunk.r(), Val::NONE)
+        };
+        if thunk.r().is_shared() && !is_kept {
             self.eval.push(Entry::Update { thunk });
         } else {
             machine.release(thunk);

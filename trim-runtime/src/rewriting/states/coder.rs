@@ -23,6 +23,7 @@ const MAX_CACHED: usize = 1 << 16;
 
 // The low bits of the first number of a term say what the others are.
 const FORM_BITS: u32 = 3;
+const FORM: u64 = (1 << FORM_BITS) - 1;
 /// The number of a component.
 const COMPONENT: u64 = 0;
 const INTEGER: u64 = 1;
@@ -53,8 +54,6 @@ pub(crate) struct Coder<'h> {
     pinned: Vec<Val<'h>>,
     /// The arguments of the terms that are being decoded.
     arguments: Vec<Val<'h>>,
-    /// How many terms with thunks have been met. Those may change, so they are not cached.
-    unsteady: usize,
 }
 
 impl<'h> Coder<'h> {
@@ -87,7 +86,7 @@ impl<'h> Coder<'h> {
         components: &Components,
         mut key: &[Unit],
     ) -> Val<'h> {
-        if self.numbers.len() > MAX_CACHED {
+        if self.terms.len() + self.pinned.len() > MAX_CACHED {
             self.clear(machine);
         }
         self.read_term(machine, components, &mut key)
@@ -160,9 +159,8 @@ impl<'h> Coder<'h> {
             self.encode(machine, components, value.r(), levels);
             return machine.release(value);
         }
-        let (start, unsteady) = (self.units.len(), self.unsteady);
+        let start = self.units.len();
         if term.fields().is_empty() {
-            self.unsteady += usize::from(term.is_thunk());
             self.encode_verbatim(machine, components, term);
         } else {
             self.encode_cell(machine, components, term, 0);
@@ -171,7 +169,7 @@ impl<'h> Coder<'h> {
         self.units.truncate(start);
         self.begin(COMPONENT, number);
         // A cell with one owner is new, and is about to be released.
-        if (term.is_shared() || !term.is_cell()) && self.unsteady == unsteady {
+        if term.is_shared() || !term.is_cell() {
             self.numbers.insert(term.word(), number);
             self.pinned.push(term.dup());
         }
@@ -242,7 +240,9 @@ impl<'h> Coder<'h> {
         components: &Components,
         arg: Ref<'_, 'h>,
     ) {
-        self.unsteady += 1;
+        if arg.is_pending() {
+            return self.encode(machine, components, arg, 0);
+        }
         let start = self.units.len();
         self.encode_verbatim(machine, components, arg);
         let number = components.intern(&self.units[start..]);
@@ -282,7 +282,7 @@ impl<'h> Coder<'h> {
         let first = read(key);
         let number = first >> FORM_BITS;
         let tag = constant_tag(number as u16);
-        match first & ((1 << FORM_BITS) - 1) {
+        match first & FORM {
             COMPONENT => match self.terms.get(&(number as u32)) {
                 Some(term) => term.r().dup(),
                 None => self.read_component(machine, components, number as u32),
@@ -293,7 +293,7 @@ impl<'h> Coder<'h> {
             PACKED => machine.pack(cell_tag(number as u16), Val::int(unfold_sign(read(key)))),
             CELL => self.read_cell(machine, components, OpId(number as u16), key),
             FLOAT => machine.float(f64::from_bits(read(key).swap_bytes())),
-            _ => self.read_verbatim(machine, components, number as u32),
+            _ => machine.import(&components.get_verbatim(number as u32)),
         }
     }
 
@@ -304,26 +304,17 @@ impl<'h> Coder<'h> {
         components: &Components,
         number: u32,
     ) -> Val<'h> {
-        let unsteady = self.unsteady;
-        let term = self.read_term(machine, components, &mut components.get(number));
-        if self.unsteady == unsteady && !machine.is_halted() {
-            self.numbers.insert(term.r().word(), number);
-            self.terms.insert(number, term.r().dup());
+        let key = components.get(number);
+        let term = self.read_term(machine, components, &mut { key });
+        if machine.is_halted() {
+            return term;
         }
+        // A normal form in a lazy place has another number wherever else it may stand.
+        if term.r().fields().is_empty() || read(&mut { key }) & FORM != VERBATIM {
+            self.numbers.insert(term.r().word(), number);
+        }
+        self.terms.insert(number, term.r().dup());
         term
-    }
-
-    #[cold]
-    fn read_verbatim(
-        &mut self,
-        machine: &mut Machine<'h>,
-        components: &Components,
-        number: u32,
-    ) -> Val<'h> {
-        let node = components.get_verbatim(number);
-        let is_plain = matches!(&node, Node::Literal(_));
-        self.unsteady += usize::from(!is_plain);
-        machine.import(&node)
     }
 
     #[inline(never)]

@@ -1,0 +1,90 @@
+//! What a search prints, whatever its threads and its limits.
+
+use super::{Folder, Ran, STACK_MACHINE};
+
+const GRID: &str = "
+mod GRID is
+  pr NAT .
+  sort Point .
+  op p : Nat Nat Nat -> Point .
+  vars I J K : Nat .
+  rl [x] : p(I, J, K) => p(s I, J, K) .
+  crl [y] : p(I, J, K) => p(I, s J, K) if J < 25 .
+  crl p(I, J, K) => p(I, J, s K) if K < 25 .
+endm
+";
+
+fn run(flags: &str, text: &str) -> Ran {
+    let folder = Folder::new();
+    folder.write("spec.maude", text);
+    folder.trim(&format!("run {flags} spec.maude"))
+}
+
+#[test]
+fn a_path_and_a_graph_have_maudes_lines() {
+    let commands = "search [1] p(0, 25, 24) =>+ p(I, 25, 25) such that I > 0 .
+        show path 4 . show path labels 4 . show search graph .";
+    let z = "crl p(I, J, K) => p(I, J, s K) if K < 25 = true .";
+    let x = "rl p(I, J, K) => p(s I, J, K) [label x] .";
+    let expected = format!(
+        "search [1] in GRID : p(0, 25, 24) =>+ p(I, 25, 25) such that I > 0 = true .\n\n\
+         Solution 1 (state 4)\nstates: 5  rewrites: 4\nI --> 1\n\
+         state 0, Point: p(0, 25, 24)\n===[ {x} ]===>\n\
+         state 1, Point: p(1, 25, 24)\n===[ {z} ]===>\n\
+         state 4, Point: p(1, 25, 25)\n\
+         x\n(unlabeled rule)\n\
+         state 0, Point: p(0, 25, 24)\narc 0 ===> state 1 ({x})\narc 1 ===> state 2 ({z})\n\n\
+         state 1, Point: p(1, 25, 24)\narc 0 ===> state 3 ({x})\narc 1 ===> state 4 ({z})\n\n\
+         state 2, Point: p(0, 25, 25)\n\nstate 3, Point: p(2, 25, 24)\n\n\
+         state 4, Point: p(1, 25, 25)\n"
+    );
+    assert_eq!(run("", &format!("{GRID}{commands}")).succeeds().out, expected);
+}
+
+#[test]
+fn the_output_is_the_same_on_any_number_of_threads() {
+    let commands = "search [3] p(0, 0, 0) =>* p(I, J, K) such that I * J * K = 720 .
+        continue 2 . show search graph . show path 3000 .";
+    let text = format!("{GRID}{commands}");
+    let alone = run("--threads 1", &text).prints("Solution 5").out;
+    for flags in ["--threads 2", "--threads 5", STACK_MACHINE] {
+        assert!(run(flags, &text).succeeds().out == alone, "{flags}");
+    }
+}
+
+#[test]
+fn a_search_that_is_cut_short_says_how_far_it_got() {
+    let text = format!("{GRID} search p(0, 0, 0) =>! P:Point . continue 1 . show path labels 1 .");
+    for (flags, cause) in [
+        ("--max-states 1000", "after 1000 states, at depth 16: the limit of 1000 states"),
+        ("--max-memory 2", "the memory limit of 2 MiB"),
+        ("--max-rewrites 5000", "the limit of 5000 rewrites"),
+    ] {
+        let ran = run(flags, &text).fails_with("the search was cut short after");
+        let ran = ran.fails_with(cause).fails_with("cannot be continued");
+        assert!(ran.out.ends_with("P:Point .\nx\n"), "{}", ran.out);
+    }
+}
+
+#[test]
+fn a_drawing_keeps_text_as_text() {
+    let text = r#"mod QUOTES is pr STRING . rl [<&>] : "a" => "\"];\\N&lt;" . endm
+        search "a" =>! S:String . show search graph dot ."#;
+    let edge = r#"0 -> 1 [label="<&amp;>"];"#;
+    let node = r#"1 [label="1: \"\\\"];\\\\N&amp;lt;\""];"#;
+    run("", text).prints(edge).prints(node);
+}
+
+#[test]
+fn a_command_without_its_search_is_an_error() {
+    for (commands, complaint) in [
+        ("continue 1 .", "there is no rewrite or search to continue"),
+        ("rew [1] p(0, 0, 0) . show path 0 .", "there is no search to show"),
+        ("search [1] p(0, 0, 0) =>1 P:Point . show path 2 .", "there is no state 2"),
+        ("show path here .", "expected `show path [labels] STATE .`"),
+        ("rew [1, 2] p(0, 0, 0) .", "`rew` takes one bound"),
+        ("search p(0, 0, 0) =>* p(I, 0, 0) such that J > 0 .", "`J` is used before it is bound"),
+    ] {
+        run("", &format!("{GRID}{commands}")).fails_with(complaint);
+    }
+}
