@@ -131,7 +131,7 @@ impl Database {
         }
     }
 
-    fn prelude_module(&mut self, name: &str) -> Option<Rc<Module>> {
+    pub(super) fn prelude_module(&mut self, name: &str) -> Option<Rc<Module>> {
         if let Some(module) = self.prelude.checked.get(name) {
             return Some(module.clone());
         }

@@ -19,7 +19,11 @@ impl Database {
         module.is_theory = syntax.is_theory;
         module.is_broken = syntax.is_broken;
         if self.includes_bool && !self.in_prelude() {
-            module.absorb(&self.module("BOOL").expect("the prelude defines BOOL"));
+            let own = self
+                .module("BOOL")
+                .filter(|own| own.dialect == module.dialect);
+            let bool = own.or_else(|| self.prelude_module("BOOL"));
+            module.absorb(&bool.expect("the prelude defines BOOL"));
         }
         for parameter in &syntax.parameters {
             let added = self.add_parameter(&mut module, parameter);

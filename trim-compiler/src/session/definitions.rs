@@ -99,7 +99,12 @@ impl Session {
                 name,
             } => {
                 self.database.lost.extend(name.clone());
-                return self.database.lacks(feature, keyword.span);
+                let lack = self.database.lacks(feature, keyword.span);
+                if keyword.text != "(" {
+                    return lack;
+                }
+                let help = "modules and commands need no parentheses around them, nor does `omod`";
+                return lack.map_err(|error| Some(Box::new(error?.help(help))));
             }
         }
         self.record_maude(span);

@@ -6,7 +6,7 @@ use expect_test::expect_file;
 use trim_compiler::session::{Session, is_complete};
 use trim_core::signature::Dialect;
 
-use super::Outcome;
+use super::{Outcome, compile};
 
 /// Each paragraph of the file is read by a session of its own.
 #[test]
@@ -38,8 +38,9 @@ fn a_keyword_gives_the_dialect_of_its_module_only() {
          fmod B is pr STRING . op f : String -> String . eq f(S:String) = \"a . b\" . endfm
          red f(\"c d\") .
          view V from TRIV to B is sort Elt to String . endv
-         th C is sort T . endth
-         view W from C to A is sort T to S . endv
+         fmod D is pr LIST{V} . endfm
+         th C is sort T . op p : T -> Bool . endth
+         view W from C to A is sort T to S . var X : T . op p(X) to true . endv
          red in A : x:List .
          red in LIST{V} : \"a\" \"b\" .
          select A .
@@ -48,6 +49,15 @@ fn a_keyword_gives_the_dialect_of_its_module_only() {
     assert_eq!(outcome.diagnostics, []);
     let dialects = ["A", "B", "C"].map(|module| dialect_of(&outcome, module));
     assert_eq!(dialects, [Dialect::Obj3, Dialect::Maude, Dialect::Obj3]);
+}
+
+#[test]
+fn a_maude_module_called_bool_is_nothing_to_obj3() {
+    let unit = compile(
+        "fmod BOOL is sort Bit . op b : -> [Bit] . endfm
+         obj A is op yes : -> Bool . eq yes = true . endo",
+    );
+    assert_eq!(unit.signature().sorts_named("Bit").count(), 0);
 }
 
 #[test]

@@ -15,7 +15,7 @@ use crate::modules::tree::Tree;
 use crate::source::Span;
 
 /// The most parts that the terms of operators' images may add to one copy.
-const MAX_GROWTH: usize = 1 << 22;
+const MAX_GROWTH: usize = 1 << 21;
 
 /// The longest name of a sort, in bytes. Nested instances could double it at each step.
 const MAX_NAME: usize = 1 << 12;

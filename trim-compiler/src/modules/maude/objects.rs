@@ -155,13 +155,12 @@ impl<'a> Objects<'a> {
     /// The class that a constant names, or a variable ranges over.
     fn class(&self, term: &Tree, variables: &[(String, SortKey)]) -> Option<SortId> {
         let signature = self.signature();
-        let sort = match term {
-            Tree::Var(variable) => self.scope.sort_id(variables[*variable].1),
-            _ => {
-                let constant = signature.op(self.top(term)?);
-                let sort = constant.ranks[0].result;
-                (constant.form.to_string() == signature.sort_name(sort)).then_some(sort)?
-            }
+        let sort = if let Tree::Var(variable) = term {
+            self.scope.sort_id(variables[*variable].1)
+        } else {
+            let constant = signature.op(self.top(term)?);
+            let sort = constant.ranks[0].result;
+            (constant.form.to_string() == signature.sort_name(sort)).then_some(sort)?
         };
         (sort != self.class_sort && signature.leq(sort, self.class_sort)).then_some(sort)
     }

@@ -139,7 +139,7 @@ impl Database {
                 .map(|steps| self.strategy(steps, args.len())),
             builtin: attributes.builtin,
             marks: Marks {
-                format: self.fitting_format(&form.value, args.len(), attributes),
+                format: self.fitting_format(&form.value, attributes),
                 ..marks(args.len(), attributes)
             },
             args,
@@ -163,15 +163,14 @@ impl Database {
     pub(super) fn fitting_format(
         &mut self,
         form: &Form,
-        arity: usize,
+
         attributes: &OperatorAttributes,
     ) -> Vec<String> {
         let Some(format) = &attributes.format else {
             return Vec::new();
         };
         let gaps = form.0.len() + 1;
-        let is_call = arity > 0 && form.places() == 0;
-        if format.value.len() == gaps || is_call && format.value.len() == gaps + 2 * arity + 1 {
+        if format.value.len() == gaps {
             return format.value.clone();
         }
         let message = format!(

@@ -35,7 +35,8 @@ pub(super) fn missing_feature(module: &str) -> Option<&'static str> {
     Some(match module {
         "META-LEVEL" | "META-TERM" | "META-MODULE" | "META-VIEW" | "META-CONDITION"
         | "META-STRATEGY" | "META-INTERPRETER" | "LEXICAL" => "reflection (META-LEVEL)",
-        "LOOP-MODE" | "FULL-MAUDE" => "Full Maude or LOOP-MODE",
+        "FULL-MAUDE" => "Full Maude",
+        "LOOP-MODE" => "LOOP-MODE",
         "STD-STREAM" | "FILE" | "DIRECTORY" | "SOCKET" | "BUFFERED-SOCKET" | "PROCESS" | "TIME" => {
             "external objects"
         }

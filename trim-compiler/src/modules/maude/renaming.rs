@@ -53,7 +53,7 @@ impl Database {
                 Mapping::Operator(mapping) => {
                     match mapped_operators(&self.symbols, module, &sorts, mapping) {
                         Ok(operators) => {
-                            self.rename_operators(&mut morphism, &operators, mapping)?
+                            self.rename_operators(&mut morphism, &operators, mapping)?;
                         }
                         Err(mistake) => self.ignore_entry(mistake),
                     }
@@ -108,7 +108,7 @@ impl Database {
                 form: to.value.clone(),
                 precedence: attributes.precedence,
                 gather: listed(attributes.gather.as_ref()),
-                format: self.fitting_format(&to.value, arity, attributes),
+                format: self.fitting_format(&to.value, attributes),
             };
             morphism.notations.entry(op).or_insert(notation);
         }

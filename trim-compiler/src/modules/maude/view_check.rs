@@ -177,7 +177,7 @@ impl<'a> ViewChecker<'a> {
             match mapping {
                 Mapping::Term { from, to } => self.map_to_term(from, to)?,
                 Mapping::Operator(mapping) if mapping.rank.is_some() => {
-                    self.map_by_name(mapping)?
+                    self.map_by_name(mapping)?;
                 }
                 _ => {}
             }
@@ -185,7 +185,7 @@ impl<'a> ViewChecker<'a> {
         for mapping in mappings {
             match mapping {
                 Mapping::Operator(mapping) if mapping.rank.is_none() => {
-                    self.map_by_name(mapping)?
+                    self.map_by_name(mapping)?;
                 }
                 _ => {}
             }

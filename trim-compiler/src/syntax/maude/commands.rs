@@ -63,6 +63,11 @@ impl Reader {
     fn after_keyword(&mut self, keyword: Word) -> Checked<Option<Statement>> {
         let definition = match keyword.text.as_str() {
             "." => return Ok(None),
+            // The first line of a script.
+            word if word.starts_with("#!") => {
+                self.position = self.line_end(self.position);
+                return Ok(None);
+            }
             "view" => Definition::View(Rc::new(self.maude_view(&keyword)?)),
             "smod" | "sth" => {
                 let name = self.peek_maude().map(|name| self.str(name).into());
@@ -74,7 +79,7 @@ impl Reader {
                 }
             }
             "(" => Definition::Unsupported {
-                feature: "Full Maude, whose modules and commands are in parentheses",
+                feature: "Full Maude",
                 name: self.skip_full_maude(),
                 keyword,
             },

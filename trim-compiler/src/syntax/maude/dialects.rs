@@ -48,6 +48,12 @@ pub(crate) struct Memory {
 }
 
 impl Memory {
+    /// Whether a name means a Maude module. Both preludes may have it: then the current one does.
+    fn is_maude(&self, module: &str) -> bool {
+        let dialect = self.modules.get(module);
+        dialect.map_or(self.is_current, |&dialect| dialect == Dialect::Maude)
+    }
+
     /// Notes that a module is defined, and so is current.
     pub(in crate::syntax) fn define(&mut self, name: &str, dialect: Dialect) {
         self.modules.insert(name.into(), dialect);
@@ -87,11 +93,11 @@ impl Reader {
         let memory = &self.vocabulary.maude;
         let heading = self.heading_words(first);
         let named = match (keyword, &heading[..]) {
-            ("set", ["dialect", ..]) => return true,
-            ("view", [_, "{", ..]) => return true,
+            ("set", ["dialect", ..]) | ("view", [_, "{", ..]) => return true,
             ("view" | "show", _) => {
-                let mut known = heading.iter().filter_map(|&word| memory.modules.get(word));
-                return known.next_back().map_or(memory.is_current, is_maude);
+                let mut names = heading.iter().copied();
+                let last = names.rfind(|&name| memory.modules.contains_key(name));
+                return last.map_or(memory.is_current, |name| memory.is_maude(name));
             }
             ("(", [module, ..]) => return OWN_MODULES.contains(module),
             ("select", named) | ("test", [_, "in", named @ ..]) | (_, ["in", named @ ..]) => named,
@@ -102,10 +108,7 @@ impl Reader {
         }
         let is_current = match named {
             [_, "{", ..] => true,
-            [name, ..] => memory
-                .modules
-                .get(*name)
-                .map_or(memory.is_current, is_maude),
+            [name, ..] => memory.is_maude(name),
             [] => memory.is_current,
         };
         self.vocabulary.maude.is_current = is_current;
@@ -119,10 +122,6 @@ impl Reader {
         let heading = words.take_while(|word| !matches!(*word, "is" | "."));
         heading.take(HEADING_TOKENS).collect()
     }
-}
-
-fn is_maude(dialect: &Dialect) -> bool {
-    *dialect == Dialect::Maude
 }
 
 /// The dialect of the first module in the text of a file with this name.
