@@ -200,3 +200,33 @@ fn steps_are_traced_and_a_stuck_term_is_explained() {
     assert_eq!(equation.labels, ["even"]);
     assert!(matches!(reason, trim::Mismatch::Unequal(..)), "{reason:?}");
 }
+
+trim::trim! {
+    use WORDS;
+
+    mod LAMP is
+      protecting WORDS .
+      sorts Lamp Wish .
+      ops on off : -> Lamp [ctor] .
+      op seen : String -> Wish [ctor] .
+      op _||_ : Wish Wish -> Wish [ctor assoc comm] .
+      crl [flip] : off => on if longest("a" "bc") = "bc" && true .
+    endm
+
+    omod TILL is
+      protecting NAT .
+      class Till | cash : Nat .
+      op till : -> Oid [ctor] .
+      op cash : Object -> Nat .
+      eq cash(< till : Till | cash : N:Nat >) = N:Nat .
+    endom
+}
+
+#[test]
+fn system_and_object_modules_have_the_same_api() {
+    assert_eq!(LAMP::off().reduce().unwrap().view(), LAMP::LampView::Off);
+    let wish = term!(LAMP, seen("a") || seen(longest("b" "cd")));
+    assert_eq!(wish.reduce().unwrap().to_string(), r#"seen("a") || seen("cd")"#);
+    let cash = term!(TILL, cash(< till : Till | cash : 7 >));
+    assert_eq!(u64::try_from(cash.reduce().unwrap()).unwrap(), 7);
+}
