@@ -16,8 +16,15 @@ enum Expr {
 
 #[derive(Debug, PartialEq, trim::Sort)]
 enum Statement {
-    Assign { name: String, value: Expr },
-    If { test: Expr, then: Box<Statement>, otherwise: Option<Box<Statement>> },
+    Assign {
+        name: String,
+        value: Expr,
+    },
+    If {
+        test: Expr,
+        then: Box<Statement>,
+        otherwise: Option<Box<Statement>>,
+    },
     Block(Vec<Statement>),
     Return(Expr),
 }
@@ -47,7 +54,7 @@ trim::trim! {
       eq If(Number(0), S, Some(T)) = T .
       eq If(Number(0), S, None) = Block(nil) .
       eq If(Number(I), S, Else) = S .
-      *** A `Vec` is a list, so a pattern can find an item in it, and an equation can join neighbours.
+      *** A Vec is a list, so a pattern can find an item in it, and an equation can join neighbours.
       eq Block(Before Block(Inner) After) = Block(Before Inner After) .
       eq Return(A) S = Return(A) .
     endfm
@@ -63,8 +70,15 @@ fn main() -> Result<(), trim::Error> {
     let sum = Add(Box::new(Add(number(2), x(45))), number(-2));
     let product = Multiply(Box::new(Add(number(3), number(5))), Box::new(sum));
     let program = Block(vec![
-        Assign { name: "x".into(), value: Multiply(x(4), number(1)) },
-        If { test: Add(number(1), number(1)), then: Box::new(Return(product)), otherwise: None },
+        Assign {
+            name: "x".into(),
+            value: Multiply(x(4), number(1)),
+        },
+        If {
+            test: Add(number(1), number(1)),
+            then: Box::new(Return(product)),
+            otherwise: None,
+        },
         Return(Number(0)),
     ]);
 

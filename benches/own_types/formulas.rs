@@ -11,7 +11,11 @@ pub(crate) enum Relation {
 #[derive(Clone, Debug, PartialEq, trim::Sort)]
 pub(crate) enum Formula {
     Truth(bool),
-    Compare { relation: Relation, column: u16, bound: i32 },
+    Compare {
+        relation: Relation,
+        column: u16,
+        bound: i32,
+    },
     Not(Box<Formula>),
     And(Box<Formula>, Box<Formula>),
     Or(Box<Formula>, Box<Formula>),
@@ -65,12 +69,20 @@ fn or(left: Formula, right: Formula) -> Formula {
 fn negate(formula: Formula) -> Formula {
     match formula {
         Formula::Truth(truth) => Formula::Truth(!truth),
-        Formula::Compare { relation, column, bound } => {
+        Formula::Compare {
+            relation,
+            column,
+            bound,
+        } => {
             let relation = match relation {
                 Relation::Below => Relation::AtLeast,
                 Relation::AtLeast => Relation::Below,
             };
-            Formula::Compare { relation, column, bound }
+            Formula::Compare {
+                relation,
+                column,
+                bound,
+            }
         }
         Formula::And(left, right) => or(negate(*left), negate(*right)),
         Formula::Or(left, right) => and(negate(*left), negate(*right)),

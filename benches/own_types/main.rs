@@ -34,7 +34,13 @@ struct Domain<T> {
 }
 
 fn compare<T: Clone + Debug + PartialEq>(criterion: &mut Criterion, domain: &Domain<T>) {
-    let Domain { name, sample, by_hand, borrowed, owned } = *domain;
+    let Domain {
+        name,
+        sample,
+        by_hand,
+        borrowed,
+        owned,
+    } = *domain;
     let mut random = Random(1);
     for (count, size) in SIZES {
         let values: Vec<T> = (0..count).map(|_| sample(&mut random, size)).collect();
@@ -46,13 +52,24 @@ fn compare<T: Clone + Debug + PartialEq>(criterion: &mut Criterion, domain: &Dom
         let mut group = criterion.benchmark_group(format!("{name}, {count} of size {size}"));
         group.sampling_mode(SamplingMode::Flat).sample_size(20);
         group.bench_function("by hand", |bencher| {
-            bencher.iter(|| values.iter().for_each(|value| drop(black_box(by_hand(value)))));
+            bencher.iter(|| {
+                values
+                    .iter()
+                    .for_each(|value| drop(black_box(by_hand(value))))
+            });
         });
         group.bench_function("by reference", |bencher| {
-            bencher.iter(|| values.iter().for_each(|value| drop(black_box(borrowed(value)))));
+            bencher.iter(|| {
+                values
+                    .iter()
+                    .for_each(|value| drop(black_box(borrowed(value))))
+            });
         });
         group.bench_function("owned", |bencher| {
-            let consume = |all: Vec<T>| all.into_iter().for_each(|value| drop(black_box(owned(value))));
+            let consume = |all: Vec<T>| {
+                all.into_iter()
+                    .for_each(|value| drop(black_box(owned(value))))
+            };
             bencher.iter_batched(|| values.clone(), consume, BatchSize::PerIteration);
         });
         group.finish();

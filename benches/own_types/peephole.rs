@@ -83,7 +83,11 @@ pub(crate) fn sample(random: &mut Random, size: usize) -> Expr {
         2 if random.below(2) == 0 => Expr::Neg(boxed(random, 1)),
         2 => Expr::Call(["id", "f"][random.below(2)].into(), vec![sample(random, 1)]),
         _ => match random.below(8) {
-            0 if third > 0 => Expr::If(boxed(random, third), boxed(random, third), boxed(random, last_third)),
+            0 if third > 0 => Expr::If(
+                boxed(random, third),
+                boxed(random, third),
+                boxed(random, last_third),
+            ),
             1 if third > 0 => {
                 let args = [third, third, last_third].map(|size| sample(random, size));
                 Expr::Call("g".into(), args.into())

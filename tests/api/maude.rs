@@ -226,7 +226,10 @@ trim::trim! {
 fn system_and_object_modules_have_the_same_api() {
     assert_eq!(LAMP::off().reduce().unwrap().view(), LAMP::LampView::Off);
     let wish = term!(LAMP, seen("a") || seen(longest("b" "cd")));
-    assert_eq!(wish.reduce().unwrap().to_string(), r#"seen("a") || seen("cd")"#);
+    assert_eq!(
+        wish.reduce().unwrap().to_string(),
+        r#"seen("a") || seen("cd")"#
+    );
     let cash = term!(TILL, cash(< till : Till | cash : 7 >));
     assert_eq!(u64::try_from(cash.reduce().unwrap()).unwrap(), 7);
 }

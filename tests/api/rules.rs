@@ -64,7 +64,10 @@ fn a_rewrite_stops_at_its_bound_or_its_end() {
     let fair = WALK::reducer().rewrite_fairly(start, 4).unwrap();
     assert_eq!(fair.term.to_string(), "both(p(1, 0, 1), p(1, 1, 0))");
     let spent = COINS::reducer().rewrite("dollar quarter quarter quarter", None);
-    assert_eq!(spent.unwrap().term, COINS::parse("apple apple quarter").unwrap());
+    assert_eq!(
+        spent.unwrap().term,
+        COINS::parse("apple apple quarter").unwrap()
+    );
     let endless = DIAL::reducer().max_rewrites(1000).rewrite("at(0)", None);
     assert_eq!(endless.unwrap_err().kind(), ErrorKind::RewriteLimit);
 }
@@ -73,13 +76,17 @@ fn a_rewrite_stops_at_its_bound_or_its_end() {
 fn an_endless_space_gives_the_same_shortest_paths_on_any_number_of_threads() {
     let paths = |threads| -> Vec<Path> {
         let search = WALK::reducer().search("p(0, 0, 0)").threads(threads);
-        let solutions = search.solutions(|point: &Term| coordinates(point).iter().product::<u32>() == 3600);
+        let solutions =
+            search.solutions(|point: &Term| coordinates(point).iter().product::<u32>() == 3600);
         solutions.take(8).map(Result::unwrap).collect()
     };
     let alone = paths(1);
     assert_eq!(alone, paths(3));
     for path in &alone {
-        assert_eq!(path.moves().len() as u32, coordinates(path.end()).iter().sum());
+        assert_eq!(
+            path.moves().len() as u32,
+            coordinates(path.end()).iter().sum()
+        );
     }
     assert!(alone.is_sorted_by_key(|path| path.moves().len()));
 }
@@ -133,7 +140,10 @@ fn a_search_that_is_cut_short_ends_with_an_error_after_its_solutions() {
         let mut results: Vec<_> = search.max_states(5000).solutions(on_axis).collect();
         let error = results.pop().unwrap().unwrap_err();
         assert_eq!(error.kind(), ErrorKind::StateLimit);
-        assert!(error.to_string().contains("after 5000 states, at depth 29"), "{error}");
+        assert!(
+            error.to_string().contains("after 5000 states, at depth 29"),
+            "{error}"
+        );
         assert_eq!(results.iter().flatten().count(), 31);
     }
 }
@@ -145,7 +155,10 @@ fn a_search_obeys_the_limits_of_its_reducer() {
     for (limited, kind) in [
         (reducer().max_memory(1 << 20), ErrorKind::MemoryLimit),
         (reducer().max_rewrites(10_000), ErrorKind::RewriteLimit),
-        (reducer().timeout(Duration::from_millis(20)), ErrorKind::Deadline),
+        (
+            reducer().timeout(Duration::from_millis(20)),
+            ErrorKind::Deadline,
+        ),
         (reducer().cancel_on(&cancel), ErrorKind::Cancelled),
     ] {
         let mut search = limited.search("p(0, 0, 0)");
@@ -163,11 +176,20 @@ fn a_search_obeys_the_limits_of_its_reducer() {
 fn a_predicate_that_gives_no_answer_is_an_error() {
     let search = || WALK::reducer().search("p(0, 0, 0)");
     for (outcome, complaint) in [
-        (search().check("unknown(P:Point)"), "it gives `unknown(p(0, 0, 0))`"),
+        (
+            search().check("unknown(P:Point)"),
+            "it gives `unknown(p(0, 0, 0))`",
+        ),
         (search().check("N:Nat < 3"), "takes only the sort Nat"),
         (search().check("true"), "has one variable"),
-        (search().check(|number: &u8| *number < 3), "not a value of type u8"),
-        (search().check(|point: &Term| coordinates(point)[3] == 0), "panicked on `p(0, 0, 0)`"),
+        (
+            search().check(|number: &u8| *number < 3),
+            "not a value of type u8",
+        ),
+        (
+            search().check(|point: &Term| coordinates(point)[3] == 0),
+            "panicked on `p(0, 0, 0)`",
+        ),
     ] {
         let message = outcome.unwrap_err().to_string();
         assert!(message.contains(complaint), "{message}");

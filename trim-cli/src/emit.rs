@@ -49,7 +49,11 @@ pub(crate) fn emit(request: &Emit, console: &mut Console) -> Result<(), Stop> {
 }
 
 /// The modules that the file defines or reduces in, each once, unless the request names another.
-fn chosen_units<'g>(request: &Emit, defined: &'g [Rc<Unit>], gathered: &'g Gathered) -> Vec<&'g Unit> {
+fn chosen_units<'g>(
+    request: &Emit,
+    defined: &'g [Rc<Unit>],
+    gathered: &'g Gathered,
+) -> Vec<&'g Unit> {
     let mut units: Vec<&Unit> = Vec::new();
     for unit in defined.iter().chain(gathered.units()) {
         let wanted = request.module.as_deref();

@@ -67,7 +67,12 @@ struct Commands {
 }
 
 impl Commands {
-    fn new(mut gathered: Gathered, session: &Session, how: &How, console: &mut Console) -> Result<Self, Stop> {
+    fn new(
+        mut gathered: Gathered,
+        session: &Session,
+        how: &How,
+        console: &mut Console,
+    ) -> Result<Self, Stop> {
         gathered.compile_goals(session);
         let sources = &session.database.sources;
         let units = needed_units(&gathered);

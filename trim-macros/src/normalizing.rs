@@ -28,8 +28,14 @@ impl Normalizing {
         header: &Header,
         facade: &TokenStream,
     ) -> Self {
-        let (database, types) = (&specification.session.database, &specification.derived.types);
-        let scope = unit.scope.as_ref().expect("the module was compiled from its text");
+        let (database, types) = (
+            &specification.session.database,
+            &specification.derived.types,
+        );
+        let scope = unit
+            .scope
+            .as_ref()
+            .expect("the module was compiled from its text");
         let binding = Binding::new(database, scope, types);
         let direct = if binding.types.is_empty() {
             Err("it imports no derived type".into())
@@ -49,7 +55,8 @@ impl Normalizing {
                 marker: quote!(#module::__Types),
             })
         };
-        let inside = (!binding.types.is_empty()).then(|| derived_items(types, &binding, direct.is_ok()));
+        let inside =
+            (!binding.types.is_empty()).then(|| derived_items(types, &binding, direct.is_ok()));
         let conditions = &header.conditions;
         let beside = match (direct, header.direct) {
             (Ok(item), _) => quote!(#conditions #item),
@@ -59,7 +66,10 @@ impl Normalizing {
             }
             (Err(_), _) => TokenStream::new(),
         };
-        Self { inside: inside.unwrap_or_default(), beside }
+        Self {
+            inside: inside.unwrap_or_default(),
+            beside,
+        }
     }
 
     /// The names of the functions that the module gets.

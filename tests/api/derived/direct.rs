@@ -27,7 +27,11 @@ enum Term {
     Text(String),
     Letter(char),
     Name(Symbol),
-    Binary { sign: Sign, left: Box<Term>, right: Box<Term> },
+    Binary {
+        sign: Sign,
+        left: Box<Term>,
+        right: Box<Term>,
+    },
     Let(Symbol, Box<Term>, Box<Term>),
     Shared(Rc<Term>),
     Guard(bool, Option<Box<Term>>),
@@ -47,7 +51,11 @@ fn weight(term: &Term) -> Option<i64> {
 }
 
 fn shout(text: &str) -> Result<String, &'static str> {
-    if text == "bb" { Err("too loud") } else { Ok(text.to_uppercase()) }
+    if text == "bb" {
+        Err("too loud")
+    } else {
+        Ok(text.to_uppercase())
+    }
 }
 
 fn wrap(term: Term) -> Term {
@@ -240,7 +248,14 @@ fn a_long_list_is_rewritten_in_one_sweep() {
 #[test]
 fn a_hook_that_fails_is_reported() {
     let text = || Box::new(Term::Text("b".into()));
-    let sum = Term::Binary { sign: Sign::Plus, left: text(), right: text() };
+    let sum = Term::Binary {
+        sign: Sign::Plus,
+        left: text(),
+        right: text(),
+    };
     let error = LOCAL::normalize(sum).unwrap_err();
-    assert_eq!(error.to_string(), "the Rust function of `shout` failed: too loud");
+    assert_eq!(
+        error.to_string(),
+        "the Rust function of `shout` failed: too loud"
+    );
 }

@@ -100,7 +100,10 @@ fn a_result_that_does_not_fit_shows_the_subterm() {
     );
     assert_eq!(
         message(neg(call("stuck", [Expr::Num(1)]))),
-        format!("the term `unknown(Num(1))` in `Neg(unknown(Num(1)))` is not a value of type {}", std::any::type_name::<Expr>())
+        format!(
+            "the term `unknown(Num(1))` in `Neg(unknown(Num(1)))` is not a value of type {}",
+            std::any::type_name::<Expr>()
+        )
     );
 }
 

@@ -38,7 +38,10 @@ fn a_path_and_a_graph_have_maudes_lines() {
          state 2, Point: p(0, 25, 25)\n\nstate 3, Point: p(2, 25, 24)\n\n\
          state 4, Point: p(1, 25, 25)\n"
     );
-    assert_eq!(run("", &format!("{GRID}{commands}")).succeeds().out, expected);
+    assert_eq!(
+        run("", &format!("{GRID}{commands}")).succeeds().out,
+        expected
+    );
 }
 
 #[test]
@@ -56,7 +59,10 @@ fn the_output_is_the_same_on_any_number_of_threads() {
 fn a_search_that_is_cut_short_says_how_far_it_got() {
     let text = format!("{GRID} search p(0, 0, 0) =>! P:Point . continue 1 . show path labels 1 .");
     for (flags, cause) in [
-        ("--max-states 1000", "after 1000 states, at depth 16: the limit of 1000 states"),
+        (
+            "--max-states 1000",
+            "after 1000 states, at depth 16: the limit of 1000 states",
+        ),
         ("--max-memory 2", "the memory limit of 2 MiB"),
         ("--max-rewrites 5000", "the limit of 5000 rewrites"),
     ] {
@@ -79,11 +85,20 @@ fn a_drawing_keeps_text_as_text() {
 fn a_command_without_its_search_is_an_error() {
     for (commands, complaint) in [
         ("continue 1 .", "there is no rewrite or search to continue"),
-        ("rew [1] p(0, 0, 0) . show path 0 .", "there is no search to show"),
-        ("search [1] p(0, 0, 0) =>1 P:Point . show path 2 .", "there is no state 2"),
+        (
+            "rew [1] p(0, 0, 0) . show path 0 .",
+            "there is no search to show",
+        ),
+        (
+            "search [1] p(0, 0, 0) =>1 P:Point . show path 2 .",
+            "there is no state 2",
+        ),
         ("show path here .", "expected `show path [labels] STATE .`"),
         ("rew [1, 2] p(0, 0, 0) .", "`rew` takes one bound"),
-        ("search p(0, 0, 0) =>* p(I, 0, 0) such that J > 0 .", "`J` is used before it is bound"),
+        (
+            "search p(0, 0, 0) =>* p(I, 0, 0) such that J > 0 .",
+            "`J` is used before it is bound",
+        ),
     ] {
         run("", &format!("{GRID}{commands}")).fails_with(complaint);
     }

@@ -206,7 +206,11 @@ impl Writer<'_> {
         let is_tight = self.has_signs(shape);
         if !self.is_maude {
             // A sort of lists that are not empty would put retracts into the equations of `__`.
-            let precedence = if is_tight { TIGHT_PRECEDENCE } else { LIST_PRECEDENCE };
+            let precedence = if is_tight {
+                TIGHT_PRECEDENCE
+            } else {
+                LIST_PRECEDENCE
+            };
             let body = format!(
                 "sort {all} .\nsubsort {} < {all} .\nop nil : -> {all} .\n\
                 op __ : {all} {all} -> {all} [assoc id: nil prec {precedence}] .",
@@ -218,11 +222,15 @@ impl Writer<'_> {
         self.view(&item);
         let mut renamings = Vec::new();
         if item.name != item.key {
-            renamings.push(format!("sort List{{{key}}} to {all}, sort NeList{{{key}}} to {some}"));
+            renamings.push(format!(
+                "sort List{{{key}}} to {all}, sort NeList{{{key}}} to {some}"
+            ));
         }
         if is_tight {
             let own = format!("List{{{key}}}");
-            renamings.push(format!("op __ : {own} {own} -> {own} to __ [prec {TIGHT_PRECEDENCE}]"));
+            renamings.push(format!(
+                "op __ : {own} {own} -> {own} to __ [prec {TIGHT_PRECEDENCE}]"
+            ));
         }
         let mut instance = format!("LIST{{{key}}}");
         if !renamings.is_empty() {
@@ -238,7 +246,12 @@ impl Writer<'_> {
         let Shape::Derived(index) = shape.pointee() else {
             return matches!(shape.pointee(), Shape::Integer(_) | Shape::Float);
         };
-        let forms = || self.types[*index].variants.iter().map(|variant| &variant.form);
+        let forms = || {
+            self.types[*index]
+                .variants
+                .iter()
+                .map(|variant| &variant.form)
+        };
         forms().any(|prefix| forms().any(|infix| *infix == format!("_{prefix}")))
     }
 }

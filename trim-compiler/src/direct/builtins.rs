@@ -47,9 +47,17 @@ fn comparison_sign(builtin: Builtin) -> Option<TokenStream> {
 
 impl Equation<'_, '_> {
     /// An expression for `op(args)`, which has the type `result`.
-    pub(super) fn builtin(&mut self, op: OpId, builtin: Builtin, args: &[Expr], result: &Shape) -> Written<TokenStream> {
+    pub(super) fn builtin(
+        &mut self,
+        op: OpId,
+        builtin: Builtin,
+        args: &[Expr],
+        result: &Shape,
+    ) -> Written<TokenStream> {
         match (builtin, args) {
-            (Builtin::Equal, [left, right]) if self.model.is_plain(op) => return self.comparison(left, right),
+            (Builtin::Equal, [left, right]) if self.model.is_plain(op) => {
+                return self.comparison(left, right);
+            }
             (Builtin::Unequal, [left, right]) if self.model.is_plain(op) => {
                 let same = self.comparison(left, right)?;
                 return Ok(quote!(!#same));
@@ -57,7 +65,11 @@ impl Equation<'_, '_> {
             (Builtin::AndThen | Builtin::OrElse, [first, second]) => {
                 let first = self.value(first, &Shape::Bool)?;
                 let second = self.block(|this| this.value(second, &Shape::Bool))?;
-                let sign = if builtin == Builtin::AndThen { quote!(&&) } else { quote!(||) };
+                let sign = if builtin == Builtin::AndThen {
+                    quote!(&&)
+                } else {
+                    quote!(||)
+                };
                 return Ok(quote!(#first #sign { #second }));
             }
             _ => {}
@@ -68,14 +80,20 @@ impl Equation<'_, '_> {
             ([_] | [_, _], Some(Shape::Bool)) => on_truths(builtin, &operands)?,
             ([_] | [_, _], Some(Shape::Integer(_))) => self.on_integers(builtin, &operands)?,
             ([_] | [_, _], Some(Shape::Float)) => on_floats(builtin, &operands, result)?,
-            ([_] | [_, _], Some(Shape::Text(_) | Shape::Char)) => on_texts(builtin, &operands, &self.printer.type_of(result))?,
+            ([_] | [_, _], Some(Shape::Text(_) | Shape::Char)) => {
+                on_texts(builtin, &operands, &self.printer.type_of(result))?
+            }
             _ => None,
         };
         let form = &self.model.signature.op(op).form;
         code.map_or_else(|| unsupported(format!("it computes `{form}`")), Ok)
     }
 
-    fn on_integers(&mut self, builtin: Builtin, operands: &[Operand]) -> Written<Option<TokenStream>> {
+    fn on_integers(
+        &mut self,
+        builtin: Builtin,
+        operands: &[Operand],
+    ) -> Written<Option<TokenStream>> {
         let a = self.printer.integer(&operands[0])?;
         let b = self.printer.integer(&operands[operands.len() - 1])?;
         let name = ident(&format!("{builtin:?}"));
@@ -113,7 +131,11 @@ fn on_truths(builtin: Builtin, operands: &[Operand]) -> Written<Option<TokenStre
     }))
 }
 
-fn on_floats(builtin: Builtin, operands: &[Operand], result: &Shape) -> Written<Option<TokenStream>> {
+fn on_floats(
+    builtin: Builtin,
+    operands: &[Operand],
+    result: &Shape,
+) -> Written<Option<TokenStream>> {
     let ((a, b), name) = (alike(operands)?, ident(&format!("{builtin:?}")));
     Ok(match result {
         Shape::Bool => Some(quote!(compare(Builtin::#name, #a, #b)?)),
@@ -123,8 +145,14 @@ fn on_floats(builtin: Builtin, operands: &[Operand], result: &Shape) -> Written<
     })
 }
 
-fn on_texts(builtin: Builtin, operands: &[Operand], result: &TokenStream) -> Written<Option<TokenStream>> {
-    if !matches!(builtin, Builtin::Concatenate | Builtin::Length) && comparison_sign(builtin).is_none() {
+fn on_texts(
+    builtin: Builtin,
+    operands: &[Operand],
+    result: &TokenStream,
+) -> Written<Option<TokenStream>> {
+    if !matches!(builtin, Builtin::Concatenate | Builtin::Length)
+        && comparison_sign(builtin).is_none()
+    {
         return Ok(None);
     }
     let (a, b) = (operands[0].text()?, operands[operands.len() - 1].text()?);

@@ -14,7 +14,11 @@ impl Printer<'_> {
     pub(super) fn equal_function(&mut self, name: &Ident, owner: usize) -> Written<TokenStream> {
         let other = Operand::behind(&quote!(other), &Shape::Derived(owner), Access::Borrowed);
         let body = self.by_cases(owner, Access::Borrowed, |this, case, own| {
-            let Opening { pattern, subject, fields } = this.open(case, &other);
+            let Opening {
+                pattern,
+                subject,
+                fields,
+            } = this.open(case, &other);
             let all = this.all_equal(&own, &fields)?;
             Ok(quote!(match #subject { #pattern => #all, _ => false }))
         })?;
@@ -35,7 +39,8 @@ impl Printer<'_> {
 
     /// An expression that says whether two operands are the same term.
     pub(super) fn equal(&mut self, left: &Operand, right: &Operand) -> Written<TokenStream> {
-        let by_parts = self.equal_pointees(&left.borrowed().pointee(), &right.borrowed().pointee())?;
+        let by_parts =
+            self.equal_pointees(&left.borrowed().pointee(), &right.borrowed().pointee())?;
         let (a, b) = (&left.place, &right.place);
         Ok(match counted_pointer(&left.shape) {
             Some(pointer) if left.shape == right.shape => {
@@ -47,13 +52,19 @@ impl Printer<'_> {
 
     fn equal_pointees(&mut self, left: &Operand, right: &Operand) -> Written<TokenStream> {
         let is_erased = |operand: &Operand| operand.access == Access::Erased;
-        if is_erased(left) && !is_erased(right) || list_depth(&left.shape) < list_depth(&right.shape) && !is_erased(right) {
+        if is_erased(left) && !is_erased(right)
+            || list_depth(&left.shape) < list_depth(&right.shape) && !is_erased(right)
+        {
             return self.equal_pointees(right, left);
         }
         let (a, b) = (&left.place, &right.place);
         Ok(match (&left.shape, &right.shape) {
             (Shape::Opaque { .. }, _) if left.shape == right.shape && !is_erased(left) => {
-                let other = if is_erased(right) { quote!(recover(&#b)?) } else { quote!(&#b) };
+                let other = if is_erased(right) {
+                    quote!(recover(&#b)?)
+                } else {
+                    quote!(&#b)
+                };
                 quote!(exact(Probe::of(&#a).equal(&#a, #other))?)
             }
             _ if is_erased(right) => return unsupported("it compares two opaque arguments"),

@@ -12,29 +12,46 @@ use crate::derived::Shape;
 
 impl Printer<'_> {
     /// The statements that return the value of an operator's hook, if it has one that gives one.
-    pub(super) fn hook_call(&mut self, op: OpId, args: &[Operand], result: &Shape) -> Written<Option<TokenStream>> {
+    pub(super) fn hook_call(
+        &mut self,
+        op: OpId,
+        args: &[Operand],
+        result: &Shape,
+    ) -> Written<Option<TokenStream>> {
         let request = self.model.request;
         let operator = self.model.signature.op(op);
         let (Some(hook), Some(scope)) = (operator.hook, &request.unit.scope) else {
             return Ok(None);
         };
         let item = &request.database.symbols.rust[scope.hooks[usize::from(hook)]];
-        let is_plain = |shape: &Shape| is_scalar(shape) || matches!(shape, Shape::Derived(index) if *index < request.types.len());
+        let is_plain = |shape: &Shape| {
+            is_scalar(shape)
+                || matches!(shape, Shape::Derived(index) if *index < request.types.len())
+        };
         let form = &operator.form;
         if item.context.is_some() || request.linkage.imports.contains_key(&item.span.file) {
-            return unsupported(format!("the function of `{form}` takes a context, or is another invocation's"));
+            return unsupported(format!(
+                "the function of `{form}` takes a context, or is another invocation's"
+            ));
         }
         let ([rank], Ok(path), true) = (
             &operator.ranks[..],
             item.path.parse::<TokenStream>(),
-            args.iter().map(|arg| &arg.shape).chain([result]).all(is_plain),
+            args.iter()
+                .map(|arg| &arg.shape)
+                .chain([result])
+                .all(is_plain),
         ) else {
-            return unsupported(format!("the function of `{form}` takes or gives more than literals and derived types"));
+            return unsupported(format!(
+                "the function of `{form}` takes or gives more than literals and derived types"
+            ));
         };
 
         let name = format_ident!("__call{}", self.hook_count);
         self.hook_count += 1;
-        let sources: Vec<_> = (0..args.len()).map(|place| format_ident!("__source{place}")).collect();
+        let sources: Vec<_> = (0..args.len())
+            .map(|place| format_ident!("__source{place}"))
+            .collect();
         let sort = rank.result.0;
         self.hooks.extend(quote! {
             #[inline(always)]

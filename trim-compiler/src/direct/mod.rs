@@ -86,7 +86,9 @@ fn item(request: &Request<'_>) -> Written<TokenStream> {
     }
     printer.write_pending()?;
 
-    let Request { runtime, marker, .. } = request;
+    let Request {
+        runtime, marker, ..
+    } = request;
     let (mut aliases, mut entries) = (TokenStream::new(), TokenStream::new());
     for index in bound {
         let (name, path) = (model.type_name(index), &request.paths[index]);

@@ -13,7 +13,10 @@ use crate::names::camel_case;
 /// What a constructor builds.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Builds {
-    Variant { owner: usize, variant: usize },
+    Variant {
+        owner: usize,
+        variant: usize,
+    },
     Join,
     Nil,
     /// A list, as an item of another.
@@ -73,7 +76,9 @@ impl<'a> Model<'a> {
                 return unsupported(format!("this invocation does not `use` `{}`", derived.name));
             }
             model.sorts.push((bound.sort, Shape::Derived(owner)));
-            model.variants.insert(owner, bound.variants.iter().map(|it| it.op).collect());
+            model
+                .variants
+                .insert(owner, bound.variants.iter().map(|it| it.op).collect());
             for (variant, written) in derived.variants.iter().enumerate() {
                 if written.is_open {
                     return unsupported(format!("`{}` is `#[non_exhaustive]`", written.name));
@@ -86,7 +91,12 @@ impl<'a> Model<'a> {
         Ok(model)
     }
 
-    fn add_constructor(&mut self, known: &Constructor, builds: Builds, fields: &[Shape]) -> Written<()> {
+    fn add_constructor(
+        &mut self,
+        known: &Constructor,
+        builds: Builds,
+        fields: &[Shape],
+    ) -> Written<()> {
         self.add_operator(known.op, builds)?;
         for ((sort, place), field) in known.places.iter().zip(fields) {
             self.add_place(*sort, place, field.pointee())?;
@@ -130,7 +140,9 @@ impl<'a> Model<'a> {
                 self.add_operator(*none, Builds::None)?;
                 self.add_constructor(some, Builds::Some, shape.children())?;
             }
-            (Place::Tuple(tuple), _) => self.add_constructor(tuple, Builds::Tuple, shape.children())?,
+            (Place::Tuple(tuple), _) => {
+                self.add_constructor(tuple, Builds::Tuple, shape.children())?
+            }
             (_, Shape::Opaque { .. }) => {}
             (_, Shape::Integer(integer)) if integer.is_wide() => {
                 self.integer = Integer("i128");
@@ -170,7 +182,8 @@ impl<'a> Model<'a> {
         // The sorts may refer to each other, so one that fails may take others with it.
         let enums = loop {
             self.sorts.truncate(first_sort);
-            self.sorts.extend(own.iter().copied().zip((first_type..).map(Shape::Derived)));
+            self.sorts
+                .extend(own.iter().copied().zip((first_type..).map(Shape::Derived)));
             let enums: Vec<_> = own.iter().map(|&sort| self.own_enum(sort)).collect();
             match enums.iter().position(Option::is_none) {
                 Some(failed) => own.remove(failed),
@@ -196,19 +209,33 @@ impl<'a> Model<'a> {
                 return None;
             }
             let args = &operator.ranks[0].args;
-            let fields = args.iter().map(|&arg| self.shape_of(arg).ok().filter(is_nameable));
+            let fields = args
+                .iter()
+                .map(|&arg| self.shape_of(arg).ok().filter(is_nameable));
             variants.push(Variant {
-                name: format!("{}{}", camel_case(&operator.form.to_string()), variants.len()),
+                name: format!(
+                    "{}{}",
+                    camel_case(&operator.form.to_string()),
+                    variants.len()
+                ),
                 form: String::new(),
                 attributes: String::new(),
                 is_open: false,
                 members: (0..args.len()).map(|place| place.to_string()).collect(),
-                fields: fields.map(|field| field.map(counted)).collect::<Option<_>>()?,
+                fields: fields
+                    .map(|field| field.map(counted))
+                    .collect::<Option<_>>()?,
             });
             ops.push(op);
         }
         let name = self.signature.sort_name(sort).to_owned();
-        let derived = DerivedType { id: 0, sort: name.clone(), name, is_struct: false, variants };
+        let derived = DerivedType {
+            id: 0,
+            sort: name.clone(),
+            name,
+            is_struct: false,
+            variants,
+        };
         (!ops.is_empty()).then_some((derived, ops))
     }
 
@@ -243,7 +270,8 @@ impl<'a> Model<'a> {
 
     /// Whether `sort` is that of lists that are not empty.
     pub(super) fn is_filled_list(&self, sort: SortId) -> bool {
-        self.list_of_sort(sort).is_some_and(|list| list.sort != sort)
+        self.list_of_sort(sort)
+            .is_some_and(|list| list.sort != sort)
     }
 
     /// The associative operator of the lists with these items, if it has equations.
@@ -268,10 +296,17 @@ impl<'a> Model<'a> {
             return Ok(list.shape.clone());
         }
         let is_kind = self.signature.is_kind(sort);
-        let within = self.sorts.iter().filter(|(own, _)| self.signature.leq(*own, sort));
+        let within = self
+            .sorts
+            .iter()
+            .filter(|(own, _)| self.signature.leq(*own, sort));
         let mut shapes: Vec<Shape> = within.map(|(_, shape)| shape.clone()).collect();
         let is_own = self.sorts.iter().any(|(own, _)| *own == sort);
-        let has_more = !shapes.is_empty() || self.lists.iter().any(|it| self.signature.leq(it.sort, sort));
+        let has_more = !shapes.is_empty()
+            || self
+                .lists
+                .iter()
+                .any(|it| self.signature.leq(it.sort, sort));
         let roles = SCALARS.into_iter().filter(|&role| self.holds(sort, role));
         shapes.extend(roles.map(|role| match role {
             Role::Bool => Shape::Bool,
@@ -281,14 +316,17 @@ impl<'a> Model<'a> {
         }));
         match shapes.split_first() {
             Some((first, rest))
-                if (is_own || is_kind || !has_more) && rest.iter().all(|it| is_same_sort(first, it)) =>
+                if (is_own || is_kind || !has_more)
+                    && rest.iter().all(|it| is_same_sort(first, it)) =>
             {
                 Ok(first.clone())
             }
             _ if sort == SortId::UNIVERSAL => unsupported("a condition has a pattern with axioms"),
             _ => {
                 let name = self.signature.sort_name(sort);
-                unsupported(format!("the sort {name} has axioms, subsorts or values of another kind"))
+                unsupported(format!(
+                    "the sort {name} has axioms, subsorts or values of another kind"
+                ))
             }
         }
     }
@@ -322,12 +360,18 @@ fn is_same_sort(a: &Shape, b: &Shape) -> bool {
 
 /// Whether a type's values are literals.
 pub(super) fn is_scalar(shape: &Shape) -> bool {
-    matches!(shape, Shape::Integer(_) | Shape::Bool | Shape::Float | Shape::Char | Shape::Text(_))
+    matches!(
+        shape,
+        Shape::Integer(_) | Shape::Bool | Shape::Float | Shape::Char | Shape::Text(_)
+    )
 }
 
 /// Whether direct code can write the type. It does not know where an opaque one is declared.
 pub(super) fn is_nameable(shape: &Shape) -> bool {
-    !shape.parts().iter().any(|part| matches!(part, Shape::Opaque { .. }))
+    !shape
+        .parts()
+        .iter()
+        .any(|part| matches!(part, Shape::Opaque { .. }))
 }
 
 /// How many lists a type nests. An item is a list of one, so this tells which of them is meant.

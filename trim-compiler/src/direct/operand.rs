@@ -39,13 +39,21 @@ pub(super) enum Mode {
 
 impl Operand {
     pub(super) fn owned(place: TokenStream, shape: Shape) -> Self {
-        Self { place, shape, access: Access::Owned }
+        Self {
+            place,
+            shape,
+            access: Access::Owned,
+        }
     }
 
     /// What a reference points to.
     pub(super) fn behind(reference: &impl ToTokens, shape: &Shape, access: Access) -> Self {
         let (place, shape) = (quote!((*#reference)), shape.clone());
-        Self { place, shape, access }
+        Self {
+            place,
+            shape,
+            access,
+        }
     }
 
     pub(super) fn is_spared(&self) -> bool {
@@ -54,8 +62,15 @@ impl Operand {
 
     /// The same value, to be read only.
     pub(super) fn borrowed(&self) -> Self {
-        let access = if self.is_spared() { Access::Borrowed } else { self.access };
-        Self { access, ..self.clone() }
+        let access = if self.is_spared() {
+            Access::Borrowed
+        } else {
+            self.access
+        };
+        Self {
+            access,
+            ..self.clone()
+        }
     }
 
     /// The access to its parts. Those behind a counted pointer may have other owners.
@@ -73,7 +88,11 @@ impl Operand {
 
     /// `&` or `&mut`, as its parts allow.
     pub(super) fn borrow(&self) -> TokenStream {
-        if self.inner_access() == Access::Spared { quote!(&mut) } else { quote!(&) }
+        if self.inner_access() == Access::Spared {
+            quote!(&mut)
+        } else {
+            quote!(&)
+        }
     }
 
     /// What its pointers lead to.
@@ -161,25 +180,45 @@ impl Printer<'_> {
         self.convert(from, wanted, Mode::AsItIs)
     }
 
-    pub(super) fn convert(&mut self, from: &Operand, wanted: &Shape, mode: Mode) -> Written<TokenStream> {
-        let Operand { place, shape, access } = from;
-        let mode = if self.is_inert(shape) { Mode::AsItIs } else { mode };
+    pub(super) fn convert(
+        &mut self,
+        from: &Operand,
+        wanted: &Shape,
+        mode: Mode,
+    ) -> Written<TokenStream> {
+        let Operand {
+            place,
+            shape,
+            access,
+        } = from;
+        let mode = if self.is_inert(shape) {
+            Mode::AsItIs
+        } else {
+            mode
+        };
         if *access == Access::Owned && shape == wanted {
             return Ok(place.clone());
         }
-        if let Some(pointer) = counted_pointer(shape).filter(|_| shape == wanted && *access != Access::Erased) {
+        if let Some(pointer) =
+            counted_pointer(shape).filter(|_| shape == wanted && *access != Access::Erased)
+        {
             if mode == Mode::AsItIs {
                 return Ok(quote!(#pointer::clone(&#place)));
             }
             let normal = self.convert_anew(from, wanted, mode)?;
-            return Ok(quote!(attempt.share(&#place, #pointer::strong_count(&#place), |attempt| Ok(#normal))?));
+            return Ok(
+                quote!(attempt.share(&#place, #pointer::strong_count(&#place), |attempt| Ok(#normal))?),
+            );
         }
         self.convert_anew(from, wanted, mode)
     }
 
     fn convert_anew(&mut self, from: &Operand, wanted: &Shape, mode: Mode) -> Written<TokenStream> {
         if let Shape::Pointer(pointer, inner) = wanted {
-            let (pointer, inner) = (pointer_name(*pointer), self.convert(&from.pointee(), inner, mode)?);
+            let (pointer, inner) = (
+                pointer_name(*pointer),
+                self.convert(&from.pointee(), inner, mode)?,
+            );
             return Ok(quote!(#pointer::new(#inner)));
         }
         if let Shape::List(_, item) = wanted
@@ -202,7 +241,9 @@ impl Printer<'_> {
                 let only = Operand::behind(&quote!(only(&#place[..])?), item, Access::Borrowed);
                 self.convert(&only, wanted, mode)?
             }
-            (Shape::Integer(_) | Shape::Bool | Shape::Float | Shape::Char, _) if from.shape == *wanted => {
+            (Shape::Integer(_) | Shape::Bool | Shape::Float | Shape::Char, _)
+                if from.shape == *wanted =>
+            {
                 place.clone()
             }
             (Shape::Integer(_), Shape::Integer(_)) => quote!(fit::<#named>(#place)?),
@@ -259,8 +300,13 @@ impl Printer<'_> {
             return Ok(quote!(mem::take(&mut #place)));
         }
         let (items, local, borrow) = (self.local("items"), self.local("item"), from.borrow());
-        let converted = self.convert(&Operand::behind(&local, item, from.inner_access()), wanted, mode)?;
-        let rewriting = (mode == Mode::Normalized).then(|| self.rewrite_list(&quote!(#items), wanted));
+        let converted = self.convert(
+            &Operand::behind(&local, item, from.inner_access()),
+            wanted,
+            mode,
+        )?;
+        let rewriting =
+            (mode == Mode::Normalized).then(|| self.rewrite_list(&quote!(#items), wanted));
         Ok(quote!({
             let mut #items = attempt.list(#place.len());
             for #local in #borrow #place[..] {
@@ -276,7 +322,10 @@ impl Printer<'_> {
         let Some(join) = self.model.rewritten_list(item) else {
             return TokenStream::new();
         };
-        let function = self.name(Function::Windows { join, item: item.clone() });
+        let function = self.name(Function::Windows {
+            join,
+            item: item.clone(),
+        });
         quote!(#function(attempt, &mut #list);)
     }
 
@@ -299,5 +348,11 @@ pub(super) fn tuple_parts(tuple: &Operand) -> Vec<Operand> {
             access: tuple.inner_access(),
         }
     };
-    tuple.shape.children().iter().enumerate().map(part).collect()
+    tuple
+        .shape
+        .children()
+        .iter()
+        .enumerate()
+        .map(part)
+        .collect()
 }

@@ -35,12 +35,19 @@ impl Printer<'_> {
         let operator = self.model.signature.op(op);
         if !self.model.is_plain(op) || operator.has_axioms() {
             let form = &operator.form;
-            return unsupported(format!("`{form}` has axioms, a strategy, `memo` or an effect"));
+            return unsupported(format!(
+                "`{form}` has axioms, a strategy, `memo` or an effect"
+            ));
         }
         let mut shapes = Vec::new();
         for place in 0..=operator.arity() {
-            let sorts = operator.ranks.iter().map(|rank| *rank.args.get(place).unwrap_or(&rank.result));
-            let all = sorts.map(|sort| self.model.shape_of(sort)).collect::<Written<Vec<_>>>()?;
+            let sorts = operator
+                .ranks
+                .iter()
+                .map(|rank| *rank.args.get(place).unwrap_or(&rank.result));
+            let all = sorts
+                .map(|sort| self.model.shape_of(sort))
+                .collect::<Written<Vec<_>>>()?;
             shapes.extend(all.into_iter().max_by_key(list_depth));
         }
         let result = shapes.pop().expect("an operator has a result");
@@ -95,11 +102,20 @@ impl Printer<'_> {
         })
     }
 
-    pub(super) fn helper_function(&mut self, name: &Ident, op: OpId, spared: &[bool]) -> Written<TokenStream> {
+    pub(super) fn helper_function(
+        &mut self,
+        name: &Ident,
+        op: OpId,
+        spared: &[bool],
+    ) -> Written<TokenStream> {
         let Profile { parameters, result } = self.profile(op)?;
         let (parameters, args) = self.parameters(&parameters, spared);
         let hook = self.hook_call(op, &args, &result)?;
-        let redex = Redex { args: &args, result: &result, wrap: &|result| result };
+        let redex = Redex {
+            args: &args,
+            result: &result,
+            wrap: &|result| result,
+        };
         let (rules, named) = (self.rules(op, &redex)?, self.type_of(&result));
         Ok(quote! {
             #[inline]
@@ -113,20 +129,40 @@ impl Printer<'_> {
 
     /// A function for each equation that finds the first window that it rewrites, and a call of the
     /// runtime, which keeps track of where each has looked.
-    pub(super) fn windows_function(&mut self, name: &Ident, join: OpId, item: &Shape) -> Written<TokenStream> {
+    pub(super) fn windows_function(
+        &mut self,
+        name: &Ident,
+        join: OpId,
+        item: &Shape,
+    ) -> Written<TokenStream> {
         if !is_nameable(item) {
             return unsupported("it has equations for lists of opaque values");
         }
         self.guards_redex = true;
-        let (named, result) = (self.type_of(item), Shape::List(Holder::Growable, item.clone().into()));
+        let (named, result) = (
+            self.type_of(item),
+            Shape::List(Holder::Growable, item.clone().into()),
+        );
         let mut finders = Vec::new();
         for rule in self.model.rules(join) {
             let rule = self.window(rule)?;
             let width = rule.args.len();
-            let names: Vec<Ident> = (0..width).map(|place| format_ident!("arg{place}")).collect();
-            let args: Vec<_> = names.iter().map(|it| Operand::behind(it, item, Access::Spared)).collect();
+            let names: Vec<Ident> = (0..width)
+                .map(|place| format_ident!("arg{place}"))
+                .collect();
+            let args: Vec<_> = names
+                .iter()
+                .map(|it| Operand::behind(it, item, Access::Spared))
+                .collect();
             let wrap = |items| quote!(Some((start, #items)));
-            let body = self.rule(&rule, &Redex { args: &args, result: &result, wrap: &wrap })?;
+            let body = self.rule(
+                &rule,
+                &Redex {
+                    args: &args,
+                    result: &result,
+                    wrap: &wrap,
+                },
+            )?;
             let names = names.iter().rev();
             finders.push(quote! {
                 Window {
@@ -157,20 +193,34 @@ impl Printer<'_> {
             parts.filter(|part| *part == variable).count()
         };
         if let [first, window @ .., last] = &rule.args[..]
-            && let (true, [before, items @ .., after]) = (rule.rhs.op() == Some(rule.op), rule.rhs.args())
+            && let (true, [before, items @ .., after]) =
+                (rule.rhs.op() == Some(rule.op), rule.rhs.args())
             && (first, last) == (before, after)
-            && [first, last].into_iter().all(|end| room(end) == Room::ANY && uses(end) == 2)
+            && [first, last]
+                .into_iter()
+                .all(|end| room(end) == Room::ANY && uses(end) == 2)
             && !window.is_empty()
             && window.iter().all(|pattern| room(pattern) == Room::ONE)
         {
             let (args, rhs) = (window.to_vec(), Expr::Apply(rule.op, items.to_vec()));
-            return Ok(Rule { args, rhs, ..rule.clone() });
+            return Ok(Rule {
+                args,
+                rhs,
+                ..rule.clone()
+            });
         }
-        unsupported(format!("`{}` rewrites more of a list than a few neighbours", rule.equation.text))
+        unsupported(format!(
+            "`{}` rewrites more of a list than a few neighbours",
+            rule.equation.text
+        ))
     }
 
     fn rules(&mut self, op: OpId, redex: &Redex<'_>) -> Written<TokenStream> {
-        self.model.rules(op).iter().map(|rule| self.rule(rule, redex)).collect()
+        self.model
+            .rules(op)
+            .iter()
+            .map(|rule| self.rule(rule, redex))
+            .collect()
     }
 
     /// A block that returns if the equation applies, and otherwise changes nothing.

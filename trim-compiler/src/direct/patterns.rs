@@ -43,7 +43,8 @@ impl Equation<'_, '_> {
     }
 
     fn destructure(&mut self, pattern: &TokenStream, subject: &TokenStream) {
-        self.printer.emit(quote!(let #pattern = #subject else { break 'attempt; };));
+        self.printer
+            .emit(quote!(let #pattern = #subject else { break 'attempt; };));
     }
 
     /// Matches all goals, and has `then` write what is done with each match.
@@ -53,20 +54,41 @@ impl Equation<'_, '_> {
         then: &mut dyn FnMut(&mut Self) -> Written<()>,
     ) -> Written<()> {
         goals.reverse();
-        let mut agenda = Agenda { goals, search: None };
+        let mut agenda = Agenda {
+            goals,
+            search: None,
+        };
         self.pursue(&mut agenda)?;
-        let Some(Search { before, items, after, list }) = agenda.search.take() else {
+        let Some(Search {
+            before,
+            items,
+            after,
+            list,
+        }) = agenda.search.take()
+        else {
             return then(self);
         };
         // Like the engines, this tries the shortest `before` first.
         let [start, head, tail] = ["start", "before", "after"].map(|stem| self.printer.local(stem));
         let (place, access, width) = (&list.place, list.inner_access(), items.len());
-        let split = if access == Access::Spared { quote!(split_at_mut) } else { quote!(split_at) };
+        let split = if access == Access::Spared {
+            quote!(split_at_mut)
+        } else {
+            quote!(split_at)
+        };
         let body = self.block(|this| {
-            this.printer.emit(quote!(attempt.spend(1)?; let (#head, #tail) = #place.#split(#start);));
+            this.printer
+                .emit(quote!(attempt.spend(1)?; let (#head, #tail) = #place.#split(#start);));
             let run = Shape::List(Holder::Slice, list.shape.children()[0].clone().into());
-            let rest = this.ends(&Operand::behind(&tail, &run, access), items, Some(&[]), &mut agenda);
-            agenda.goals.insert(0, (before, Operand::behind(&head, &run, access)));
+            let rest = this.ends(
+                &Operand::behind(&tail, &run, access),
+                items,
+                Some(&[]),
+                &mut agenda,
+            );
+            agenda
+                .goals
+                .insert(0, (before, Operand::behind(&head, &run, access)));
             agenda.goals.insert(0, (after, rest));
             this.pursue(&mut agenda)?;
             if agenda.search.is_some() {
@@ -75,7 +97,8 @@ impl Equation<'_, '_> {
             then(this).map(|()| TokenStream::new())
         })?;
         let starts = quote!(0..(#place.len() + 1).saturating_sub(#width));
-        self.printer.append(quote!(for #start in #starts { 'attempt: { #body } }));
+        self.printer
+            .append(quote!(for #start in #starts { 'attempt: { #body } }));
         Ok(())
     }
 
@@ -103,7 +126,8 @@ impl Equation<'_, '_> {
             return Ok(());
         }
         let sort = self.rule.variables[variable].sort;
-        let sort = sort.filter(|&sort| sort != SortId::UNIVERSAL && !self.model.signature.is_kind(sort));
+        let sort =
+            sort.filter(|&sort| sort != SortId::UNIVERSAL && !self.model.signature.is_kind(sort));
         let Some(sort) = sort else {
             self.bindings[variable] = Some(operand);
             return Ok(());
@@ -117,7 +141,11 @@ impl Equation<'_, '_> {
     }
 
     /// The test that an operand has `sort`, unless its type shows that.
-    pub(super) fn sort_test(&mut self, operand: &Operand, sort: SortId) -> Written<Option<TokenStream>> {
+    pub(super) fn sort_test(
+        &mut self,
+        operand: &Operand,
+        sort: SortId,
+    ) -> Written<Option<TokenStream>> {
         let (model, operand) = (self.model, operand.pointee());
         if sort == SortId::UNIVERSAL || model.signature.is_kind(sort) {
             return Ok(None);
@@ -160,7 +188,13 @@ impl Equation<'_, '_> {
         self.at_depth(item, depth)
     }
 
-    fn application<'e>(&mut self, op: OpId, args: &'e [Expr], operand: &Operand, agenda: &mut Agenda<'e>) -> Written<()> {
+    fn application<'e>(
+        &mut self,
+        op: OpId,
+        args: &'e [Expr],
+        operand: &Operand,
+        agenda: &mut Agenda<'e>,
+    ) -> Written<()> {
         let signature = self.model.signature;
         let Some(builds) = self.model.builds(op) else {
             if !signature.matches_other_tops(op) {
@@ -175,7 +209,11 @@ impl Equation<'_, '_> {
         let (place, borrow) = (&whole.place, whole.borrow());
         match (builds, &whole.shape) {
             (Builds::Variant { owner, variant }, Shape::Derived(index)) if owner == *index => {
-                let Opening { pattern, subject, fields } = self.printer.open(Case { owner, variant }, &whole);
+                let Opening {
+                    pattern,
+                    subject,
+                    fields,
+                } = self.printer.open(Case { owner, variant }, &whole);
                 self.destructure(&pattern, &subject);
                 agenda.add(args, fields);
             }
@@ -187,7 +225,10 @@ impl Equation<'_, '_> {
             (Builds::Some, Shape::Option(inner)) => {
                 let some = self.printer.local("some");
                 self.destructure(&quote!(Some(#some)), &quote!(#borrow #place));
-                agenda.add(args, vec![Operand::behind(&some, inner, whole.inner_access())]);
+                agenda.add(
+                    args,
+                    vec![Operand::behind(&some, inner, whole.inner_access())],
+                );
             }
             (Builds::Tuple, Shape::Tuple(_)) => agenda.add(args, tuple_parts(&whole)),
             _ => return mismatch(),
@@ -209,7 +250,13 @@ impl Equation<'_, '_> {
         Ok(Operand::owned(argument, Shape::Integer(self.model.integer)))
     }
 
-    fn list<'e>(&mut self, op: OpId, patterns: &'e [Expr], list: &Operand, agenda: &mut Agenda<'e>) -> Written<()> {
+    fn list<'e>(
+        &mut self,
+        op: OpId,
+        patterns: &'e [Expr],
+        list: &Operand,
+        agenda: &mut Agenda<'e>,
+    ) -> Written<()> {
         let is_run = |&place: &usize| {
             Room::of(self.model.signature, self.rule, op, &patterns[place]) != Room::ONE
         };
@@ -218,12 +265,26 @@ impl Equation<'_, '_> {
             self.ends(list, patterns, None, agenda);
             return Ok(());
         };
-        let list = self.ends(list, &patterns[..first], Some(&patterns[last + 1..]), agenda);
+        let list = self.ends(
+            list,
+            &patterns[..first],
+            Some(&patterns[last + 1..]),
+            agenda,
+        );
         match runs.len() {
             1 => agenda.goals.push((&patterns[first], list)),
             2 if agenda.search.is_none() => {
-                let (before, items, after) = (&patterns[first], &patterns[first + 1..last], &patterns[last]);
-                agenda.search = Some(Search { before, items, after, list });
+                let (before, items, after) = (
+                    &patterns[first],
+                    &patterns[first + 1..last],
+                    &patterns[last],
+                );
+                agenda.search = Some(Search {
+                    before,
+                    items,
+                    after,
+                    list,
+                });
             }
             _ => return unsupported("it searches a list in two places"),
         }
@@ -232,19 +293,40 @@ impl Equation<'_, '_> {
 
     /// Gives the first items of a list to `front`, and the last to `back`. Returns the run between
     /// them. Without `back`, there may be no more items.
-    fn ends<'e>(&mut self, list: &Operand, front: &'e [Expr], back: Option<&'e [Expr]>, agenda: &mut Agenda<'e>) -> Operand {
+    fn ends<'e>(
+        &mut self,
+        list: &Operand,
+        front: &'e [Expr],
+        back: Option<&'e [Expr]>,
+        agenda: &mut Agenda<'e>,
+    ) -> Operand {
         let (item, access) = (&list.shape.children()[0], list.inner_access());
         let run = self.printer.local("run");
         let mut names = |patterns: &'e [Expr]| {
-            let names: Vec<_> = patterns.iter().map(|_| self.printer.local("item")).collect();
-            agenda.add(patterns, names.iter().map(|it| Operand::behind(it, item, access)).collect());
+            let names: Vec<_> = patterns
+                .iter()
+                .map(|_| self.printer.local("item"))
+                .collect();
+            agenda.add(
+                patterns,
+                names
+                    .iter()
+                    .map(|it| Operand::behind(it, item, access))
+                    .collect(),
+            );
             names
         };
-        let rest = back.map(&mut names).map(|back| quote!(#run @ .., #(#back),*));
+        let rest = back
+            .map(&mut names)
+            .map(|back| quote!(#run @ .., #(#back),*));
         let front = names(front);
         let (borrow, place) = (list.borrow(), &list.place);
         self.destructure(&quote!([#(#front,)* #rest]), &quote!(#borrow #place[..]));
-        Operand::behind(&run, &Shape::List(Holder::Slice, item.clone().into()), access)
+        Operand::behind(
+            &run,
+            &Shape::List(Holder::Slice, item.clone().into()),
+            access,
+        )
     }
 }
 

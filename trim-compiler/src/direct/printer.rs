@@ -22,9 +22,15 @@ pub(super) enum Function {
     /// Tries the equations of a variant on its fields.
     Rules(OpId),
     /// Reduces any other operator. There is one for each set of arguments that callers can spare.
-    Helper { op: OpId, spared: Vec<bool> },
+    Helper {
+        op: OpId,
+        spared: Vec<bool>,
+    },
     /// Applies the equations of a list's operator to lists with these items.
-    Windows { join: OpId, item: Shape },
+    Windows {
+        join: OpId,
+        item: Shape,
+    },
 }
 
 pub(super) struct Printer<'a> {
@@ -97,7 +103,11 @@ impl<'a> Printer<'a> {
             Function::Rules(op) | Function::Windows { join: op, .. } => ("rewrite", of_op(op)),
             Function::Helper { op, .. } => ("reduce", of_op(op)),
         };
-        let name = ident(&self.namespace.claim(&format!("{verb}_{}", snake_case(&noun))));
+        let name = ident(
+            &self
+                .namespace
+                .claim(&format!("{verb}_{}", snake_case(&noun))),
+        );
         self.names.insert(function.clone(), name.clone());
         self.pending.push(function);
         name
@@ -163,7 +173,11 @@ impl<'a> Printer<'a> {
         std::mem::take(&mut self.statements)
     }
 
-    pub(super) fn end_block(&mut self, outer: TokenStream, last: Written<TokenStream>) -> Written<TokenStream> {
+    pub(super) fn end_block(
+        &mut self,
+        outer: TokenStream,
+        last: Written<TokenStream>,
+    ) -> Written<TokenStream> {
         let mut block = std::mem::replace(&mut self.statements, outer);
         block.extend(last?);
         Ok(block)

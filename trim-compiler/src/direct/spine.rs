@@ -78,7 +78,10 @@ impl Equation<'_, '_> {
     }
 
     fn leaf(&mut self, term: &Expr, wanted: &Shape) -> Written<TokenStream> {
-        if term.op().is_some_and(|op| self.model.signature.op(op).builtin == Some(Builtin::If)) {
+        if term
+            .op()
+            .is_some_and(|op| self.model.signature.op(op).builtin == Some(Builtin::If))
+        {
             return self.conditional(term.args(), wanted);
         }
         let operand = self.operand(term)?;
@@ -86,10 +89,22 @@ impl Equation<'_, '_> {
         Ok(self.printer.bind(&value))
     }
 
-    fn spine<'e>(&self, term: &'e Expr, wanted: &Shape, leaves: &mut Vec<Leaf<'e>>) -> Written<Spine<'e>> {
+    fn spine<'e>(
+        &self,
+        term: &'e Expr,
+        wanted: &Shape,
+        leaves: &mut Vec<Leaf<'e>>,
+    ) -> Written<Spine<'e>> {
         let Some(builds) = self.builds(term) else {
-            leaves.push(Leaf { term, wanted: wanted.clone(), value: None });
-            return Ok(Spine { wanted: wanted.clone(), top: Top::Leaf(leaves.len() - 1) });
+            leaves.push(Leaf {
+                term,
+                wanted: wanted.clone(),
+                value: None,
+            });
+            return Ok(Spine {
+                wanted: wanted.clone(),
+                top: Top::Leaf(leaves.len() - 1),
+            });
         };
         // A list, an option or a tuple is built at once as the type that is wanted.
         let mut shape = self.shape(term)?;
@@ -106,7 +121,11 @@ impl Equation<'_, '_> {
                 (Builds::Variant { owner, variant }, _) => {
                     content(&self.printer.fields(Case { owner, variant })[place])
                 }
-                (Builds::Join, Shape::List(_, item)) if list_depth(&self.shape(arg)?) < list_depth(&shape) => item,
+                (Builds::Join, Shape::List(_, item))
+                    if list_depth(&self.shape(arg)?) < list_depth(&shape) =>
+                {
+                    item
+                }
                 (Builds::Join | Builds::Brackets, Shape::List(..)) => &shape,
                 (Builds::Some, Shape::Option(inner)) => inner,
                 (Builds::Tuple, Shape::Tuple(parts)) if place < parts.len() => &parts[place],
@@ -114,14 +133,29 @@ impl Equation<'_, '_> {
             };
             args.push(self.spine(arg, part, leaves)?);
         }
-        let top = Top::Constructor { term, builds, shape, args };
-        Ok(Spine { wanted: wanted.clone(), top })
+        let top = Top::Constructor {
+            term,
+            builds,
+            shape,
+            args,
+        };
+        Ok(Spine {
+            wanted: wanted.clone(),
+            top,
+        })
     }
 
     fn assemble(&mut self, spine: &Spine<'_>, leaves: &[Leaf<'_>]) -> Written<TokenStream> {
         let (term, builds, shape, args) = match &spine.top {
-            Top::Leaf(index) => return Ok(leaves[*index].value.clone().expect("it has had its turn")),
-            Top::Constructor { term, builds, shape, args } => (term, builds, shape, args),
+            Top::Leaf(index) => {
+                return Ok(leaves[*index].value.clone().expect("it has had its turn"));
+            }
+            Top::Constructor {
+                term,
+                builds,
+                shape,
+                args,
+            } => (term, builds, shape, args),
         };
         let values = args.iter().map(|arg| self.assemble(arg, leaves));
         let values = values.collect::<Written<Vec<_>>>()?;
@@ -146,12 +180,20 @@ impl Equation<'_, '_> {
         if *shape == spine.wanted {
             return Ok(quote!(#local));
         }
-        let converted = self.printer.own(&Operand::owned(quote!(#local), shape.clone()), &spine.wanted)?;
+        let converted = self.printer.own(
+            &Operand::owned(quote!(#local), shape.clone()),
+            &spine.wanted,
+        )?;
         Ok(self.printer.bind(&converted))
     }
 
     /// Gives up on arguments of the right type that lack their sort, as -1 does for `Nat`.
-    fn require_ranks(&mut self, term: &Expr, args: &[Spine<'_>], values: &[TokenStream]) -> Written<()> {
+    fn require_ranks(
+        &mut self,
+        term: &Expr,
+        args: &[Spine<'_>],
+        values: &[TokenStream],
+    ) -> Written<()> {
         let op = term.op().expect("it has a constructor on top");
         let sorts = &self.model.signature.op(op).ranks[0].args;
         for ((arg, value), &sort) in args.iter().zip(values).zip(sorts) {
@@ -164,7 +206,13 @@ impl Equation<'_, '_> {
     }
 
     /// A `Vec` of items and runs. It is the first run, if there is one, with the others added.
-    fn join(&mut self, term: &Expr, shape: &Shape, args: &[Spine<'_>], values: &[TokenStream]) -> TokenStream {
+    fn join(
+        &mut self,
+        term: &Expr,
+        shape: &Shape,
+        args: &[Spine<'_>],
+        values: &[TokenStream],
+    ) -> TokenStream {
         let is_run = |arg: &Spine<'_>| arg.wanted == *shape;
         let first = args.iter().position(is_run).unwrap_or(args.len());
         let (list, front) = (self.printer.local("list"), &values[..first]);
@@ -181,9 +229,13 @@ impl Equation<'_, '_> {
             });
         }
         // What replaces a window is rewritten as a part of the whole list.
-        let is_window = std::ptr::eq(term, &raw const self.rule.rhs) && term.op() == Some(self.rule.op);
+        let is_window =
+            std::ptr::eq(term, &raw const self.rule.rhs) && term.op() == Some(self.rule.op);
         if !is_window && args.len() > 1 {
-            code.extend(self.printer.rewrite_list(&quote!(#list), &shape.children()[0]));
+            code.extend(
+                self.printer
+                    .rewrite_list(&quote!(#list), &shape.children()[0]),
+            );
         }
         quote!({ #code #list })
     }

@@ -71,7 +71,9 @@ impl<'p, 'a> Equation<'p, 'a> {
     }
 
     fn binding(&self, variable: usize) -> &Operand {
-        self.bindings[variable].as_ref().expect("a variable is bound before it is used")
+        self.bindings[variable]
+            .as_ref()
+            .expect("a variable is bound before it is used")
     }
 
     /// Whether the next use of a variable may take it.
@@ -80,7 +82,10 @@ impl<'p, 'a> Equation<'p, 'a> {
     }
 
     /// [`Printer::block`], within this equation.
-    pub(super) fn block(&mut self, write: impl FnOnce(&mut Self) -> Written<TokenStream>) -> Written<TokenStream> {
+    pub(super) fn block(
+        &mut self,
+        write: impl FnOnce(&mut Self) -> Written<TokenStream>,
+    ) -> Written<TokenStream> {
         let outer = self.printer.begin_block();
         let last = write(self);
         self.printer.end_block(outer, last)
@@ -106,7 +111,10 @@ impl<'p, 'a> Equation<'p, 'a> {
             Some(Builtin::Retract) => self.shape(&args[0]),
             Some(Builtin::If) => {
                 let branches = [self.shape(&args[1])?, self.shape(&args[2])?];
-                Ok(branches.into_iter().max_by_key(list_depth).expect("there are two"))
+                Ok(branches
+                    .into_iter()
+                    .max_by_key(list_depth)
+                    .expect("there are two"))
             }
             None if self.model.builds(op).is_none() => Ok(self.printer.profile(op)?.result),
             _ => self.model.shape_of(operator.ranks[0].result),
@@ -121,7 +129,11 @@ impl<'p, 'a> Equation<'p, 'a> {
                 (quote!(f64::from_bits(#bits)), Shape::Float)
             }
             Expr::Literal(Literal::String(bytes)) if let Ok(text) = str::from_utf8(bytes) => {
-                return Ok(Operand::behind(&text, &Shape::Text(Holder::Slice), Access::Borrowed));
+                return Ok(Operand::behind(
+                    &text,
+                    &Shape::Text(Holder::Slice),
+                    Access::Borrowed,
+                ));
             }
             Expr::Literal(number) if let Some(number) = number.as_integer() => {
                 let token = match integer.0 {
@@ -169,7 +181,11 @@ impl<'p, 'a> Equation<'p, 'a> {
 
     fn use_variable(&mut self, variable: usize) -> Operand {
         let binding = self.binding(variable);
-        let operand = if self.takes(variable) { binding.clone() } else { binding.borrowed() };
+        let operand = if self.takes(variable) {
+            binding.clone()
+        } else {
+            binding.borrowed()
+        };
         if self.is_committed {
             self.uses[variable] -= 1;
         }
@@ -210,7 +226,8 @@ impl<'p, 'a> Equation<'p, 'a> {
         }
         self.printer.has_taken = has_taken;
         let (result, then, otherwise) = (self.printer.local("value"), &branches[0], &branches[1]);
-        self.printer.append(quote!(let mut #result = if #test { #then } else { #otherwise };));
+        self.printer
+            .append(quote!(let mut #result = if #test { #then } else { #otherwise };));
         Ok(quote!(#result))
     }
 
@@ -224,12 +241,19 @@ impl<'p, 'a> Equation<'p, 'a> {
     fn call(&mut self, op: OpId, args: &[Expr]) -> Written<TokenStream> {
         let Profile { parameters, .. } = self.printer.profile(op)?;
         let mut order: Vec<usize> = (0..args.len()).collect();
-        order.sort_by_key(|&place| (as_variable(&args[place]).is_some(), !is_scalar(&parameters[place])));
+        order.sort_by_key(|&place| {
+            (
+                as_variable(&args[place]).is_some(),
+                !is_scalar(&parameters[place]),
+            )
+        });
         let mut references = vec![TokenStream::new(); args.len()];
         let mut spared = vec![false; args.len()];
         for place in order {
             let (arg, parameter) = (&args[place], &parameters[place]);
-            let is_twin = |other: &&Expr| as_variable(other).is_some() && as_variable(other) == as_variable(arg);
+            let is_twin = |other: &&Expr| {
+                as_variable(other).is_some() && as_variable(other) == as_variable(arg)
+            };
             let mut operand = self.operand(arg)?;
             if args.iter().filter(is_twin).count() > 1 {
                 operand = operand.borrowed();
@@ -238,7 +262,11 @@ impl<'p, 'a> Equation<'p, 'a> {
             let whole = &operand.place;
             spared[place] = self.may_take && operand.is_spared() && !is_scalar(parameter);
             self.printer.has_taken |= spared[place] && operand.access == Access::Spared;
-            let borrow = if spared[place] { quote!(&mut) } else { quote!(&) };
+            let borrow = if spared[place] {
+                quote!(&mut)
+            } else {
+                quote!(&)
+            };
             references[place] = match parameter {
                 _ if operand.access == Access::Erased => quote!(&#whole),
                 Shape::Text(_) => operand.text()?,
@@ -258,11 +286,17 @@ impl<'p, 'a> Equation<'p, 'a> {
             return match operand.access {
                 _ if operand.shape != *parameter => mismatch(),
                 Access::Erased => Ok(operand),
-                _ => Ok(Operand::behind(&quote!(erase(&#place)), parameter, Access::Erased)),
+                _ => Ok(Operand::behind(
+                    &quote!(erase(&#place)),
+                    parameter,
+                    Access::Erased,
+                )),
             };
         }
         let wanted = growable(parameter);
-        if growable(&operand.shape) != wanted && !matches!((&operand.shape, parameter), (Shape::Char, Shape::Text(_))) {
+        if growable(&operand.shape) != wanted
+            && !matches!((&operand.shape, parameter), (Shape::Char, Shape::Text(_)))
+        {
             let converted = self.printer.own(&operand, &wanted)?;
             return Ok(Operand::owned(self.printer.bind(&converted), wanted));
         }

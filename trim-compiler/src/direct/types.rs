@@ -42,18 +42,28 @@ impl<'a> Printer<'a> {
 
     /// A variant around these expressions or patterns. A struct's fields may be private.
     pub(super) fn variant(&self, case: Case, fields: &[impl ToTokens]) -> TokenStream {
-        let (derived, owner) = (&self.model.types[case.owner], self.model.type_name(case.owner));
+        let (derived, owner) = (
+            &self.model.types[case.owner],
+            self.model.type_name(case.owner),
+        );
         if derived.is_struct {
             return quote!(#owner::__trim_new(#(#fields),*));
         }
         let variant = &derived.variants[case.variant];
-        let (name, members) = (ident(&variant.name), variant.members.iter().map(|it| member(it)));
+        let (name, members) = (
+            ident(&variant.name),
+            variant.members.iter().map(|it| member(it)),
+        );
         quote!(#owner::#name { #(#members: #fields),* })
     }
 
     pub(super) fn open(&mut self, case: Case, whole: &Operand) -> Opening {
         let (place, access) = (&whole.place, whole.inner_access());
-        let names: Vec<Ident> = self.fields(case).iter().map(|_| self.local("field")).collect();
+        let names: Vec<Ident> = self
+            .fields(case)
+            .iter()
+            .map(|_| self.local("field"))
+            .collect();
         let (pattern, subject) = match access {
             _ if !self.model.types[case.owner].is_struct => {
                 let borrow = whole.borrow();
@@ -64,7 +74,11 @@ impl<'a> Printer<'a> {
         };
         let fields = names.iter().zip(self.fields(case));
         let fields = fields.map(|(name, shape)| Operand::behind(name, shape, access));
-        Opening { pattern, subject, fields: fields.collect() }
+        Opening {
+            pattern,
+            subject,
+            fields: fields.collect(),
+        }
     }
 
     /// A `match` on `*value`, with the arm that `write` makes of each variant's fields.
@@ -77,7 +91,11 @@ impl<'a> Printer<'a> {
         let whole = Operand::behind(&quote!(value), &Shape::Derived(owner), access);
         let (mut arms, mut matched) = (TokenStream::new(), TokenStream::new());
         for case in self.cases(owner) {
-            let Opening { pattern, subject, fields } = self.open(case, &whole);
+            let Opening {
+                pattern,
+                subject,
+                fields,
+            } = self.open(case, &whole);
             let body = self.block(|this| write(this, case, fields))?;
             arms.extend(quote!(#pattern => { #body }));
             matched = subject;
@@ -87,7 +105,9 @@ impl<'a> Printer<'a> {
 
     /// The statement that looks at the limits, if values of the type can be large.
     pub(super) fn guard(&self, owner: usize) -> Option<TokenStream> {
-        let is_nested = self.model.types[owner].parts().any(|it| matches!(it, Shape::Derived(_)));
+        let is_nested = self.model.types[owner]
+            .parts()
+            .any(|it| matches!(it, Shape::Derived(_)));
         is_nested.then(|| quote!(attempt.spend(1)?;))
     }
 
@@ -96,16 +116,25 @@ impl<'a> Printer<'a> {
         let op = self.model.variants[&case.owner][case.variant];
         self.model.rules(op).first()?;
         let function = self.name(Function::Rules(op));
-        let args = contents.iter().zip(self.fields(case)).map(|(place, field)| {
-            if is_nameable(field) { quote!(&mut #place) } else { quote!(erase(&#place)) }
-        });
+        let args = contents
+            .iter()
+            .zip(self.fields(case))
+            .map(|(place, field)| {
+                if is_nameable(field) {
+                    quote!(&mut #place)
+                } else {
+                    quote!(erase(&#place))
+                }
+            });
         Some(quote!(#function(attempt, #(#args),*)))
     }
 
     /// The normal form of a variant, given variables with the contents of its fields.
     pub(super) fn construct(&mut self, case: Case, contents: &[TokenStream]) -> TokenStream {
         let fields = contents.iter().zip(self.fields(case));
-        let fields: Vec<TokenStream> = fields.map(|(content, field)| boxed(content, field)).collect();
+        let fields: Vec<TokenStream> = fields
+            .map(|(content, field)| boxed(content, field))
+            .collect();
         let built = self.variant(case, &fields);
         let Some(call) = self.call_rules(case, contents) else {
             return built;
@@ -144,7 +173,9 @@ impl<'a> Printer<'a> {
             let copies = copies.collect::<Written<Vec<_>>>()?;
             Ok(this.variant(case, &copies))
         })?;
-        let guard = self.guard(owner).map(|_| quote!(attempt.spend(COPY_COST)?;));
+        let guard = self
+            .guard(owner)
+            .map(|_| quote!(attempt.spend(COPY_COST)?;));
         let named = self.model.type_name(owner);
         Ok(quote! {
             fn #name(attempt: &mut Attempt<'_>, value: &#named) -> Tried<#named> {
@@ -209,7 +240,10 @@ impl<'a> Printer<'a> {
             }
             (Shape::Tuple(_), _) => {
                 let parts = tuple_parts(operand);
-                parts.iter().map(|part| self.visit(part)).collect::<Written<_>>()?
+                parts
+                    .iter()
+                    .map(|part| self.visit(part))
+                    .collect::<Written<_>>()?
             }
             _ => {
                 let normal = self.convert(&operand.borrowed(), shape, Mode::Normalized)?;
@@ -222,7 +256,9 @@ impl<'a> Printer<'a> {
         let body = self.free_value(&Shape::Derived(owner), &[], &mut Vec::new());
         let body = body.unwrap_or_else(|| {
             let arm = |this: &mut Self, case, fields: Vec<_>| Ok(this.blank_variant(case, &fields));
-            self.by_cases(owner, Access::Borrowed, arm).ok().expect("a blank can always be made")
+            self.by_cases(owner, Access::Borrowed, arm)
+                .ok()
+                .expect("a blank can always be made")
         });
         let named = self.model.type_name(owner);
         quote! {
@@ -239,7 +275,11 @@ impl<'a> Printer<'a> {
         if let Some(free) = self.free_value(&own, fields, &mut Vec::new()) {
             return free;
         }
-        if let Some(child) = fields.iter().map(Operand::pointee).find(|it| it.shape == own) {
+        if let Some(child) = fields
+            .iter()
+            .map(Operand::pointee)
+            .find(|it| it.shape == own)
+        {
             return self.blank_like(&child);
         }
         let fields: Vec<TokenStream> = fields.iter().map(|field| self.blank_like(field)).collect();
@@ -261,7 +301,10 @@ impl<'a> Printer<'a> {
                 boxed(&self.blank_like(&inner), shape)
             }
             Shape::Tuple(_) => {
-                let parts: Vec<_> = tuple_parts(operand).iter().map(|it| self.blank_like(it)).collect();
+                let parts: Vec<_> = tuple_parts(operand)
+                    .iter()
+                    .map(|it| self.blank_like(it))
+                    .collect();
                 quote!((#(#parts),*))
             }
             _ => quote!(Clone::clone(&#place)),
@@ -269,7 +312,12 @@ impl<'a> Printer<'a> {
     }
 
     /// A value that needs no allocation, but perhaps a clone of an opaque value that is at hand.
-    fn free_value(&self, shape: &Shape, at_hand: &[Operand], open: &mut Vec<usize>) -> Option<TokenStream> {
+    fn free_value(
+        &self,
+        shape: &Shape,
+        at_hand: &[Operand],
+        open: &mut Vec<usize>,
+    ) -> Option<TokenStream> {
         match shape {
             _ if counted_pointer(shape).is_some() => None,
             Shape::Pointer(..) => None,
@@ -278,7 +326,9 @@ impl<'a> Printer<'a> {
                 Some(quote!(Clone::clone(&#place)))
             }
             Shape::Tuple(parts) => {
-                let parts = parts.iter().map(|part| self.free_value(part, at_hand, open));
+                let parts = parts
+                    .iter()
+                    .map(|part| self.free_value(part, at_hand, open));
                 let parts = parts.collect::<Option<Vec<_>>>()?;
                 Some(quote!((#(#parts),*)))
             }
@@ -286,7 +336,8 @@ impl<'a> Printer<'a> {
                 // Another type may mean something else by the name of an opaque one.
                 let at_hand = if open.is_empty() { at_hand } else { &[] };
                 let mut cases: Vec<Case> = self.cases(*owner).collect();
-                let has_drop = |field: &&Shape| !is_scalar(field) || matches!(field, Shape::Text(_));
+                let has_drop =
+                    |field: &&Shape| !is_scalar(field) || matches!(field, Shape::Text(_));
                 cases.sort_by_key(|&case| self.fields(case).iter().filter(has_drop).count());
                 open.push(*owner);
                 let found = cases.into_iter().find_map(|case| {

@@ -7,7 +7,11 @@ use trim_core::signature::{OpId, SortId};
 use crate::derived::{Binding, Constructor, DerivedType, ListPlace, Place};
 
 /// The items for a module with this binding.
-pub fn derived_items(types: &[DerivedType], binding: &Binding, has_direct_code: bool) -> TokenStream {
+pub fn derived_items(
+    types: &[DerivedType],
+    binding: &Binding,
+    has_direct_code: bool,
+) -> TokenStream {
     let is_eager = binding.is_eager;
     let mut ids = Vec::new();
     let mut rows = Vec::new();

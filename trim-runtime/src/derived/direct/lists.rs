@@ -22,7 +22,9 @@ type Finder<T> = fn(&mut Attempt<'_>, &mut [T], Range<usize>) -> Tried<Option<(u
 #[inline(always)]
 pub fn window_at<T, const N: usize>(reversed: &mut [T], start: usize) -> &mut [T; N] {
     let end = reversed.len() - start;
-    reversed[..end].last_chunk_mut().expect("the window is within the list")
+    reversed[..end]
+        .last_chunk_mut()
+        .expect("the window is within the list")
 }
 
 /// Where an equation is known not to apply: at so many starts from the front, and from the back.
@@ -84,7 +86,10 @@ impl Attempt<'_> {
                 found = self.settle(tried);
             }
             let Some((start, items)) = found else {
-                cleared[next] = Cleared { front: len, back: len };
+                cleared[next] = Cleared {
+                    front: len,
+                    back: len,
+                };
                 next += 1;
                 continue;
             };
@@ -93,7 +98,9 @@ impl Attempt<'_> {
             rest.truncate(rest.len() - width);
             cleared[next].front = list.len();
             for (cleared, window) in cleared.iter_mut().zip(windows) {
-                cleared.front = cleared.front.min(list.len().saturating_sub(window.width - 1));
+                cleared.front = cleared
+                    .front
+                    .min(list.len().saturating_sub(window.width - 1));
                 cleared.back = cleared.back.min(rest.len());
             }
             rest.extend(items.into_iter().rev());
