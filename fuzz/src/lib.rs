@@ -56,6 +56,7 @@ fn limits() -> Limits {
         rewrites: 200,
         memory: 1 << 20,
         stack: 1 << 20,
+        states: 100,
         deadline,
         cancel: None,
     }
