@@ -7,6 +7,7 @@ trim::include_maude!("examples/words.maude");
 
 trim::trim! {
     fth ORDERED is
+      protecting BOOL .
       sort Elt .
       op _before_ : Elt Elt -> Bool .
     endfth

@@ -85,7 +85,7 @@ fn an_endless_space_gives_the_same_shortest_paths_on_any_number_of_threads() {
     for path in &alone {
         assert_eq!(
             path.moves().len() as u32,
-            coordinates(path.end()).iter().sum()
+            coordinates(path.end()).iter().sum::<u32>()
         );
     }
     assert!(alone.is_sorted_by_key(|path| path.moves().len()));

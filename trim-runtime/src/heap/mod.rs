@@ -88,6 +88,13 @@ impl Heap<'_> {
         }
     }
 
+    /// Gives `body` an empty heap.
+    #[cfg(test)]
+    pub(crate) fn scope(body: impl for<'h> FnOnce(Heap<'h>)) {
+        // SAFETY: `body` takes any brand, so no term of this heap can leave it or meet another's.
+        body(unsafe { Heap::new() });
+    }
+
     /// Makes the heap ready for another reduction.
     #[inline]
     pub(crate) fn hand_on(&mut self) {

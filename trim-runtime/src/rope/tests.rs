@@ -4,7 +4,7 @@ use trim_core::signature::OpId;
 
 use super::branch::{Branch, Form, Shape};
 use super::{Cursor, Editor, LEAF, entry_at, item_of, multiplicity, total};
-use crate::heap::{Arena, Marks, Ref, Val, cell_tag};
+use crate::heap::{Heap, Marks, Ref, Val, cell_tag};
 
 const OP: OpId = OpId(100);
 
@@ -117,7 +117,7 @@ fn edit<'h>(
 
 #[test]
 fn edits_keep_the_forms_and_leave_earlier_versions_alone() {
-    Arena::default().scope(&(), |mut heap, ()| {
+    Heap::scope(|mut heap| {
         let mut editor = Editor {
             heap: &mut heap,
             tag: cell_tag(OP.0),
