@@ -12,6 +12,8 @@ pub mod error;
 mod fixture;
 pub mod lexer;
 pub mod literal;
+#[cfg(test)]
+mod maude_tests;
 mod named_enum;
 mod node;
 pub mod parser;

@@ -192,3 +192,13 @@ fn exported_macro<'a>(
         }
     }
 }
+
+/// What tells two expansions of the same tokens apart. Only a span's debug form shows it, as the
+/// start of `#7 bytes(1..9)`.
+pub(crate) fn expansion_mark() -> String {
+    let mut mark = format!("{:?}", Span::call_site());
+    if let Some(end) = mark.find("bytes") {
+        mark.truncate(end);
+    }
+    mark
+}

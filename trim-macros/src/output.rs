@@ -16,7 +16,7 @@ use trim_compiler::unit::{Choices, Unit};
 use trim_core::signature::Dialect;
 
 use crate::header::Header;
-use crate::invocation::{carrier, has_own_macro};
+use crate::invocation::{carrier, expansion_mark, has_own_macro};
 use crate::normalizing::Normalizing;
 use crate::report::Origin;
 use crate::specification::Specification;
@@ -202,16 +202,6 @@ impl<'a> Output<'a> {
         });
         quote!(#(const _: &[::core::primitive::u8] = ::core::include_bytes!(#paths);)*)
     }
-}
-
-/// What tells two expansions of the same tokens apart. Only a span's debug form shows it, as the
-/// start of `#7 bytes(1..9)`.
-pub(crate) fn expansion_mark() -> String {
-    let mut mark = format!("{:?}", Span::call_site());
-    if let Some(end) = mark.find("bytes") {
-        mark.truncate(end);
-    }
-    mark
 }
 
 /// `text` without the indentation that all lines after its first share.

@@ -9,8 +9,6 @@ mod explain;
 mod forest;
 mod kinded;
 mod lexeme;
-#[cfg(test)]
-mod maude_tests;
 mod readings;
 mod sentence;
 

@@ -15,8 +15,7 @@ use trim_compiler::rust::digest;
 use self::field_type::{FieldType, Named};
 pub(crate) use self::imported::ImportedTypes;
 use self::item::{Item, Variant};
-use crate::invocation::{has_own_macro, type_carrier};
-use crate::output::expansion_mark;
+use crate::invocation::{expansion_mark, has_own_macro, type_carrier};
 use crate::tokens::Misuse;
 
 pub(crate) fn expand(input: TokenStream) -> TokenStream {

@@ -5,10 +5,10 @@
 
 use trim_core::signature::{OpId, Role, SortId};
 
+use super::candidates::{first_with_keys, has_keys};
 use super::terms::{into_items, items_of, term_of};
 use super::{bag, editor, entry, sequence, width};
 use crate::heap::{Marks, Ref, Val};
-use crate::matching::candidates::{first_with_keys, has_keys};
 use crate::rope::{self, Branch, Cursor, item_of, multiplicity};
 use crate::store::Store;
 

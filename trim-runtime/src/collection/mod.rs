@@ -6,6 +6,7 @@
 
 pub mod bag;
 pub mod bulk;
+pub mod candidates;
 mod difference;
 pub mod repeats;
 pub mod sequence;

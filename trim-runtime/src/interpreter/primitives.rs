@@ -8,12 +8,12 @@ use trim_core::signature::OpId;
 
 use super::bytecode::PrimitiveSite;
 use super::execute::{List, Ports};
-use crate::collection::{self, Cursor, bag, bulk, repeats, sequence, terms};
+use crate::collection::{self, Cursor, bag, bulk, candidates, repeats, sequence, terms};
 use crate::heap::Val;
 use crate::machine::{Machine, floats, ground};
 use crate::matching::progress::{self, Progress};
 use crate::matching::subsets::{self, Wanted};
-use crate::matching::{candidates, join, numerals, parts, resume};
+use crate::matching::{join, numerals, parts, resume};
 
 macro_rules! arms {
     ($m:ident; $($id:ident($($operand:ident $(: $ty:ty)?),*) => $call:expr,)*) => {

@@ -1,7 +1,6 @@
 //! Matching modulo axioms: what the steps of a plan do, for lowered code and for the search
 //! that the reference engines use.
 
-pub mod candidates;
 pub mod join;
 pub mod numerals;
 pub mod parts;

@@ -7,8 +7,8 @@
 use smallvec::SmallVec;
 use trim_core::signature::OpId;
 
-use super::candidates::has_top;
 use crate::collection::bag::{self, Twins};
+use crate::collection::candidates::has_top;
 use crate::collection::terms::{into_items, term_of};
 use crate::collection::{item, width};
 use crate::heap::{Ref, Val};

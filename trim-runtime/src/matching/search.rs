@@ -8,11 +8,13 @@ use trim_code::plan::{
 };
 use trim_core::signature::{OpId, SortId};
 
-use super::candidates::{first_with_keys, first_with_top, has_keys, has_top, is_available};
 use super::numerals;
 use super::parts::{PAIRINGS, as_collection, could_collapse, pairing, rebuild, unevaluated_part};
 use super::subsets::{self, Wanted};
 use crate::collection::bag;
+use crate::collection::candidates::{
+    first_with_keys, first_with_top, has_keys, has_top, is_available,
+};
 use crate::collection::repeats::{cancel_twins, next_repeated};
 use crate::collection::{item, sequence, size, width};
 use crate::heap::{Ref, Val};

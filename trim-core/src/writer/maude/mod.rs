@@ -3,8 +3,6 @@
 mod context;
 mod order;
 mod page;
-#[cfg(test)]
-mod tests;
 mod top;
 
 use std::fmt::{self, Write};

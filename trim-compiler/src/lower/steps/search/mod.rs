@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use trim_code::lowered::{Cells, Label, Name, Operand, Primitive, Register, Step, Test, Type};
 use trim_code::plan::{self, Anchor, Filter, PlanStep, Position, Source, StepIndex};
 use trim_core::signature::Expr;
-use trim_runtime::matching::candidates::top_bit;
+use trim_runtime::collection::candidates::top_bit;
 
 pub(super) use self::resuming::Resume;
 use super::evaluate::Keep;

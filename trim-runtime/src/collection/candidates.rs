@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use trim_core::signature::OpId;
 
-use crate::collection::entry;
+use super::entry;
 use crate::heap::{Marks, Ref, cell_tag};
 use crate::rope::{self, item_of, multiplicity};
 use crate::store::Store;

@@ -1,8 +1,8 @@
 //! How the terms of a Maude signature are read.
 
-use super::parse_text;
 use crate::fixture::Fixture;
 use crate::node::{Node, View};
+use crate::parser::parse_text;
 use crate::signature::SortId;
 
 const SIGNATURE: &str = "

@@ -1,0 +1,4 @@
+//! Tests of Maude's notation for terms.
+
+mod printing;
+mod reading;
