@@ -130,6 +130,7 @@ fn operator_row(operator: &Operator) -> TokenStream {
     fields.flag("object", operator.object);
     fields.flag("message", operator.message);
     fields.flag("hidden", operator.hidden);
+    fields.flag("owise", operator.owise);
     fields.into_row("OperatorRow")
 }
 

@@ -135,6 +135,8 @@ pub struct Operator {
     pub idem: bool,
     /// Whether flattening has added it, so that no text can name it and no result holds it.
     pub hidden: bool,
+    /// Whether it has an `owise` equation, which means something only once the arguments are evaluated.
+    pub owise: bool,
 }
 
 impl Operator {

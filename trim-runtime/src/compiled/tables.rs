@@ -88,6 +88,7 @@ pub struct OperatorRow {
     pub object: bool,
     pub message: bool,
     pub hidden: bool,
+    pub owise: bool,
 }
 
 /// A static [`Rank`].
@@ -218,6 +219,7 @@ impl OperatorRow {
         object: false,
         message: false,
         hidden: false,
+        owise: false,
     };
 
     fn operator(&self) -> Operator {
@@ -247,6 +249,7 @@ impl OperatorRow {
             message: self.message,
             idem: false,
             hidden: self.hidden,
+            owise: self.owise,
         }
     }
 }

@@ -43,6 +43,8 @@ pub(super) enum Stage {
     Innermost { goal: Goal, resume: Option<Resume> },
     /// Rewrite the leftmost outermost redex, and go on from there.
     Outermost,
+    /// Look for the leftmost outermost redex again, since the focus has changed.
+    Restart,
     /// Rewrite all outermost redexes.
     Round,
     /// Repeat `HeadStep` until the top symbol is final.
@@ -56,6 +58,10 @@ pub(super) enum Stage {
 }
 
 impl Stage {
+    const INNERMOST: Self = Self::Innermost {
+        goal: Goal::NormalForm,
+        resume: None,
+    };
     pub(super) const CANONICALIZE: Self = Self::Innermost {
         goal: Goal::CanonicalForm,
         resume: None,
@@ -76,7 +82,8 @@ impl<'h> Walker<'_, 'h> {
 
     /// Does one stage at the focus, whose operator is `top`.
     pub(super) fn reduce(&mut self, agenda: &mut Agenda<'h>, stage: Stage, top: Option<OpId>) {
-        if agenda.is_forwarded && matches!(stage, Stage::Outermost) {
+        let is_new_focus = agenda.is_forwarded && matches!(stage, Stage::Outermost);
+        if is_new_focus || matches!(stage, Stage::Restart) {
             self.restart_outermost(agenda);
             return;
         }
@@ -91,6 +98,12 @@ impl<'h> Walker<'_, 'h> {
         match stage {
             Stage::Normalize => self.start_strategy(agenda),
             Stage::Innermost { goal, resume } => self.innermost(agenda, op, goal, resume),
+            Stage::Outermost | Stage::Round | Stage::HeadStep if self.is_eager(op) => {
+                if let Stage::Outermost = stage {
+                    agenda.push(agenda.if_changed(Task::Reduce(Stage::Restart)));
+                }
+                agenda.push(Task::Reduce(Stage::INNERMOST));
+            }
             Stage::Outermost | Stage::Round => {
                 if !self.rewrite(&mut agenda.cursor, Allowed::Everything) {
                     self.visit_arguments(agenda, op, stage);
@@ -101,19 +114,24 @@ impl<'h> Walker<'_, 'h> {
             Stage::HeadNormalize => {
                 agenda.push_all([Stage::HeadStep, Stage::HeadNormalize].map(Task::Reduce));
             }
+            Stage::Restart => unreachable!("a restart does not look at the focus"),
             Stage::HeadStep => self.head_step(agenda, op),
             Stage::Arguments => self.visit_arguments(agenda, op, Stage::Normalize),
             Stage::Conclude { since } => self.conclude(agenda, op, since),
         }
     }
 
+    /// Whether a term of `op` is reduced innermost under every strategy. A rule that waits for others
+    /// to fail must not see them fail on an argument that is not evaluated yet.
+    fn is_eager(&self, op: OpId) -> bool {
+        let operator = self.signature.op(op);
+        operator.owise || operator.hidden
+    }
+
     fn start_strategy(&self, agenda: &mut Agenda<'h>) {
         match self.strategy {
             Strategy::Innermost | Strategy::RightmostInnermost | Strategy::Obj3 => {
-                agenda.push(Task::Reduce(Stage::Innermost {
-                    goal: Goal::NormalForm,
-                    resume: None,
-                }));
+                agenda.push(Task::Reduce(Stage::INNERMOST));
             }
             Strategy::Outermost => agenda.push(Task::Reduce(Stage::Outermost)),
             Strategy::ParallelOutermost => {

@@ -112,3 +112,28 @@ fn the_prompt_takes_maude() {
     let typed = std::fs::File::open(folder.path("typed")).unwrap();
     Ran::of(folder.command("").stdin(typed)).gives(&["NzNat: 3", "NzNat: 8"]);
 }
+
+#[test]
+fn an_owise_equation_waits_for_its_arguments_under_every_strategy() {
+    let folder = Folder::new();
+    folder.write(
+        "spec.maude",
+        "fmod DEFAULTS is
+           sort T .
+           ops a b k spin : -> T .
+           op other : T -> T .
+           op choose : T T -> T .
+           eq k = a .
+           eq spin = spin .
+           eq other(a) = b .
+           eq other(X:T) = a [owise] .
+           eq choose(b, X:T) = b .
+         endfm
+         red other(k) .
+         red choose(other(k), spin) .",
+    );
+    for strategy in ["outermost", "parallel-outermost", "adaptive", "needed"] {
+        let args = format!("run spec.maude --max-rewrites 100 --strategy {strategy}");
+        folder.trim(&args).gives(&["T: b", "T: b"]);
+    }
+}

@@ -270,6 +270,7 @@ fn attribute(
         "object" => operator.object = true,
         "message" => operator.message = true,
         "hidden" => operator.hidden = true,
+        "owise" => operator.owise = true,
         "frozen" => operator.frozen = words.list(Words::number)?,
         "format" => operator.format = words.list(Words::name)?,
         "strat" => operator.strategy = Some(words.list(Words::number)?),

@@ -179,6 +179,7 @@ fn operator_attributes(f: &mut Formatter<'_>, op: OpId, operator: &Operator) -> 
         (operator.object, "object"),
         (operator.message, "message"),
         (operator.hidden, "hidden"),
+        (operator.owise, "owise"),
         (op == OpId::TRUE, "builtin true"),
         (op == OpId::FALSE, "builtin false"),
     ];

@@ -32,6 +32,7 @@ pub(super) fn complete(declared: &mut Declarations) {
 pub(super) fn put_owise_last(declared: &mut Declarations, mut ranked: Vec<Ranked>) -> Vec<Rule> {
     let with_owise = ranked.iter().filter(|it| it.owise).map(|it| it.rule.op);
     for op in with_owise.collect::<BTreeSet<OpId>>() {
+        declared.operators[op.index()].owise = true;
         postpone_owise(declared, &mut ranked, op);
     }
     ranked.sort_by_key(|it| it.owise);
