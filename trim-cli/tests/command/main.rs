@@ -12,6 +12,7 @@ mod repl;
 mod searching;
 mod specs;
 mod systems;
+mod trials;
 mod usage;
 
 use std::path::{Path, PathBuf};

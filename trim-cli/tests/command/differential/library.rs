@@ -2,10 +2,10 @@
 
 use fastrand::Rng;
 
-use super::spec::{Dialect, Spec, fill};
+use super::family::{Base, Dialect, Family, Language, Module, Question, fill};
 
 const LIBRARY: &str = include_str!("library.obj");
-const TERMS: usize = 24;
+const TERMS: usize = 6;
 
 /// Ranks that make the sort of a collection depend on its items.
 const OVERLOADINGS: &str = "\
@@ -15,18 +15,25 @@ op _&_ : NeBag Bag -> NeBag [assoc comm id: none] .
 ";
 
 /// Maude prints floats in another way, so only the full dialect has them.
-const FLOAT_DECLARATIONS: &str = "\
+const FLOATS: &str = "\
 protecting FLOAT .
 op real : Float -> Elt .
 op orbit : Int Float -> Float .
 op reals : Int Float -> Bag .
 var F : Float .
+eq orbit(I, F) = if I == 0 then F else orbit(I - 1, sqrt(abs(F * F - 1.5)) + F * 0.25) fi .
+eq reals(I, F) = if I == 0 then none else real(F) & reals(I - 1, orbit(1, F)) fi .
+eq code(real(F)) = if F < 1.0 then 5 else 11 fi .
 ";
-const FLOAT_EQUATIONS: &[&str] = &[
-    "eq orbit(I, F) = if I == 0 then F else orbit(I - 1, sqrt(abs(F * F - 1.5)) + F * 0.25) fi .",
-    "eq reals(I, F) = if I == 0 then none else real(F) & reals(I - 1, orbit(1, F)) fi .",
-    "eq code(real(F)) = if F < 1.0 then 5 else 11 fi .",
+
+/// These take too long unless matching is ordered well and counts equal items. Each `_` is a size.
+const CLAIMS: &[&str] = &[
+    "beside-mark(range(_ + 1), range(_) & mark) == n(_ + 1)",
+    "paired(range(_) & range(_) & n(0)) =/= true",
+    "paired(range(_ + 2) & range(_ + 2))",
 ];
+/// This takes too long without `memo`.
+const MEMO_CLAIM: &str = "choose(_ + 3, 9) == choose(_ + 3, _ - 6)";
 
 /// What an argument stands for.
 #[derive(Clone, Copy, PartialEq)]
@@ -219,34 +226,46 @@ impl Generator {
     }
 }
 
-pub(super) fn spec(seed: u64, dialect: Dialect) -> Spec {
-    let mut rng = Rng::with_seed(seed);
-    let is_equation = |line: &&str| line.starts_with("eq ") || line.starts_with("cq ");
-    let lines = LIBRARY.lines().filter(|line| !line.starts_with("***"));
-    let (mut equations, declarations): (Vec<&str>, Vec<&str>) = lines.partition(is_equation);
-    let mut declarations = declarations.join("\n") + "\n";
-    if rng.bool() {
-        declarations += OVERLOADINGS;
-    }
-    if dialect == Dialect::Full {
-        declarations += FLOAT_DECLARATIONS;
-        equations.extend(FLOAT_EQUATIONS);
-        if rng.bool() {
-            declarations = declarations.replace("id: empty", "idem id: empty");
-            equations.retain(|&equation| equation != "eq E | E = E .");
-        }
-    }
-    let needs_sharing = rng.bool();
+fn module(seed: u64, dialect: Dialect, needs_sharing: bool) -> Module {
     let mut generator = Generator {
-        rng,
+        rng: Rng::with_seed(seed),
         dialect,
         needs_sharing,
     };
-    Spec {
-        name: format!("LIBRARY{seed}"),
-        declarations,
-        equations: equations.into_iter().map(String::from).collect(),
-        terms: (0..TERMS).map(|_| generator.subject()).collect(),
-        needs_sharing,
+    let mut module = Module::new(seed);
+    for _ in 0..TERMS {
+        module.questions.push(Question::open(generator.subject()));
     }
+    let mut claims = CLAIMS.to_vec();
+    claims.extend(needs_sharing.then_some(MEMO_CLAIM));
+    let claim = generator.rng.choice(claims).unwrap();
+    let size = generator.rng.u8(30..50).to_string();
+    let claim = Question::claim(claim.replace('_', &size));
+    module.questions.push(claim);
+    module
+}
+
+pub(super) fn family(rng: &mut Rng, seeds: &[u64], dialect: Dialect) -> Family {
+    let mut text = LIBRARY.to_owned();
+    if rng.bool() {
+        text += OVERLOADINGS;
+    }
+    if dialect == Dialect::Full {
+        text += FLOATS;
+        if rng.bool() {
+            text = text.replace("id: empty", "idem id: empty");
+            text = text.replace("eq E | E = E .", "");
+        }
+    }
+    let base = Base {
+        language: Language::Obj3,
+        text,
+        is_lazy: rng.bool(),
+        is_confluent: false,
+        commutative: Vec::new(),
+        max_rewrites: 30_000,
+    };
+    let module = |&seed| module(seed, dialect, base.is_lazy);
+    let modules = seeds.iter().map(module).collect();
+    Family { base, modules }
 }

@@ -2,11 +2,17 @@
 
 use std::process::{Command, Stdio};
 
-use super::random::System;
-use crate::{Folder, Ran, check_heap};
+use super::random::{self, System};
+use crate::{Folder, STACK_MACHINE, check_heap};
 
-/// The `flags` that stand for Maude itself.
-pub(super) const MAUDE: &str = "maude";
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Engine {
+    /// Without the optimizers.
+    StackMachine,
+    Interpreter,
+    Native,
+    Maude,
+}
 
 #[derive(Debug, Default)]
 pub(super) struct Answer {
@@ -31,25 +37,55 @@ impl Answer {
     }
 }
 
-/// The answer to each of `commands`, from `trim run` with these flags.
-pub(super) fn answers(flags: &str, systems: &[System], commands: &[String]) -> Vec<Answer> {
-    let mut text = String::from("load model-checker\nset print format off .\n");
-    text.extend(systems.iter().map(|system| system.module.as_str()));
-    text += &commands.join("\n");
-    let folder = Folder::new();
-    folder.write("spec.maude", text + "\n");
-    let ran = if flags == MAUDE {
-        let mut maude = Command::new("maude");
-        maude.args(["-no-banner", "-no-advise", "-no-wrap", "-batch"]);
-        Ran::of(maude.arg(folder.path("spec.maude")).stdin(Stdio::null()))
-    } else {
+impl Engine {
+    /// Its name in `TRIM_ENGINES`.
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::StackMachine => "stack-machine",
+            Self::Interpreter => "interpreter",
+            Self::Native => "native",
+            Self::Maude => "maude",
+        }
+    }
+
+    fn command(self, folder: &Folder) -> Command {
+        let flags = match self {
+            Self::StackMachine => &format!("{STACK_MACHINE} --no-opt"),
+            Self::Interpreter => "",
+            Self::Native => "--native",
+            Self::Maude => {
+                let mut maude = Command::new("maude");
+                maude.args(["-no-banner", "-no-advise", "-no-wrap", "-batch"]);
+                maude.arg(folder.path("spec.maude")).stdin(Stdio::null());
+                return maude;
+            }
+        };
         let mut trim = folder.command(&format!("run spec.maude {flags}"));
-        Ran::of(check_heap(&mut trim))
-    };
-    assert!(!ran.err.contains("Warning:"), "{}", ran.err);
-    let answers = read(&ran.succeeds().out);
-    assert_eq!(answers.len(), commands.len());
-    answers
+        check_heap(&mut trim);
+        trim
+    }
+
+    /// The answer to each of `commands`, or what the engine complains of.
+    pub(super) fn answers(
+        self,
+        systems: &[System],
+        commands: &[String],
+    ) -> Result<Vec<Answer>, String> {
+        let folder = Folder::new();
+        let text = format!("{}{}\n", random::text(systems), commands.join("\n"));
+        folder.write("spec.maude", text);
+        let output = self.command(&folder).output().unwrap();
+        let errors = String::from_utf8_lossy(&output.stderr);
+        let answers = read(&String::from_utf8_lossy(&output.stdout));
+        // Maude warns that it applies a membership only to a whole `assoc` term, as TRIM does.
+        let mut warnings = errors.lines().filter(|line| line.contains("Warning:"));
+        let is_quiet = warnings.all(|line| line.contains("membership axioms"));
+        if output.status.success() && is_quiet && answers.len() == commands.len() {
+            Ok(answers)
+        } else {
+            Err(format!("{}: {}\n{errors}", self.name(), output.status))
+        }
+    }
 }
 
 fn read(output: &str) -> Vec<Answer> {

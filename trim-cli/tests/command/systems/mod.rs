@@ -1,30 +1,21 @@
 //! The same states, solutions and LTL verdicts on every engine, for generated systems of rules.
-//!
-//! `TRIM_SEEDS=FROM..TO` runs other systems than the usual few.
+//! See [`crate::trials`] for longer runs.
 
 mod answers;
 mod formula;
 mod random;
 mod replay;
 
-use self::answers::{Answer, MAUDE, answers};
+use self::answers::{Answer, Engine};
 use self::random::System;
 use self::replay::Counterexample;
-use crate::STACK_MACHINE;
+use crate::trials::{Failures, is_chosen, seeds};
 
 /// The systems in one process.
 const BATCH: usize = 50;
-/// The flags of `trim run` for the interpreter.
-const INTERPRETER: &str = "";
-
-fn seeds(usual: &str) -> Vec<u64> {
-    let range = std::env::var("TRIM_SEEDS").unwrap_or_else(|_| usual.into());
-    let (from, to) = range.split_once("..").expect("TRIM_SEEDS is FROM..TO");
-    (from.parse().unwrap()..to.parse().unwrap()).collect()
-}
 
 /// Has `reference` replay each counterexample among `found`. Returns their number.
-fn replay(reference: &str, systems: &[System], found: &[Answer]) -> usize {
+fn replay(reference: Engine, systems: &[System], found: &[Answer]) -> Result<usize, String> {
     let mut results = found.iter().map(|answer| answer.result.as_str());
     let mut counterexamples = Vec::new();
     for system in systems {
@@ -35,45 +26,90 @@ fn replay(reference: &str, systems: &[System], found: &[Answer]) -> usize {
     }
     let questions = counterexamples.iter().flat_map(Counterexample::questions);
     let questions: Vec<String> = questions.collect();
-    let mut replies = answers(reference, systems, &questions).into_iter();
+    let mut replies = reference.answers(systems, &questions)?.into_iter();
     for counterexample in &counterexamples {
-        counterexample.confirm(&mut replies);
+        counterexample.confirm(&mut replies)?;
     }
-    counterexamples.len()
+    Ok(counterexamples.len())
 }
 
-fn compare(reference: &str, engine: &str, seeds: &[u64]) {
+/// Returns how many of the counterexamples of `engine` were replayed, or the first difference.
+fn check(reference: Engine, engine: Engine, systems: &[System]) -> Result<usize, String> {
+    let commands = |engine| systems.iter().flat_map(move |it| it.commands(engine));
+    let expected = reference.answers(systems, &commands(reference).collect::<Vec<_>>())?;
+    let found = engine.answers(systems, &commands(engine).collect::<Vec<_>>())?;
+    for (index, command) in commands(engine).enumerate() {
+        let (found, expected) = (found[index].essence(), expected[index].essence());
+        if found != expected {
+            return Err(format!("{command}\nis {expected}\nbut gives {found}"));
+        }
+    }
+    replay(reference, systems, &found)
+}
+
+/// [`check`], which halves the systems until it knows the guilty ones.
+fn check_each(
+    reference: Engine,
+    engine: Engine,
+    systems: &[System],
+    failures: &mut Failures,
+) -> usize {
+    let seen = match check(reference, engine, systems) {
+        Ok(replayed) => return replayed,
+        Err(seen) => seen,
+    };
+    let known = failures.count();
+    let mut replayed = 0;
+    if systems.len() > 1 {
+        for half in systems.chunks(systems.len().div_ceil(2)) {
+            replayed += check_each(reference, engine, half, failures);
+        }
+    }
+    if failures.count() == known {
+        let explain = || format!("{}{seen}", random::text(systems));
+        failures.add(systems[0].seed, engine.name(), explain);
+    }
+    replayed
+}
+
+fn compare(reference: Engine, engines: &[Engine], usual_seeds: u64) {
+    let seeds = seeds(0..usual_seeds);
+    let mut failures = Failures::default();
     let mut replayed = 0;
     for batch in seeds.chunks(BATCH) {
         let systems: Vec<System> = batch.iter().copied().map(System::random).collect();
-        let commands: Vec<String> = systems.iter().flat_map(System::commands).collect();
-        let expected = answers(reference, &systems, &commands);
-        let found = answers(engine, &systems, &commands);
-        for (index, command) in commands.iter().enumerate() {
-            let module = &systems[index * systems.len() / commands.len()].module;
-            let (found, expected) = (found[index].essence(), expected[index].essence());
-            assert_eq!(found, expected, "\n{module}{command}");
+        for &engine in engines {
+            replayed += check_each(reference, engine, &systems, &mut failures);
         }
-        replayed += replay(reference, &systems, &found);
-        let last = batch[batch.len() - 1];
-        eprintln!("up to seed {last}: all agree, and {replayed} counterexamples are true");
+        let (last, failed) = (batch[batch.len() - 1], failures.count());
+        eprintln!("up to seed {last}: {failed} failures; {replayed} counterexamples are true");
     }
-    assert!(replayed >= seeds.len() / 2, "too few counterexamples");
+    failures.assert_none();
+    let enough = engines.len() * seeds.len() / 2;
+    assert!(replayed >= enough, "too few counterexamples");
+}
+
+fn chosen(engines: &[Engine]) -> Vec<Engine> {
+    let chosen = engines.iter().filter(|engine| is_chosen(engine.name()));
+    chosen.copied().collect()
 }
 
 #[test]
 fn the_interpreter_agrees_with_the_stack_machine() {
-    let reference = format!("{STACK_MACHINE} --no-opt");
-    compare(&reference, INTERPRETER, &seeds("0..20"));
+    compare(Engine::StackMachine, &[Engine::Interpreter], 20);
 }
 
 #[test]
 fn native_code_agrees_with_the_interpreter() {
-    compare(INTERPRETER, "--native", &seeds("0..6"));
+    compare(Engine::Interpreter, &chosen(&[Engine::Native]), 6);
 }
 
 #[test]
 #[ignore = "needs Maude"]
 fn maude_agrees() {
-    compare(MAUDE, INTERPRETER, &seeds("0..50"));
+    let mut engines = chosen(&[Engine::Interpreter, Engine::StackMachine, Engine::Native]);
+    if std::env::var_os("TRIM_ENGINES").is_none() {
+        engines = vec![Engine::Interpreter];
+    }
+    compare(Engine::Maude, &engines, 50);
 }

@@ -5,15 +5,23 @@ use std::fmt::Write;
 
 use fastrand::Rng;
 
+use super::answers::Engine;
 use super::formula::{Formula, PROPOSITIONS};
 
-const SIGNATURE: &str = "
-  including MODEL-CHECKER .
+/// What all systems import.
+const SHARED: &str = "load model-checker
+set print format off .
+mod STATES is
   protecting NAT .
   sorts Calm Mode Item Bag Queue System .
   subsorts Calm < Mode < Queue .
   subsort Item < Bag .
-  subsort System < State .
+  sorts Count Twins Round .
+  subsorts Count Twins < Bag . subsort Round < Queue .
+  op zero : -> Count [ctor] .
+  op up : Count -> Count [ctor] .
+  op num : Nat -> Item [ctor] .
+  op link : Item Item -> Item [ctor comm id: token(d)] .
   op a : -> Calm [ctor] .
   ops b c d : -> Mode [ctor] .
   op proc : Nat Mode -> Item [ctor] .
@@ -27,16 +35,26 @@ const SIGNATURE: &str = "
   op _;_ : Queue Queue -> Queue [ctor assoc id: empty] .
   op <_|_|_> : Nat Bag Queue -> System [ctor] .
   op length : Queue -> Nat .
-  op turn : Mode -> Mode .
-  ops p0 p1 p2 : -> Prop [ctor] .
-  vars I J N : Nat . vars X Y : Mode . var C : Calm . var T : Item .
-  vars B B' : Bag . vars Q Q' : Queue . var S : System . var P : Prop .
+  op turn : Mode -> Mode [memo] .
+  op first : Mode Mode -> Mode [memo strat (1 0)] .
   eq length(empty) = 0 .
-  eq length(X ; Q) = s length(Q) .
+  eq length(X:Mode ; Q:Queue) = s length(Q:Queue) .
   eq turn(a) = b .
   eq turn(b) = c .
-  eq turn(X) = a [owise] .
-  eq S |= P = false [owise] .
+  eq turn(X:Mode) = a [owise] .
+  eq first(X:Mode, Y:Mode) = X:Mode .
+endm
+mod PROPOSITIONS is
+  including STATES + MODEL-CHECKER .
+  subsort System < State .
+  ops p0 p1 p2 : -> Prop [ctor] .
+  eq S:System |= P:Prop = false [owise] .
+endm
+";
+
+const VARIABLES: &str = "\
+  vars I J N : Nat . vars X Y : Mode . var C : Calm . var T : Item . var K : Count .
+  vars B B' : Bag . vars Q Q' : Queue . var S : System .
 ";
 
 /// In all these, each `?` stands for a mode and each `#` for a number.
@@ -69,6 +87,15 @@ const RULES: &[&str] = &[
     "< N | B | Q > => < I | B' | Q > if proc(I, X) B' := B /\\ X =/= ?",
     "< N | B B' | Q > => < # | B | Q > if token(?) := B'",
     "< N | B | Q > => < # | B' | Q > if B => token(?) B'",
+    "up(K) => K",
+    "up(up(K)) token(X) => K token(first(turn(X), turn(?)))",
+    "< N | zero B | Q > => < # | up(up(zero)) B | Q >",
+    "num(s I) => num(I)",
+    "num(I) num(J) => num((I + J) rem 3) num(I)",
+    "link(token(?), T) => T",
+    "link(box(X), T) => link(token(X), T)",
+    "< N | B | Q > => < # | B | Q > if B : Twins",
+    "< N | B | Q > => < N | B | ? > if Q : Round",
 ];
 
 /// Each keeps any of the others confluent.
@@ -77,6 +104,8 @@ const EQUATIONS: &[&str] = &[
     "eq d ; d = d .",
     "eq half(d, d) = box(d) .",
     "mb b : Calm .",
+    "mb T T B : Twins .",
+    "mb X ; Q ; X : Round .",
 ];
 
 const ITEMS: &[&str] = &[
@@ -87,6 +116,9 @@ const ITEMS: &[&str] = &[
     "box(?)",
     "half(?, ?)",
     "pair(?, ?)",
+    "up(up(zero))",
+    "num(#)",
+    "link(token(?), box(?))",
 ];
 
 /// Patterns of states, with their conditions.
@@ -98,6 +130,8 @@ const GOALS: &[&str] = &[
     "< N | B | Q ; ? ; Q' >",
     "< N | T B | X ; Q > such that N < 2 /\\ turn(X) = ?",
     "< N | B | Q > such that proc(N, X) B' := B",
+    "< N | K B | Q >",
+    "< N | B | Q > such that B : Twins",
 ];
 
 const STATES_OF_PROPOSITIONS: &[&str] = &[
@@ -109,9 +143,10 @@ const STATES_OF_PROPOSITIONS: &[&str] = &[
 ];
 
 pub(super) struct System {
-    pub name: String,
-    pub module: String,
+    pub seed: u64,
+    modules: String,
     pub start: String,
+    /// In each, `@` stands for a module.
     pub searches: Vec<String>,
     pub formulas: Vec<Formula>,
 }
@@ -126,17 +161,15 @@ fn filled(rng: &mut Rng, templates: &[&str]) -> String {
     template.chars().map(fill).collect()
 }
 
-fn module(rng: &mut Rng, name: &str) -> String {
-    let mut text = format!("mod {name} is{SIGNATURE}");
-    if rng.bool() {
-        text += "  including LTL-SIMPLIFIER .\n";
-    }
+/// The rules, and a module that adds the propositions. Searches in the first have less to compile.
+fn modules(rng: &mut Rng, seed: u64) -> String {
+    let mut text = format!("mod RULES-{seed} is\n  including STATES .\n  {VARIABLES}");
     for equation in EQUATIONS {
         if rng.u8(..4) == 0 {
             writeln!(text, "  {equation}").unwrap();
         }
     }
-    for number in 0..rng.usize(3..8) {
+    for number in 0..rng.usize(6..12) {
         let rule = filled(rng, RULES);
         let keyword = if rule.contains(" if ") { "crl" } else { "rl" };
         let label = match rng.u8(..4) {
@@ -145,6 +178,16 @@ fn module(rng: &mut Rng, name: &str) -> String {
         };
         writeln!(text, "  {keyword} {label}{rule} .").unwrap();
     }
+    text += "endm\n";
+    writeln!(
+        text,
+        "mod CHECKS-{seed} is\n  including RULES-{seed} + PROPOSITIONS ."
+    )
+    .unwrap();
+    if rng.bool() {
+        text += "  including LTL-SIMPLIFIER .\n";
+    }
+    write!(text, "  {VARIABLES}").unwrap();
     for proposition in PROPOSITIONS {
         let state = filled(rng, STATES_OF_PROPOSITIONS);
         writeln!(text, "  eq {state} |= {proposition} = true .").unwrap();
@@ -155,32 +198,48 @@ fn module(rng: &mut Rng, name: &str) -> String {
 impl System {
     pub(super) fn random(seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);
-        let name = format!("RULES-{seed}");
-        let items: Vec<String> = (0..rng.usize(2..4)).map(|_| filled(rng, ITEMS)).collect();
+        let items: Vec<String> = (0..rng.usize(3..5)).map(|_| filled(rng, ITEMS)).collect();
         let queue = filled(rng, &["empty", "?", "? ; ?"]);
         let start = format!("< {} | {} | {queue} >", rng.digit(3), items.join(" "));
         let mut searches = Vec::new();
         for arrow in ["=>1", "=>+", "=>*", "=>!"] {
             let bound = rng.choice(["", "", "", "[, 1] ", "[, 3] "]).unwrap();
             let goal = filled(rng, GOALS);
-            searches.push(format!(
-                "search {bound}in {name} : {start} {arrow} {goal} ."
-            ));
+            searches.push(format!("search {bound}in @ : {start} {arrow} {goal} ."));
         }
         Self {
-            module: module(rng, &name),
+            modules: modules(rng, seed),
             formulas: (0..3).map(|_| Formula::random(rng, 3)).collect(),
-            name,
+            seed,
             start,
             searches,
         }
     }
 
-    /// The searches, and then a check of each formula.
-    pub(super) fn commands(&self) -> Vec<String> {
-        let Self { name, start, .. } = self;
-        let check = |formula| format!("red in {name} : modelCheck({start}, {formula}) .");
-        let checks = self.formulas.iter().map(check);
-        self.searches.iter().cloned().chain(checks).collect()
+    pub(super) fn rules_name(&self) -> String {
+        format!("RULES-{}", self.seed)
     }
+
+    pub(super) fn checks_name(&self) -> String {
+        format!("CHECKS-{}", self.seed)
+    }
+
+    /// The searches, and then a check of each formula.
+    pub(super) fn commands(&self, engine: Engine) -> Vec<String> {
+        let (name, start) = (self.checks_name(), &self.start);
+        // An executable holds each module that a command names.
+        let searched = match engine {
+            Engine::Native => self.checks_name(),
+            _ => self.rules_name(),
+        };
+        let searches = self.searches.iter().map(|it| it.replace('@', &searched));
+        let check = |formula| format!("red in {name} : modelCheck({start}, {formula}) .");
+        searches.chain(self.formulas.iter().map(check)).collect()
+    }
+}
+
+/// The text that defines `systems`.
+pub(super) fn text(systems: &[System]) -> String {
+    let modules = systems.iter().map(|system| system.modules.as_str());
+    std::iter::once(SHARED).chain(modules).collect()
 }

@@ -44,42 +44,52 @@ impl<'a> Counterexample<'a> {
 
     /// Whether it begins at the start; then for each state its step, and its propositions.
     pub(super) fn questions(&self) -> Vec<String> {
-        let System { name, start, .. } = self.system;
+        let (rules, checks) = (self.system.rules_name(), self.system.checks_name());
+        let start = &self.system.start;
         let first = self.transitions[0].state;
-        let mut questions = vec![format!("red in {name} : {start} == {first} .")];
+        let mut questions = vec![format!("red in {checks} : {start} == {first} .")];
         for (at, transition) in self.transitions.iter().enumerate() {
             let state = transition.state;
-            let next = self.transitions.get(at + 1);
-            let next = next.unwrap_or(&self.transitions[self.back]).state;
             let goal = if transition.is_deadlock {
-                assert_eq!(state, next);
-                "S"
+                "S:System"
             } else {
-                next
+                self.state_after(at)
             };
-            questions.push(format!("search in {name} : {state} =>1 {goal} ."));
+            questions.push(format!("search in {rules} : {state} =>1 {goal} ."));
             for proposition in PROPOSITIONS {
-                questions.push(format!("red in {name} : {state} |= {proposition} ."));
+                questions.push(format!("red in {checks} : {state} |= {proposition} ."));
             }
         }
         questions
     }
 
     /// Takes the answers to its questions from `answers`, and checks them.
-    pub(super) fn confirm(&self, answers: &mut impl Iterator<Item = Answer>) {
-        let place = format!("{}{}", self.system.module, self.formula);
+    pub(super) fn confirm(&self, answers: &mut impl Iterator<Item = Answer>) -> Result<(), String> {
+        let wrong = |why: &str| Err(format!("the counterexample to {} {why}", self.formula));
         let mut next = || answers.next().unwrap();
-        assert_eq!(next().result, "true", "{place}: another start");
+        if next().result != "true" {
+            return wrong("has another start");
+        }
         let mut labels = Vec::new();
-        for Transition { state, is_deadlock } in &self.transitions {
+        for (at, Transition { state, is_deadlock }) in self.transitions.iter().enumerate() {
             let is_stuck = next().solutions.is_empty();
-            assert_eq!(is_stuck, *is_deadlock, "{place}: a false step from {state}");
+            if is_stuck != *is_deadlock || is_stuck && self.state_after(at) != *state {
+                return wrong(&format!("has a false step from {state}"));
+            }
             labels.push(PROPOSITIONS.map(|_| next().result == "true"));
         }
         let trace = Trace {
             labels,
             back: self.back,
         };
-        assert!(!self.formula.values(&trace)[0], "{place}: it holds");
+        if self.formula.values(&trace)[0] {
+            return wrong("satisfies it");
+        }
+        Ok(())
+    }
+
+    fn state_after(&self, at: usize) -> &str {
+        let next = self.transitions.get(at + 1);
+        next.unwrap_or(&self.transitions[self.back]).state
     }
 }

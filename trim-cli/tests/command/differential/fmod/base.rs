@@ -3,6 +3,10 @@
 
 use fastrand::Rng;
 
+use crate::differential::family::{Base, Language};
+
+const COMMUTATIVE: &[&str] = &["_&_", "_`,_", "_+_", "_*_", "sd", "_and_", "_or_", "_xor_"];
+
 const MEMBERSHIPS: &[&str] = &[
     "mb wrap(X:Small) : Good .",
     "mb node(X:Good, X:Good) : Good .",
@@ -11,7 +15,19 @@ const MEMBERSHIPS: &[&str] = &[
     "cmb node(X:Tree, Y:Tree) : Good if X:Tree : Small /\\ Y:Tree =/= a .",
     "cmb num(X:Nat) : Good if X:Nat rem 2 = 0 .",
     "cmb wrap(X:Tree) : Good if node(Y:Good, Z:Tree) := X:Tree .",
+    "mb tower(up(up(X:Count))) : Good .",
     "cmb proof(X:Good, Y:Int) : Good if Y:Int < 0 .",
+];
+
+/// Memberships whose patterns have axioms. Maude applies them only to whole terms, so no pattern has
+/// a variable of these sorts in a collection.
+const COLLECTION_MEMBERSHIPS: &[&str] = &[
+    "mb el(a) & I:Item & B:Bag : Marked .",
+    "mb I:Item & I:Item : Marked .",
+    "cmb nr(X:Nat) & key(Y:Small, Z:Tree) & B:Bag : Marked if X:Nat > 1 .",
+    "mb X:Small L:List X:Small : Round .",
+    "cmb num(X:Nat) L:List Y:Tree : Round if X:Nat < size(L:List) + 2 .",
+    "mb mix(atom(X:Small), atom(wrap(Y:Tree))) : Blend .",
 ];
 
 /// Any of them together are confluent.
@@ -45,12 +61,6 @@ const ACTIONS: &[&str] = &[
     "op act(X:Elt) to term if X:Tree == a then b else a fi .",
 ];
 
-/// The text that defines `BASE`.
-pub(super) struct Base {
-    pub(super) text: String,
-    pub(super) is_mix_commutative: bool,
-}
-
 fn some_of(rng: &mut Rng, statements: &[&str], one_in: u8) -> String {
     let chosen = statements.iter().filter(|_| rng.u8(..one_in) == 0);
     chosen.copied().collect::<Vec<_>>().join("\n  ")
@@ -63,9 +73,11 @@ pub(super) fn base(rng: &mut Rng) -> Base {
         String::new()
     };
     let equations = some_of(rng, EQUATIONS, 3);
+    let collection_memberships = some_of(rng, COLLECTION_MEMBERSHIPS, 5);
     let mut pick = |choices: &[&'static str]| *rng.choice(choices).unwrap();
     let small_node = pick(&["", "op node : Small Small -> Good [ctor] ."]);
     let mix = pick(MIXES);
+    let iter = pick(&["", "", "iter"]);
     let action = pick(ACTIONS);
     let text = format!(
         "fmod TREE is
@@ -77,6 +89,10 @@ pub(super) fn base(rng: &mut Rng) -> Base {
   op wrap : Tree -> Tree [ctor] .
   op num : Nat -> Tree [ctor] .
   op proof : Good Int -> Tree [ctor] .
+  sort Count .
+  op zero : -> Count [ctor] .
+  op up : Count -> Count [ctor {iter}] .
+  op tower : Count -> Tree [ctor] .
   op fault : Tree ~> Tree [ctor] .
   {memberships}
 endfm
@@ -100,8 +116,8 @@ fmod BASE is
   pr LIST{{Tree}} * (sort List{{Tree}} to List, sort NeList{{Tree}} to NeList) .
   pr MAP{{Nat, Tree}} * (sort Map{{Nat, Tree}} to Map, sort Entry{{Nat, Tree}} to Entry) .
   pr PAIR{{Act}} * (sort Pair{{Act}} to Pair) .
-  sorts Item Bag Mix .
-  subsort Item < Bag .
+  sorts Item Marked Bag Round Blend Mix .
+  subsorts Item Marked < Bag . subsort Round < NeList . subsort Blend < Mix .
   op none : -> Bag [ctor] .
   op el : Tree -> Item [ctor] .
   op nr : Nat -> Item [ctor] .
@@ -111,11 +127,21 @@ fmod BASE is
   op atom : Tree -> Mix [ctor] .
   op mix : Mix Mix -> Mix [ctor {mix}] .
   {equations}
+  {collection_memberships}
 endfm
 "
     );
+    let mut commutative = COMMUTATIVE.to_vec();
+    if mix.contains("comm") {
+        commutative.push("mix");
+    }
     Base {
+        language: Language::Maude,
         text,
-        is_mix_commutative: mix.contains("comm"),
+        is_lazy: rng.u8(..3) == 0,
+        // A variable may take a call that a lazy strategy has left, and whose value is an error.
+        is_confluent: false,
+        commutative,
+        max_rewrites: 2000,
     }
 }

@@ -10,36 +10,13 @@ use fastrand::Rng;
 
 use super::sorts::{COMMON, Sort};
 use super::terms::{Function, Pattern, Size, Terms};
+use crate::differential::family::{Module, Question};
 
 const TERMS: usize = 12;
 
-/// One module and some terms to reduce in it. Any equation may be left out.
-#[derive(Clone)]
-pub(super) struct Module {
-    pub(super) name: String,
-    declarations: String,
-    pub(super) equations: Vec<String>,
-    pub(super) terms: Vec<String>,
-}
-
-impl Module {
-    pub(super) fn text(&self) -> String {
-        let mut text = format!("fmod {} is\n  pr BASE .\n{}", self.name, self.declarations);
-        for equation in &self.equations {
-            writeln!(text, "  {equation}").unwrap();
-        }
-        text + "endfm\n"
-    }
-}
-
-pub(super) fn module(seed: u64) -> Module {
+pub(super) fn module(seed: u64, is_lazy: bool) -> Module {
     let mut rng = Rng::with_seed(seed);
-    let mut module = Module {
-        name: format!("RANDOM{seed}"),
-        declarations: String::new(),
-        equations: Vec::new(),
-        terms: Vec::new(),
-    };
+    let mut module = Module::new(seed);
     // With few sorts, the functions often fit together.
     let sorts = rng.choose_multiple(COMMON.iter().copied(), 3);
     let mut functions = Vec::new();
@@ -48,6 +25,7 @@ pub(super) fn module(seed: u64) -> Module {
             &mut rng,
             &sorts,
             format!("f{seed}-{index}"),
+            is_lazy,
             &mut module.declarations,
         );
         let mut definition = Definition {
@@ -70,18 +48,25 @@ pub(super) fn module(seed: u64) -> Module {
             scope: Pattern::default(),
         };
         let call = terms.call(&functions[turn % functions.len()], 2 + turn % 3);
-        module.terms.push(call);
+        module.questions.push(Question::open(call));
     }
     module
 }
 
-fn declare(rng: &mut Rng, sorts: &[Sort], name: String, declarations: &mut String) -> Function {
+fn declare(
+    rng: &mut Rng,
+    sorts: &[Sort],
+    name: String,
+    is_lazy: bool,
+    declarations: &mut String,
+) -> Function {
     let arity = rng.choice([0, 1, 1, 1, 1, 2, 2, 2, 2, 3]).unwrap();
     let args: Vec<Sort> = (0..arity).map(|_| *rng.choice(sorts).unwrap()).collect();
     let result = *rng.choice(sorts).unwrap();
     let attributes = match (rng.u8(..12), arity) {
         (0, _) => "[memo] ",
-        (1, 2) => "[strat (1 0 2)] ",
+        (1 | 2, 2) if is_lazy => "[strat (1 0 2)] ",
+        (3, 2) if is_lazy => "[memo strat (1 0 2 0)] ",
         _ => "",
     };
     let arrow = if rng.u8(..6) == 0 { "~>" } else { "->" };

@@ -1,6 +1,9 @@
 //! The sorts of random Maude modules: how their terms are built, and how they are taken apart.
 
-use self::Sort::{Bag, Bool, Good, Int, Item, Kind, List, Map, Mix, Nat, NzNat, Pair, Small, Tree};
+use self::Sort::{
+    Bag, Blend, Bool, Count, Good, Int, Item, Kind, List, Map, Marked, Mix, Nat, NzNat, Pair,
+    Round, Small, Tree,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Sort {
@@ -20,6 +23,11 @@ pub(super) enum Sort {
     Mix,
     Map,
     Pair,
+    Count,
+    /// Memberships choose these three, and only tests ask for them.
+    Marked,
+    Round,
+    Blend,
 }
 
 /// The text of an operator, with `_` for each argument, and the sorts of those.
@@ -27,7 +35,7 @@ pub(super) type Form = (&'static str, &'static [Sort]);
 
 /// The sorts of arguments and results. Those that stand twice are chosen more often.
 pub(super) const COMMON: &[Sort] = &[
-    Tree, Tree, Tree, Good, Kind, Nat, Nat, Int, Bool, List, List, Bag, Bag, Mix, Map, Pair,
+    Tree, Tree, Tree, Good, Kind, Nat, Nat, Int, Bool, List, List, Bag, Bag, Mix, Map, Pair, Count,
 ];
 
 const SMALL: &[Form] = &[("a", &[]), ("b", &[]), ("c", &[])];
@@ -40,6 +48,7 @@ const TREES: &[Form] = &[
     ("wrap(_)", &[Tree]),
     ("num(_)", &[Nat]),
     ("proof(_, _)", &[Good, Int]),
+    ("tower(_)", &[Count]),
 ];
 
 const ITEMS: &[Form] = &[
@@ -84,13 +93,15 @@ impl Sort {
     /// The sorts that a term of this one may or may not have.
     pub(super) fn tests(self) -> &'static [Self] {
         match self {
-            Small | Good | Tree | List | Kind => &[Small, Good, Good, Tree, List],
+            Small | Good | Tree | List | Kind => &[Small, Good, Good, Tree, List, Round],
             NzNat | Nat | Int => &[NzNat, Nat, Int],
-            Item | Bag => &[Item, Bag],
+            Item | Bag => &[Item, Marked, Bag],
             Bool => &[Bool],
-            Mix => &[Mix],
+            Mix => &[Blend, Mix],
             Map => &[Map],
             Pair => &[Pair],
+            Count => &[Count],
+            Marked | Round | Blend => unreachable!("no term is made for {self:?}"),
         }
     }
 
@@ -152,6 +163,12 @@ impl Sort {
                 ("insert(_, _, _)", &[Nat, Tree, Map]),
             ],
             Pair => &[("< a ; b >", &[]), ("< _ ; _ >", &[Tree, Tree])],
+            Count => &[
+                ("zero", &[]),
+                ("up(up(up(zero)))", &[]),
+                ("up(_)", &[Count]),
+            ],
+            Marked | Round | Blend => unreachable!("no term is made for {self:?}"),
         }
     }
 
@@ -230,6 +247,11 @@ impl Sort {
             Mix => &[&[("e", &[]), ("atom(_)", &[Tree])]],
             Map => &[&[("empty", &[]), ("(_ |-> _)", &[Nat, Tree])]],
             Pair => &[&[("< _ ; _ >", &[Tree, Tree])]],
+            Count => &[
+                &[("zero", &[]), ("up(_)", &[Count])],
+                &[("zero", &[]), ("up(zero)", &[]), ("up(up(_))", &[Count])],
+            ],
+            Marked | Round | Blend => unreachable!("no variable has the sort {self:?}"),
         }
     }
 

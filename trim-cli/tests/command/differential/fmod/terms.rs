@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::sorts::{COMMON, Form, Sort};
-use crate::differential::spec::fill;
+use crate::differential::family::fill;
 
 /// An operator with equations.
 pub(super) struct Function {

@@ -3,20 +3,22 @@
 use fastrand::Rng;
 
 use super::signature::{Form, Sort, VARIABLES};
-use crate::differential::spec::{Dialect, fill};
+use crate::differential::family::{Dialect, fill};
 
-/// An operator with equations. The one at `index` is called `f{index}`.
+/// An operator with equations.
 pub(super) struct Function {
+    pub(super) name: String,
     pub(super) args: Vec<Sort>,
     pub(super) result: Sort,
 }
 
-/// The text of a call of a function.
-pub(super) fn call_text(index: usize, args: &[String]) -> String {
-    if args.is_empty() {
-        format!("f{index}")
-    } else {
-        format!("f{index}({})", args.join(", "))
+impl Function {
+    pub(super) fn call(&self, args: &[String]) -> String {
+        if args.is_empty() {
+            self.name.clone()
+        } else {
+            format!("{}({})", self.name, args.join(", "))
+        }
     }
 }
 
@@ -121,6 +123,30 @@ impl<'a> Terms<'a> {
         self.variable(narrower, place)
     }
 
+    /// `pattern`, with a term of constructors in place of each variable.
+    pub(super) fn instance(&mut self, pattern: &str) -> String {
+        let mut variables = std::mem::take(&mut self.variables);
+        // One name may be a part of another.
+        variables.sort_by_key(|variable| std::cmp::Reverse(variable.name.len()));
+        let mut text = pattern.to_owned();
+        for variable in variables {
+            text = text.replace(&variable.name, &self.value(variable.sort, 2));
+        }
+        text
+    }
+
+    fn value(&mut self, sort: Sort, depth: usize) -> String {
+        let (form, sorts) = self.constructor(sort, depth);
+        let args = sorts.iter().map(|&sort| self.value(sort, depth - 1));
+        fill(form, &args.collect::<Vec<_>>())
+    }
+
+    /// A right side, which may have a higher sort than its left side.
+    pub(super) fn right_side(&mut self, sort: Sort, depth: usize) -> String {
+        let raises = self.dialect == Dialect::Full && self.rng.u8(..10) == 0;
+        self.term(if raises { sort.wider() } else { sort }, depth)
+    }
+
     pub(super) fn term(&mut self, sort: Sort, depth: usize) -> String {
         let roll = self.rng.u8(..12);
         let below = depth.saturating_sub(1);
@@ -165,7 +191,7 @@ impl<'a> Terms<'a> {
 
     pub(super) fn call(&mut self, index: usize, depth: usize) -> String {
         let functions = self.functions;
-        call_text(index, &self.terms(&functions[index].args, depth))
+        functions[index].call(&self.terms(&functions[index].args, depth))
     }
 
     fn known_variable(&mut self, sort: Sort) -> Option<String> {
@@ -206,7 +232,7 @@ impl<'a> Terms<'a> {
         self.own = None;
         args.extend(self.terms(others, depth.min(1)));
         self.own = Some(own);
-        Some(call_text(own, &args))
+        Some(function.call(&args))
     }
 
     pub(super) fn test(&mut self, depth: usize) -> String {

@@ -1,12 +1,8 @@
 //! Results in a form that does not depend on the order of commutative arguments.
 
-const COMMUTATIVE: &[&str] = &["_&_", "_`,_", "_+_", "_*_", "sd", "_and_", "_or_", "_xor_"];
-
 /// `result`, which is `SORT: TERM` in prefix notation, with commutative arguments sorted.
-pub(super) fn canonical(result: &str, is_mix_commutative: bool) -> String {
+pub(super) fn canonical(result: &str, commutative: &[&str]) -> String {
     let (sort, term) = result.split_once(": ").expect("a result has a sort");
-    let is_commutative =
-        |name: &str| COMMUTATIVE.contains(&name) || is_mix_commutative && name == "mix";
     // Each application that is still open: its operator, and its arguments so far.
     let mut open: Vec<(String, Vec<String>)> = Vec::new();
     let mut current = String::new();
@@ -17,7 +13,7 @@ pub(super) fn canonical(result: &str, is_mix_commutative: bool) -> String {
             ',' if let Some((_, args)) = open.last_mut() => args.push(std::mem::take(&mut current)),
             ')' if let Some((name, mut args)) = open.pop() => {
                 args.push(current);
-                if is_commutative(&name) {
+                if commutative.contains(&name.as_str()) {
                     args.sort();
                 }
                 current = format!("{name}({})", args.join(", "));
@@ -31,6 +27,9 @@ pub(super) fn canonical(result: &str, is_mix_commutative: bool) -> String {
 
 #[test]
 fn only_commutative_arguments_are_sorted() {
-    let result = canonical("Bag: _&_(key(b, a), el(mix(e, a)), _`,_(y, x))", false);
+    let result = canonical(
+        "Bag: _&_(key(b, a), el(mix(e, a)), _`,_(y, x))",
+        &["_&_", "_`,_"],
+    );
     assert_eq!(result, "Bag: _&_(_`,_(x, y), el(mix(e, a)), key(b, a))");
 }
