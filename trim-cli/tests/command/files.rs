@@ -76,3 +76,53 @@ fn a_legacy_encoding_in_a_name_and_a_binary_file_are_refused() {
         .trim("run spec.obj")
         .fails_with("not a text file");
 }
+
+const MAUDE: &str = "*** Zählen
+fmod A is
+  protecting STRING .
+  op año : -> String .
+  eq año = \"x\" + \"y\" . --- Spaß
+endfm
+red length(año) .
+";
+
+#[test]
+fn a_maude_file_may_be_saved_in_any_way() {
+    let marked = format!("\u{feff}{MAUDE}");
+    let variants = [
+        marked.clone().into_bytes(),
+        MAUDE.replace('\n', "\r\n").into_bytes(),
+        MAUDE.replace('\n', "\r").into_bytes(),
+        MAUDE.replace(' ', "\t").into_bytes(),
+        MAUDE.trim_end().into(),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        latin1(MAUDE),
+        // In Latin-1 each of these is one byte.
+        latin1(
+            &MAUDE
+                .replace('x', "é")
+                .replace('y', "ÿ")
+                .replace('\n', "\r"),
+        ),
+    ];
+    for (index, bytes) in variants.into_iter().enumerate() {
+        let folder = Folder::new();
+        folder.write("my specs/a b.maude", bytes);
+        folder.write("top.maude", "load \"my specs/a b\"\r\n");
+        let ran = folder.trim("run top.maude").succeeds();
+        assert_eq!(ran.results(), ["NzNat: 2"], "variant {index}");
+    }
+}
+
+#[test]
+fn maude_files_that_load_each_other() {
+    let folder = Folder::new();
+    folder.write("a.maude", "load b\nred in NAT : 1 .");
+    folder.write("b.maude", "load a");
+    folder
+        .trim("run a.maude")
+        .fails_with("a.maude includes itself");
+    folder.write("b.maude", "sload a");
+    folder.trim("run a.maude").gives(&["NzNat: 1"]);
+}

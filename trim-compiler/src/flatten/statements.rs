@@ -6,12 +6,11 @@ use super::maude::{Conclusion, Condition, Statement};
 use crate::modules::maude::{Clause, Query, Relation, StatementDecl};
 use crate::modules::{Module, Scope, SortKey};
 
-/// All but those that are `nonexec`. Imported equations come first, as in OBJ3. Imported rules come
-/// last, so that `rew` takes the steps that Maude does.
+/// All but those that are `nonexec`, in the order in which Maude tries them: the module's own, and
+/// then the imported ones, each after those that its module imports.
 pub(super) fn executable_statements(module: &Module, scope: &Scope) -> Vec<Statement> {
     let mut executable: Vec<_> = module.statements.iter().filter(|it| !it.nonexec).collect();
-    executable
-        .sort_by_key(|it| it.head.relation == Relation::Becomes && Some(it.home) != module.home);
+    executable.sort_by_key(|it| Some(it.home) != module.home);
     executable
         .into_iter()
         .map(|it| plain_statement(scope, it))

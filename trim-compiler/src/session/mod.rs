@@ -100,6 +100,9 @@ pub struct Session {
     /// How many files `in` has read.
     inputs: usize,
     loaded: maude::Loaded,
+    concealment: maude::Concealment,
+    /// The `match` that `continue` would go on with, unless a rewrite or a search has come since.
+    last_match: Option<maude::MatchCommand>,
     events: VecDeque<Event>,
     units: UnitCache,
     current: Option<Rc<Module>>,

@@ -72,7 +72,7 @@ pub struct Sources {
 impl Sources {
     /// Adds text whose first line has the number `first_line`.
     pub fn add(&mut self, name: &str, text: &str, first_line: usize) -> FileId {
-        let text: Rc<str> = text.replace("\r\n", "\n").replace('\r', "\n").into();
+        let text: Rc<str> = encoding::with_line_feeds(text).into();
         let mut line_starts = vec![0];
         line_starts.extend(text.match_indices('\n').map(|(at, _)| at + 1));
         self.files.push(File {
@@ -87,6 +87,10 @@ impl Sources {
 
     /// Reads a file, which messages will call `name`. The error says why it cannot be read.
     pub fn read(&mut self, path: &Path, name: &str) -> Result<FileId, String> {
+        let decode = match path.extension() {
+            Some(extension) if extension == "maude" => encoding::decode_maude,
+            _ => decode,
+        };
         let text = read_bytes(path)
             .map_err(|error| error.to_string())
             .and_then(|bytes| decode(&bytes))

@@ -48,7 +48,7 @@ pub fn print<V: View>(
         let samples = Samples::of(signature, term);
         Trial {
             signature,
-            style,
+            style: style.readable(),
             samples,
         }
         .choose_remedies()

@@ -10,6 +10,7 @@ mod layout;
 mod membership;
 pub(crate) mod notation;
 mod operator;
+mod rewritten_literals;
 mod schedule;
 mod transition;
 
@@ -27,6 +28,7 @@ pub use form::{Form, Gather, MAX_PRECEDENCE};
 pub use layout::Layout;
 pub use membership::Membership;
 pub use operator::{Identity, MAX_ARITY, MAX_OPERATORS, MAX_STRATEGY, OpId, Operator, Rank, Sides};
+pub use rewritten_literals::LITERAL_REWRITER;
 pub use schedule::{Action, Progress, Schedule};
 pub use transition::Transition;
 
@@ -52,6 +54,7 @@ pub struct Signature {
     builtins: [Option<OpId>; Builtin::ALL.len()],
     literal_index: FxHashMap<Literal, usize>,
     name_keys: Vec<u64>,
+    literal_rewriter: Option<OpId>,
     drifts: bool,
     has_demands: bool,
     has_impure: bool,
@@ -101,9 +104,13 @@ impl Signature {
         }
         let mut builtins = [None; Builtin::ALL.len()];
         let mut has_demands = false;
+        let mut literal_rewriter = None;
         for (index, operator) in declared.operators.iter().enumerate() {
             if let Some(builtin) = operator.builtin {
                 builtins[builtin as usize].get_or_insert(OpId(index as u16));
+            }
+            if rewritten_literals::is_rewriter(operator) {
+                literal_rewriter = Some(OpId(index as u16));
             }
             has_demands |= operator.strategy.iter().flatten().any(|&entry| entry < 0);
         }
@@ -118,6 +125,7 @@ impl Signature {
             builtins,
             literal_index: declared.literals.iter().cloned().zip(0..).collect(),
             name_keys: declared.literals.iter().map(Literal::name_key).collect(),
+            literal_rewriter,
             drifts: false,
             has_demands,
             has_impure: declared.operators.iter().any(|operator| operator.impure),

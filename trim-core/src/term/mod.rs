@@ -23,7 +23,7 @@ pub use crate::node::{
 };
 pub use crate::printer::{print, to_text};
 use crate::signature::{Builtin, Signature, SortId};
-pub use crate::writer::{PrintStyle, excerpt};
+pub use crate::writer::{Concealed, PrintStyle, excerpt};
 
 /// The signature that a term belongs to. A compiled module's is static, so that threads share no
 /// counter.

@@ -6,14 +6,15 @@
 mod maude;
 mod output;
 mod rendering;
+mod style;
 
 use std::borrow::Cow;
 use std::fmt::{self, Write};
 
 use output::Output;
-pub use rendering::PrintStyle;
 pub(crate) use rendering::{ATOMS, Remedy};
 use rendering::{Renderer, Rendering, Wrapper};
+pub use style::{Concealed, PrintStyle};
 
 use crate::node::{Head, View, retract_ends, tower_base};
 use crate::signature::notation::spelling::{Binding, Place, Template};

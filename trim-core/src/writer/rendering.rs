@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::PrintStyle;
 use crate::node::View;
 use crate::signature::notation::spelling::{
     Binding, Neighbours, Outline, Place, Spellings, Template,
@@ -10,20 +11,6 @@ use crate::signature::{MAX_PRECEDENCE, OpId, Signature};
 
 /// Stands for all literals and variables where a remedy is chosen by operator.
 pub(crate) const ATOMS: OpId = OpId::ID;
-
-/// Choices of what to show.
-#[derive(Clone, Copy, Debug, Default)]
-#[expect(clippy::struct_excessive_bools, reason = "settings are independent")]
-pub struct PrintStyle {
-    /// Put every mixfix application in parentheses.
-    pub all_parentheses: bool,
-    /// Leave retracts out.
-    pub hide_retracts: bool,
-    /// In a Maude module, ignore `format` attributes.
-    pub ignore_format: bool,
-    /// In a Maude module, write `_+_(a, b)` for `a + b`.
-    pub prefix_forms: bool,
-}
 
 /// How an operator in doubt is kept from being misread, from the lightest way to the heaviest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 use trim_core::error::Error;
 use trim_core::literal::Literal;
 use trim_core::signature::OpId;
-use trim_core::term::{Node, Piece};
+use trim_core::term::{Node, Piece, flatten};
 
 use super::Machine;
 use crate::heap::{Ref, Val};
@@ -60,6 +60,26 @@ impl<'h> Machine<'h> {
             importer.receive(self, piece);
         }
         importer.finish(self)
+    }
+
+    /// [`import`](Self::import) for a term that is given to be reduced, whose literals the module's
+    /// equations may rewrite.
+    pub(crate) fn import_given(&mut self, node: &Node) -> Val<'h> {
+        if self.signature.literal_rewriter().is_none() {
+            return self.import(node);
+        }
+        let mut pieces = Vec::new();
+        flatten(node, |piece| pieces.push(piece));
+        self.import_given_pieces(pieces.into_iter())
+    }
+
+    /// [`import_given`](Self::import_given) for a term in pieces.
+    pub(crate) fn import_given_pieces(&mut self, pieces: impl Iterator<Item = Piece>) -> Val<'h> {
+        let Some(rewriter) = self.signature.literal_rewriter() else {
+            return self.import_pieces(pieces);
+        };
+        let pieces = self.signature.rewriting_literals(rewriter, pieces);
+        self.import_pieces(pieces.into_iter())
     }
 
     /// The normal form of a term in pieces whose operators are all eager. No thunk is made for it.

@@ -170,19 +170,22 @@ impl<'a> Job<'a> {
         if !machine.stepwise {
             machine.trust_ranks();
         }
+        let keeps_literals = machine.signature.literal_rewriter().is_none();
         let term = match subject {
-            Subject::Node(node) if self.runs_lowered_code(machine) => {
+            Subject::Node(node) if keeps_literals && self.runs_lowered_code(machine) => {
                 let imported = machine.import_subject(node);
                 self.doubtful = imported.doubtful;
                 imported.term
             }
-            Subject::Node(node) => machine.import(node),
-            Subject::Bytes(bytes) => machine.import_pieces(ByteReader(bytes)),
+            Subject::Node(node) => machine.import_given(node),
+            Subject::Bytes(bytes) => machine.import_given_pieces(ByteReader(bytes)),
             Subject::Pieces {
                 next,
                 is_eager: true,
-            } if self.runs_lowered_code(machine) => machine.reduce_pieces(std::iter::from_fn(next)),
-            Subject::Pieces { next, .. } => machine.import_pieces(std::iter::from_fn(next)),
+            } if keeps_literals && self.runs_lowered_code(machine) => {
+                machine.reduce_pieces(std::iter::from_fn(next))
+            }
+            Subject::Pieces { next, .. } => machine.import_given_pieces(std::iter::from_fn(next)),
         };
         if !machine.stepwise {
             let term = self.normalize(machine, term)?;

@@ -122,7 +122,7 @@ impl Rewriting {
         let allowed = bound.map_or(u64::MAX, |bound| bound.saturating_add(self.steps_done));
         let mut turns = self.turns.clone().unwrap_or_else(|| Turns::new(index));
         let stepper = Stepper::new(index);
-        let term = machine.import(&self.term);
+        let term = machine.import_given(&self.term);
         let mut term = machine.force(term);
         let mut steps = 0;
         match self.fairness {

@@ -2,7 +2,7 @@
 //!
 //! The build that writes them also compiles their reader, so the format has no version.
 
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU32, NonZeroUsize};
 
 use trim_code::automaton::Priority;
 use trim_core::term::{ByteReader, ByteWriter, Node, PrintStyle};
@@ -107,19 +107,16 @@ impl Script {
             why,
             no_stats,
             no_echo,
-            style,
+            mut style,
         } = details;
         for flag in [trace, profile, why, no_stats, no_echo] {
             self.flag(flag);
         }
-        let PrintStyle {
-            all_parentheses,
-            hide_retracts,
-            ignore_format,
-            prefix_forms,
-        } = style;
-        for flag in [all_parentheses, hide_retracts, ignore_format, prefix_forms] {
-            self.flag(flag);
+        for switch in style.switches() {
+            self.flag(*switch);
+        }
+        for hash in style.concealed.0 {
+            self.0.number(hash.map_or(0, NonZeroU32::get).into());
         }
     }
 }
@@ -221,12 +218,18 @@ impl<'a> ScriptReader<'a> {
             why: self.flag()?,
             no_stats: self.flag()?,
             no_echo: self.flag()?,
-            style: PrintStyle {
-                all_parentheses: self.flag()?,
-                hide_retracts: self.flag()?,
-                ignore_format: self.flag()?,
-                prefix_forms: self.flag()?,
-            },
+            style: self.style()?,
         })
+    }
+
+    fn style(&mut self) -> Option<PrintStyle> {
+        let mut style = PrintStyle::default();
+        for switch in style.switches() {
+            *switch = self.flag()?;
+        }
+        for hash in &mut style.concealed.0 {
+            *hash = NonZeroU32::new(self.0.number()? as u32);
+        }
+        Some(style)
     }
 }

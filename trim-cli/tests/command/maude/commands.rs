@@ -34,6 +34,93 @@ fn settings_change_what_is_printed() {
 }
 
 #[test]
+fn print_settings_give_the_result_lines_of_maude() {
+    let module = "fmod P is protecting RAT . sort S . ops a b : -> S . op g : S -> S .
+        op f : S S -> S [assoc] . op <_,_> : S Rat -> S . var X : S . endfm";
+    let cases = [
+        ("set print number off .", "< a, -3 >", "< a,- s_^3(0) >"),
+        ("set print number off .", "< a, 1/2 >", "< a,1/2 >"),
+        ("set print rat off .", "< a, -3/4 >", "< a,-3 / 4 >"),
+        ("set print flat off .", "f(a, b, a)", "f(a, f(b, a))"),
+        ("set print with aliases off .", "g(X)", "g(X:S)"),
+        (
+            "set print constants with sorts on .",
+            "< g(a), 3 >",
+            "< g((a).S),(3).NzNat >",
+        ),
+        ("print conceal g .", "g(a)", "g(a)"),
+        (
+            "set print conceal on . print conceal a g (<_,_>) .",
+            "f(a, g(b), < a, 1 >)",
+            "f(a, g(...), <_`,_>(...))",
+        ),
+        (
+            "set print conceal on . print conceal g . print reveal g .",
+            "g(a)",
+            "g(a)",
+        ),
+    ];
+    for (setting, term, printed) in cases {
+        run(&format!("{module}\n{setting}\nred {term} .")).gives(&[&format!("S: {printed}")]);
+    }
+    run(&format!(
+        "{module}\nset print graph on .\nred f(g(a), g(a), < a, -2 >) ."
+    ))
+    .prints(
+        "result S: Begin{Graph Representation}
+[Term has 10 operator symbols while graph has 7 nodes.]
+#0 = f(#1, #1, #3)
+#1 = g(#2)
+#2 = a
+#3 = <_`,_>(#2, #4)
+#4 = -_(#5)
+#5 = s_^2(#6)
+#6 = 0
+End{Graph Representation}
+",
+    );
+}
+
+#[test]
+fn continue_goes_on_with_a_match() {
+    let commands = "match [1] in NAT-LIST : L:NatList N:Nat M:NatList <=? 4 5 6 .\ncontinue 1 .";
+    let ran = run(commands).succeeds();
+    let values: Vec<&str> = ran.out.lines().filter(|it| it.starts_with("N:")).collect();
+    assert_eq!(values, ["N:Nat --> 4", "N:Nat --> 5"]);
+}
+
+#[test]
+fn rare_commands_work() {
+    run("sred in NAT : 1 + 1 .").prints("sreduce in NAT : 1 + 1 .\nrewrites: 1\nresult NzNat: 2");
+    run("do clear memo NAT .").succeeds();
+    run("popd").fails_with("no `pushd`");
+    let folder = Folder::new();
+    folder.write("my specs/a b.maude", "red in NAT : 1 .");
+    folder.write("last.maude", "red in NAT : 2 .");
+    folder.write("top.maude", "pushd my\\ specs\nload a\\ b\npopd\nload last");
+    folder
+        .trim("run top.maude")
+        .gives(&["NzNat: 1", "NzNat: 2"]);
+}
+
+#[test]
+fn a_library_that_is_missing_gets_one_error() {
+    let cases = [
+        ("model-checker", "SAT-SOLVER", "SAT-SOLVER"),
+        ("term-order", "TERM-ORDER{Nat}", "TERM-ORDER"),
+        ("linear", "DIOPHANTINE", "the Diophantine solver"),
+        ("smt", "INTEGER", "SMT solving"),
+    ];
+    for (file, module, feature) in cases {
+        let ran = run(&format!(
+            "load {file}\nfmod M is including {module} . eq f(a) = b . endfm\nred f(a) ."
+        ));
+        assert_eq!(ran.err.matches("error:").count(), 1, "{}", ran.err);
+        ran.fails_with(&format!("TRIM does not have {feature}"));
+    }
+}
+
+#[test]
 fn the_module_of_a_command_may_be_an_expression_and_stays_current() {
     run("red in LIST{Nat} * (op size : List{Nat} -> Nat to count) : count(1 2) .\nred count(3) .")
         .gives(&["NzNat: 2", "NzNat: 1"]);

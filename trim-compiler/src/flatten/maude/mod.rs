@@ -9,7 +9,9 @@ mod conditions;
 mod hidden;
 mod laws;
 mod leftovers;
+mod literals;
 mod memberships;
+mod neighbours;
 mod patterns;
 mod statement;
 mod strategies;
@@ -44,6 +46,8 @@ pub fn flatten(signature: &Signature, statements: Vec<Statement>) -> Flat {
     transitions::compile(signature, &mut declared, &mut statements);
     statements = memberships::as_equations(signature, &mut declared, statements);
     statements.retain(Statement::is_plain_equation);
+    literals::rewrite(signature, &mut declared, &mut statements);
+    statements = neighbours::prefer_items(signature, &mut declared, statements);
     of_equations(declared, statements)
 }
 

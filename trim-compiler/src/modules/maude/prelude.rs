@@ -34,7 +34,9 @@ pub(crate) fn library(name: &str) -> Option<&'static str> {
 pub(super) fn missing_feature(module: &str) -> Option<&'static str> {
     Some(match module {
         "META-LEVEL" | "META-TERM" | "META-MODULE" | "META-VIEW" | "META-CONDITION"
-        | "META-STRATEGY" | "META-INTERPRETER" | "LEXICAL" => "reflection (META-LEVEL)",
+        | "META-STRATEGY" | "META-INTERPRETER" => "reflection (META-LEVEL)",
+        "LEXICAL" => "LEXICAL",
+        "SAT-SOLVER" => "SAT-SOLVER",
         "FULL-MAUDE" => "Full Maude",
         "LOOP-MODE" => "LOOP-MODE",
         "STD-STREAM" | "FILE" | "DIRECTORY" | "SOCKET" | "BUFFERED-SOCKET" | "PROCESS" | "TIME" => {

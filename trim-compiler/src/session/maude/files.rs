@@ -31,19 +31,48 @@ pub(in crate::session) struct Loaded {
     texts: FxHashMap<PathBuf, Rc<str>>,
     /// Where `cd` has led. Under no file, that of the prompt.
     folders: FxHashMap<Option<FileId>, Included>,
+    /// The folders that `pushd` has left.
+    pushed: Vec<Included>,
 }
 
-/// The feature that a file of Maude's library is about, if we lack it.
-fn lacking_feature(stem: &str) -> Option<&'static str> {
-    Some(match stem {
-        _ if stem.starts_with("full-maude") => "Full Maude",
-        "file" | "socket" | "process" | "time" | "prng" => "external objects",
-        "metaInterpreter" => "META-LEVEL",
-        "smt" => "SMT solving",
-        "linear" => "the Diophantine solver",
-        "term-order" => "TERM-ORDER",
+/// A file of Maude's library that we lack.
+struct Lacking {
+    feature: &'static str,
+    /// Those of its modules whose names would not tell the feature by themselves.
+    modules: &'static [&'static str],
+}
+
+fn lacking_library(stem: &str) -> Option<Lacking> {
+    let (feature, modules): (_, &[_]) = match stem {
+        _ if stem.starts_with("full-maude") => ("Full Maude", &[]),
+        "file" | "socket" | "process" | "time" | "prng" => {
+            ("external objects", &["COMMON-MESSAGES", "PRNG"])
+        }
+        "metaInterpreter" => ("reflection (META-LEVEL)", &[]),
+        "smt" => ("SMT solving", &["BOOLEAN", "INTEGER", "REAL"]),
+        "linear" => (
+            "the Diophantine solver",
+            &[
+                "MATRIX",
+                "VECTOR",
+                "INT-MATRIX",
+                "INT-VECTOR",
+                "DIOPHANTINE",
+            ],
+        ),
+        "term-order" => ("TERM-ORDER", &["TERM-ORDER"]),
         _ => return None,
-    })
+    };
+    Some(Lacking { feature, modules })
+}
+
+/// A path with a blank for each `\ `, and the home folder for a leading `~`.
+fn as_in_a_shell(written: &str) -> String {
+    let name = written.replace("\\ ", " ");
+    match (name.strip_prefix("~/"), std::env::home_dir()) {
+        (Some(rest), Some(home)) => home.join(rest).display().to_string(),
+        _ => name,
+    }
 }
 
 impl Session {
@@ -51,6 +80,7 @@ impl Session {
         let Some(name) = self.words(tokens).pop() else {
             return Diagnostic::error(tokens.span, "expected the name of a file").fail();
         };
+        let name = as_in_a_shell(&name);
         let span = tokens.span;
         let folder = self.maude_folder(span);
         let mut candidates = EXTENSIONS
@@ -87,7 +117,9 @@ impl Session {
     fn load_library(&mut self, name: &str, span: Span) -> Checked<bool> {
         let file = name.rsplit(['/', '\\']).next().unwrap_or(name);
         let stem = file.strip_suffix(".maude").unwrap_or(file);
-        if let Some(feature) = lacking_feature(stem) {
+        if let Some(Lacking { feature, modules }) = lacking_library(stem) {
+            let lost = modules.iter().map(|&name| name.to_owned());
+            self.database.lost.extend(lost);
             return self.database.lacks(feature, span);
         }
         Ok(stem == "prelude" || self.read_library(stem))
@@ -113,7 +145,7 @@ impl Session {
     /// The folder that `cd` or `ls` names.
     fn named_folder(&self, tokens: &Phrase) -> Checked<Included> {
         let name = self.words(tokens).pop().unwrap_or_else(|| ".".into());
-        let folder = self.maude_folder(tokens.span).join(&name);
+        let folder = self.maude_folder(tokens.span).join(&as_in_a_shell(&name));
         if !self.may_read(&folder.path) || !folder.path.is_dir() {
             return Diagnostic::error(tokens.span, format!("there is no folder {name}")).fail();
         }
@@ -124,6 +156,21 @@ impl Session {
         let folder = self.named_folder(tokens)?;
         let owner = self.folder_owner(tokens.span);
         self.loaded.folders.insert(owner, folder);
+        Ok(())
+    }
+
+    pub(super) fn push_folder(&mut self, tokens: &Phrase) -> Checked<()> {
+        let left = self.maude_folder(tokens.span);
+        self.change_folder(tokens)?;
+        self.loaded.pushed.push(left);
+        Ok(())
+    }
+
+    pub(super) fn pop_folder(&mut self, span: Span) -> Checked<()> {
+        let Some(folder) = self.loaded.pushed.pop() else {
+            return Diagnostic::error(span, "there is no `pushd` to return from").fail();
+        };
+        self.loaded.folders.insert(self.folder_owner(span), folder);
         Ok(())
     }
 

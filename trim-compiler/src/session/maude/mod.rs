@@ -10,7 +10,9 @@ mod terms;
 mod writer;
 
 pub(super) use files::Loaded;
+pub(super) use matching::MatchCommand;
 pub use rules::{Recompiled, RuleCommand};
+pub(super) use settings::Concealment;
 
 use super::{Event, Session};
 use crate::diagnostic::{Checked, Diagnostic};
@@ -54,6 +56,8 @@ impl Session {
         }
         match keyword.text.as_str() {
             "red" | "reduce" => self.maude_term_command(TermAction::Reduce, tokens, span)?,
+            "sred" | "sreduce" => self.reduce_as("sreduce", tokens, span)?,
+            "cred" | "creduce" => self.reduce_as("creduce", tokens, span)?,
             "why" => self.maude_term_command(TermAction::Why, tokens, span)?,
             "parse" => self.maude_term_command(TermAction::Parse, tokens, span)?,
             "rew" | "rewrite" => self.rewrite_command("rewrite", tokens, span)?,
@@ -67,13 +71,16 @@ impl Session {
             "load" | "in" => self.maude_load(tokens, files::Repeat::Always)?,
             "sload" => self.maude_load(tokens, files::Repeat::IfChanged)?,
             "cd" => self.change_folder(tokens)?,
+            "push" | "pushd" => self.push_folder(tokens)?,
+            "pop" | "popd" => self.pop_folder(span)?,
             "pwd" => self.print_folder(span),
             "ls" | "ll" => self.list_folder(tokens)?,
             "set" => self.maude_set(tokens)?,
             "show" => self.maude_show(tokens, span)?,
-            "do" => self.do_command(&self.words(tokens).join(" "), span)?,
+            "do" => self.maude_do(tokens, span)?,
+            "print" => self.conceal_or_reveal(tokens)?,
             // These only choose what a trace shows or where the debugger stops.
-            "trace" | "break" | "print" => {}
+            "trace" | "break" => {}
             "help" | "?" => self.print(HELP.into()),
             "eof" => self.end_file(),
             "q" | "quit" => {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use indexmap::IndexSet;
 use trim_core::signature::{Expr, OpId};
-use trim_core::term::to_text;
+use trim_core::term::{PrintStyle, to_text};
 use trim_runtime::reduction::commands::{Plan, Question, Request, Showing};
 use trim_runtime::reduction::report::{Details, heading};
 use trim_runtime::rewriting::Fairness;
@@ -147,7 +147,11 @@ impl Session {
             .query(&module, scope, keyword, &rest, &arrows)?;
         let arrow = &self.words(&rest)[query.separator];
         let query = plain_query(scope, &query);
-        let (signature, style) = (unit.signature(), self.details.style);
+        let signature = unit.signature();
+        let style = PrintStyle {
+            graph: false,
+            ..self.details.style
+        };
         let node = |term| expression_node(signature, &query.variables, term);
         let goal = goal_of(&query);
         if let Some(unbound) = goal.unbound_variable() {
@@ -211,6 +215,9 @@ impl Session {
                     .fail();
             }
         };
+        if let Some(command) = self.last_match.take() {
+            return self.show_matches(command, "", bound, span);
+        }
         self.request(Request::Continue(bound), String::new(), None, span);
         Ok(())
     }
@@ -239,6 +246,9 @@ impl Session {
         goal: Option<Goal>,
         span: Span,
     ) {
+        if matches!(request, Request::Start { .. }) {
+            self.last_match = None;
+        }
         self.events.push_back(Event::Explore(Box::new(RuleCommand {
             request,
             echo,

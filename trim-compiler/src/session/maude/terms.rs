@@ -1,8 +1,10 @@
 //! `red`, `why`, `parse` and `test reduction`.
 
+use trim_runtime::reduction::report::heading;
+
 use super::heading::Addressed;
 use crate::diagnostic::{Checked, Diagnostic};
-use crate::session::Session;
+use crate::session::{Event, Session};
 use crate::source::Span;
 use crate::syntax::{Phrase, TermAction};
 
@@ -15,6 +17,18 @@ impl Session {
     ) -> Checked<()> {
         let Addressed { module, rest } = self.addressed(tokens, span)?;
         self.term_command(action, module, &rest, span)
+    }
+
+    /// `sreduce` and `creduce`, which in Maude are `reduce` on other engines.
+    pub(super) fn reduce_as(&mut self, verb: &str, tokens: &Phrase, span: Span) -> Checked<()> {
+        let Addressed { module, rest } = self.addressed(tokens, span)?;
+        let unit = self.unit(&module);
+        let term = self.parse(&module, unit.signature(), &rest, |_| true)?.term;
+        self.print(heading(verb, &unit.runnable, &term, self.details));
+        let mut reduction = self.reduction(&unit, &term, span);
+        reduction.details.no_echo = true;
+        self.events.push_back(Event::Reduce(Box::new(reduction)));
+        Ok(())
     }
 
     /// `test reduction [in MODULE :] TERM expect: TERM`.

@@ -126,6 +126,11 @@ pub(super) fn begins_declaration(word: &str) -> bool {
     DECLARATIONS.contains(&word) || IMPORTS.contains(&word)
 }
 
+pub(super) fn begins_command(word: &str) -> bool {
+    let commands = [TERM_COMMANDS, PLAIN_COMMANDS, LINE_COMMANDS, WORD_COMMANDS];
+    commands.iter().any(|commands| commands.contains(&word))
+}
+
 /// Whether a period before `word` ends a declaration.
 pub(super) fn follows_declaration(word: &str) -> bool {
     begins_declaration(word) || ENDS.contains(&word) || begins_definition(word)
@@ -142,6 +147,9 @@ pub(super) fn unknown_keyword(word: &Word, expected: &[&[&'static str]]) -> Diag
     let error = Diagnostic::error(word.span, format!("unknown keyword `{shown}`"));
     if is_foreign_comment_mark(&word.text) {
         return error.help("a comment starts with `***` or `---`");
+    }
+    if word.text == "exit" {
+        return error.help("`q` leaves");
     }
     error.suggest(&word.text, expected.iter().copied().flatten().copied())
 }

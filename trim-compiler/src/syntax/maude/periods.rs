@@ -7,7 +7,7 @@
 use trim_core::lexer::{Token, maude};
 use trim_core::signature::Form;
 
-use super::keywords::{ENDS, TERM_COMMANDS, follows_declaration, is_top_level};
+use super::keywords::{ENDS, TERM_COMMANDS, begins_command, follows_declaration, is_top_level};
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::syntax::ast::Phrase;
 use crate::syntax::reader::Reader;
@@ -42,6 +42,17 @@ struct Run {
     unclosed: Vec<Token>,
     /// How many `[` are open.
     brackets: usize,
+}
+
+/// Whether a period before `token` ends a part of a definition. `attr` is a keyword in views only.
+fn begins_part(text: &str, token: Token) -> bool {
+    let mut following = std::iter::successors(Some(token), |token| {
+        maude::next_token(text, token.end as usize)
+    });
+    match token.text(text) {
+        "attr" => (following.nth(2)).is_some_and(|it| matches!(it.text(text), "to" | ":")),
+        word => follows_declaration(word),
+    }
 }
 
 impl Reader {
@@ -83,7 +94,7 @@ impl Reader {
             let word = token.text(rest);
             let is_before_keyword = || {
                 let next = maude::next_token(rest, token.end as usize);
-                next.is_none_or(|next| follows_declaration(next.text(rest)))
+                next.is_none_or(|next| begins_part(rest, next))
             };
             if word == ":" || word == "." && is_before_keyword() {
                 is_naming = false;
@@ -205,7 +216,10 @@ impl Reader {
         let word = self.str(next);
         let ends_line = self.breaks_line(token, next);
         let begins_other = is_top_level(word) && self.is_surely_keyword(next);
-        if self.str(token) == "." && !self.may_hold_periods(run) && is_outside {
+        // As in `(nil). List`.
+        let may_qualify = run.tokens.last().is_some_and(|&last| self.str(last) == ")")
+            && !(ends_line || begins_part(&self.text, next) || begins_command(word));
+        if self.str(token) == "." && !self.may_hold_periods(run) && is_outside && !may_qualify {
             return true;
         }
         match run.setting {
@@ -213,7 +227,7 @@ impl Reader {
             _ if !is_outside && self.str(token) != "." => false,
             Setting::Command => ends_line && (begins_other || !self.may_hold_periods(run)),
             Setting::Declaration if is_outside => {
-                follows_declaration(word) && (ends_line || run.awaited.is_none())
+                begins_part(&self.text, next) && (ends_line || run.awaited.is_none())
                     || ends_line && begins_other
             }
             Setting::Declaration => {

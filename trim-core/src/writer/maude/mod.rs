@@ -1,6 +1,8 @@
 //! Writing a term of a Maude module as Maude does, in one pass and with a stack of its own.
 
 mod context;
+mod graph;
+mod numerals;
 mod order;
 mod page;
 mod top;
@@ -53,6 +55,9 @@ pub(super) fn write<V: View>(
     remedy: &dyn Fn(OpId) -> Remedy,
     out: &mut dyn Write,
 ) -> fmt::Result {
+    if style.graph {
+        return graph::write(signature, term, out);
+    }
     let mut writer = Writer {
         pen: Pen::new(signature, style, remedy, out),
         unfinished: Vec::new(),
@@ -77,6 +82,7 @@ impl<V: View> Writer<'_, V> {
         let (op, len) = match term.head() {
             Head::Literal(literal) => return self.pen.literal(&literal, context).map(|()| None),
             Head::Op(op, 0) => return self.pen.constant(op, context).map(|()| None),
+            Head::Op(op, _) | Head::Tower(op, _) if self.pen.conceal(op) => return Ok(None),
             Head::Op(op, 1) | Head::Tower(op, _) => return self.unary(term, op, context),
             Head::Op(op, len) => (op, len),
         };
@@ -114,15 +120,7 @@ impl<V: View> Writer<'_, V> {
         context: Context,
     ) -> Result<Option<Placed<V>>, fmt::Error> {
         let signature = self.pen.signature;
-        let mut below = Some(term);
-        let mut times = 0;
-        while let Some(inner) = below.filter(|_| times == 0 || signature.op(op).iter) {
-            (below, times) = match inner.head() {
-                Head::Op(top, _) if top == op => (Some(inner.arg(0)), times + 1),
-                Head::Tower(top, height) if top == op => (None, times + height),
-                _ => break,
-            };
-        }
+        let (below, times) = iterated(signature, term, op);
         let context = self
             .pen
             .repeated(op, times, context, &|| term.sort(signature))?;
@@ -177,6 +175,21 @@ impl<'s, V> Unfinished<'s, V> {
         pen.page.gap(&notation.gaps[0])?;
         Ok(self.context.within(notation, 0))
     }
+}
+
+/// What is below the uses of the unary `op` on top of `term`, unless that is the base of a tower,
+/// and how many those are. Only towers and the uses of an `iter` operator are counted together.
+fn iterated<V: View>(signature: &Signature, term: V, op: OpId) -> (Option<V>, u64) {
+    let mut below = Some(term);
+    let mut times = 0;
+    while let Some(inner) = below.filter(|_| times == 0 || signature.op(op).iter) {
+        (below, times) = match inner.head() {
+            Head::Op(top, _) if top == op => (Some(inner.arg(0)), times + 1),
+            Head::Tower(top, height) if top == op => (None, times + height),
+            _ => break,
+        };
+    }
+    (below, times)
 }
 
 /// The arguments of a list or of a commutative operator, in the order of writing.

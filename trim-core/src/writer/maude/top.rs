@@ -2,7 +2,10 @@
 
 use std::fmt::{self, Write};
 
+use num_traits::One;
+
 use super::context::Context;
+use super::numerals::{self, Spelt};
 use super::page::{Page, Text};
 use crate::literal::Literal;
 use crate::signature::notation::maude::{Gap, MaudeSpellings, Notation};
@@ -122,7 +125,7 @@ impl<'s> Pen<'s> {
         Opened {
             notation,
             context,
-            is_flat: notation.is_call && remedy < Remedy::PrefixForm,
+            is_flat: notation.is_call && remedy < Remedy::PrefixForm && !self.style.nested_calls,
         }
     }
 
@@ -137,6 +140,7 @@ impl<'s> Pen<'s> {
         let namesakes = self.spellings[op].namesakes;
         let remedy = self.remedy_for(op);
         let is_qualified = namesakes.share_arguments && !context.is_kind_known
+            || self.style.constant_sorts && self.signature.op(op).arity() == 0
             || matches!(remedy, Remedy::Qualifier | Remedy::QualifiedPrefixForm);
         let is_mixfix = !notation.is_call && !notation.bounds.is_empty();
         if is_qualified
@@ -164,21 +168,62 @@ impl<'s> Pen<'s> {
     }
 
     pub(super) fn literal(&mut self, literal: &Literal, context: Context) -> fmt::Result {
+        let is_fraction = matches!(literal, Literal::Ratio(_));
+        let is_spelt = if is_fraction {
+            self.style.spelt_fractions
+        } else {
+            self.style.spelt_integers
+        };
+        if is_spelt && let Some(spelt) = numerals::spell(self.signature, literal) {
+            return self.spelt(&spelt, context);
+        }
         let is_in_doubt = !context.is_kind_known && self.spellings.is_overloaded(literal);
-        if (is_in_doubt || self.remedy_for(ATOMS) >= Remedy::Qualifier)
+        let is_asked = self.style.constant_sorts && !matches!(literal, Literal::Variable(_));
+        if (is_in_doubt || is_asked || self.remedy_for(ATOMS) >= Remedy::Qualifier)
             && let Some(sort) = self.signature.literal_sort(literal)
         {
             self.qualify(sort);
         }
         match literal {
             Literal::Variable(variable)
-                if !self.spellings.is_declared(&variable.name, variable.sort) =>
+                if self.style.variable_sorts
+                    || !self.spellings.is_declared(&variable.name, variable.sort) =>
             {
                 let sort = self.signature.sort_name(variable.sort);
                 write!(self.page.output, "{}:{sort}", variable.name)
             }
             _ => write!(self.page.output, "{}", literal.maude()),
         }
+    }
+
+    /// Writes a number with the operators that it stands for.
+    fn spelt(&mut self, spelt: &Spelt, context: Context) -> fmt::Result {
+        let Spelt { op, times, args } = spelt;
+        if !times.is_one() {
+            let name = &self.spellings[*op].name;
+            return write!(self.page.output, "{name}^{times}({})", args[0].maude());
+        }
+        let sort = self.signature.op(*op).ranks[0].result;
+        let opened = self.open(*op, context, &|| sort);
+        for (place, arg) in args.iter().enumerate() {
+            let mark = self.closings();
+            self.page.gap(&opened.notation.gaps[place])?;
+            self.literal(arg, opened.context.within(opened.notation, place))?;
+            self.close_down_to(mark)?;
+        }
+        self.page.gap(&opened.notation.gaps[args.len()])
+    }
+
+    /// Writes `f(...)` if `op` is concealed, and says whether it is.
+    #[inline]
+    pub(super) fn conceal(&mut self, op: OpId) -> bool {
+        let name = &self.spellings[op].name;
+        let is_concealed = self.style.concealed.contains(name);
+        if is_concealed {
+            self.page.output.put(name);
+            self.page.output.put("(...)");
+        }
+        is_concealed
     }
 
     /// Writes `times` uses of the unary `op` up to their argument, and gives its context.

@@ -65,7 +65,7 @@ impl Reducer {
         let (module, options) = (&*self.module, &*self.starting_options());
         let node = term.to_node(&module.home, options.limits.memory)?;
         let mut moves = Workplace { module, options }.with_machine(|machine| {
-            let term = machine.import(&node);
+            let term = machine.import_given(&node);
             let term = machine.force(term);
             let stepper = Stepper::new(module.rule_index());
             let mut moves = Vec::new();

@@ -53,7 +53,7 @@ impl<'a, 'h> Worker<'a, 'h> {
         space: &mut Space,
         initial: &Node,
     ) -> Result<Option<Found>, Error> {
-        let term = machine.import(initial);
+        let term = machine.import_given(initial);
         let term = machine.force(term);
         machine.check()?;
         let key = self.coder.key(machine, &space.components, term.r());

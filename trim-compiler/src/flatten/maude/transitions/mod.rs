@@ -98,7 +98,7 @@ impl Compiler<'_> {
         };
         let first = self.declare_stage("rule", vec![place]);
         let Extension { variants, covers } = extension::of(signature, &rule, kind, &mut || {
-            self.builtin(Builtin::Unequal)
+            hidden::builtin(self.declared, Builtin::Unequal)
         });
         let stages = self.stages(signature, first, &variants);
         Transition {
@@ -177,7 +177,7 @@ impl Compiler<'_> {
     ) {
         let mut conditions = conditions.to_vec();
         let mut call = |builtin, term| {
-            let op = self.builtin(builtin);
+            let op = hidden::builtin(self.declared, builtin);
             conditions.push(Condition::Holds(Expr::Apply(op, vec![term])));
         };
         for term in kept {
@@ -213,20 +213,6 @@ impl Compiler<'_> {
 
     fn declare_stage(&mut self, purpose: &str, places: Vec<SortId>) -> OpId {
         hidden::declare(self.declared, purpose, places, SortId::UNIVERSAL)
-    }
-
-    /// The hidden operator for a built-in operation, which is declared on first use.
-    fn builtin(&mut self, builtin: Builtin) -> OpId {
-        let mut operators = self.declared.operators.iter();
-        if let Some(known) = operators.rposition(|it| it.hidden && it.builtin == Some(builtin)) {
-            return OpId(known as u16);
-        }
-        let places = vec![SortId::UNIVERSAL; builtin.arity()];
-        let op = self.declare_stage(builtin.word(), places);
-        let operator = &mut self.declared.operators[op.index()];
-        operator.builtin = Some(builtin);
-        operator.impure = builtin != Builtin::Unequal;
-        op
     }
 }
 

@@ -3,6 +3,7 @@
 mod solver;
 
 use std::fmt::Write;
+use std::rc::Rc;
 
 use trim_code::rule::Variable;
 use trim_core::literal::Literal;
@@ -14,6 +15,7 @@ use super::heading::Addressed;
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::flatten::maude::{Condition, Statement, with_numerals};
 use crate::flatten::plain_query;
+use crate::modules::Module;
 use crate::session::Session;
 use crate::session::terms::scope_of;
 use crate::source::Span;
@@ -21,6 +23,15 @@ use crate::syntax::{Phrase, Word};
 
 /// The most text that the matches of one command may take.
 const MAX_OUTPUT: usize = 1 << 26;
+
+/// A `match` or an `xmatch`, and how far it has come.
+pub(in crate::session) struct MatchCommand {
+    keyword: Word,
+    module: Rc<Module>,
+    question: Phrase,
+    /// How many matches have been shown.
+    shown: u64,
+}
 
 /// One command, and the text of what it has found so far.
 struct Matching<'a> {
@@ -30,6 +41,8 @@ struct Matching<'a> {
     /// The variables that a match gives values to.
     shown: Vec<usize>,
     style: PrintStyle,
+    /// How many matches are passed over, since they have been shown before.
+    passed: u64,
     bound: Option<u64>,
     found: u64,
     text: String,
@@ -53,13 +66,45 @@ impl Session {
     ) -> Checked<()> {
         let (bounds, rest) = self.bounds(tokens);
         let Addressed { module, rest } = self.addressed(&rest, span)?;
-        let unit = self.unit(&module);
+        let command = MatchCommand {
+            keyword: keyword.clone(),
+            module,
+            question: rest,
+            shown: 0,
+        };
+        let bound = bounds.first.map(|bound| format!(" [{bound}]"));
+        let text = &self.database.sources.file(tokens.span.file).text;
+        let echo = format!(
+            "{}{} in {} : {} .\n",
+            keyword.text,
+            bound.unwrap_or_default(),
+            command.module.name,
+            command.question.one_line(text),
+        );
+        self.show_matches(command, &echo, bounds.first, span)
+    }
+
+    /// Shows at most `bound` further matches, after `echo`.
+    pub(super) fn show_matches(
+        &mut self,
+        mut command: MatchCommand,
+        echo: &str,
+        bound: Option<u64>,
+        span: Span,
+    ) -> Checked<()> {
+        let MatchCommand {
+            keyword,
+            module,
+            question,
+            ..
+        } = &command;
+        let unit = self.unit(module);
         let (scope, signature) = (scope_of(&unit), unit.signature());
         let query = self
             .database
-            .query(&module, scope, keyword, &rest, &["<=?"])?;
+            .query(module, scope, keyword, question, &["<=?"])?;
         let query = plain_query(scope, &query).map(|term| with_numerals(signature, term));
-        let shown = bound_variables(&query, rest.span)?;
+        let shown = bound_variables(&query, question.span)?;
         let mut variables = query.variables.clone();
         let extension = |name: &str| Variable {
             name: name.into(),
@@ -78,22 +123,20 @@ impl Session {
             goals: Vec::new(),
             pattern: &query.lhs,
             shown,
-            style: self.details.style,
-            bound: bounds.first,
+            style: PrintStyle {
+                graph: false,
+                ..self.details.style
+            },
+            passed: command.shown,
+            bound: bound.map(|bound| bound.saturating_add(command.shown)),
             found: 0,
             text: String::new(),
         };
         let ended = matching.run(&query.conditions, &subject, keyword.text == "xmatch");
         let Matching { found, text, .. } = matching;
-        let bound = bounds.first.map(|bound| format!(" [{bound}]"));
-        let heading = format!(
-            "{}{} in {}",
-            keyword.text,
-            bound.unwrap_or_default(),
-            module.name
-        );
-        let question = rest.one_line(&self.database.sources.file(rest.span.file).text);
-        self.print(format!("{heading} : {question} .\n{text}"));
+        self.print(format!("{echo}{text}"));
+        command.shown = command.shown.max(found);
+        self.last_match = Some(command);
         match ended {
             Err(error) => return Diagnostic::error(span, error.to_string()).fail(),
             Ok(true) if found == 0 => self.print("No match.\n".into()),
@@ -137,7 +180,7 @@ impl<'a> Matching<'a> {
         for condition in conditions {
             self.goals.push(self.solver.goal(condition)?);
         }
-        if self.bound == Some(0) {
+        if self.bound == Some(self.passed) {
             return Ok(false);
         }
         let signature = self.signature();
@@ -223,6 +266,9 @@ impl<'a> Matching<'a> {
     fn write(&mut self, portion: &Portion, values: &Substitution) -> More {
         let (signature, style) = (self.signature(), self.style);
         self.found += 1;
+        if self.found <= self.passed {
+            return Ok(true);
+        }
         let mut lines = vec![format!("\nMatcher {}", self.found)];
         match portion {
             Portion::Unasked => {}
