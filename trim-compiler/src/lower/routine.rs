@@ -237,17 +237,17 @@ pub(super) fn inputs<'r>(routines: &'r [Routine], node: &'r Node) -> impl Iterat
     children.map(move |(place, &child)| {
         let usage = match node {
             Node::Call(callee, _) if !routines[*callee].parameters[place].is_owned => Use::Lent,
+            Node::Bulk(Bulk::Put { .. }, _) if place >= 2 => Use::Consumed,
             Node::Template(..)
             | Node::Floats(..)
             | Node::Stuck(..)
             | Node::LookUp(..)
+            | Node::Bulk(..)
             | Node::Same(_)
             | Node::IsTerm(_) => Use::Lent,
             Node::Edit(_, Edit::Cut(part), _) if place > 0 && matches!(part.cut, Cut::Minus(_)) => {
                 Use::Lent
             }
-            Node::Bulk(Bulk::Put { .. }, _) if place >= 2 => Use::Consumed,
-            Node::Bulk(..) => Use::Lent,
             Node::If(_) if place == 0 => Use::Lent,
             Node::Builtin(..) => Use::Offered,
             _ => Use::Consumed,

@@ -22,7 +22,7 @@ pub(super) fn tables(declared: &Declarations) -> TokenStream {
     let variables = declared.variables.iter().map(|(name, _)| name);
     let variable_sorts = declared.variables.iter().map(|&(_, of)| sort(of));
     let literals = declared.literals.iter().map(ToString::to_string);
-    let memberships = declared.memberships.iter().map(membership_row);
+    let memberships = declared.memberships.iter().copied().map(membership_row);
     let transitions = declared.transitions.iter().map(transition_row);
     quote! {
         Tables {
@@ -163,7 +163,7 @@ fn transition_row(transition: &Transition) -> TokenStream {
     fields.into_row("TransitionRow")
 }
 
-fn membership_row(membership: &Membership) -> TokenStream {
+fn membership_row(membership: Membership) -> TokenStream {
     let sort = sort(membership.sort);
     let test = Literal::u16_unsuffixed(membership.test.0);
     let top = membership.top.map(|top| Literal::u16_unsuffixed(top.0));

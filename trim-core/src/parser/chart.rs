@@ -272,7 +272,7 @@ impl<'a> Chart<'a> {
     fn place(&mut self, item: Item) {
         match self.wanted_by(item) {
             Element::Word(word) if word == self.next.word || word == self.next.class => {
-                self.scanning.push(item)
+                self.scanning.push(item);
             }
             Element::Word(_) if self.reads_on(item) => self.scanning.push(Item {
                 dot: item.dot - 2,

@@ -289,6 +289,23 @@ impl<'s> Forest<'s> {
         flat
     }
 
+    fn same_label(&self, first: Label, second: Label) -> bool {
+        match (first, second) {
+            (Label::Apply { op, .. }, Label::Apply { op: other_op, .. }) => op == other_op,
+            (
+                Label::Iterated { op, iteration },
+                Label::Iterated {
+                    op: other_op,
+                    iteration: other,
+                },
+            ) => {
+                op == other_op
+                    && self.iterations[iteration as usize] == self.iterations[other as usize]
+            }
+            _ => first == second,
+        }
+    }
+
     /// Whether two trees are one term, whatever ranks they chose. The effort is added to `work`.
     pub(super) fn same_term(&self, a: TreeId, b: TreeId, work: &mut usize) -> bool {
         let mut pending = vec![(a, b)];
@@ -296,21 +313,7 @@ impl<'s> Forest<'s> {
             if a == b {
                 continue;
             }
-            let is_alike = match (self[a].label, self[b].label) {
-                (Label::Apply { op: f, .. }, Label::Apply { op: g, .. }) => f == g,
-                (
-                    Label::Iterated {
-                        op: f,
-                        iteration: m,
-                    },
-                    Label::Iterated {
-                        op: g,
-                        iteration: n,
-                    },
-                ) => f == g && self.iterations[m as usize] == self.iterations[n as usize],
-                (first, second) => first == second,
-            };
-            if !is_alike {
+            if !self.same_label(self[a].label, self[b].label) {
                 return false;
             }
             let (xs, ys) = (self.flat_children(&self[a]), self.flat_children(&self[b]));

@@ -108,7 +108,7 @@ impl Spans {
             self.write(span.buffer, span.start, left);
             span
         } else {
-            let span = self.fresh(before + after, (before + after) / 2);
+            let span = self.fresh(before + after, usize::midpoint(before, after));
             self.write(span.buffer, span.start, left);
             self.write(span.buffer, span.start + before, right);
             span

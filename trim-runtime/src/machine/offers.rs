@@ -78,10 +78,10 @@ impl<'h> Machine<'h> {
     /// Takes back the rewrite of an equation that only stands for a rule.
     #[inline]
     pub(crate) fn uncount_rewrite(&mut self) {
-        if !self.is_out_of_fuel() {
-            self.store.heap.fuel += 1;
-        } else {
+        if self.is_out_of_fuel() {
             self.store.heap.fuel_drained += 1;
+        } else {
+            self.store.heap.fuel += 1;
         }
     }
 

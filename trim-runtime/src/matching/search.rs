@@ -261,14 +261,8 @@ impl<'h> Search<'h> {
                 reserve,
             } => {
                 let start = self.position(op, list, at);
-                let end = sequence::follow(
-                    machine,
-                    op,
-                    self.term(list),
-                    start,
-                    self.term(part),
-                    reserve,
-                );
+                let (list, part) = (self.term(list), self.term(part));
+                let end = sequence::follow(machine, op, list, start, part, reserve);
                 return end.inspect(|&end| self.choices[index] = end).is_some();
             }
             _ => return self.choose(machine, index, 0),

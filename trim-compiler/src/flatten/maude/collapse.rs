@@ -10,18 +10,18 @@ use crate::flatten::identities::{
 use crate::flatten::rules::tidy;
 
 /// The rules, each with an operator on top, that together match what `rule` does.
-pub(super) fn instances(signature: &Signature, rule: Rule) -> Vec<Rule> {
+pub(super) fn instances(signature: &Signature, rule: &Rule) -> Vec<Rule> {
     let mut rules = Vec::new();
     if rule.op == OpId::NONE {
-        add_collapsed(signature, &rule, OpId::NONE, &mut rules);
+        add_collapsed(signature, rule, OpId::NONE, &mut rules);
     } else {
         add(signature, rule, &mut rules);
     }
     rules
 }
 
-fn add(signature: &Signature, rule: Rule, rules: &mut Vec<Rule>) {
-    if rule.op.index() < OpId::RESERVED || rules.contains(&rule) {
+fn add(signature: &Signature, rule: &Rule, rules: &mut Vec<Rule>) {
+    if rule.op.index() < OpId::RESERVED || rules.contains(rule) {
         return;
     }
     rules.push(rule.clone());
@@ -30,9 +30,9 @@ fn add(signature: &Signature, rule: Rule, rules: &mut Vec<Rule>) {
     }
     for kept in 0..rule.args.len() {
         let others = rule.args.iter().enumerate().filter(|(at, _)| *at != kept);
-        let absent = others.map(|(_, arg)| as_optional(signature, &rule, rule.op, arg));
+        let absent = others.map(|(_, arg)| as_optional(signature, rule, rule.op, arg));
         if let Some(absent) = absent.collect::<Option<Vec<_>>>() {
-            let collapsed = without_unused_variables(&instance(signature, &rule, &absent));
+            let collapsed = without_unused_variables(&instance(signature, rule, &absent));
             add_collapsed(signature, &collapsed, rule.op, rules);
         }
     }
@@ -53,7 +53,7 @@ fn add_collapsed(signature: &Signature, rule: &Rule, origin: OpId, rules: &mut V
                 }
             }
         }
-        _ => add(signature, rule.clone(), rules),
+        _ => add(signature, rule, rules),
     }
 }
 

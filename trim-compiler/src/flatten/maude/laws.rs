@@ -183,8 +183,11 @@ fn unify(
         };
         let (variable, value) = match (first, second) {
             (first, second) if first == second => continue,
-            (Expr::Var(variable), value) if may_take(variable, &value) => (variable, value),
-            (value, Expr::Var(variable)) if may_take(variable, &value) => (variable, value),
+            (Expr::Var(variable), value) | (value, Expr::Var(variable))
+                if may_take(variable, &value) =>
+            {
+                (variable, value)
+            }
             (Expr::Apply(op, args), Expr::Apply(other_op, others))
                 if op == other_op && args.len() == others.len() =>
             {

@@ -53,7 +53,7 @@ fn verdict(value: i64) -> Conclusion {
 
 /// The equation that saves building a term of a test that has failed.
 fn default(signature: &Signature, test: OpId, sort: SortId) -> Statement {
-    let text = format!("no membership of {} applies", signature.sort_name(sort));
+    let reason = format!("no membership of {} applies", signature.sort_name(sort));
     Statement {
         variables: vec![Variable {
             name: Variable::UNNAMED.into(),
@@ -63,7 +63,7 @@ fn default(signature: &Signature, test: OpId, sort: SortId) -> Statement {
         conditions: Vec::new(),
         conclusion: verdict(0),
         owise: true,
-        source: Equation::new(Vec::new(), Equation::PRELUDE.into(), 0, text),
+        source: Equation::new(Vec::new(), Equation::PRELUDE.into(), 0, reason),
     }
 }
 

@@ -62,7 +62,7 @@ fn of_equations(mut declared: Declarations, equations: Vec<Statement>) -> Flat {
     }
     let mut second_tries = Vec::new();
     for Ranked { rule, owise } in stated {
-        for instance in collapse::instances(&signature, rule) {
+        for instance in collapse::instances(&signature, &rule) {
             let Extended { usual, for_errors } = leftovers::extended(&signature, instance);
             ranked.push(Ranked { rule: usual, owise });
             second_tries.extend(for_errors.map(|rule| Ranked { rule, owise }));

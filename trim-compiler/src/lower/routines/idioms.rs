@@ -255,15 +255,18 @@ impl<'r> Idiom<'r> {
     }
 
     fn of_look_up(signature: &Signature, rules: &'r [Rule]) -> Option<Self> {
-        let [several, one, none, ..] = rules else {
+        let [several, single, none, ..] = rules else {
             return None;
         };
-        let (twice, once) = (Opened::of(signature, several)?, Opened::of(signature, one)?);
+        let (twice, once) = (
+            Opened::of(signature, several)?,
+            Opened::of(signature, single)?,
+        );
         let (keyed, other) = (once.keyed(signature)?, twice.keyed(signature)?);
         let parts = |it: Keyed| (it.subject.place, it.subject.op, it.entry, it.key);
         let is_look_up = parts(keyed) == parts(other)
             && twice.items.len() == 2
-            && matches!(once.items[..], [entry] if one.rhs == entry.args()[1])
+            && matches!(once.items[..], [entry] if single.rhs == entry.args()[1])
             && is_open(signature, none, None)
             && several.rhs == none.rhs
             && none.rhs.variables().next().is_none();

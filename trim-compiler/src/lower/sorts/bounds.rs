@@ -94,8 +94,8 @@ impl<'a> Bounds<'a> {
         let bases: Vec<&[Rule]> = rules.chunk_by(|a, b| a.op == b.op).collect();
         let mut callers: FxHashMap<OpId, IndexSet<usize>> = FxHashMap::default();
         for (index, base) in bases.iter().enumerate() {
-            let callees = base.iter().flat_map(Rule::right_parts).filter_map(Expr::op);
-            for callee in callees.chain([base[0].op]) {
+            let used = base.iter().flat_map(Rule::right_parts).filter_map(Expr::op);
+            for callee in used.chain([base[0].op]) {
                 callers.entry(callee).or_default().insert(index);
             }
         }

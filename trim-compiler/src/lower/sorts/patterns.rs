@@ -168,12 +168,12 @@ impl<'a> Patterns<'a> {
             widest = widest.into_iter().chain([sort, own]).reduce(join);
         }
         let mut widest = widest?;
-        while operator.assoc {
+        let mut may_widen = operator.assoc;
+        while may_widen {
             let inner = self.argument_sorts(op, widest).into_iter().flatten();
             let wider = inner.fold(widest, join);
-            if std::mem::replace(&mut widest, wider) == wider {
-                break;
-            }
+            may_widen = wider != widest;
+            widest = wider;
         }
         Some(vec![widest; 2])
     }

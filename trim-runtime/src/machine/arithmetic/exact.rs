@@ -88,7 +88,7 @@ fn unary(calculator: &mut Calculator, builtin: Builtin, a: NumberRef<'_>) -> Opt
                 _ if a.is_integer() => {}
                 Builtin::Floor if a.is_negative() => calculator.result.add_integer(-NumberRef::ONE),
                 Builtin::Ceiling if !a.is_negative() => {
-                    calculator.result.add_integer(NumberRef::ONE)
+                    calculator.result.add_integer(NumberRef::ONE);
                 }
                 _ => {}
             }

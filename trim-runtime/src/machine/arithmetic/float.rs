@@ -63,7 +63,7 @@ pub(in crate::machine) fn raw_binary(builtin: Builtin, x: f64, y: f64) -> Option
 /// A power of a negative base has a sign only if the exponent is known to be even or odd.
 #[inline(never)]
 fn power(base: f64, exponent: f64) -> f64 {
-    const EXACT_INTEGERS: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+    const EXACT_INTEGERS: f64 = 2.0 / f64::EPSILON;
     let has_parity = exponent.fract() == 0.0 && exponent.abs() < EXACT_INTEGERS;
     if base == 0.0 && exponent < 0.0 {
         f64::NAN

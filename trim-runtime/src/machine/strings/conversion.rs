@@ -109,6 +109,7 @@ impl<'h> Machine<'h> {
                 .as_int()
                 .filter(|small| small.abs() < 1 << f64::MANTISSA_DIGITS)
         {
+            #[expect(clippy::cast_precision_loss, reason = "it fits the mantissa")]
             return Some(self.float(small as f64));
         }
         let operand = self.literal_of(a)?;

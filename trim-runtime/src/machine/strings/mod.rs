@@ -76,7 +76,7 @@ impl<'h> Machine<'h> {
             Builtin::Find | Builtin::FindLast => self.find(builtin, a, b, self.position(c)?),
             Builtin::Less | Builtin::AtMost | Builtin::Greater | Builtin::AtLeast => {
                 let order = match (a.as_short_string(), b.as_short_string()) {
-                    (Some(x), Some(y)) => collation_key(x).cmp(&collation_key(y)),
+                    (Some(left), Some(right)) => collation_key(left).cmp(&collation_key(right)),
                     _ => self.collate(a, b)?,
                 };
                 holds(builtin, order).map(Val::bool)
@@ -144,9 +144,10 @@ impl<'h> Machine<'h> {
 
     fn not_found(&mut self) -> Option<Val<'h>> {
         let op = self.signature.builtin(Builtin::NotFound)?;
-        Some(match self.signature.op(op).is_constructor() {
-            true => Val::constant(constant_tag(op.0)),
-            false => self.unevaluated(op, &mut []),
+        Some(if self.signature.op(op).is_constructor() {
+            Val::constant(constant_tag(op.0))
+        } else {
+            self.unevaluated(op, &mut [])
         })
     }
 
