@@ -69,6 +69,7 @@ pub(in crate::modules) fn scope(symbols: &Symbols, module: &Module) -> Scope {
 
 /// The declarations of each operator, in the order in which operators are numbered: the
 /// constructor constants of a kind are consecutive, so that native code can index tables by them.
+/// The others go by arity, so that the items of a multiset are met in the order that Maude has.
 fn families(symbols: &Symbols, module: &Module, sorts: &SortTable) -> Vec<Vec<OpKey>> {
     let mut families: IndexMap<_, Vec<OpKey>, rustc_hash::FxBuildHasher> = IndexMap::default();
     for &op in module.operators.iter() {
@@ -78,13 +79,14 @@ fn families(symbols: &Symbols, module: &Module, sorts: &SortTable) -> Vec<Vec<Op
     let heads = module.statements.iter().map(|statement| &statement.head);
     let equations = heads.filter(|head| head.relation == Relation::Equals);
     let defined: FxHashSet<OpKey> = equations.filter_map(|head| head.left.op()).collect();
-    let (mut constants, others): (Vec<_>, Vec<_>) = families
+    let (mut constants, mut others): (Vec<_>, Vec<_>) = families
         .into_values()
         .partition(|family| symbols[family[0]].args.is_empty());
     constants.sort_by_cached_key(|family| {
         let is_defined = family.iter().any(|op| defined.contains(op));
         (sorts.kind(symbols[family[0]].result), is_defined)
     });
+    others.sort_by_key(|family| symbols[family[0]].args.len());
     constants.into_iter().chain(others).collect()
 }
 

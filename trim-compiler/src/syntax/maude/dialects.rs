@@ -99,7 +99,11 @@ impl Reader {
                 let last = names.rfind(|&name| memory.modules.contains_key(name));
                 return last.map_or(memory.is_current, |name| memory.is_maude(name));
             }
-            ("(", [module, ..]) => return OWN_MODULES.contains(module),
+            ("(", [first, ..]) => {
+                let is_maude = memory.is_current || OWN_MODULES.contains(first);
+                self.vocabulary.maude.is_current = is_maude;
+                return is_maude;
+            }
             ("select", named) | ("test", [_, "in", named @ ..]) | (_, ["in", named @ ..]) => named,
             _ => &[],
         };
