@@ -1,4 +1,4 @@
-//! Left sides, as tests that leave the block `'attempt` when they fail.
+//! Left sides, as tests that leave the equation's block when they fail.
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -7,6 +7,7 @@ use trim_core::signature::{Builtin, Expr, OpId, Role, SortId};
 
 use super::model::{Builds, list_depth};
 use super::operand::{Access, Operand, mismatch, tuple_parts};
+use super::printer;
 use super::terms::Equation;
 use super::types::{Case, Opening};
 use super::{Obstacle, Written, unsupported};
@@ -39,12 +40,14 @@ impl<'e> Agenda<'e> {
 impl Equation<'_, '_> {
     /// Goes on only if `test` holds.
     pub(super) fn demand(&mut self, test: &TokenStream) {
-        self.printer.emit(quote!(if !(#test) { break 'attempt; }));
+        let label = &self.label;
+        self.printer.emit(quote!(if !(#test) { break #label; }));
     }
 
     fn destructure(&mut self, pattern: &TokenStream, subject: &TokenStream) {
+        let label = &self.label;
         self.printer
-            .emit(quote!(let #pattern = #subject else { break 'attempt; };));
+            .emit(quote!(let #pattern = #subject else { break #label; };));
     }
 
     /// Matches all goals, and has `then` write what is done with each match.
@@ -76,6 +79,9 @@ impl Equation<'_, '_> {
         } else {
             quote!(split_at)
         };
+        let stem = self.printer.local("candidate");
+        let label = printer::label(&stem.to_string());
+        self.label = label.clone();
         let body = self.block(|this| {
             this.printer
                 .emit(quote!(attempt.spend(1)?; let (#head, #tail) = #place.#split(#start);));
@@ -98,7 +104,7 @@ impl Equation<'_, '_> {
         })?;
         let starts = quote!(0..(#place.len() + 1).saturating_sub(#width));
         self.printer
-            .append(quote!(for #start in #starts { 'attempt: { #body } }));
+            .append(quote!(for #start in #starts { #label: { #body } }));
         Ok(())
     }
 

@@ -1,6 +1,6 @@
 //! The state of writing direct code: the functions that are needed, and the one at hand.
 
-use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Ident, Punct, Spacing, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 use rustc_hash::FxHashMap;
 use trim_core::signature::OpId;
@@ -59,6 +59,11 @@ pub(super) fn ident(name: &str) -> Ident {
         Some(keyword) => Ident::new_raw(keyword, Span::call_site()),
         None => Ident::new(name, Span::call_site()),
     }
+}
+
+pub(super) fn label(name: &str) -> TokenStream {
+    let (tick, name) = (Punct::new('\'', Spacing::Joint), ident(name));
+    quote!(#tick #name)
 }
 
 fn may_give_up(code: TokenStream) -> bool {

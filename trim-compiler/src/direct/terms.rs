@@ -21,6 +21,8 @@ pub(super) struct Equation<'p, 'a> {
     pub(super) printer: &'p mut Printer<'a>,
     pub(super) model: &'a Model<'a>,
     pub(super) rule: &'p Rule,
+    /// The block to leave when a test fails.
+    pub(super) label: TokenStream,
     /// The value of each variable that has one.
     pub(super) bindings: Vec<Option<Operand>>,
     /// For each variable, the uses in the right side that are still to come.
@@ -50,6 +52,7 @@ impl<'p, 'a> Equation<'p, 'a> {
             model: printer.model,
             printer,
             rule,
+            label: quote!('attempt),
             bindings: vec![None; uses.len()],
             uses,
             is_committed: false,
