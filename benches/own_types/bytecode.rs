@@ -18,6 +18,7 @@ pub(crate) struct Code(Vec<Instruction>);
 
 trim::trim! {
     use {Code, Instruction};
+    #[trim(direct)]
     fmod STACK-CODE is
       protecting Code .
       vars I J : Int .

@@ -24,6 +24,7 @@ pub(crate) enum Formula {
 
 trim::trim! {
     use {Formula, Relation};
+    #[trim(direct)]
     fmod NNF is
       protecting Formula .
       op negate : Formula -> Formula .

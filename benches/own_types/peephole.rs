@@ -16,6 +16,7 @@ pub(crate) enum Expr {
 
 trim::trim! {
     use Expr;
+    #[trim(direct)]
     fmod PEEP is
       protecting Expr + WORD64 .
       vars A B : Expr . vars I J : Int .
