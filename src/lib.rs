@@ -215,6 +215,7 @@ pub mod __private {
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/tutorial.md")]
 #[doc = include_str!("../docs/rust-api.md")]
+#[doc = include_str!("../docs/rust-types.md")]
 #[doc = include_str!("../docs/hooks.md")]
 #[cfg_attr(feature = "load", doc = include_str!("../docs/loading.md"))]
 #[doc = include_str!("../docs/rules.md")]

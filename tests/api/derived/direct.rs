@@ -185,7 +185,7 @@ fn instruction() -> impl Strategy<Value = Instruction> {
     prop::sample::select(choices).prop_recursive(2, 16, 8, |inner| vec(inner, 0..8).prop_map(Loop))
 }
 
-fn assert_agreement<T>(reducer: &trim::Reducer, value: T)
+pub(super) fn assert_agreement<T>(reducer: &trim::Reducer, value: T)
 where
     T: trim::Normalize<Value = T> + Clone + Debug,
 {

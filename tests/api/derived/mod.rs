@@ -2,6 +2,7 @@
 
 mod direct;
 mod fields;
+mod idioms;
 mod imports;
 mod limits;
 

@@ -2,8 +2,10 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use trim_core::signature::{Builtin, Expr, OpId};
+use trim_core::literal::Literal;
+use trim_core::signature::{Builtin, Expr, OpId, SortId};
 
+use super::model::is_scalar;
 use super::operand::{Operand, mismatch};
 use super::printer::ident;
 use super::terms::Equation;
@@ -72,6 +74,15 @@ impl Equation<'_, '_> {
                 };
                 return Ok(quote!(#first #sign { #second }));
             }
+            (Builtin::SortTest, [term, Expr::Literal(Literal::Int(sort))]) => {
+                let operand = self.operand(term)?;
+                let test = self.sort_test(&operand, SortId(*sort as u16))?;
+                return Ok(test.unwrap_or_else(|| quote!(true)));
+            }
+            (_, [front @ .., last]) if front.len() > 1 && self.model.signature.op(op).assoc => {
+                let pair = [Expr::Apply(op, front.to_vec()), last.clone()];
+                return self.builtin(op, builtin, &pair, result);
+            }
             _ => {}
         }
         let operands = args.iter().map(|arg| Ok(self.operand(arg)?.pointee()));
@@ -85,8 +96,41 @@ impl Equation<'_, '_> {
             }
             _ => None,
         };
-        let form = &self.model.signature.op(op).form;
-        code.map_or_else(|| unsupported(format!("it computes `{form}`")), Ok)
+        match code {
+            Some(code) => Ok(code),
+            None => self.on_heap(op, &operands, result),
+        }
+    }
+
+    /// Any other operation on literals is left to the engine, one call at a time.
+    fn on_heap(&mut self, op: OpId, operands: &[Operand], result: &Shape) -> Written<TokenStream> {
+        let mut shapes = operands
+            .iter()
+            .map(|operand| &operand.shape)
+            .chain([result]);
+        if !self.model.is_plain(op) || !shapes.all(is_scalar) {
+            return unsupported(format!(
+                "it computes `{}`",
+                self.model.signature.op(op).form
+            ));
+        }
+        let mut sources = Vec::new();
+        for operand in operands {
+            sources.push(match operand.shape {
+                Shape::Text(_) | Shape::Char => operand.text()?,
+                Shape::Integer(_) => {
+                    let integer = self.printer.integer(operand)?;
+                    quote!(&(#integer))
+                }
+                _ => {
+                    let place = &operand.place;
+                    quote!(&#place)
+                }
+            });
+        }
+        let nodes = self.printer.bind(&quote!([#(attempt.node(#sources)?),*]));
+        let (number, named) = (op.0, self.printer.type_of(result));
+        Ok(quote!(attempt.compute::<#named>(#number, #nodes)?))
     }
 
     fn on_integers(

@@ -5,8 +5,8 @@ use quote::{format_ident, quote};
 use trim_core::signature::OpId;
 
 use super::model::is_scalar;
-use super::operand::Operand;
 use super::printer::{Function, Printer};
+use super::results::{Delivery, Redex};
 use super::{Written, unsupported};
 use crate::derived::Shape;
 
@@ -15,9 +15,13 @@ impl Printer<'_> {
     pub(super) fn hook_call(
         &mut self,
         op: OpId,
-        args: &[Operand],
-        result: &Shape,
+        redex: &Redex<'_>,
     ) -> Written<Option<TokenStream>> {
+        let Redex {
+            args,
+            result,
+            delivery,
+        } = *redex;
         let request = self.model.request;
         let operator = self.model.signature.op(op);
         let (Some(hook), Some(scope)) = (operator.hook, &request.unit.scope) else {
@@ -29,10 +33,8 @@ impl Printer<'_> {
                 || matches!(shape, Shape::Derived(index) if *index < request.types.len())
         };
         let form = &operator.form;
-        if item.context.is_some() || request.linkage.imports.contains_key(&item.span.file) {
-            return unsupported(format!(
-                "the function of `{form}` takes a context, or is another invocation's"
-            ));
+        if request.linkage.imports.contains_key(&item.span.file) {
+            return unsupported(format!("the function of `{form}` is another invocation's"));
         }
         let ([rank], Ok(path), true) = (
             &operator.ranks[..],
@@ -53,17 +55,23 @@ impl Printer<'_> {
             .map(|place| format_ident!("__source{place}"))
             .collect();
         let sort = rank.result.0;
+        // An operator that may change its context is impure, and has no direct code.
+        let context = item
+            .context
+            .map(|_| quote!(__direct::hook::context(__context)?,));
         self.hooks.extend(quote! {
             #[inline(always)]
             fn #name<__R: __direct::FromTerm>(
-                __attempt: &__direct::Attempt<'_>,
+                __attempt: &mut __direct::Attempt<'_>,
                 #(#sources: &(impl __direct::hook::Source + ?::core::marker::Sized),)*
             ) -> __direct::Tried<__direct::Option<__R>> {
                 #(
                     let mut __held = __direct::None;
                     let #sources = __direct::hook::Parameter::lend(__attempt, #sources, &mut __held)?;
                 )*
-                __direct::hook::call(__attempt, #sort, move || #path(#(#sources),*))
+                __direct::hook::call(__attempt, #sort, move |__context| {
+                    __direct::Ok(#path(#context #(#sources),*))
+                })
             }
         });
 
@@ -75,9 +83,10 @@ impl Printer<'_> {
             }
             _ => quote!(Ok(result)),
         };
+        let wrap = (delivery == Delivery::IfAny).then(|| quote!(.map(Some)));
         Ok(Some(quote! {
             if let Some(result) = #name::<#named>(attempt, #(&#places),*)? {
-                return #normal;
+                return #normal #wrap;
             }
         }))
     }

@@ -7,22 +7,30 @@
 //! | File | Job |
 //! |---|---|
 //! | `model` | The Rust type of each sort, and what each operator builds |
+//! | `own_sorts` | Types for the sorts that the module itself declares |
 //! | `operand` | Values in generated code, and copying, taking and converting them |
 //! | `types` | The functions over a type: traversals, copies and comparisons |
-//! | `operators` | The functions for the equations of a constructor, a helper or a list |
-//! | `patterns`, `terms`, `builtins`, `hooks` | The two sides of an equation |
+//! | `operators` | The functions for the equations of a constructor or a helper |
+//! | `windows` | Equations that replace neighbours in a list, as one sweep over it |
+//! | `patterns`, `conditions`, `results` | The three parts of an equation |
+//! | `terms`, `spine`, `calls`, `builtins`, `hooks` | The terms within those |
 
 mod builtins;
+mod calls;
+mod conditions;
 mod equality;
 mod hooks;
 mod model;
 mod operand;
 mod operators;
+mod own_sorts;
 mod patterns;
 mod printer;
+mod results;
 mod spine;
 mod terms;
 mod types;
+mod windows;
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;

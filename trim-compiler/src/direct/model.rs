@@ -4,10 +4,10 @@ use proc_macro2::Ident;
 use quote::format_ident;
 use rustc_hash::FxHashMap;
 use trim_code::rule::Rule;
-use trim_core::signature::{OpId, Operator, Role, Signature, SortId};
+use trim_core::signature::{OpId, Role, Signature, SortId};
 
 use super::{Request, Written, unsupported};
-use crate::derived::{Constructor, DerivedType, Holder, Integer, Place, Pointer, Shape, Variant};
+use crate::derived::{Constructor, DerivedType, Holder, Integer, Place, Pointer, Shape};
 use crate::names::camel_case;
 
 /// What a constructor builds.
@@ -28,10 +28,11 @@ pub(super) enum Builds {
 
 /// A kind of list.
 pub(super) struct List {
-    sort: SortId,
-    item_sort: SortId,
+    pub(super) sort: SortId,
+    pub(super) item_sort: SortId,
     pub(super) join: OpId,
-    shape: Shape,
+    pub(super) nil: OpId,
+    pub(super) shape: Shape,
 }
 
 pub(super) struct Model<'a> {
@@ -43,10 +44,10 @@ pub(super) struct Model<'a> {
     pub(super) integer: Integer,
     /// The operator of each variant, by the index of its type.
     pub(super) variants: FxHashMap<usize, Vec<OpId>>,
-    builds: FxHashMap<OpId, Builds>,
+    pub(super) builds: FxHashMap<OpId, Builds>,
     /// The sorts that are neither lists nor built in.
-    sorts: Vec<(SortId, Shape)>,
-    lists: Vec<List>,
+    pub(super) sorts: Vec<(SortId, Shape)>,
+    pub(super) lists: Vec<List>,
     rules: FxHashMap<OpId, Vec<&'a Rule>>,
 }
 
@@ -132,6 +133,7 @@ impl<'a> Model<'a> {
                     sort: list.sort,
                     item_sort: list.item_sort,
                     join: list.join,
+                    nil: list.nil,
                     shape,
                 });
                 return self.add_place(list.item_sort, &list.item, item.pointee());
@@ -141,7 +143,7 @@ impl<'a> Model<'a> {
                 self.add_constructor(some, Builds::Some, shape.children())?;
             }
             (Place::Tuple(tuple), _) => {
-                self.add_constructor(tuple, Builds::Tuple, shape.children())?
+                self.add_constructor(tuple, Builds::Tuple, shape.children())?;
             }
             (_, Shape::Opaque { .. }) => {}
             (_, Shape::Integer(integer)) if integer.is_wide() => {
@@ -160,83 +162,9 @@ impl<'a> Model<'a> {
         self.signature.layout(op).eager && !operator.memo && !operator.impure
     }
 
-    fn is_free(&self, op: OpId) -> bool {
+    pub(super) fn is_free(&self, op: OpId) -> bool {
         let operator = self.signature.op(op);
         self.is_plain(op) && !operator.has_axioms() && operator.ranks.len() == 1
-    }
-
-    /// Gives an enum to each sort that stands alone and has free constructors over known sorts.
-    fn add_own_sorts(&mut self) {
-        let signature = self.signature;
-        let is_alone = |&sort: &SortId| {
-            let is_related = |other| signature.leq(sort, other) || signature.leq(other, sort);
-            let mut others = signature.order.sorts().filter(|&it| !signature.is_kind(it));
-            let declared = &signature.declared.sorts[sort.index()];
-            declared.role.is_none()
-                && !signature.is_kind(sort)
-                && others.all(|other| other == sort || !is_related(other))
-                && self.sorts.iter().all(|(known, _)| *known != sort)
-        };
-        let mut own: Vec<SortId> = signature.order.sorts().filter(is_alone).collect();
-        let (first_type, first_sort) = (self.types.len(), self.sorts.len());
-        // The sorts may refer to each other, so one that fails may take others with it.
-        let enums = loop {
-            self.sorts.truncate(first_sort);
-            self.sorts
-                .extend(own.iter().copied().zip((first_type..).map(Shape::Derived)));
-            let enums: Vec<_> = own.iter().map(|&sort| self.own_enum(sort)).collect();
-            match enums.iter().position(Option::is_none) {
-                Some(failed) => own.remove(failed),
-                None => break enums,
-            };
-        };
-        for (owner, (derived, ops)) in (first_type..).zip(enums.into_iter().flatten()) {
-            let builds = (0..).map(|variant| Builds::Variant { owner, variant });
-            self.builds.extend(ops.iter().copied().zip(builds));
-            self.variants.insert(owner, ops);
-            self.types.push(derived);
-        }
-    }
-
-    fn own_enum(&self, sort: SortId) -> Option<(DerivedType, Vec<OpId>)> {
-        let builds_sort = |operator: &Operator| {
-            let mut ranks = operator.ranks.iter();
-            ranks.any(|rank| rank.result == sort && (rank.ctor || operator.is_constructor()))
-        };
-        let (mut variants, mut ops) = (Vec::new(), Vec::new());
-        for (op, operator) in self.signature.operators().filter(|(_, it)| builds_sort(it)) {
-            if !self.is_free(op) || operator.hook.is_some() || operator.builtin.is_some() {
-                return None;
-            }
-            let args = &operator.ranks[0].args;
-            let fields = args
-                .iter()
-                .map(|&arg| self.shape_of(arg).ok().filter(is_nameable));
-            variants.push(Variant {
-                name: format!(
-                    "{}{}",
-                    camel_case(&operator.form.to_string()),
-                    variants.len()
-                ),
-                form: String::new(),
-                attributes: String::new(),
-                is_open: false,
-                members: (0..args.len()).map(|place| place.to_string()).collect(),
-                fields: fields
-                    .map(|field| field.map(counted))
-                    .collect::<Option<_>>()?,
-            });
-            ops.push(op);
-        }
-        let name = self.signature.sort_name(sort).to_owned();
-        let derived = DerivedType {
-            id: 0,
-            sort: name.clone(),
-            name,
-            is_struct: false,
-            variants,
-        };
-        (!ops.is_empty()).then_some((derived, ops))
     }
 
     pub(super) fn type_name(&self, index: usize) -> Ident {
@@ -259,13 +187,35 @@ impl<'a> Model<'a> {
     }
 
     /// The list that `sort` is the sort of, or of those that are not empty.
-    fn list_of_sort(&self, sort: SortId) -> Option<&List> {
+    pub(super) fn list_of_sort(&self, sort: SortId) -> Option<&List> {
         let is_between = |list: &&List| {
             sort != list.item_sort
                 && self.signature.leq(list.item_sort, sort)
                 && self.signature.leq(sort, list.sort)
         };
         self.lists.iter().find(is_between)
+    }
+
+    /// Whether a sort has more terms than its type has values: a kind, or one like `Maybe`.
+    pub(super) fn is_wide(&self, sort: SortId) -> bool {
+        sort == SortId::UNIVERSAL
+            || self.signature.is_kind(sort)
+            || self.signature.declared.sorts[sort.index()].role.is_none()
+                && self.sorts.iter().all(|(known, _)| *known != sort)
+                && self.list_of_sort(sort).is_none()
+    }
+
+    /// Whether `op` is neither a constructor nor built in.
+    pub(super) fn is_helper(&self, op: OpId) -> bool {
+        !matches!(op, OpId::TRUE | OpId::FALSE | OpId::RETRACT)
+            && self.builds(op).is_none()
+            && self.signature.op(op).builtin.is_none()
+    }
+
+    /// Whether `op` is a helper whose stuck terms have only wide sorts.
+    pub(super) fn is_partial(&self, op: OpId) -> bool {
+        let mut ranks = self.signature.op(op).ranks.iter();
+        self.is_helper(op) && ranks.all(|rank| self.is_wide(rank.result))
     }
 
     /// Whether `sort` is that of lists that are not empty.
@@ -281,7 +231,8 @@ impl<'a> Model<'a> {
         (!self.rules(list.join).is_empty()).then_some(list.join)
     }
 
-    /// The type for the terms of a sort. A kind gets that of its items, not of its lists.
+    /// The type for the terms of a sort. A kind gets that of its items, not of its lists. A sort
+    /// that [is wide](Self::is_wide) gets that of its subsort, and its other terms count as stuck.
     pub(super) fn shape_of(&self, sort: SortId) -> Written<Shape> {
         const SCALARS: [Role; 7] = [
             Role::Bool,
@@ -302,11 +253,10 @@ impl<'a> Model<'a> {
             .filter(|(own, _)| self.signature.leq(*own, sort));
         let mut shapes: Vec<Shape> = within.map(|(_, shape)| shape.clone()).collect();
         let is_own = self.sorts.iter().any(|(own, _)| *own == sort);
-        let has_more = !shapes.is_empty()
-            || self
-                .lists
-                .iter()
-                .any(|it| self.signature.leq(it.sort, sort));
+        let has_lists = self
+            .lists
+            .iter()
+            .any(|it| self.signature.leq(it.sort, sort));
         let roles = SCALARS.into_iter().filter(|&role| self.holds(sort, role));
         shapes.extend(roles.map(|role| match role {
             Role::Bool => Shape::Bool,
@@ -316,7 +266,7 @@ impl<'a> Model<'a> {
         }));
         match shapes.split_first() {
             Some((first, rest))
-                if (is_own || is_kind || !has_more)
+                if (is_own || is_kind || !has_lists)
                     && rest.iter().all(|it| is_same_sort(first, it)) =>
             {
                 Ok(first.clone())
@@ -332,18 +282,8 @@ impl<'a> Model<'a> {
     }
 }
 
-/// A field of one of the module's own sorts. Its terms are shared, as they would be in the heap.
-fn counted(shape: Shape) -> Shape {
-    match shape {
-        Shape::Text(_) => Shape::Text(Holder::Pointer(Pointer::Rc)),
-        Shape::List(_, item) => Shape::List(Holder::Pointer(Pointer::Rc), item),
-        _ if is_scalar(&shape) => shape,
-        _ => Shape::Pointer(Pointer::Rc, Box::new(shape)),
-    }
-}
-
 /// Whether two types stand for the same sort.
-fn is_same_sort(a: &Shape, b: &Shape) -> bool {
+pub(super) fn is_same_sort(a: &Shape, b: &Shape) -> bool {
     match (a.pointee(), b.pointee()) {
         (Shape::Integer(_), Shape::Integer(_))
         | (Shape::Char | Shape::Text(_), Shape::Char | Shape::Text(_)) => true,
@@ -379,6 +319,14 @@ pub(super) fn list_depth(shape: &Shape) -> usize {
     match shape.pointee() {
         Shape::List(_, item) => 1 + list_depth(item),
         _ => 0,
+    }
+}
+
+/// What is within all the lists that a type nests.
+pub(super) fn innermost_item(shape: &Shape) -> &Shape {
+    match shape.pointee() {
+        Shape::List(_, item) => innermost_item(item),
+        other => other,
     }
 }
 

@@ -5,7 +5,7 @@ use quote::quote;
 use trim_code::plan::Room;
 use trim_core::signature::{Builtin, Expr, OpId, Role, SortId};
 
-use super::model::{Builds, list_depth};
+use super::model::{Builds, innermost_item, is_same_sort, list_depth};
 use super::operand::{Access, Operand, mismatch, tuple_parts};
 use super::printer;
 use super::terms::Equation;
@@ -44,7 +44,7 @@ impl Equation<'_, '_> {
         self.printer.emit(quote!(if !(#test) { break #label; }));
     }
 
-    fn destructure(&mut self, pattern: &TokenStream, subject: &TokenStream) {
+    pub(super) fn destructure(&mut self, pattern: &TokenStream, subject: &TokenStream) {
         let label = &self.label;
         self.printer
             .emit(quote!(let #pattern = #subject else { break #label; };));
@@ -157,7 +157,11 @@ impl Equation<'_, '_> {
             return Ok(None);
         }
         let place = &operand.place;
-        let depth = list_depth(&model.shape_of(sort)?);
+        let wanted = model.shape_of(sort)?;
+        if !is_same_sort(innermost_item(&operand.shape), innermost_item(&wanted)) {
+            return mismatch();
+        }
+        let depth = list_depth(&wanted);
         let lacks = |role| model.signature.role(role).is_some() && !model.holds(sort, role);
         let test = match &operand.shape {
             shape if list_depth(shape) < depth => return Ok(None),

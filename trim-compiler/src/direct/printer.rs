@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use trim_core::signature::OpId;
 
 use super::Written;
+use super::calls::Helper;
 use super::model::Model;
 use crate::derived::Shape;
 use crate::names::{Namespace, snake_case};
@@ -21,11 +22,8 @@ pub(super) enum Function {
     Equal(usize),
     /// Tries the equations of a variant on its fields.
     Rules(OpId),
-    /// Reduces any other operator. There is one for each set of arguments that callers can spare.
-    Helper {
-        op: OpId,
-        spared: Vec<bool>,
-    },
+    /// Reduces any other operator.
+    Helper(Helper),
     /// Applies the equations of a list's operator to lists with these items.
     Windows {
         join: OpId,
@@ -106,7 +104,7 @@ impl<'a> Printer<'a> {
             Function::Blank(index) => ("blank", of_type(index)),
             Function::Equal(index) => ("equal", of_type(index)),
             Function::Rules(op) | Function::Windows { join: op, .. } => ("rewrite", of_op(op)),
-            Function::Helper { op, .. } => ("reduce", of_op(op)),
+            Function::Helper(Helper { op, .. }) => ("reduce", of_op(op)),
         };
         let name = ident(
             &self
@@ -131,7 +129,7 @@ impl<'a> Printer<'a> {
                 Function::Blank(index) => Ok(self.blank_function(&name, index)),
                 Function::Equal(index) => self.equal_function(&name, index),
                 Function::Rules(op) => self.rules_function(&name, op),
-                Function::Helper { op, spared } => self.helper_function(&name, op, &spared),
+                Function::Helper(helper) => self.helper_function(&name, &helper),
                 Function::Windows { join, item } => self.windows_function(&name, join, &item),
             };
             self.items.extend(item?);

@@ -10,6 +10,7 @@ use trim_core::signature::{Builtin, Expr};
 use super::Written;
 use super::model::{Builds, content, is_scalar, list_depth};
 use super::operand::{Operand, mismatch};
+use super::printer::Function;
 use super::terms::{Equation, as_variable, growable};
 use super::types::Case;
 use crate::derived::Shape;
@@ -62,7 +63,28 @@ impl Equation<'_, '_> {
                 }
             }
         }
+        if matches!(spine.top, Top::Constructor { .. }) && self.is_result(term, &self.rule.rhs) {
+            self.drop_husks();
+        }
         self.assemble(&spine, &leaves)
+    }
+
+    /// Whether `term` is `whole`, or one of its branches.
+    fn is_result(&self, term: &Expr, whole: &Expr) -> bool {
+        std::ptr::eq(term, whole)
+            || self.top_builtin(whole) == Some(Builtin::If)
+                && whole.args()[1..]
+                    .iter()
+                    .any(|branch| self.is_result(term, branch))
+    }
+
+    fn drop_husks(&mut self) {
+        for Operand { place, shape, .. } in &self.husks {
+            if let Shape::Derived(index) = shape {
+                let blank = self.printer.name(Function::Blank(*index));
+                self.printer.emit(quote!(#place = #blank(&#place);));
+            }
+        }
     }
 
     fn turn(&self, leaf: &Leaf<'_>) -> Turn {
@@ -78,11 +100,8 @@ impl Equation<'_, '_> {
     }
 
     fn leaf(&mut self, term: &Expr, wanted: &Shape) -> Written<TokenStream> {
-        if term
-            .op()
-            .is_some_and(|op| self.model.signature.op(op).builtin == Some(Builtin::If))
-        {
-            return self.conditional(term.args(), wanted);
+        if self.top_builtin(term) == Some(Builtin::If) {
+            return self.conditional(term.args(), |this, branch| this.value(branch, wanted));
         }
         let operand = self.operand(term)?;
         let value = self.printer.own(&operand, wanted)?;

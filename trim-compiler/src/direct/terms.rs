@@ -11,8 +11,8 @@ use trim_core::signature::{Builtin, Expr, OpId, split_retract_sorts};
 
 use super::model::{Builds, Model, is_nameable, is_scalar, list_depth};
 use super::operand::{Access, Operand, mismatch};
-use super::operators::Profile;
-use super::printer::{Function, Printer};
+use super::printer::Printer;
+use super::results::Delivery;
 use super::{Written, unsupported};
 use crate::derived::{Holder, Shape};
 
@@ -31,6 +31,8 @@ pub(super) struct Equation<'p, 'a> {
     is_committed: bool,
     /// Whether a last use may take.
     pub(super) may_take: bool,
+    /// The arguments to drop before the result is put together, so that it gets their memory.
+    pub(super) husks: Vec<Operand>,
 }
 
 /// The variable that a term is, perhaps within retracts.
@@ -57,6 +59,7 @@ impl<'p, 'a> Equation<'p, 'a> {
             uses,
             is_committed: false,
             may_take: false,
+            husks: Vec::new(),
         }
     }
 
@@ -174,10 +177,14 @@ impl<'p, 'a> Equation<'p, 'a> {
         }
         let value = match self.model.signature.op(op).builtin {
             _ if self.model.builds(op).is_some() => self.value(term, &shape)?,
-            Some(Builtin::If) => self.conditional(args, &shape)?,
+            Some(Builtin::If) => {
+                self.conditional(args, |this, branch| this.value(branch, &shape))?
+            }
             Some(builtin) => self.reading(|this| this.builtin(op, builtin, args, &shape))?,
-            None if is_scalar(&shape) => self.reading(|this| this.call(op, args))?,
-            None => self.call(op, args)?,
+            None if is_scalar(&shape) => {
+                self.reading(|this| this.call(op, args, Delivery::Returned))?
+            }
+            None => self.call(op, args, Delivery::Returned)?,
         };
         Ok(Operand::owned(self.printer.bind(&value), shape))
     }
@@ -214,7 +221,11 @@ impl<'p, 'a> Equation<'p, 'a> {
     }
 
     /// `if_then_else_fi`. A use in the branch that is not taken does not count.
-    pub(super) fn conditional(&mut self, args: &[Expr], wanted: &Shape) -> Written<TokenStream> {
+    pub(super) fn conditional(
+        &mut self,
+        args: &[Expr],
+        mut write: impl FnMut(&mut Self, &Expr) -> Written<TokenStream>,
+    ) -> Written<TokenStream> {
         let test = self.reading(|this| this.value(&args[0], &Shape::Bool))?;
         let (uses, had_taken) = (self.uses.clone(), self.printer.has_taken);
         let (mut branches, mut has_taken) = (Vec::new(), false);
@@ -224,7 +235,7 @@ impl<'p, 'a> Equation<'p, 'a> {
             for variable in other.variables().filter(|_| self.is_committed) {
                 self.uses[variable] -= 1;
             }
-            branches.push(self.block(|this| this.value(taken, wanted))?);
+            branches.push(self.block(|this| write(this, taken))?);
             has_taken |= self.printer.has_taken;
         }
         self.printer.has_taken = has_taken;
@@ -240,73 +251,9 @@ impl<'p, 'a> Equation<'p, 'a> {
         self.printer.equal(&left, &right)
     }
 
-    /// A call of a helper. Variables go last, so that they are spared after their other uses.
-    fn call(&mut self, op: OpId, args: &[Expr]) -> Written<TokenStream> {
-        let Profile { parameters, .. } = self.printer.profile(op)?;
-        let mut order: Vec<usize> = (0..args.len()).collect();
-        order.sort_by_key(|&place| {
-            (
-                as_variable(&args[place]).is_some(),
-                !is_scalar(&parameters[place]),
-            )
-        });
-        let mut references = vec![TokenStream::new(); args.len()];
-        let mut spared = vec![false; args.len()];
-        for place in order {
-            let (arg, parameter) = (&args[place], &parameters[place]);
-            let is_twin = |other: &&Expr| {
-                as_variable(other).is_some() && as_variable(other) == as_variable(arg)
-            };
-            let mut operand = self.operand(arg)?;
-            if args.iter().filter(is_twin).count() > 1 {
-                operand = operand.borrowed();
-            }
-            let operand = self.as_parameter(&operand, parameter)?;
-            let whole = &operand.place;
-            spared[place] = self.may_take && operand.is_spared() && !is_scalar(parameter);
-            self.printer.has_taken |= spared[place] && operand.access == Access::Spared;
-            let borrow = if spared[place] {
-                quote!(&mut)
-            } else {
-                quote!(&)
-            };
-            references[place] = match parameter {
-                _ if operand.access == Access::Erased => quote!(&#whole),
-                Shape::Text(_) => operand.text()?,
-                Shape::List(..) => quote!(#borrow #whole[..]),
-                _ => quote!(#borrow #whole),
-            };
-        }
-        let function = self.printer.name(Function::Helper { op, spared });
-        Ok(quote!(#function(attempt, #(#references),*)?))
-    }
-
-    /// An operand that a parameter of this type can refer to.
-    fn as_parameter(&mut self, operand: &Operand, parameter: &Shape) -> Written<Operand> {
-        let mut operand = operand.pointee();
-        let place = &operand.place;
-        if !is_nameable(parameter) {
-            return match operand.access {
-                _ if operand.shape != *parameter => mismatch(),
-                Access::Erased => Ok(operand),
-                _ => Ok(Operand::behind(
-                    &quote!(erase(&#place)),
-                    parameter,
-                    Access::Erased,
-                )),
-            };
-        }
-        let wanted = growable(parameter);
-        if growable(&operand.shape) != wanted
-            && !matches!((&operand.shape, parameter), (Shape::Char, Shape::Text(_)))
-        {
-            let converted = self.printer.own(&operand, &wanted)?;
-            return Ok(Operand::owned(self.printer.bind(&converted), wanted));
-        }
-        if operand.inner_access() == Access::Borrowed {
-            operand = operand.borrowed();
-        }
-        Ok(operand)
+    /// The built-in operation on top of a term, if there is one.
+    pub(super) fn top_builtin(&self, term: &Expr) -> Option<Builtin> {
+        self.model.signature.op(term.op()?).builtin
     }
 
     /// The constructor on top of a term, if there is one.

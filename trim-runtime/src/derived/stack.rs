@@ -5,7 +5,7 @@ use std::cell::RefCell;
 
 use trim_core::error::Error;
 
-use crate::heap::{SideStack, stack_pointer};
+use crate::heap::{SideStack, StackRegion, stack_pointer};
 
 /// The size of the mapping, whose pages are touched only when needed.
 const SIZE: usize = if usize::BITS > 32 {
@@ -28,7 +28,8 @@ pub(super) struct Depth {
     floor: usize,
     /// The lowest address that may be used.
     end: usize,
-    went_deep: bool,
+    pub(super) went_deep: bool,
+    pub(super) region: StackRegion,
 }
 
 impl Depth {
@@ -66,6 +67,7 @@ pub(super) fn run<R>(allowed: usize, body: impl FnOnce(&mut Depth) -> R) -> Resu
         floor: end.max(region.top - SHALLOW),
         end,
         went_deep: false,
+        region,
     };
     let result = stack.run(|| body(&mut depth));
     // A stack that was used deeply is unmapped, to give its pages back.

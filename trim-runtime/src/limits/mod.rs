@@ -40,6 +40,18 @@ impl Default for Limits {
     }
 }
 
+impl Limits {
+    /// Whether those that bound a reduction are as [`default`](Self::default) has them.
+    #[inline]
+    pub(crate) fn are_default(&self) -> bool {
+        let default = Self::default();
+        (self.rewrites, self.memory, self.stack)
+            == (default.rewrites, default.memory, default.stack)
+            && self.deadline.is_none()
+            && self.cancel.is_none()
+    }
+}
+
 /// Stops reductions from another thread. Its clones are the same switch.
 #[derive(Clone, Debug, Default)]
 pub struct Cancel(Arc<Switch>);

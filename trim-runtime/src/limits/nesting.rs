@@ -63,9 +63,9 @@ pub(crate) struct Allowance {
 
 /// What the reductions within one call of a hook have used.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Usage {
-    pub(super) rewrites: u64,
-    pub(super) went_deep: bool,
+pub(crate) struct Usage {
+    pub(crate) rewrites: u64,
+    pub(crate) went_deep: bool,
     /// An inherited limit that was reached.
     pub(super) overrun: Option<Overrun>,
 }
@@ -141,7 +141,7 @@ impl Allowance {
     }
 
     /// Runs `hook`, which does not unwind, and shares this among the reductions that it starts.
-    pub(super) fn lend<R>(self, hook: impl FnOnce() -> R) -> (R, Usage) {
+    pub(crate) fn lend<R>(self, hook: impl FnOnce() -> R) -> (R, Usage) {
         let call = HookCall {
             allowance: self,
             usage: Usage::default(),
@@ -157,6 +157,11 @@ impl Allowance {
 }
 
 impl Usage {
+    /// Whether an inherited limit was reached.
+    pub(crate) fn has_overrun(&self) -> bool {
+        self.overrun.is_some()
+    }
+
     /// Adds this to the account of the hook that is running, if there is one.
     #[inline]
     pub(super) fn report(self) {

@@ -6,10 +6,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use trim_core::literal::Literal;
 use trim_core::signature::{Signature, SortId};
-use trim_core::term::{FromTerm, HookTerm, IntoLiteral, Node, Term, View};
+use trim_core::term::{FromTerm, HookTerm, IntoLiteral, Node, View};
 
 use super::{Attempt, GiveUp, Tried};
 use crate::derived::{Derived, to_node};
+use crate::limits::Allowance;
+use crate::machine::Context;
 
 /// A value that direct code has for an argument.
 pub trait Source {
@@ -89,7 +91,7 @@ impl<'a, T: FromTerm> Parameter<'a, Nothing> for T {
         source: &'a S,
         _: &'a mut Option<Nothing>,
     ) -> Tried<Self> {
-        convert(attempt, source.node(attempt.home).ok_or(GiveUp)?)
+        attempt.value(attempt.node(source)?)
     }
 }
 
@@ -118,25 +120,45 @@ impl<'a> Parameter<'a, String> for &'a str {
     }
 }
 
+/// The first parameter of a function that reads the caller's context.
 #[inline(always)]
-fn convert<T: FromTerm>(attempt: &Attempt<'_>, node: Node) -> Tried<T> {
-    T::from_term(&Term::from_node(attempt.home.clone(), node)).ok_or(GiveUp)
+pub fn context<C: Any>(context: Option<Context<'_>>) -> Tried<&C> {
+    Context::downcast(context).map_or(Err(GiveUp), |value| Ok(&*value))
 }
 
 /// The value of `sort` that `hook` gives, or none if it declines.
 #[inline(always)]
 pub fn call<T: FromTerm, R: HookTerm>(
-    attempt: &Attempt<'_>,
+    attempt: &mut Attempt<'_>,
     sort: u16,
-    hook: impl FnOnce() -> R,
+    hook: impl FnOnce(Option<Context<'_>>) -> Tried<R>,
 ) -> Tried<Option<T>> {
-    let signature: &Signature = attempt.home;
-    let result = catch_unwind(AssertUnwindSafe(hook)).map_err(|_| GiveUp)?;
+    let signature: &Signature = &attempt.module.home;
+    let guarded = || catch_unwind(AssertUnwindSafe(|| Context::take(hook)));
+    let result = attempt.within_limits(guarded)?.map_err(|_| GiveUp)??;
     match result.into_term(signature).map_err(|_| GiveUp)? {
         Some(node) if signature.leq(node.sort(signature), SortId(sort)) => {
-            convert(attempt, node).map(Some)
+            attempt.value(node).map(Some)
         }
         Some(_) => Err(GiveUp),
         None => Ok(None),
+    }
+}
+
+impl Attempt<'_> {
+    /// Runs a hook. The reductions that it starts inherit the limits, if the caller has set any.
+    #[inline(always)]
+    fn within_limits<R>(&mut self, hook: impl FnOnce() -> R) -> Tried<R> {
+        let limits = &self.options.limits;
+        if limits.are_default() {
+            return Ok(hook());
+        }
+        let (result, usage) = Allowance::new(limits, self.depth.region).lend(hook);
+        self.depth.went_deep |= usage.went_deep;
+        if usage.has_overrun() {
+            return Err(GiveUp);
+        }
+        self.spend(usage.rewrites as usize)?;
+        Ok(result)
     }
 }

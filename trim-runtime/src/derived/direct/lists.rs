@@ -7,16 +7,8 @@ use super::{Attempt, Tried};
 /// The items that may be moved for one unit of work.
 const ITEMS_PER_UNIT: usize = 4;
 
-/// An equation whose left side is a fixed number of neighbours.
-pub struct Window<T> {
-    /// That number.
-    pub width: usize,
-    /// Given the rest of a list backwards, finds the first of these starts at which it applies.
-    pub find: Finder<T>,
-}
-
-/// Gives the start, and the items that replace the window there.
-type Finder<T> = fn(&mut Attempt<'_>, &mut [T], Range<usize>) -> Tried<Option<(usize, Vec<T>)>>;
+/// The start of a window, and the items that replace it.
+type Found<T> = Option<(usize, Vec<T>)>;
 
 /// The `N` items from `start` on, of a list that is stored backwards.
 #[inline(always)]
@@ -59,31 +51,46 @@ impl Attempt<'_> {
     /// Adds `more` to `list`.
     #[inline]
     pub fn append<T>(&mut self, list: &mut Vec<T>, mut more: Vec<T>) {
+        if list.capacity() == 0 {
+            *list = more;
+            return;
+        }
         self.count_items(more.len());
         list.append(&mut more);
     }
 
     /// Rewrites a list as the engines would: always by the first equation that applies, at its first
     /// window. Each equation looks again only where the list has changed.
+    ///
+    /// The equations have windows of these `widths`, and apply while there are more than `floor`
+    /// items. Given one and the rest of the list backwards, `find` tries some starts in order.
     #[inline]
-    pub fn rewrite_list<T, const N: usize>(&mut self, list: &mut Vec<T>, windows: &[Window<T>; N]) {
+    pub fn rewrite_list<T, const N: usize>(
+        &mut self,
+        list: &mut Vec<T>,
+        floor: usize,
+        widths: [usize; N],
+        mut find: impl FnMut(&mut Self, usize, &mut [T], Range<usize>) -> Tried<Found<T>>,
+    ) {
         // The list has a gap at the last change: `list` is before it, and `rest` is after it.
         let mut rest = std::mem::take(list);
         rest.reverse();
         let mut cleared = [Cleared::default(); N];
         let mut next = 0;
-        while next < N && list.len() + rest.len() > 1 && !self.has_given_up {
-            let (len, Window { width, find }) = (list.len() + rest.len(), &windows[next]);
+        while next < N && list.len() + rest.len() > floor && !self.has_given_up {
+            let (len, width) = (list.len() + rest.len(), widths[next]);
             let Cleared { front, back } = cleared[next];
-            let end = (len + 1).saturating_sub(*width).min(len - back);
+            let end = (len + 1).saturating_sub(width).min(len - back);
             let mut found = None;
             if front < end {
                 if front < list.len() {
                     rest.extend(list.drain(front..).rev());
                 }
-                self.count_items(end - front);
-                let tried = find(self, &mut rest, front - list.len()..end - list.len());
+                let starts = front - list.len()..end - list.len();
+                let tried = find(self, next, &mut rest, starts.clone());
                 found = self.settle(tried);
+                let reached = found.as_ref().map_or(starts.end, |(start, _)| start + 1);
+                self.count_items(reached - starts.start);
             }
             let Some((start, items)) = found else {
                 cleared[next] = Cleared {
@@ -93,14 +100,14 @@ impl Attempt<'_> {
                 next += 1;
                 continue;
             };
-            list.reserve(rest.len());
+            if start > 0 {
+                list.reserve(rest.len());
+            }
             list.extend(rest.drain(rest.len() - start..).rev());
             rest.truncate(rest.len() - width);
             cleared[next].front = list.len();
-            for (cleared, window) in cleared.iter_mut().zip(windows) {
-                cleared.front = cleared
-                    .front
-                    .min(list.len().saturating_sub(window.width - 1));
+            for (cleared, width) in cleared.iter_mut().zip(widths) {
+                cleared.front = cleared.front.min(list.len().saturating_sub(width - 1));
                 cleared.back = cleared.back.min(rest.len());
             }
             rest.extend(items.into_iter().rev());

@@ -4,6 +4,7 @@
 //! term that is stuck, a limit that may have been reached, a hook that fails. The heap's engines
 //! then do the reduction, and they alone say what is an error.
 
+mod engine;
 pub mod hook;
 mod lists;
 pub mod prelude;
@@ -15,11 +16,11 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 use trim_code::automaton::Priority;
-use trim_core::term::Home;
 
 use super::stack::{self, Depth};
 use crate::limits::{Allowance, Cancel, Limits};
-use crate::reduction::job::Job;
+use crate::reduction::job::{Job, Options};
+use crate::reduction::module::Module;
 use crate::strategy::Strategy;
 
 /// The work between two looks at the clock and the cancel switch.
@@ -94,8 +95,8 @@ fn attempt<R>(job: &Job<'_>, body: impl FnOnce(&mut Attempt<'_>) -> Tried<R>) ->
             depth: *depth,
             reserve: work - slice,
             has_given_up: false,
-            limits,
-            home: &job.module.home,
+            options: job.options,
+            module: job.module,
             shared: None,
         };
         attempt.check_time()?;
@@ -117,8 +118,8 @@ pub struct Attempt<'a> {
     /// The work after that.
     reserve: u64,
     has_given_up: bool,
-    limits: &'a Limits,
-    home: &'a Home,
+    options: &'a Options,
+    module: &'a Module,
     /// For the address of each shared value, a pointer to it and one to its normal form. The first
     /// keeps the address from being used again.
     shared: Option<Box<SharedForms>>,
@@ -160,7 +161,7 @@ impl Attempt<'_> {
     fn check_time(&self) -> Tried<()> {
         let Limits {
             cancel, deadline, ..
-        } = self.limits;
+        } = &self.options.limits;
         let is_over = cancel.as_ref().is_some_and(Cancel::is_cancelled)
             || deadline.is_some_and(|deadline| Instant::now() >= deadline);
         if is_over { Err(GiveUp) } else { Ok(()) }

@@ -16,7 +16,7 @@ pub use std::{iter, mem};
 pub use trim_core::signature::Builtin;
 pub use trim_core::term::FromTerm;
 
-pub use super::lists::{Window, window_at};
+pub use super::lists::window_at;
 pub use super::word::Word;
 pub use super::{Attempt, Direct, GiveUp, Rewrites, Tried, hook};
 pub use crate::derived::probe::{Otherwise, Probe};

@@ -65,7 +65,7 @@ impl<'a> Context<'a> {
 
     /// Runs `body` with the context, which meanwhile nothing else can reach.
     #[inline]
-    pub(super) fn take<R>(body: impl FnOnce(Option<Context<'_>>) -> R) -> R {
+    pub(crate) fn take<R>(body: impl FnOnce(Option<Context<'_>>) -> R) -> R {
         let mut restore = Restore(LOAN.take());
         body(restore.0.as_mut().map(|loan| Context {
             // SAFETY: a loan is in `LOAN` only while `with_context` borrows its value exclusively,
