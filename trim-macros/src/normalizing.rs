@@ -1,9 +1,10 @@
 //! The items that give a module `normalize`, if it imports derived types.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 use trim_compiler::derived::Binding;
 use trim_compiler::direct::{Request, direct_item};
+use trim_compiler::modules::RustItem;
 use trim_compiler::rust::derived_items;
 use trim_compiler::unit::Unit;
 
@@ -27,6 +28,7 @@ impl Normalizing {
         module: &Ident,
         header: &Header,
         facade: &TokenStream,
+        span_of: &dyn Fn(&RustItem) -> Span,
     ) -> Self {
         let (database, types) = (
             &specification.session.database,
@@ -47,6 +49,7 @@ impl Normalizing {
             direct_item(&Request {
                 database,
                 linkage: &specification.linkage,
+                span_of,
                 unit,
                 types,
                 paths: &specification.derived.paths(),

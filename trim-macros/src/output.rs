@@ -87,8 +87,14 @@ impl<'a> Output<'a> {
                 ..session.choices
             };
             let unit = session.unit_with(module, choices);
-            let normalizing =
-                Normalizing::new(self.specification, &unit, name, header, self.facade);
+            let normalizing = Normalizing::new(
+                self.specification,
+                &unit,
+                name,
+                header,
+                self.facade,
+                &|item| self.origin.last_span(item.span),
+            );
             body.extend(if module.is_broken {
                 stub_items()
             } else {

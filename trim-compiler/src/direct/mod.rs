@@ -32,13 +32,13 @@ mod terms;
 mod types;
 mod windows;
 
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote;
 
 use self::model::Model;
 use self::printer::{Function, Printer};
 use crate::derived::{Binding, DerivedType};
-use crate::modules::Database;
+use crate::modules::{Database, RustItem};
 use crate::rust::Linkage;
 use crate::unit::Unit;
 
@@ -48,6 +48,8 @@ pub struct Request<'a> {
     pub database: &'a Database,
     /// Which hooks come from other invocations.
     pub linkage: &'a Linkage,
+    /// Where rustc's errors about a Rust function are to point.
+    pub span_of: &'a dyn Fn(&RustItem) -> Span,
     /// The module.
     pub unit: &'a Unit,
     /// All derived types.
@@ -122,10 +124,11 @@ fn item(request: &Request<'_>) -> Written<TokenStream> {
     // The outer block sees the user's names, and the inner one hides them.
     Ok(quote! {
         // One shape of code serves every type and equation, so some of it is idle in any of them.
-        #[allow(unused, unused_comparisons, irrefutable_let_patterns, non_camel_case_types, non_local_definitions)]
-        #[allow(clippy::all, clippy::pedantic)]
+        #[allow(unused, unused_qualifications, unused_comparisons, irrefutable_let_patterns, non_camel_case_types, non_local_definitions)]
+        #[allow(clippy::all, clippy::pedantic, clippy::restriction, clippy::nursery)]
         const _: () = {
             use #runtime::derived::direct::prelude as __direct;
+            use #runtime::compiled::hooks as __hooks;
             type __Marker = #marker;
             #aliases
             #hooks

@@ -42,7 +42,10 @@ impl Printer<'_> {
                 .clone()
                 .map(|sort| self.model.shape_of(sort))
                 .collect::<Written<Vec<_>>>()?;
-            if sorts.into_iter().any(|sort| self.model.signature.is_kind(sort)) {
+            if sorts
+                .into_iter()
+                .any(|sort| self.model.signature.is_kind(sort))
+            {
                 all.extend(self.lists_written(op, place));
             }
             shapes.extend(all.into_iter().max_by_key(list_depth));

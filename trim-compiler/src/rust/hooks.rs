@@ -135,7 +135,7 @@ fn sort_type(name: &Ident, path: &TokenStream, span: Span) -> TokenStream {
 }
 
 /// `tokens`, all at `span`. An error in them then points there, and not at the whole macro.
-fn at(span: Span, tokens: TokenStream) -> TokenStream {
+pub(crate) fn at(span: Span, tokens: TokenStream) -> TokenStream {
     let moved = |token| {
         let mut token = match token {
             TokenTree::Group(group) => {

@@ -15,6 +15,7 @@ mod term;
 
 pub use api::Api;
 pub use derived::derived_items;
+pub(crate) use hooks::at;
 pub use hooks::{Linkage, digest};
 pub use module::{
     compiled_items, compiled_items_with_types, executable_items, stub_items, test_function,

@@ -3,6 +3,8 @@
 //! A function with the wrong signature fails one of these traits, whose message is all that its
 //! author sees.
 
+use std::any::Any;
+
 use super::{FromTerm, IntoLiteral, Node, Term};
 use crate::literal::Literal;
 use crate::signature::Signature;
@@ -20,6 +22,21 @@ pub type HookError = Box<dyn std::error::Error + Send + Sync>;
 pub trait HookArgument<'a, Held>: Sized {
     /// The value of `term`, if it is one of this type.
     fn read(term: &'a Term, held: &'a mut Option<Held>) -> Option<Self>;
+
+    /// A reference to a value that is no term yet, if this type is one.
+    #[inline(always)]
+    fn lend(_: Original<'a>) -> Option<Self> {
+        None
+    }
+}
+
+/// An argument as the program holds it.
+#[derive(Clone, Copy)]
+pub enum Original<'a> {
+    /// A string.
+    Text(&'a str),
+    /// Anything else.
+    Value(&'a dyn Any),
 }
 
 /// What is held for an argument that is passed by value.
@@ -33,9 +50,17 @@ impl<T: FromTerm> HookArgument<'_, Nothing> for T {
 }
 
 #[diagnostic::do_not_recommend]
-impl<'a, T: FromTerm> HookArgument<'a, T> for &'a T {
+impl<'a, T: FromTerm + Any> HookArgument<'a, T> for &'a T {
     fn read(term: &Term, held: &'a mut Option<T>) -> Option<Self> {
         Some(held.insert(T::from_term(term)?))
+    }
+
+    #[inline(always)]
+    fn lend(original: Original<'a>) -> Option<Self> {
+        match original {
+            Original::Value(value) => value.downcast_ref(),
+            Original::Text(_) => None,
+        }
     }
 }
 
@@ -45,6 +70,14 @@ impl<'a> HookArgument<'a, String> for &'a str {
         match &term.node {
             Node::Literal(Literal::String(bytes)) => str::from_utf8(bytes).ok(),
             _ => Some(held.insert(String::from_term(term)?)),
+        }
+    }
+
+    #[inline(always)]
+    fn lend(original: Original<'a>) -> Option<Self> {
+        match original {
+            Original::Text(text) => Some(text),
+            Original::Value(_) => None,
         }
     }
 }

@@ -12,7 +12,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 pub use convert::{FromTerm, IntoLiteral};
-pub use hook::{HookArgument, HookError, HookTerm};
+pub use hook::{HookArgument, HookError, HookTerm, Original};
 pub use input::Input;
 #[cfg(feature = "serde")]
 pub use stored::StoredTerm;

@@ -185,7 +185,7 @@ fn named_codec(
         codec = quote!(__Probe::<#inner>::NEW.choose(#nested, #codec));
     }
     // The one error for a type that is not `Clone` is reported here, at that type.
-    quote_spanned!(span=> #codec.checked())
+    quote_spanned!(span=> { let __opaque = #codec; __opaque.checked() })
 }
 
 /// Methods by which the code of a module reaches a struct's fields, which may be private.

@@ -1,12 +1,11 @@
 //! Calling a hook from direct code. Its signature is as free as from the heap, but a text or a
 //! derived value that it takes by reference is lent as it is.
 
-use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use trim_core::literal::Literal;
 use trim_core::signature::{Signature, SortId};
-use trim_core::term::{FromTerm, HookTerm, IntoLiteral, Node, View};
+use trim_core::term::{FromTerm, Home, HookError, IntoLiteral, Node, Original, Term, View};
 
 use super::{Attempt, GiveUp, Tried};
 use crate::derived::{Derived, to_node};
@@ -18,15 +17,8 @@ pub trait Source {
     /// The value as a term.
     fn node(&self, signature: &Signature) -> Option<Node>;
 
-    /// The value, if it is derived.
-    fn derived(&self) -> Option<&dyn Any> {
-        None
-    }
-
-    /// The value, if it is a text.
-    fn text(&self) -> Option<&str> {
-        None
-    }
+    /// The value itself.
+    fn original(&self) -> Original<'_>;
 }
 
 macro_rules! scalar_sources {
@@ -35,6 +27,11 @@ macro_rules! scalar_sources {
             #[inline]
             fn node(&self, signature: &Signature) -> Option<Node> {
                 self.into_node(signature)
+            }
+
+            #[inline(always)]
+            fn original(&self) -> Original<'_> {
+                Original::Value(self)
             }
         }
     )*};
@@ -48,6 +45,11 @@ impl Source for f64 {
         self.is_finite()
             .then_some(Node::Literal(Literal::Float(*self)))
     }
+
+    #[inline(always)]
+    fn original(&self) -> Original<'_> {
+        Original::Value(self)
+    }
 }
 
 impl Source for str {
@@ -55,8 +57,9 @@ impl Source for str {
         Some(Node::Literal(Literal::string(self)))
     }
 
-    fn text(&self) -> Option<&str> {
-        Some(self)
+    #[inline(always)]
+    fn original(&self) -> Original<'_> {
+        Original::Text(self)
     }
 }
 
@@ -65,78 +68,39 @@ impl<T: Derived> Source for T {
         to_node(self, signature).ok()
     }
 
-    fn derived(&self) -> Option<&dyn Any> {
-        Some(self)
-    }
-}
-
-/// The type of a parameter, as for [`HookArgument`](trim_core::term::HookArgument).
-#[diagnostic::on_unimplemented(message = "this function cannot take a term as `{Self}`")]
-pub trait Parameter<'a, Held>: Sized {
-    /// The argument, given a place for a value that it can refer to.
-    fn lend<S: Source + ?Sized>(
-        attempt: &Attempt<'_>,
-        source: &'a S,
-        held: &'a mut Option<Held>,
-    ) -> Tried<Self>;
-}
-
-/// What is held for an argument that needs nothing held.
-pub enum Nothing {}
-
-impl<'a, T: FromTerm> Parameter<'a, Nothing> for T {
     #[inline(always)]
-    fn lend<S: Source + ?Sized>(
-        attempt: &Attempt<'_>,
-        source: &'a S,
-        _: &'a mut Option<Nothing>,
-    ) -> Tried<Self> {
-        attempt.value(attempt.node(source)?)
+    fn original(&self) -> Original<'_> {
+        Original::Value(self)
     }
 }
 
-impl<'a, T: FromTerm + Any> Parameter<'a, T> for &'a T {
-    #[inline(always)]
-    fn lend<S: Source + ?Sized>(
-        attempt: &Attempt<'_>,
-        source: &'a S,
-        held: &'a mut Option<T>,
-    ) -> Tried<Self> {
-        match source.derived().and_then(<dyn Any>::downcast_ref) {
-            Some(value) => Ok(value),
-            None => Ok(held.insert(T::lend(attempt, source, &mut None)?)),
-        }
-    }
-}
-
-impl<'a> Parameter<'a, String> for &'a str {
-    #[inline(always)]
-    fn lend<S: Source + ?Sized>(
-        _: &Attempt<'_>,
-        source: &'a S,
-        _: &'a mut Option<String>,
-    ) -> Tried<Self> {
-        source.text().ok_or(GiveUp)
-    }
-}
-
-/// The first parameter of a function that reads the caller's context.
+/// An argument as a term, for a parameter that cannot borrow it as it is.
 #[inline(always)]
-pub fn context<C: Any>(context: Option<Context<'_>>) -> Tried<&C> {
-    Context::downcast(context).map_or(Err(GiveUp), |value| Ok(&*value))
+pub fn term(home: &Home, source: &(impl Source + ?Sized)) -> Option<Term> {
+    Some(Term::from_node(home.clone(), source.node(home)?))
 }
+
+/// What a function has given, or none if it could not be called.
+type Answer = Option<Result<Option<Node>, HookError>>;
 
 /// The value of `sort` that `hook` gives, or none if it declines.
 #[inline(always)]
-pub fn call<T: FromTerm, R: HookTerm>(
+pub fn call<T: FromTerm>(
     attempt: &mut Attempt<'_>,
     sort: u16,
-    hook: impl FnOnce(Option<Context<'_>>) -> Tried<R>,
+    hook: impl FnOnce(&Home, Option<Context<'_>>) -> Answer,
 ) -> Tried<Option<T>> {
-    let signature: &Signature = &attempt.module.home;
-    let guarded = || catch_unwind(AssertUnwindSafe(|| Context::take(hook)));
-    let result = attempt.within_limits(guarded)?.map_err(|_| GiveUp)??;
-    match result.into_term(signature).map_err(|_| GiveUp)? {
+    let home = &attempt.module.home;
+    let guarded = || {
+        catch_unwind(AssertUnwindSafe(|| {
+            Context::take(|context| hook(home, context))
+        }))
+    };
+    let Ok(Some(Ok(result))) = attempt.within_limits(guarded)? else {
+        return Err(GiveUp);
+    };
+    let signature: &Signature = home;
+    match result {
         Some(node) if signature.leq(node.sort(signature), SortId(sort)) => {
             attempt.value(node).map(Some)
         }
