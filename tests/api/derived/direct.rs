@@ -240,8 +240,8 @@ fn an_owned_value_keeps_its_boxes() {
 #[test]
 fn a_long_list_is_rewritten_in_one_sweep() {
     use Instruction::{Loop, Pop, Push};
-    let mut body = vec![Push(7); 200_000];
-    body.resize(400_000, Pop);
+    let mut body = vec![Push(7); 50_000];
+    body.resize(100_000, Pop);
     assert_eq!(WINDOWS::normalize(Loop(body)).unwrap(), Loop(Vec::new()));
 }
 

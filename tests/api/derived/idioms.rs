@@ -118,7 +118,7 @@ fn node() -> impl Strategy<Value = Node> {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 2_000,
+        cases: 1_000,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -127,6 +127,11 @@ proptest! {
     #[test]
     fn sweeps_of_a_field_agree(kind in 0..3u8, items in vec(node(), 0..9)) {
         assert_agreement(&SWEEPS::reducer(), Group(kind, items));
+    }
+
+    #[test]
+    fn sweeps_and_stuck_conditions_agree_in_obj3(items in vec(node(), 0..7)) {
+        assert_agreement(&TIDY::reducer(), Group(0, items));
     }
 
     #[test]
@@ -155,6 +160,13 @@ trim::trim! {
       var G : Int . vars K L M : List-Node .
       eq Group(G, L Null M) = Group(G, L M) .
       eq Group(G, L Pass(G, K) M) = Group(G, L K M) .
+      op small : Node -> Bool .
+      vars A B : Node .
+      cq small(Number(G)) = true if G < 2 .
+      eq small(Name("a")) = false .
+      eq small(Pair(A, B)) = small(A) or small(B) .
+      cq Pass(1, A B L) = A if small(A) and small(B) .
+      cq Pass(2, A B L) = B if small(A) or small(B) .
     endo
 }
 

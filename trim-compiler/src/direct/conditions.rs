@@ -37,13 +37,12 @@ impl Equation<'_, '_> {
         let Expr::Apply(op, args) = term else {
             return self.value(term, &Shape::Bool);
         };
-        let is_lawful = self.model.rules(*op).is_empty();
         let verdict = match (self.top_builtin(term), &args[..]) {
             (Some(Builtin::If), _) => return self.conditional(args, Self::holds),
             (Some(Builtin::Equal), [left, right]) if right.op() == Some(OpId::TRUE) => {
                 return self.holds(left);
             }
-            (Some(builtin @ (Builtin::And | Builtin::Or)), _) if is_lawful => {
+            (Some(builtin @ (Builtin::And | Builtin::Or)), _) if self.has_plain_logic() => {
                 let all = args.iter().map(|arg| self.holds(arg));
                 let all = all.collect::<Written<Vec<_>>>()?;
                 if builtin == Builtin::And {
@@ -52,7 +51,7 @@ impl Equation<'_, '_> {
                     quote!(#(#all)|*)
                 }
             }
-            (Some(Builtin::AndThen), [first, second]) if is_lawful => {
+            (Some(Builtin::AndThen), [first, second]) if self.has_plain_logic() => {
                 let first = self.holds(first)?;
                 let second = self.block(|this| this.holds(second))?;
                 quote!(#first && { #second })
@@ -63,6 +62,18 @@ impl Equation<'_, '_> {
             _ => return self.value(term, &Shape::Bool),
         };
         Ok(self.printer.bind(&verdict))
+    }
+
+    /// Whether no equation for a connective knows of a helper, and so could make a stuck one true.
+    fn has_plain_logic(&self) -> bool {
+        use Builtin::{And, AndThen, Or, Xor};
+        let model = self.model;
+        let connectives = [And, AndThen, Or, Xor].map(|builtin| model.signature.builtin(builtin));
+        let mut laws = connectives
+            .into_iter()
+            .flatten()
+            .flat_map(|op| model.rules(op));
+        laws.all(|law| !law.left_operators().any(|op| model.is_helper(op)))
     }
 
     /// Computes the subject of `pattern := subject`. A stuck term that cannot match fails.

@@ -192,7 +192,7 @@ fn checked_form(Given { text, span }: &Given, arity: usize) -> Result<String, Mi
     let message = if form.0.len() == places && places < 2 {
         "an operator needs a name".into()
     } else if places > 0 && places != arity {
-        format!("this form has {places} `_`, but there are {arity} fields")
+        format!("a form needs a `_` for each field: {arity}, not {places}")
     } else if text.contains(is_unfit) || text.split(is_blank).any(ends_declaration) {
         "a form may have no parentheses, quotes or comments, and no `:` or `.` between spaces"
             .into()
