@@ -25,7 +25,7 @@ pub(super) struct Answer {
 
 impl Answer {
     /// What all engines must agree on. Any counterexample will do.
-    pub(super) fn essence(&self) -> String {
+    pub(super) fn essence(&self, command: &str) -> String {
         let verdict = self.result.split('(').next().unwrap();
         let mut solutions = self.solutions.clone();
         for bindings in &mut solutions {
@@ -33,7 +33,11 @@ impl Answer {
         }
         solutions.sort();
         let count = solutions.len();
-        format!("{verdict} {count} in {}: {solutions:?}", self.states)
+        // At its depth bound, `=>!` makes one successor of each state. Whether that is a new state
+        // depends on the order of commutative items.
+        let is_counted = !(command.starts_with("search [") && command.contains("=>!"));
+        let states = if is_counted { &self.states } else { "some" };
+        format!("{verdict} {count} in {states}: {solutions:?}")
     }
 }
 

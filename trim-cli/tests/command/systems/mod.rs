@@ -39,7 +39,10 @@ fn check(reference: Engine, engine: Engine, systems: &[System]) -> Result<usize,
     let expected = reference.answers(systems, &commands(reference).collect::<Vec<_>>())?;
     let found = engine.answers(systems, &commands(engine).collect::<Vec<_>>())?;
     for (index, command) in commands(engine).enumerate() {
-        let (found, expected) = (found[index].essence(), expected[index].essence());
+        let (found, expected) = (
+            found[index].essence(&command),
+            expected[index].essence(&command),
+        );
         if found != expected {
             return Err(format!("{command}\nis {expected}\nbut gives {found}"));
         }

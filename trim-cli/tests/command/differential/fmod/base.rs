@@ -5,7 +5,9 @@ use fastrand::Rng;
 
 use crate::differential::family::{Base, Language};
 
-const COMMUTATIVE: &[&str] = &["_&_", "_`,_", "_+_", "_*_", "sd", "_and_", "_or_", "_xor_"];
+const COMMUTATIVE: &[&str] = &[
+    "_&_", "_`,_", "_+_", "_*_", "sd", "_and_", "_or_", "_xor_", "_#_", "meet", "best", "min",
+];
 
 const MEMBERSHIPS: &[&str] = &[
     "mb wrap(X:Small) : Good .",
@@ -39,6 +41,17 @@ const EQUATIONS: &[&str] = &[
     "eq c c = c .",
     "ceq num(X:Nat) num(Y:Nat) = num(Y:Nat) num(X:Nat) if Y:Nat < X:Nat .",
     "eq wrap(wrap(wrap(X:Small))) = wrap(X:Small) .",
+    // These raise the sort of their redex, or do so where the left side collapses.
+    "eq node(c, b) = a c .",
+    "eq tower(up(zero)) = fault(a) .",
+    "eq proof(a, X:Int) L:List = L:List .",
+    "eq key(b, X:Tree) & B:Bag = el(X:Tree) & nr(1) & B:Bag .",
+    // Laws on built-in and iterated operators.
+    "eq unknown * unknown = unknown .",
+    "eq unknown + unknown = unknown .",
+    "eq sd(X:Nat, X:Nat) = 0 .",
+    "eq X:Nat < s X:Nat = true .",
+    "eq up(up(up(up(up(X:Count))))) = up(up(X:Count)) .",
 ];
 
 /// Maude does not always drop a one-sided identity from the middle of an `assoc` term.
@@ -72,7 +85,7 @@ pub(super) fn base(rng: &mut Rng) -> Base {
     } else {
         String::new()
     };
-    let equations = some_of(rng, EQUATIONS, 3);
+    let equations = some_of(rng, EQUATIONS, 4);
     let collection_memberships = some_of(rng, COLLECTION_MEMBERSHIPS, 5);
     let mut pick = |choices: &[&'static str]| *rng.choice(choices).unwrap();
     let small_node = pick(&["", "op node : Small Small -> Good [ctor] ."]);
@@ -81,7 +94,8 @@ pub(super) fn base(rng: &mut Rng) -> Base {
     let action = pick(ACTIONS);
     let text = format!(
         "fmod TREE is
-  pr INT .
+  pr RAT + STRING .
+  op unknown : -> Nat .
   sorts Small Good Tree .
   subsorts Small < Good < Tree .
   ops a b c : -> Small [ctor] .
@@ -93,6 +107,13 @@ pub(super) fn base(rng: &mut Rng) -> Base {
   op zero : -> Count [ctor] .
   op up : Count -> Count [ctor {iter}] .
   op tower : Count -> Tree [ctor] .
+  op text : String -> Tree [ctor] .
+  op meet : Tree Tree -> Tree [comm] .
+  eq meet(X:Tree, X:Tree) = X:Tree .
+  eq meet(wrap(X:Good), Y:Small) = X:Good .
+  eq meet(X:Tree, Y:Tree) = c [owise] .
+  op best : Nat Nat -> Nat [assoc comm id: 0] .
+  ceq best(s X:Nat, s Y:Nat) = s X:Nat if Y:Nat <= X:Nat .
   op fault : Tree ~> Tree [ctor] .
   {memberships}
 endfm
@@ -116,6 +137,8 @@ fmod BASE is
   pr LIST{{Tree}} * (sort List{{Tree}} to List, sort NeList{{Tree}} to NeList) .
   pr MAP{{Nat, Tree}} * (sort Map{{Nat, Tree}} to Map, sort Entry{{Nat, Tree}} to Entry) .
   pr PAIR{{Act}} * (sort Pair{{Act}} to Pair) .
+  pr SET{{String}} * (sort Set{{String}} to Set, sort NeSet{{String}} to NeSet,
+    op empty to void, op _,_ to _#_) .
   sorts Item Marked Bag Round Blend Mix .
   subsorts Item Marked < Bag . subsort Round < NeList . subsort Blend < Mix .
   op none : -> Bag [ctor] .

@@ -73,6 +73,11 @@ fn declare(
     let places: Vec<String> = args.iter().map(|sort| sort.name()).collect();
     let rank = format!("{} {arrow} {}", places.join(" "), result.name());
     writeln!(declarations, "  op {name} : {rank} {attributes}.").unwrap();
+    if arity > 0 && rng.u8(..4) == 0 {
+        let places: Vec<String> = args.iter().map(|sort| sort.narrower().name()).collect();
+        let rank = format!("{} -> {}", places.join(" "), result.narrower().name());
+        writeln!(declarations, "  op {name} : {rank} {attributes}.").unwrap();
+    }
     Function { name, args, result }
 }
 

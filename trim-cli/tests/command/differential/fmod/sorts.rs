@@ -1,8 +1,8 @@
 //! The sorts of random Maude modules: how their terms are built, and how they are taken apart.
 
 use self::Sort::{
-    Bag, Blend, Bool, Count, Good, Int, Item, Kind, List, Map, Marked, Mix, Nat, NzNat, Pair,
-    Round, Small, Tree,
+    Bag, Blend, Bool, Count, Good, Int, Item, Kind, List, Map, Marked, Mix, Nat, NzNat, Pair, Rat,
+    Round, Set, Small, String as Text, Tree,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +24,9 @@ pub(super) enum Sort {
     Map,
     Pair,
     Count,
+    Rat,
+    String,
+    Set,
     /// Memberships choose these three, and only tests ask for them.
     Marked,
     Round,
@@ -36,6 +39,7 @@ pub(super) type Form = (&'static str, &'static [Sort]);
 /// The sorts of arguments and results. Those that stand twice are chosen more often.
 pub(super) const COMMON: &[Sort] = &[
     Tree, Tree, Tree, Good, Kind, Nat, Nat, Int, Bool, List, List, Bag, Bag, Mix, Map, Pair, Count,
+    Rat, Text, Set,
 ];
 
 const SMALL: &[Form] = &[("a", &[]), ("b", &[]), ("c", &[])];
@@ -49,6 +53,7 @@ const TREES: &[Form] = &[
     ("num(_)", &[Nat]),
     ("proof(_, _)", &[Good, Int]),
     ("tower(_)", &[Count]),
+    ("text(_)", &[Text]),
 ];
 
 const ITEMS: &[Form] = &[
@@ -74,6 +79,8 @@ impl Sort {
             List => Kind,
             NzNat => Nat,
             Nat => Int,
+            Int => Rat,
+            Text => Set,
             Item => Bag,
             _ => return false,
         };
@@ -90,11 +97,27 @@ impl Sort {
         }
     }
 
+    /// A sort just below this one, for a second rank of a function.
+    pub(super) fn narrower(self) -> Self {
+        match self {
+            Good => Small,
+            Tree => Good,
+            List | Kind => Tree,
+            Nat => NzNat,
+            Int => Nat,
+            Rat => Int,
+            Bag => Item,
+            Set => Text,
+            other => other,
+        }
+    }
+
     /// The sorts that a term of this one may or may not have.
     pub(super) fn tests(self) -> &'static [Self] {
         match self {
             Small | Good | Tree | List | Kind => &[Small, Good, Good, Tree, List, Round],
-            NzNat | Nat | Int => &[NzNat, Nat, Int],
+            NzNat | Nat | Int | Rat => &[NzNat, Nat, Int],
+            Text | Set => &[Text, Set],
             Item | Bag => &[Item, Marked, Bag],
             Bool => &[Bool],
             Mix => &[Blend, Mix],
@@ -135,6 +158,18 @@ impl Sort {
                 ("-9223372036854775808", &[]),
                 ("_", &[Nat]),
                 ("(- _)", &[Int]),
+            ],
+            Rat => &[("1/2", &[]), ("-7/3", &[]), ("_", &[Int])],
+            Text => &[
+                (r#""""#, &[]),
+                (r#""a""#, &[]),
+                (r#""short""#, &[]),
+                (r#""somewhat-longer""#, &[]),
+            ],
+            Set => &[
+                ("void", &[]),
+                (r#"("a" # "b" # "somewhat-longer")"#, &[]),
+                ("(_ # _)", &[Text, Set]),
             ],
             Bool => &[("true", &[]), ("false", &[])],
             Item => &[
@@ -177,16 +212,36 @@ impl Sort {
         match self {
             Tree => &[
                 ("first(_)", &[Pair]),
+                ("meet(_, _)", &[Tree, Tree]),
+                ("head(_)", &[List]),
                 ("times(_, _)", &[Nat, Tree]),
                 ("(_ [ _ ])", &[Map, Nat]),
             ],
-            List => &[("reverse(_)", &[List])],
+            List => &[("reverse(_)", &[List]), ("front(_)", &[List])],
+            Rat => &[
+                ("(_ + _)", &[Rat, Rat]),
+                ("(_ * _)", &[Rat, Rat]),
+                ("(_ / _)", &[Int, Nat]),
+            ],
+            Text => &[
+                ("(_ + _)", &[Text, Text]),
+                ("substr(_, _, _)", &[Text, Nat, Nat]),
+            ],
+            Set => &[
+                ("delete(_, _)", &[Text, Set]),
+                ("intersection(_, _)", &[Set, Set]),
+            ],
             Nat => &[
                 ("(_ + _)", &[Nat, Nat]),
                 ("(_ * _)", &[Nat, Nat]),
                 ("(_ rem _)", &[Nat, Nat]),
                 ("sd(_, _)", &[Nat, Nat]),
                 ("size(_)", &[List]),
+                ("unknown", &[]),
+                ("best(_, _)", &[Nat, Nat]),
+                ("min(_, _)", &[Nat, Nat]),
+                ("length(_)", &[Text]),
+                ("(| _ |)", &[Set]),
             ],
             Int => &[
                 ("(_ + _)", &[Int, Int]),
@@ -197,6 +252,8 @@ impl Sort {
             Bool => &[
                 ("(_ < _)", &[Int, Int]),
                 ("(_ <= _)", &[Nat, Nat]),
+                ("(_ in _)", &[Text, Set]),
+                ("occurs(_, _)", &[Tree, List]),
                 ("(not _)", &[Bool]),
                 ("(_ and _)", &[Bool, Bool]),
                 ("(_ or _)", &[Bool, Bool]),
@@ -239,6 +296,9 @@ impl Sort {
                 &[("-1", &[]), ("0", &[]), ("(s _)", &[Nat])],
             ],
             Bool => &[&[("true", &[]), ("false", &[])]],
+            Rat => &[&[("_", &[Int]), ("1/2", &[])]],
+            Text => &[&[(r#""a""#, &[]), (r#""somewhat-longer""#, &[])]],
+            Set => &[&[("void", &[]), (r#"("a" # _)"#, &[Set])]],
             Item => &[ITEMS],
             Bag => &[
                 &[("none", &[]), ("(el(a) & _)", &[Bag])],
@@ -275,6 +335,7 @@ impl Sort {
                 ("mix(atom(_), atom(_))", &[Tree, Tree]),
             ],
             Map => &[("(_, (_ |-> _))", &[Map, Nat, Tree])],
+            Set => &[("(_ # _)", &[Text, Set])],
             _ => &[],
         }
     }

@@ -150,8 +150,9 @@ impl Sort {
                 ("(_ * _)", &[Int, Int]),
                 ("(_ * _)", &[Int, Int]),
                 ("(_ - _)", &[Int, Int]),
-                // Numerals are floats too, and would be read so to save a retract on the divisor.
-                ("((_).Int rem _)", &[Int, Int]),
+                ("(_ rem 7)", &[Int]),
+                // Numerals are floats too. `quo` keeps them from being read so to save a retract.
+                ("(_ rem (_ quo 1))", &[Int, Int]),
                 ("(_ quo _)", &[Int, Int]),
                 ("unknown", &[]),
             ],
@@ -159,7 +160,7 @@ impl Sort {
                 ("(_ + _)", &[Rat, Rat]),
                 ("(_ * _)", &[Rat, Rat]),
                 ("(_ - _)", &[Rat, Int]),
-                ("((_).Rat / _)", &[Rat, Rat]),
+                ("((_ + 1/2) / _)", &[Rat, Rat]),
             ],
             Float => &[
                 ("(_ + _)", &[Float, Float]),
