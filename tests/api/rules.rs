@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use trim::{Arrow, Cancel, CheckError, ErrorKind, Move, Path, Term};
+use trim::{Arrow, Cancel, CheckError, ErrorKind, Move, Path, Reducer, Term};
 
 trim::trim! {
     mod WALK is
@@ -32,7 +32,49 @@ trim::trim! {
       sort Dial .
       op at : Nat -> Dial [ctor] .
       var N : Nat .
+      op never : -> Dial [ctor] .
+      op up : Nat -> Dial [ctor] .
+      rl up(N) => up(s N) .
+      crl never => at(N) if up(0) => at(N) .
       rl [turn] : at(N) => at((N + 1) rem 3) .
+    endm
+}
+
+trim::trim! {
+    load model-checker
+
+    mod LIGHT is
+      including MODEL-CHECKER .
+      protecting NAT .
+      ops off red green amber broken : -> State [ctor] .
+      op count : Nat -> State [ctor] .
+      op shows : State -> Prop [ctor] .
+      vars S T : State .
+      var N : Nat .
+      eq S |= shows(T) = S == T .
+      rl [start] : off => red .
+      rl [go] : red => green .
+      rl [warn] : green => amber .
+      rl [stop] : amber => red .
+      rl [fail] : green => broken .
+      rl [tick] : count(N) => count(s N) .
+    endm
+}
+
+#[derive(Clone, Debug, PartialEq, trim::Sort)]
+struct Jugs {
+    small: u8,
+    large: u8,
+}
+
+trim::trim! {
+    use Jugs;
+    mod POUR is
+      protecting Jugs .
+      vars S L : Nat .
+      rl [fill] : Jugs(S, L) => Jugs(S, 5) .
+      rl [empty] : Jugs(S, L) => Jugs(0, L) .
+      rl [pour] : Jugs(S, L) => Jugs(min(3, S + L), sd(S + L, min(3, S + L))) .
     endm
 }
 
@@ -193,5 +235,74 @@ fn a_predicate_that_gives_no_answer_is_an_error() {
     ] {
         let message = outcome.unwrap_err().to_string();
         assert!(message.contains(complaint), "{message}");
+    }
+}
+
+#[test]
+fn states_may_be_values_of_a_derived_type() {
+    let empty = Jugs { small: 0, large: 0 };
+    let search = POUR::reducer().search(&empty);
+    let mut paths = search.solutions(|jugs: &Jugs| jugs.large == 4);
+    let path = paths.next().unwrap().unwrap();
+    assert_eq!(path.moves().len(), 6);
+    let end: Jugs = path.end().convert().unwrap();
+    assert_eq!(end, Jugs { small: 3, large: 4 });
+}
+
+#[test]
+fn a_formula_holds_or_has_a_path_that_breaks_it() {
+    for reducer in [LIGHT::reducer(), LIGHT::reducer().stack_machine()] {
+        let check = |formula| reducer.model_check("off", formula);
+        check("[] (shows(red) -> O shows(green))").unwrap();
+        check("[] <> shows(amber) -> [] <> shows(red)").unwrap();
+
+        let Err(CheckError::Refuted(circling)) = check("<> shows(broken)") else {
+            panic!("the light need not fail");
+        };
+        assert_eq!(labels(circling.lead_in().moves()), ["start"]);
+        assert_eq!(labels(circling.cycle().moves()), ["go", "warn", "stop"]);
+        assert!(circling.to_string().contains("and then, for ever:"));
+
+        let Err(CheckError::Refuted(stuck)) = check("[] <> shows(red)") else {
+            panic!("the light may fail");
+        };
+        assert_eq!(labels(stuck.lead_in().moves()), ["start", "go", "fail"]);
+        assert!(stuck.cycle().moves().is_empty());
+        assert!(stuck.to_string().ends_with("and there no rule applies"));
+    }
+}
+
+#[test]
+fn a_check_needs_a_formula_and_the_model_checker() {
+    for (outcome, complaint) in [
+        (LIGHT::reducer().model_check("off", "3"), "is no formula"),
+        (
+            DIAL::reducer().model_check("at(0)", "true"),
+            "DIAL does not include MODEL-CHECKER",
+        ),
+    ] {
+        let message = outcome.unwrap_err().to_string();
+        assert!(message.contains(complaint), "{message}");
+    }
+}
+
+#[test]
+fn an_endless_model_and_an_endless_condition_meet_the_limits() {
+    let limits: [(fn(Reducer) -> Reducer, ErrorKind); 3] = [
+        (|it| it.max_memory(1 << 20), ErrorKind::MemoryLimit),
+        (|it| it.max_rewrites(10_000), ErrorKind::RewriteLimit),
+        (
+            |it| it.timeout(Duration::from_millis(20)),
+            ErrorKind::Deadline,
+        ),
+    ];
+    for (limit, kind) in limits {
+        let model = limit(LIGHT::reducer()).model_check("count(0)", "[] ~ shows(off)");
+        let Err(CheckError::Undecided(error)) = model else {
+            panic!("the count has no end");
+        };
+        assert_eq!(error.kind(), kind, "{error}");
+        let condition = limit(DIAL::reducer()).successors("never");
+        assert_eq!(condition.unwrap_err().kind(), kind);
     }
 }

@@ -80,7 +80,7 @@ impl Runner {
                 Event::Defined(_) | Event::ClearMemo => {}
                 Event::Quit => return Ok(ControlFlow::Break(())),
             }
-            if self.cancel.is_cancelled() {
+            if self.cancel.is_cancelled() || self.explorer.was_interrupted() {
                 session.abandon_input();
             }
         }

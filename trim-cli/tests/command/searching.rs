@@ -103,3 +103,61 @@ fn a_command_without_its_search_is_an_error() {
         run("", &format!("{GRID}{commands}")).fails_with(complaint);
     }
 }
+
+#[test]
+fn the_search_of_a_condition_has_the_limit_on_states() {
+    let text = format!(
+        "{GRID} mod ASK is inc GRID . ops a b : -> Point . crl a => b if p(0, 0, 0) => b . endm
+        rew a ."
+    );
+    run("--max-states 100", &text).fails_with("the limit of 100 states was reached");
+}
+
+/// Without a memory of what conditions have reached, each level would treble the work.
+#[test]
+fn nested_conditions_search_each_term_once() {
+    let text = "mod NEST is pr NAT . sort S . ops f done : Nat -> S . vars N I : Nat .
+          rl f(0) => done(0) .
+          crl f(s N) => done(s I) if f(N) => done(I) /\\ I < 10 .
+          crl f(s N) => done(s I) if f(N) => done(I) /\\ I = 10 .
+          crl f(s N) => done(s I) if f(N) => done(I) /\\ I > 10 .
+        endm
+        search f(40) =>! S:S .";
+    run("--max-rewrites 100000", text).prints("S:S --> done(40)");
+}
+
+/// A step may leave a term without a sort, which every thread must then see.
+#[test]
+fn a_state_that_has_lost_its_sort_matches_no_variable_of_it() {
+    let text = format!(
+        "{GRID} mod SPOIL is inc GRID .
+          sorts Good Any Box Pair . subsort Good < Any .
+          op good : -> Good . op bad : -> Any . op box : Good -> Box .
+          op pair : Box Point -> Pair .
+          rl good => bad .
+        endm
+        search [, 30] pair(box(good), p(0, 0, 0)) =>* pair(B:Box, p(29, 0, 0)) ."
+    );
+    for flags in ["--threads 1", "--threads 3", STACK_MACHINE] {
+        let out = run(flags, &text).prints("B:Box --> box(good)").out;
+        assert!(!out.contains("Solution 2"), "{flags}: {out}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_terminal_shows_progress_and_ctrl_c_says_how_far_the_search_got() {
+    use rexpect::session::spawn_command;
+
+    let folder = Folder::new();
+    let commands = "search p(0, 0, 0) =>! P:Point . red 6 * 7 .";
+    folder.write("spec.maude", format!("{GRID}{commands}"));
+    let mut command = folder.command("run spec.maude");
+    command.stdin(std::process::Stdio::inherit());
+    let mut terminal = spawn_command(command, Some(120_000)).unwrap();
+    terminal.exp_string(" a second, ").unwrap();
+    terminal.send_control('c').unwrap();
+    terminal.exp_string("the search was cut short after").unwrap();
+    let rest = terminal.exp_eof().unwrap();
+    assert!(!rest.contains("result"), "{rest}");
+}

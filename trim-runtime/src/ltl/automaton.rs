@@ -13,7 +13,7 @@ use super::formula::{Formula, FormulaId, Formulas};
 use super::{Stopped, System};
 
 /// Formulas in order, without repeats.
-pub(super) type Set = SmallVec<[FormulaId; 4]>;
+type Set = SmallVec<[FormulaId; 4]>;
 
 /// The values of a stage's propositions, a bit for each.
 type Valuation = SmallVec<[u64; 1]>;
@@ -47,9 +47,19 @@ fn union(first: &Set, second: &Set) -> Set {
     both
 }
 
+/// A set of `U` formulas. Equal ones have one number.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Goals(u32);
+
+impl Goals {
+    pub(super) const NONE: Self = Self(0);
+    /// What no edges at all have in common.
+    pub(super) const ALL: Self = Self(u32::MAX);
+}
+
 pub(super) struct Edge {
     pub stage: u32,
-    pub postponed: Set,
+    pub postponed: Goals,
 }
 
 struct Stage {
@@ -64,6 +74,9 @@ pub(super) struct Automaton<'f> {
     stages: Vec<Stage>,
     numbers: FxHashMap<Set, u32>,
     edges: Vec<Edge>,
+    goals: Vec<Set>,
+    goal_numbers: FxHashMap<Set, Goals>,
+    intersections: FxHashMap<[Goals; 2], Goals>,
 }
 
 impl<'f> Automaton<'f> {
@@ -76,17 +89,50 @@ impl<'f> Automaton<'f> {
             stages: Vec::new(),
             numbers: FxHashMap::default(),
             edges: Vec::new(),
+            goals: Vec::new(),
+            goal_numbers: FxHashMap::default(),
+            intersections: FxHashMap::default(),
         };
+        automaton.goals_of(Set::new());
         automaton.stage_of(Set::from_slice(&[formula]));
         automaton
     }
 
+    #[inline]
     pub(super) fn edge(&self, number: u32) -> &Edge {
         &self.edges[number as usize]
     }
 
     pub(super) fn bytes(&self) -> usize {
-        (self.stages.len() + self.edges.len()) * ENTRY_BYTES
+        (self.stages.len() + self.edges.len() + self.intersections.len()) * ENTRY_BYTES
+    }
+
+    pub(super) fn formulas_of(&self, goals: Goals) -> &[FormulaId] {
+        &self.goals[goals.0 as usize]
+    }
+
+    fn goals_of(&mut self, formulas: Set) -> Goals {
+        let number = self.goal_numbers.entry(formulas);
+        *number.or_insert_with_key(|formulas| {
+            self.goals.push(formulas.clone());
+            Goals(self.goals.len() as u32 - 1)
+        })
+    }
+
+    /// The goals that are in both sets.
+    #[inline]
+    pub(super) fn common(&mut self, first: Goals, second: Goals) -> Goals {
+        if first == second || second == Goals::ALL {
+            return first;
+        }
+        if let Some(&known) = self.intersections.get(&[first, second]) {
+            return known;
+        }
+        let mut both = Set::from_slice(self.formulas_of(first));
+        both.retain(|id| self.formulas_of(second).contains(id));
+        let both = self.goals_of(both);
+        self.intersections.insert([first, second], both);
+        both
     }
 
     fn stage_of(&mut self, formulas: Set) -> u32 {
@@ -127,8 +173,9 @@ impl<'f> Automaton<'f> {
             choices = expansion.both(&choices, &own)?;
         }
         let first = self.edges.len() as u32;
-        for Choice { next, postponed } in choices {
+        for Choice { next, postponed } in without_demanded_parts(self.formulas, choices) {
             let stage = self.stage_of(next);
+            let postponed = self.goals_of(postponed);
             self.edges.push(Edge { stage, postponed });
         }
         let edges = first..self.edges.len() as u32;
@@ -137,6 +184,18 @@ impl<'f> Automaton<'f> {
             .insert(valuation, edges.clone());
         Ok(edges)
     }
+}
+
+/// Beside `[] <> P`, `<> P` asks for nothing more. If it stayed, each premise of fairness would
+/// double the stages.
+fn without_demanded_parts(formulas: &Formulas, choices: Vec<Choice>) -> Vec<Choice> {
+    let mut least = Vec::new();
+    for mut choice in choices {
+        let parts = formulas.demanded_parts(&choice.next);
+        choice.next.retain(|id| !parts.contains(id));
+        keep_least(&mut least, choice);
+    }
+    least
 }
 
 /// Finds the ways to satisfy formulas in one state.

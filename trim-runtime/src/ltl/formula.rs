@@ -1,6 +1,6 @@
 //! Formulas in negation normal form. Equal ones have one number.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A formula of one [`Formulas`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,6 +34,21 @@ impl Formulas {
 
     pub(super) fn get(&self, id: FormulaId) -> Formula {
         self.formulas[id.0 as usize]
+    }
+
+    /// The parts of `roots` that are asked of the present state, whatever else holds there.
+    pub(super) fn demanded_parts(&self, roots: &[FormulaId]) -> FxHashSet<FormulaId> {
+        let mut parts = FxHashSet::default();
+        let mut pending = roots.to_vec();
+        while let Some(id) = pending.pop() {
+            let own = match self.get(id) {
+                Formula::And(left, right) => [left, right],
+                Formula::Release(_, invariant) => [invariant; 2],
+                _ => continue,
+            };
+            pending.extend(own.into_iter().filter(|&part| parts.insert(part)));
+        }
+        parts
     }
 
     /// The propositions of the present state on which `roots` depend, in order.

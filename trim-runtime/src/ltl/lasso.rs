@@ -6,7 +6,7 @@ use std::collections::hash_map::Entry;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Stopped;
-use super::product::{Move, Pair, Product, intersect};
+use super::product::{Move, Pair, Product};
 
 /// An infinite path: some states, and then others again and again.
 #[derive(Debug)]
@@ -72,15 +72,16 @@ fn accepting_cycle(
 ) -> Result<Vec<Arrow>, Stopped> {
     let is_within = |_: &Product<'_>, pair| component.contains(&pair);
     let mut cycle = shortest(product, entry, &is_within, &|_, _| true)?;
-    let mut postponed = product.automaton.edge(cycle[0].step.edge).postponed.clone();
-    while let Some(&goal) = postponed.first() {
+    let mut postponed = product.automaton.edge(cycle[0].step.edge).postponed;
+    while let Some(&goal) = product.automaton.formulas_of(postponed).first() {
         let meets_goal = |product: &Product<'_>, step: Move| {
-            !product.automaton.edge(step.edge).postponed.contains(&goal)
+            let postponed = product.automaton.edge(step.edge).postponed;
+            !product.automaton.formulas_of(postponed).contains(&goal)
         };
         let from = end_of(product, &cycle);
         for arrow in shortest(product, from, &is_within, &meets_goal)? {
-            let edge = product.automaton.edge(arrow.step.edge);
-            intersect(&mut postponed, &edge.postponed);
+            let own = product.automaton.edge(arrow.step.edge).postponed;
+            postponed = product.automaton.common(postponed, own);
             cycle.push(arrow);
         }
     }
@@ -106,11 +107,10 @@ fn shortest<'a>(
 ) -> Result<Vec<Arrow>, Stopped> {
     let mut arrivals: FxHashMap<Pair, Option<Arrow>> = FxHashMap::from_iter([(from, None)]);
     let mut pending = VecDeque::from([from]);
-    let mut moves = Vec::new();
     loop {
         let from = pending.pop_front().expect("the goal can be reached");
-        product.moves(from, &mut moves)?;
-        while let Some(step) = moves.pop() {
+        let mut moves = product.moves(from)?;
+        while let Some(step) = product.next_move(&mut moves) {
             let target = product.target(step);
             if !may_enter(product, target) {
                 continue;

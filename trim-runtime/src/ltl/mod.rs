@@ -10,6 +10,7 @@ mod lasso;
 mod product;
 #[cfg(test)]
 mod tests;
+mod visited;
 
 pub(crate) use formula::{Formula, FormulaId, Formulas};
 pub(crate) use lasso::Lasso;
@@ -28,6 +29,9 @@ pub(crate) trait System {
 
     /// Looks at the limits, given that the checker's own tables take about this many bytes.
     fn poll(&mut self, bytes: usize) -> Result<(), Stopped>;
+
+    /// Notes that the checker has more steps or pairs than it can number.
+    fn overflow(&mut self) -> Stopped;
 }
 
 /// A path from `start` on which `formula` holds, if there is one.

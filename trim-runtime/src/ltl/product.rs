@@ -1,15 +1,16 @@
 //! The product of a system and an automaton, and Couvreur's search of it for an accepting cycle.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::ops::Range;
 
-use super::automaton::{Automaton, Set};
+use rustc_hash::FxHashSet;
+
+use super::automaton::{Automaton, Goals};
 use super::formula::{FormulaId, Formulas};
+use super::visited::{UNVISITED, Visited};
 use super::{Stopped, System};
 
 /// The mark of a pair whose strongly connected component is finished, and accepts nothing.
 const FINISHED: u32 = u32::MAX;
-/// About what a visited pair takes in the table and on the stacks.
-const PAIR_BYTES: usize = 40;
 
 /// A state of the system, and a stage of the automaton.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -25,38 +26,44 @@ pub(super) struct Move {
     pub edge: u32,
 }
 
-/// A pair on the path of the depth-first search.
-struct Visit {
-    number: u32,
-    /// Where its untried moves begin on their stack.
-    first_move: usize,
+/// The moves from a pair that are still to be tried. An earlier edge reaches a goal that a later one
+/// postpones, and so ends the search sooner.
+pub(super) struct Moves {
+    /// Where the successors of its state stand among all.
+    successors: Range<u32>,
+    /// The place of the next one.
+    next: u32,
+    edges: Range<u32>,
 }
 
 /// The first pair of a strongly connected component, as far as that is known.
 struct Root {
+    /// Its place among the unfinished pairs, counted from 1.
     number: u32,
-    /// How many unfinished pairs were met before it.
-    position: usize,
-    /// The edge that led to it; none for the start.
-    entry: Option<u32>,
-    /// What every edge within the component postpones; none while it has no edge.
-    postponed: Option<Set>,
+    /// How many pairs come before it on the path.
+    depth: u32,
+    /// What the edge that led to it postpones.
+    entry: Goals,
+    /// What every edge within the component postpones.
+    postponed: Goals,
 }
 
 pub(super) struct Product<'a> {
     system: &'a mut dyn System,
     pub automaton: Automaton<'a>,
     pub start: Pair,
-    /// The pairs that were visited, with their order.
-    numbers: FxHashMap<Pair, u32>,
+    numbers: Visited,
+    /// The successors of all states so far. Each state is met at many stages.
     successors: Vec<u32>,
+    /// For each state, where its own stand; empty until they are needed.
+    places: Vec<Range<u32>>,
+    stacks: Stacks,
 }
 
 /// The stacks of the depth-first search.
 #[derive(Default)]
 struct Stacks {
-    path: Vec<Visit>,
-    moves: Vec<Move>,
+    path: Vec<Moves>,
     roots: Vec<Root>,
     unfinished: Vec<Pair>,
 }
@@ -75,11 +82,14 @@ impl<'a> Product<'a> {
                 state: start,
                 stage: Automaton::START,
             },
-            numbers: FxHashMap::default(),
+            numbers: Visited::new(),
             successors: Vec::new(),
+            places: Vec::new(),
+            stacks: Stacks::default(),
         }
     }
 
+    #[inline]
     pub(super) fn target(&self, step: Move) -> Pair {
         Pair {
             state: step.state,
@@ -88,52 +98,85 @@ impl<'a> Product<'a> {
     }
 
     pub(super) fn was_visited(&self, pair: Pair) -> bool {
-        self.numbers.contains_key(&pair)
+        self.numbers.get(pair) != UNVISITED
     }
 
-    /// Appends the moves from `pair`, the first to try last.
-    pub(super) fn moves(&mut self, pair: Pair, moves: &mut Vec<Move>) -> Result<(), Stopped> {
-        let pairs = self.numbers.len() * PAIR_BYTES;
-        self.system
-            .poll(pairs + size_of_val(&moves[..]) + self.automaton.bytes())?;
+    fn bytes(&self) -> usize {
+        self.numbers.bytes()
+            + self.automaton.bytes()
+            + size_of_val(&self.successors[..])
+            + size_of_val(&self.places[..])
+            + size_of_val(&self.stacks.path[..])
+            + size_of_val(&self.stacks.roots[..])
+            + size_of_val(&self.stacks.unfinished[..])
+    }
+
+    pub(super) fn moves(&mut self, pair: Pair) -> Result<Moves, Stopped> {
+        self.system.poll(self.bytes())?;
         let edges = self
             .automaton
             .edges_from(pair.stage, self.system, pair.state)?;
-        if edges.is_empty() {
-            return Ok(());
+        let successors = if edges.is_empty() {
+            0..0
+        } else {
+            self.successors_of(pair.state)?
+        };
+        Ok(Moves {
+            next: successors.start,
+            successors,
+            edges,
+        })
+    }
+
+    fn successors_of(&mut self, state: u32) -> Result<Range<u32>, Stopped> {
+        let index = state as usize;
+        if self.places.len() <= index {
+            self.places.resize(index + 1, 0..0);
         }
-        self.successors.clear();
-        self.system.successors(pair.state, &mut self.successors)?;
-        if self.successors.is_empty() {
-            self.successors.push(pair.state);
+        if self.places[index].is_empty() {
+            let first = self.successors.len();
+            self.system.successors(state, &mut self.successors)?;
+            if self.successors.len() == first {
+                self.successors.push(state);
+            }
+            let end = self.narrow(self.successors.len())?;
+            self.places[index] = first as u32..end;
         }
-        // An earlier edge reaches a goal that a later one postpones, and so ends the search sooner.
-        for edge in edges.rev() {
-            let states = self.successors.iter().rev();
-            moves.extend(states.map(|&state| Move { state, edge }));
+        Ok(self.places[index].clone())
+    }
+
+    /// A count as the tables keep it.
+    fn narrow(&mut self, count: usize) -> Result<u32, Stopped> {
+        match u32::try_from(count) {
+            Ok(narrow) if narrow != FINISHED => Ok(narrow),
+            _ => Err(self.system.overflow()),
         }
-        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn next_move(&self, moves: &mut Moves) -> Option<Move> {
+        moves.take_from(&self.successors)
     }
 
     /// The pairs of a strongly connected set in which no `U` is postponed by every edge.
     pub(super) fn accepting_component(&mut self) -> Result<Option<FxHashSet<Pair>>, Stopped> {
-        let mut stacks = Stacks::default();
-        self.enter(&mut stacks, self.start, None)?;
-        while let Some(visit) = stacks.path.last() {
-            if stacks.moves.len() == visit.first_move {
-                self.leave(&mut stacks);
+        self.enter(self.start, Goals::ALL)?;
+        while let Some(moves) = self.stacks.path.last_mut() {
+            let Some(step) = moves.take_from(&self.successors) else {
+                self.leave();
                 continue;
-            }
-            let step = stacks.moves.pop().expect("the visit has a move left");
+            };
             let target = self.target(step);
-            match self.numbers.get(&target) {
-                None => self.enter(&mut stacks, target, Some(step.edge))?,
-                Some(&FINISHED) => {}
-                Some(&number) => {
-                    let root = self.close_cycle(&mut stacks.roots, number, step.edge);
-                    if root.postponed.as_ref().is_some_and(Set::is_empty) {
-                        let component = &stacks.unfinished[root.position..];
-                        return Ok(Some(component.iter().copied().collect()));
+            let postponed = self.automaton.edge(step.edge).postponed;
+            match self.numbers.get(target) {
+                UNVISITED => self.enter(target, postponed)?,
+                FINISHED => {}
+                number => {
+                    let root = self.close_cycle(number, postponed);
+                    if root.postponed == Goals::NONE {
+                        let first = root.number as usize - 1;
+                        let unfinished = std::mem::take(&mut self.stacks).unfinished;
+                        return Ok(Some(unfinished[first..].iter().copied().collect()));
                     }
                 }
             }
@@ -141,56 +184,61 @@ impl<'a> Product<'a> {
         Ok(None)
     }
 
-    fn enter(
-        &mut self,
-        stacks: &mut Stacks,
-        pair: Pair,
-        entry: Option<u32>,
-    ) -> Result<(), Stopped> {
-        let number = self.numbers.len() as u32;
-        self.numbers.insert(pair, number);
-        stacks.roots.push(Root {
+    fn enter(&mut self, pair: Pair, entry: Goals) -> Result<(), Stopped> {
+        self.stacks.unfinished.push(pair);
+        let number = self.narrow(self.stacks.unfinished.len())?;
+        self.numbers.set(pair, number);
+        self.stacks.roots.push(Root {
             number,
-            position: stacks.unfinished.len(),
+            depth: self.stacks.path.len() as u32,
             entry,
-            postponed: None,
+            postponed: Goals::ALL,
         });
-        stacks.unfinished.push(pair);
-        stacks.path.push(Visit {
-            number,
-            first_move: stacks.moves.len(),
-        });
-        self.moves(pair, &mut stacks.moves)
+        let moves = self.moves(pair)?;
+        self.stacks.path.push(moves);
+        Ok(())
     }
 
-    fn leave(&mut self, stacks: &mut Stacks) {
-        let visit = stacks.path.pop().expect("a pair is being visited");
-        if let Some(root) = stacks.roots.pop_if(|root| root.number == visit.number) {
-            for pair in stacks.unfinished.drain(root.position..) {
-                self.numbers.insert(pair, FINISHED);
+    fn leave(&mut self) {
+        let stacks = &mut self.stacks;
+        stacks.path.pop();
+        let depth = stacks.path.len() as u32;
+        if let Some(root) = stacks.roots.pop_if(|root| root.depth == depth) {
+            for pair in stacks.unfinished.drain(root.number as usize - 1..) {
+                self.numbers.set(pair, FINISHED);
             }
         }
     }
 
-    /// Makes one component of all on the cycle that `edge` closes, back to the pair `number`.
-    fn close_cycle<'r>(&self, roots: &'r mut Vec<Root>, number: u32, edge: u32) -> &'r Root {
-        let mut postponed = self.automaton.edge(edge).postponed.clone();
+    /// Makes one component of all on a cycle, whose last edge leads back to the pair `number`.
+    #[inline]
+    fn close_cycle(&mut self, number: u32, mut postponed: Goals) -> &Root {
+        let roots = &mut self.stacks.roots;
         while let Some(inner) = roots.pop_if(|root| root.number > number) {
-            let entry = inner.entry.expect("the start comes before every pair");
-            intersect(&mut postponed, &self.automaton.edge(entry).postponed);
-            if let Some(own) = &inner.postponed {
-                intersect(&mut postponed, own);
-            }
+            postponed = self.automaton.common(postponed, inner.entry);
+            postponed = self.automaton.common(postponed, inner.postponed);
         }
         let root = roots.last_mut().expect("an unfinished pair has a root");
-        if let Some(own) = &root.postponed {
-            intersect(&mut postponed, own);
-        }
-        root.postponed = Some(postponed);
+        root.postponed = self.automaton.common(postponed, root.postponed);
         root
     }
 }
 
-pub(super) fn intersect(set: &mut Set, other: &Set) {
-    set.retain(|id| other.contains(id));
+impl Moves {
+    #[inline]
+    fn take_from(&mut self, successors: &[u32]) -> Option<Move> {
+        if self.edges.is_empty() {
+            return None;
+        }
+        let step = Move {
+            state: successors[self.next as usize],
+            edge: self.edges.start,
+        };
+        self.next += 1;
+        if self.next == self.successors.end {
+            self.next = self.successors.start;
+            self.edges.start += 1;
+        }
+        Some(step)
+    }
 }

@@ -28,6 +28,10 @@ impl System for Graph {
     fn poll(&mut self, _: usize) -> Result<(), Stopped> {
         Ok(())
     }
+
+    fn overflow(&mut self) -> Stopped {
+        Stopped
+    }
 }
 
 impl Graph {

@@ -84,8 +84,9 @@ impl Machine<'_> {
 
     /// The end of a message that names the operator at work.
     fn place(&self, op: OpId) -> String {
-        let form = &self.signature.op(op).form;
-        if form.0.is_empty() {
+        let operator = self.signature.op(op);
+        let form = &operator.form;
+        if form.0.is_empty() || operator.hidden {
             String::new()
         } else {
             format!(" while reducing `{form}`")

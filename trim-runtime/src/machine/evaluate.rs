@@ -2,7 +2,7 @@
 //! only by number.
 
 use smallvec::SmallVec;
-use trim_core::signature::{OpId, split_retract_sorts};
+use trim_core::signature::{Builtin, OpId, split_retract_sorts};
 
 use super::{Collected, Entry, Machine};
 use crate::heap::{Ref, Val, cell_tag};
@@ -136,7 +136,11 @@ impl<'h> Machine<'h> {
         if self.exhausted(op.0) {
             return Val::NONE;
         }
-        let is_assoc = self.signature.op(op).assoc;
+        let operator = self.signature.op(op);
+        if let Some(builtin @ (Builtin::Offer | Builtin::Keep)) = operator.builtin {
+            return self.offer(builtin, args[0].take());
+        }
+        let is_assoc = operator.assoc;
         if self.has_code(op) && !is_assoc {
             let redex = match args.len() {
                 0 => Val::NONE,

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use trim_core::signature::{Builtin, OpId};
 
 use super::{Engine, Machine};
-use crate::heap::Val;
+use crate::heap::{Val, cell_tag};
 
 /// The terms that rules have offered, and that have not been taken yet.
 #[derive(Default)]
@@ -65,6 +65,19 @@ impl<'h> Machine<'h> {
         }
         self.offers.wanted = self.offers.wanted.saturating_sub(1);
         Val::bool(self.offers.wanted == 0)
+    }
+
+    /// Calls a hidden operator that offers terms. It has code, and no axioms.
+    #[inline(always)]
+    pub(crate) fn run_stage(&mut self, op: OpId, args: &mut [Val<'h>]) -> Val<'h> {
+        let [subject] = args else {
+            return self.call(op, args);
+        };
+        if self.exhausted(op.0) {
+            return Val::NONE;
+        }
+        let redex = self.spare().fill(cell_tag(op.0), [subject.take()]);
+        self.run_code(op, redex)
     }
 
     /// Gives up the offers from `start` on.

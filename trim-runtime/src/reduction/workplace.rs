@@ -29,6 +29,8 @@ impl Workplace<'_> {
         setting.run(|machine| {
             if self.options.stack_machine || !self.module.start_lowered_code(machine) {
                 machine.engine = None;
+            } else {
+                machine.trust_ranks();
             }
             machine.prepare_for_rules(self.rules().has_lazy_states);
             body(machine)

@@ -1,11 +1,15 @@
 //! The graph of states, built on demand within one machine.
 
-use std::ops::ControlFlow::{Break, Continue};
+use std::ops::Range;
 
-use super::states::{Coder, Components, Keys, hash, state_limit, too_many_states};
+use super::states::{Coder, Components, Keys, Unit, hash, state_limit, too_many_states};
+use super::stepper::unless_halted;
 use super::{RuleId, RuleIndex, StateId, Stepper};
 use crate::heap::{Ref, Val};
 use crate::machine::Machine;
+
+/// The most successors that are looked up together.
+const GROUP: usize = 64;
 
 /// A step from some state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,47 +20,35 @@ pub(crate) struct Edge {
 
 /// States by number. Its memory counts as that of the machine, and `None` means that this has
 /// halted.
-pub(crate) struct StateGraph<'h> {
-    index: RuleIndex,
-    states: States<'h>,
-}
-
-#[derive(Default)]
-struct States<'h> {
+pub(crate) struct StateGraph<'a, 'h> {
+    stepper: Stepper<'a, 'h>,
     keys: Keys,
     components: Components,
     coder: Coder<'h>,
+    /// The successors of the state at hand, which are looked up together, and all their keys.
+    successors: Vec<Successor>,
+    units: Vec<Unit>,
     /// The bytes that the machine has been told of.
     counted: usize,
 }
 
-impl<'h> States<'h> {
-    fn intern(&mut self, machine: &mut Machine<'h>, term: Ref<'_, 'h>) -> Option<StateId> {
-        let key = self.coder.key(machine, &self.components, term);
-        let limit = state_limit(machine);
-        if self.keys.len() >= limit && self.keys.find(key, hash(key)).is_none() {
-            machine.halt(too_many_states(limit));
-        }
-        if machine.is_halted() {
-            return None;
-        }
-        let interned = self.keys.intern(key, hash(key));
-        if interned.is_new {
-            self.components.settle();
-            let bytes = self.keys.bytes() + self.components.bytes();
-            machine.recount_table_bytes(&mut self.counted, bytes);
-        }
-        Some(StateId(interned.number))
-    }
+struct Successor {
+    rule: RuleId,
+    key: Range<usize>,
+    hash: u32,
 }
 
-impl<'h> StateGraph<'h> {
-    pub(crate) fn new(machine: &mut Machine<'h>) -> Self {
-        let index = RuleIndex::new(machine.signature);
+impl<'a, 'h> StateGraph<'a, 'h> {
+    pub(crate) fn new(machine: &mut Machine<'h>, index: &'a RuleIndex) -> Self {
         machine.prepare_for_rules(index.has_lazy_states);
         Self {
-            index,
-            states: States::default(),
+            stepper: Stepper::new(index),
+            keys: Keys::default(),
+            components: Components::default(),
+            coder: Coder::default(),
+            successors: Vec::new(),
+            units: Vec::new(),
+            counted: 0,
         }
     }
 
@@ -66,42 +58,81 @@ impl<'h> StateGraph<'h> {
         machine: &mut Machine<'h>,
         term: Ref<'_, 'h>,
     ) -> Option<StateId> {
-        self.states.intern(machine, term)
+        let key = self.coder.key(machine, &self.components, term);
+        let state = add(machine, &mut self.keys, key, hash(key));
+        self.settle(machine);
+        state
+    }
+
+    fn settle(&mut self, machine: &mut Machine<'h>) {
+        self.components.settle();
+        let bytes = self.keys.bytes() + self.components.bytes();
+        machine.recount_table_bytes(&mut self.counted, bytes);
     }
 
     pub(crate) fn term(&mut self, machine: &mut Machine<'h>, state: StateId) -> Val<'h> {
-        let States {
-            keys,
-            components,
-            coder,
-            ..
-        } = &mut self.states;
-        coder.decode(machine, components, keys.get(state.index()))
+        let key = self.keys.get(state.index());
+        self.coder.decode(machine, &self.components, key)
     }
 
-    /// Appends the steps from `state`, which are computed anew. Several may have one target.
+    /// Appends the steps from the state that is `term`. Several may have one target.
     pub(crate) fn successors(
         &mut self,
         machine: &mut Machine<'h>,
-        state: StateId,
+        term: Ref<'_, 'h>,
         edges: &mut Vec<Edge>,
     ) -> Option<()> {
-        let term = self.term(machine, state);
-        let stepper = Stepper::new(&self.index);
-        let flow = stepper.successors(machine, term.r(), &mut |machine, rule, successor| {
-            let target = self.states.intern(machine, successor.r());
+        let (successors, units) = (&mut self.successors, &mut self.units);
+        let flow = (self.stepper).successors(machine, term, &mut |machine, rule, successor| {
+            let key = self.coder.key(machine, &self.components, successor.r());
             machine.release(successor);
-            edges.extend(target.map(|target| Edge { target, rule }));
-            target.map_or(Break(()), |_| Continue(()))
+            successors.push(Successor {
+                rule,
+                key: units.len()..units.len() + key.len(),
+                hash: hash(key),
+            });
+            units.extend_from_slice(key);
+            // A state may have endless successors, and the limits must see them.
+            if successors.len() == GROUP {
+                add_all(machine, &mut self.keys, successors, units, edges);
+                let bytes = self.keys.bytes() + self.components.bytes() + size_of_val(&edges[..]);
+                machine.recount_table_bytes(&mut self.counted, bytes);
+            }
+            unless_halted(machine)
         });
-        stepper.close(machine);
-        machine.release(term);
-        flow.continue_value()
+        add_all(machine, &mut self.keys, successors, units, edges);
+        self.settle(machine);
+        flow.continue_value().filter(|()| !machine.is_halted())
     }
 
     /// Releases the terms that it has cached.
     pub(crate) fn close(mut self, machine: &mut Machine<'h>) {
-        self.states.coder.clear(machine);
-        machine.uncount_table_bytes(self.states.counted);
+        self.stepper.close(machine);
+        self.coder.clear(machine);
+        machine.uncount_table_bytes(self.counted);
     }
+}
+
+fn add(machine: &mut Machine<'_>, keys: &mut Keys, key: &[Unit], hash: u32) -> Option<StateId> {
+    let limit = state_limit(machine);
+    if keys.len() >= limit && keys.find(key, hash).is_none() {
+        machine.halt(too_many_states(limit));
+    }
+    (!machine.is_halted()).then(|| StateId(keys.intern(key, hash).number))
+}
+
+/// Turns `successors` into `edges`, and empties them and their `units`.
+fn add_all(
+    machine: &mut Machine<'_>,
+    keys: &mut Keys,
+    successors: &mut Vec<Successor>,
+    units: &mut Vec<Unit>,
+    edges: &mut Vec<Edge>,
+) {
+    keys.warm(successors.iter().map(|successor| successor.hash));
+    for Successor { rule, key, hash } in successors.drain(..) {
+        let target = add(machine, keys, &units[key], hash);
+        edges.extend(target.map(|target| Edge { target, rule }));
+    }
+    units.clear();
 }

@@ -50,6 +50,8 @@ pub(crate) struct RuleIndex {
     has_literal_rules: bool,
     /// Whether some rule has a condition `T => P`, so that a term may have endless successors.
     pub(super) has_searches: bool,
+    /// Whether reducing a term may do more than give its normal form.
+    pub(super) has_effects: bool,
     /// Whether some declared operator leaves an argument unevaluated.
     pub(crate) has_lazy_states: bool,
 }
@@ -78,6 +80,7 @@ impl RuleIndex {
         Self {
             has_literal_rules: is_promising[first_sort..].contains(&true),
             has_searches: declared.transitions.iter().any(|it| it.stages.len() > 1),
+            has_effects: declared.operators.iter().any(has_effect),
             has_lazy_states: signature.operators().any(|(op, _)| is_lazy(signature, op)),
             groups,
             is_promising,
@@ -112,6 +115,14 @@ impl RuleIndex {
     pub(super) fn operator(&self, group: Group) -> Option<OpId> {
         (group < self.first_sort).then_some(OpId(group as u16))
     }
+}
+
+fn has_effect(operator: &Operator) -> bool {
+    let is_harmless = |builtin| {
+        use Builtin::{Counter, FindPath, Keep, Offer};
+        matches!(builtin, Offer | Keep | FindPath | Counter)
+    };
+    operator.impure && (operator.hook.is_some() || !operator.builtin.is_none_or(is_harmless))
 }
 
 fn is_lazy(signature: &Signature, op: OpId) -> bool {

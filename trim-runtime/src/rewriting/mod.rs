@@ -11,6 +11,7 @@ pub(crate) mod model_check;
 mod objects;
 mod places;
 mod positions;
+mod reach;
 mod rewrite;
 pub mod search;
 mod states;

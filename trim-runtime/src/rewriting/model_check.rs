@@ -5,7 +5,7 @@
 use trim_core::error::{Error, ErrorKind};
 use trim_core::signature::{OpId, Signature};
 
-use super::{Edge, RuleId, StateGraph, StateId};
+use super::{Edge, RuleId, RuleIndex, StateGraph, StateId};
 use crate::heap::{Ref, Val};
 use crate::ltl::{self, Formula, FormulaId, Formulas, Lasso, Stopped, System};
 use crate::machine::Machine;
@@ -39,9 +39,10 @@ pub(crate) fn verdict<'h>(
     let satisfies = operator(machine.signature, "$satisfies")?;
     // In a trace the whole check is one step.
     let was_stepwise = std::mem::replace(&mut machine.stepwise, false);
+    let index = RuleIndex::new(machine.signature);
     let mut model = Model {
         satisfies,
-        graph: StateGraph::new(machine),
+        graph: StateGraph::new(machine, &index),
         machine,
         propositions: Vec::new(),
         truths: Vec::new(),
@@ -65,7 +66,7 @@ pub(crate) fn operator(signature: &Signature, name: &str) -> Option<OpId> {
 /// The states of a module as a [`System`].
 struct Model<'m, 'h> {
     machine: &'m mut Machine<'h>,
-    graph: StateGraph<'h>,
+    graph: StateGraph<'m, 'h>,
     satisfies: OpId,
     propositions: Vec<Val<'h>>,
     /// For each state in turn, the value of each proposition that has been asked for.
@@ -140,8 +141,10 @@ impl<'h> Model<'_, 'h> {
 
     fn find_edges(&mut self, state: u32) -> Option<()> {
         self.edges.clear();
-        self.graph
-            .successors(self.machine, StateId(state), &mut self.edges)
+        let term = self.term(state);
+        let outcome = self.graph.successors(self.machine, term.r(), &mut self.edges);
+        self.machine.release(term);
+        outcome
     }
 
     fn path(&mut self, lasso: &Lasso) -> Option<Verdict<'h>> {
@@ -207,5 +210,11 @@ impl System for Model<'_, '_> {
             return Err(Stopped);
         }
         Ok(())
+    }
+
+    fn overflow(&mut self) -> Stopped {
+        let message = "the model has more than 2^32 steps";
+        self.machine.halt(Error::new(ErrorKind::StateLimit, message));
+        Stopped
     }
 }

@@ -4,11 +4,11 @@
 //! thunks, which is *unevaluated* in all its parts, and what they make of that is suspended again.
 
 use smallvec::SmallVec;
-use trim_core::signature::{Builtin, OpId};
+use trim_core::signature::{Builtin, OpId, SortId};
 
 use super::index::Prospects;
 use crate::collection::{bag, sequence, width};
-use crate::heap::{Ref, Val};
+use crate::heap::{Marks, Ref, Val};
 use crate::machine::Machine;
 use crate::rope::{Entries, item_of};
 use crate::store::Store;
@@ -36,6 +36,8 @@ pub(super) fn for_each_argument<'a, 'h>(
 /// What a thunk stands for, as a term without thunks.
 #[cold]
 pub(super) fn unsuspended<'h>(machine: &mut Machine<'h>, thunk: Ref<'_, 'h>) -> Val<'h> {
+    // Its parts will look like normal forms, whose operators tell their sorts.
+    machine.distrust_ranks();
     let was_stepwise = std::mem::replace(&mut machine.stepwise, true);
     let copy = copy(machine, thunk);
     machine.stepwise = was_stepwise;
@@ -71,19 +73,57 @@ pub(super) fn assemble<'h>(
     if machine.is_halted() {
         Val::NONE
     } else if is_unevaluated || machine.signature.layout(op).plain && is_finished(machine, op) {
+        machine.watch(op, args);
         machine.build(op, args)
     } else {
         machine.call(op, args)
     }
 }
 
+#[inline]
 fn is_finished(machine: &Machine<'_>, op: OpId) -> bool {
     machine.signature.op(op).is_constructor() && machine.signature.layout(op).eager
 }
 
-/// The arguments that give `term`, whose top is `op`, with `new` in `place`.
+/// `term`, whose top is `op`, with one argument changed.
 #[inline]
-pub(super) fn arguments_with<'h>(
+pub(super) fn with_argument<'h>(
+    machine: &mut Machine<'h>,
+    op: OpId,
+    term: Ref<'_, 'h>,
+    Change { place, old, new }: Change<'_, 'h>,
+    is_unevaluated: bool,
+) -> Val<'h> {
+    let signature = machine.signature;
+    let keeps_ranks = || {
+        !machine.trusts_ranks() || signature.leq(machine.sort_of(new.r()), machine.sort_of(old))
+    };
+    if !is_unevaluated && is_finished(machine, op) && keeps_ranks() {
+        if signature.layout(op).plain {
+            let mut copy = term.dup();
+            let fields = machine.edit(&mut copy, Marks::default(), SortId::UNIVERSAL.0);
+            let replaced = std::mem::replace(&mut fields[place], new);
+            machine.release(replaced);
+            return copy;
+        }
+        let is_bag = signature.op(op).assoc && signature.op(op).comm;
+        if is_bag && !new.r().is_cell_of(op) && !machine.is_identity(op, new.r()) {
+            return bag::exchange(machine, op, term.dup(), place, new);
+        }
+    }
+    let mut args = arguments_with(machine, op, term, place, new);
+    assemble(machine, op, &mut args, is_unevaluated)
+}
+
+/// A new argument for a term.
+pub(super) struct Change<'a, 'h> {
+    pub place: usize,
+    pub old: Ref<'a, 'h>,
+    pub new: Val<'h>,
+}
+
+/// The arguments that give `term`, whose top is `op`, with `new` in `place`.
+fn arguments_with<'h>(
     machine: &mut Machine<'h>,
     op: OpId,
     term: Ref<'_, 'h>,

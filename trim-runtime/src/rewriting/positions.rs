@@ -8,7 +8,7 @@ use trim_core::signature::OpId;
 
 use super::index::Group;
 use super::places::{
-    InnerNumeral, arguments_with, assemble, for_each_argument, suspended, unsuspended,
+    Change, InnerNumeral, for_each_argument, suspended, unsuspended, with_argument,
 };
 use super::stepper::{Quota, Receiver, Stepper, unless_halted};
 use super::{Flow, RuleId};
@@ -73,6 +73,11 @@ impl<'h> Stepper<'_, 'h> {
         term: Ref<'_, 'h>,
         mut visit: impl FnMut(&mut Machine<'h>, Site<'_, 'h>, Context<'_, 'h>) -> Flow,
     ) -> Flow {
+        if let Some(site) = self.only_site(machine, term) {
+            visit(machine, site, &mut |_, new| new)?;
+            machine.spent(OpId::NONE.0);
+            return unless_halted(machine);
+        }
         let mut queue = self.idle_queues.borrow_mut().pop().unwrap_or_default();
         self.enqueue(machine, &mut queue, term, 0, 0);
         let mut flow = unless_halted(machine);
@@ -96,6 +101,20 @@ impl<'h> Stepper<'_, 'h> {
         }
         self.idle_queues.borrow_mut().push(queue);
         flow
+    }
+
+    /// The top of a term, if a rule may apply there and nowhere below.
+    #[inline]
+    fn only_site<'t>(&self, machine: &Machine<'h>, term: Ref<'t, 'h>) -> Option<Site<'t, 'h>> {
+        if term.is_thunk() || term.as_int().is_some() {
+            return None;
+        }
+        let group = self.index.group_of(machine, term)?;
+        self.index.prospects(group).places.is_empty().then_some(Site {
+            term,
+            group,
+            within: None,
+        })
     }
 
     #[inline]
@@ -178,7 +197,7 @@ impl<'h> Stepper<'_, 'h> {
         unless_halted(machine)
     }
 
-    #[inline]
+    #[inline(always)]
     fn enqueue(
         &self,
         machine: &mut Machine<'h>,
@@ -221,8 +240,12 @@ impl<'h> Stepper<'_, 'h> {
             }
             let op = self.index.operator(parent.group);
             let op = op.expect("a term with arguments has an operator");
-            let mut args = arguments_with(machine, op, parent.term.r(), own.place, new);
-            new = assemble(machine, op, &mut args, parent.is_unevaluated);
+            let change = Change {
+                place: own.place,
+                old: own.term.r(),
+                new,
+            };
+            new = with_argument(machine, op, parent.term.r(), change, parent.is_unevaluated);
             at = own.parent;
         }
         new

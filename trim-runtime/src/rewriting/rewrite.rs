@@ -69,7 +69,8 @@ impl Turns {
         mut attempt: impl FnMut(RuleId) -> Option<T>,
     ) -> Option<T> {
         let first = self.next_rules[group].min(rules.len());
-        (first..rules.len()).chain(0..first).find_map(|turn| {
+        (first..first + rules.len()).find_map(|turn| {
+            let turn = turn.checked_sub(rules.len()).unwrap_or(turn);
             let result = attempt(rules[turn])?;
             self.next_rules[group] = turn + 1;
             Some(result)
@@ -121,7 +122,7 @@ impl Rewriting {
     ) -> Result<Rewritten<'h>, Error> {
         let allowed = bound.map_or(u64::MAX, |bound| bound.saturating_add(self.steps_done));
         let mut turns = self.turns.clone().unwrap_or_else(|| Turns::new(index));
-        let stepper = Stepper::new(index);
+        let stepper = Stepper::forgetful(index);
         let term = machine.import_given(&self.term);
         let mut term = machine.force(term);
         let mut steps = 0;

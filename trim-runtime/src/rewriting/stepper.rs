@@ -7,13 +7,10 @@ use smallvec::SmallVec;
 use trim_core::signature::OpId;
 
 use super::positions::Position;
-use super::states::{Coder, Components, Keys, hash};
+use super::reach::Memory;
 use super::{Flow, RuleId, RuleIndex};
 use crate::heap::{Ref, Val};
 use crate::machine::Machine;
-
-/// The searches of conditions share their components, until those take this many bytes.
-const KEPT_BYTES: usize = 1 << 22;
 
 /// How many results are wanted.
 #[derive(Clone, Copy)]
@@ -28,7 +25,7 @@ impl Quota {
 pub(super) type Receiver<'a, 'h> = &'a mut dyn FnMut(&mut Machine<'h>, Val<'h>) -> Flow;
 
 /// Calls a hidden operator, and returns where its offers start among the machine's.
-#[inline]
+#[inline(always)]
 pub(crate) fn offers<'h>(
     machine: &mut Machine<'h>,
     op: OpId,
@@ -37,20 +34,11 @@ pub(crate) fn offers<'h>(
 ) -> usize {
     let start = machine.offers.terms.len();
     let enclosing = std::mem::replace(&mut machine.offers.wanted, quota.0);
-    let answer = machine.call(op, args);
+    let answer = machine.run_stage(op, args);
     machine.release(answer);
     machine.offers.wanted = enclosing;
     machine.uncount_rewrite();
     start
-}
-
-/// Where the searches of conditions keep the parts of their states.
-#[derive(Default)]
-struct Inner<'h> {
-    components: Components,
-    coder: Coder<'h>,
-    /// The bytes that the machine has been told of.
-    counted: usize,
 }
 
 /// Finds the successors of terms in one machine.
@@ -58,8 +46,10 @@ pub(crate) struct Stepper<'a, 'h> {
     pub(super) index: &'a RuleIndex,
     /// Queues that are not in use, kept to save allocating them.
     pub(super) idle_queues: RefCell<Vec<Vec<Position<'h>>>>,
-    inner: RefCell<Inner<'h>>,
-    open_searches: Cell<usize>,
+    pub(super) memory: RefCell<Memory<'h>>,
+    /// Whether the successors of the terms in conditions are kept in that.
+    pub(super) remembers: bool,
+    pub(super) open_searches: Cell<usize>,
 }
 
 impl<'a, 'h> Stepper<'a, 'h> {
@@ -67,16 +57,23 @@ impl<'a, 'h> Stepper<'a, 'h> {
         Self {
             index,
             idle_queues: RefCell::default(),
-            inner: RefCell::default(),
+            memory: RefCell::default(),
+            remembers: !index.has_effects,
             open_searches: Cell::new(0),
+        }
+    }
+
+    /// A stepper for one path, which seldom meets a term twice.
+    pub(super) fn forgetful(index: &'a RuleIndex) -> Self {
+        Self {
+            remembers: false,
+            ..Self::new(index)
         }
     }
 
     /// Releases the terms that it has cached.
     pub(crate) fn close(&self, machine: &mut Machine<'h>) {
-        let mut inner = self.inner.take();
-        inner.coder.clear(machine);
-        machine.uncount_table_bytes(inner.counted);
+        self.memory.take().release(machine);
     }
 
     /// Gives `receiver` what `rule` makes of `term`.
@@ -108,6 +105,7 @@ impl<'a, 'h> Stepper<'a, 'h> {
         first
     }
 
+    #[inline(always)]
     fn run_stages(
         &self,
         machine: &mut Machine<'h>,
@@ -119,6 +117,21 @@ impl<'a, 'h> Stepper<'a, 'h> {
         let (&stage, later) = stages.split_first().expect("a rule has a stage");
         let own_quota = if later.is_empty() { quota } else { Quota::ALL };
         let start = offers(machine, stage, args, own_quota);
+        if machine.offers.terms.len() == start {
+            return unless_halted(machine);
+        }
+        self.take_offers(machine, start, later, quota, receiver)
+    }
+
+    /// Passes the offers from `start` on to the `later` stages, or else to `receiver`.
+    fn take_offers(
+        &self,
+        machine: &mut Machine<'h>,
+        start: usize,
+        later: &[OpId],
+        quota: Quota,
+        receiver: Receiver<'_, 'h>,
+    ) -> Flow {
         let end = machine.offers.terms.len();
         let mut next = start;
         let mut flow = unless_halted(machine);
@@ -161,67 +174,6 @@ impl<'a, 'h> Stepper<'a, 'h> {
         flow
     }
 
-    /// Gives `receiver` each term that `start` reaches, breadth first and as soon as it is found.
-    fn reach(
-        &self,
-        machine: &mut Machine<'h>,
-        start: Ref<'_, 'h>,
-        receiver: Receiver<'_, 'h>,
-    ) -> Flow {
-        if machine.exhausted(OpId::NONE.0) {
-            return Break(());
-        }
-        receiver(machine, start.dup())?;
-        self.open_searches.set(self.open_searches.get() + 1);
-        let mut seen = Keys::default();
-        let mut counted = 0;
-        let mut is_new = |machine: &mut Machine<'h>, seen: &mut Keys, term: Ref<'_, 'h>| {
-            let is_new = self.note(machine, seen, term);
-            machine.recount_table_bytes(&mut counted, seen.bytes());
-            is_new
-        };
-        let mut source = start.dup();
-        let mut expanded = 0;
-        let flow = loop {
-            let flow = self.successors(machine, source.r(), &mut |machine, _, successor| {
-                // Most terms in conditions have no successor, and then need no key.
-                if seen.len() == 0 {
-                    is_new(machine, &mut seen, start);
-                }
-                if is_new(machine, &mut seen, successor.r()) {
-                    return receiver(machine, successor);
-                }
-                machine.release(successor);
-                unless_halted(machine)
-            });
-            machine.release(source);
-            expanded += 1;
-            if flow.is_break() || expanded >= seen.len() {
-                break flow;
-            }
-            let inner = &mut *self.inner.borrow_mut();
-            inner.components.settle();
-            source = inner
-                .coder
-                .decode(machine, &inner.components, seen.get(expanded));
-        };
-        machine.uncount_table_bytes(counted);
-        self.open_searches.set(self.open_searches.get() - 1);
-        if self.open_searches.get() == 0 && self.inner.borrow().counted > KEPT_BYTES {
-            self.close(machine);
-        }
-        flow
-    }
-
-    /// Adds a term to `seen`, and returns whether it is new.
-    fn note(&self, machine: &mut Machine<'h>, seen: &mut Keys, term: Ref<'_, 'h>) -> bool {
-        let inner = &mut *self.inner.borrow_mut();
-        let key = inner.coder.key(machine, &inner.components, term);
-        let is_new = !machine.is_halted() && seen.intern(key, hash(key)).is_new;
-        inner.components.settle();
-        machine.recount_table_bytes(&mut inner.counted, inner.components.bytes());
-        is_new
-    }
 }
 
 #[inline]

@@ -102,7 +102,7 @@ impl Runner<'_> {
     }
 
     fn perform(&mut self, mut script: ScriptReader<'_>) -> io::Result<()> {
-        while !script.is_at_end() {
+        while !script.is_at_end() && !self.explorer.was_interrupted() {
             match script.command() {
                 Some(Command::Print(text)) => self.out.write_all(text)?,
                 Some(Command::ClearMemo) => {

@@ -2,6 +2,7 @@
 //! executables perform them.
 
 mod graph;
+mod interrupt;
 mod searching;
 mod status;
 
@@ -13,6 +14,7 @@ use trim_core::error::Error;
 use trim_core::signature::OpId;
 use trim_core::term::{Node, View, print};
 
+use self::interrupt::Interrupt;
 use self::searching::Searching;
 use super::job::Options;
 use super::module::Module;
@@ -123,6 +125,7 @@ struct Last {
 #[derive(Default)]
 pub struct Explorer {
     last: Option<Last>,
+    was_interrupted: bool,
 }
 
 impl Explorer {
@@ -140,6 +143,12 @@ impl Explorer {
         }
     }
 
+    /// Whether Ctrl-C has cut a search short where it would otherwise have ended the program. No
+    /// more commands are to be performed then.
+    pub fn was_interrupted(&self) -> bool {
+        self.was_interrupted
+    }
+
     /// Performs a command, and prints all but its echo.
     pub fn perform(
         &mut self,
@@ -149,7 +158,13 @@ impl Explorer {
         out: &mut dyn io::Write,
     ) -> Result<(), Failure> {
         let mut out = Output::new(out, options.limits.cancel.as_ref());
-        let outcome = self.dispatch(request, options, details, &mut out);
+        let interrupt = self.searches(&request).then(Interrupt::catch).flatten();
+        let mut options = options.clone();
+        if let Some(interrupt) = &interrupt {
+            options.limits.cancel = Some(interrupt.cancel.clone());
+        }
+        let outcome = self.dispatch(request, &options, details, &mut out);
+        self.was_interrupted = interrupt.is_some_and(|it| it.cancel.is_cancelled());
         out.into_failure()
             .map_or(outcome.map_err(Failure::Reduction), Err)
     }

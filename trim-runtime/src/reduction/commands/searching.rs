@@ -71,7 +71,8 @@ impl Searching {
         let mut status = StatusLine::new();
         while self.count < last {
             if let Some(current) = self.current.take() {
-                self.print_matches(printer, current, last)?;
+                let printed = self.print_matches(printer, current, last);
+                printed.map_err(|error| self.exploration.cut_short(&error))?;
                 continue;
             }
             if !self.exploration.has_solution_at_hand() {

@@ -58,7 +58,7 @@ impl Block {
         self.events.push(Event::Finished { successors });
     }
 
-    pub(super) fn hashes(&self) -> impl Iterator<Item = u32> {
+    pub(super) fn hashes(&self) -> impl Iterator<Item = u32> + Clone {
         self.events.iter().filter_map(|event| match *event {
             Event::Successor { hash, .. } => Some(hash),
             Event::Finished { .. } => None,

@@ -118,7 +118,8 @@ impl Exploration {
         }
     }
 
-    fn cut_short(&self, cause: &Error) -> Error {
+    /// The error that ends the search for this `cause`.
+    pub(crate) fn cut_short(&self, cause: &Error) -> Error {
         let Extent { states, depth, .. } = self.extent();
         let plural = if states == 1 { "" } else { "s" };
         let message = format!(

@@ -3,10 +3,10 @@
 //! A coder keeps the components that it has decoded. A successor shares most of its cells with the
 //! state that it comes from, so their numbers are found by their addresses.
 
-use rustc_hash::FxHashMap;
 use trim_core::signature::{OpId, SortId};
 use trim_core::term::Node;
 
+use super::numbers::Numbers;
 use super::spelling::{fold_sign, read, unfold_sign, write};
 use super::{Components, Unit};
 use crate::collection::collection_of;
@@ -47,9 +47,12 @@ const SHORT_INTEGERS: std::ops::Range<i64> = -(1 << 60)..1 << 60;
 pub(crate) struct Coder<'h> {
     /// The key that is being written, and behind it those of its unfinished components.
     units: Vec<Unit>,
-    terms: FxHashMap<u32, Val<'h>>,
+    /// For each component, its term or no term.
+    terms: Vec<Val<'h>>,
+    /// The components that have one.
+    decoded: Vec<u32>,
     /// The numbers of those terms and of the `pinned` ones, by their words.
-    numbers: FxHashMap<u64, u32>,
+    numbers: Numbers,
     /// Owning a term keeps its address from being used again, and it from being changed in place.
     pinned: Vec<Val<'h>>,
     /// The arguments of the terms that are being decoded.
@@ -60,10 +63,16 @@ impl<'h> Coder<'h> {
     /// Releases the cached terms.
     pub(crate) fn clear(&mut self, machine: &mut Machine<'h>) {
         self.numbers.clear();
-        let terms = self.terms.drain().map(|(_, term)| term);
+        let decoded = self.decoded.drain(..);
+        let terms = decoded.map(|number| self.terms[number as usize].take());
         for term in terms.chain(self.pinned.drain(..)) {
             machine.release(term);
         }
+    }
+
+    /// How many terms it keeps.
+    pub(crate) fn cached(&self) -> usize {
+        self.decoded.len() + self.pinned.len()
     }
 
     /// The key of a normal form. It means nothing if the machine has halted.
@@ -76,7 +85,25 @@ impl<'h> Coder<'h> {
     ) -> &[Unit] {
         self.units.clear();
         self.encode(machine, components, term, OWN_LEVELS);
+        if !machine.trusts_ranks() {
+            components.note_errors();
+        }
         &self.units
+    }
+
+    /// The number of a whole normal form as a component. It means nothing if the machine has halted.
+    pub(crate) fn number(
+        &mut self,
+        machine: &mut Machine<'h>,
+        components: &Components,
+        term: Ref<'_, 'h>,
+    ) -> u32 {
+        self.units.clear();
+        self.encode(machine, components, term, 0);
+        match read(&mut &self.units[..]) {
+            first if first & FORM == COMPONENT => (first >> FORM_BITS) as u32,
+            _ => components.intern(&self.units),
+        }
     }
 
     /// The term of a key whose components are settled.
@@ -86,8 +113,11 @@ impl<'h> Coder<'h> {
         components: &Components,
         mut key: &[Unit],
     ) -> Val<'h> {
-        if self.terms.len() + self.pinned.len() > MAX_CACHED {
+        if self.cached() > MAX_CACHED {
             self.clear(machine);
+        }
+        if components.may_hold_errors() {
+            machine.distrust_ranks();
         }
         self.read_term(machine, components, &mut key)
     }
@@ -112,8 +142,8 @@ impl<'h> Coder<'h> {
         if levels > 0 && !term.fields().is_empty() {
             return self.encode_cell(machine, components, term, levels - 1);
         }
-        match self.numbers.get(&term.word()) {
-            Some(&number) => self.begin(COMPONENT, number),
+        match self.numbers.get(term.word()) {
+            Some(number) => self.begin(COMPONENT, number),
             None => self.encode_unknown(machine, components, term, levels),
         }
     }
@@ -192,17 +222,11 @@ impl<'h> Coder<'h> {
         let is_assoc = machine.signature.op(op).assoc;
         if is_assoc {
             write(&mut self.units, rope::width(term) as u64);
+            if layout.eager {
+                return self.encode_entries(machine, components, term);
+            }
             for entry in Entries::new(op, term) {
-                if layout.eager {
-                    self.encode(
-                        machine,
-                        components,
-                        entry,
-                        entry.is_cell_of(OpId::REPEAT).into(),
-                    );
-                } else {
-                    self.encode_lazy_entry(machine, components, entry);
-                }
+                self.encode_lazy_entry(machine, components, entry);
             }
             return;
         }
@@ -212,6 +236,24 @@ impl<'h> Coder<'h> {
             } else {
                 self.encode_lazy(machine, components, field.r());
             }
+        }
+    }
+
+    #[inline(always)]
+    fn encode_entries(
+        &mut self,
+        machine: &mut Machine<'h>,
+        components: &Components,
+        collection: Ref<'_, 'h>,
+    ) {
+        let (mut position, width) = (0, rope::width(collection));
+        while position < width {
+            let leaf = rope::run_from(collection, position);
+            for entry in leaf.iter().map(Val::r) {
+                let levels = entry.is_cell_of(OpId::REPEAT).into();
+                self.encode(machine, components, entry, levels);
+            }
+            position += leaf.len();
         }
     }
 
@@ -283,9 +325,9 @@ impl<'h> Coder<'h> {
         let number = first >> FORM_BITS;
         let tag = constant_tag(number as u16);
         match first & FORM {
-            COMPONENT => match self.terms.get(&(number as u32)) {
-                Some(term) => term.r().dup(),
-                None => self.read_component(machine, components, number as u32),
+            COMPONENT => match self.terms.get(number as usize) {
+                Some(term) if !term.r().is_none() => term.r().dup(),
+                _ => self.read_component(machine, components, number as u32),
             },
             INTEGER => Val::int(unfold_sign(number)),
             CONSTANT => Val::constant(tag),
@@ -313,7 +355,11 @@ impl<'h> Coder<'h> {
         if term.r().fields().is_empty() || read(&mut { key }) & FORM != VERBATIM {
             self.numbers.insert(term.r().word(), number);
         }
-        self.terms.insert(number, term.r().dup());
+        if self.terms.len() <= number as usize {
+            self.terms.resize_with(number as usize + 1, || Val::NONE);
+        }
+        self.terms[number as usize] = term.r().dup();
+        self.decoded.push(number);
         term
     }
 

@@ -1,6 +1,7 @@
 //! The parts that states share. Threads read those that are *settled* without a lock, and take
 //! one only for a part that has appeared since.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard};
 
 use rustc_hash::FxHashMap;
@@ -24,6 +25,8 @@ pub(crate) struct Components {
     verbatim: Mutex<Verbatim>,
     /// As of the last settling.
     bytes: usize,
+    /// Whether some state may hold a term that fits no rank.
+    may_hold_errors: AtomicBool,
 }
 
 const UNPOISONED: &str = "nothing panics while it holds the lock";
@@ -31,6 +34,25 @@ const UNPOISONED: &str = "nothing panics while it holds the lock";
 impl Components {
     pub(crate) fn bytes(&self) -> usize {
         self.bytes
+    }
+
+    /// The memory in use, for components that are never settled.
+    pub(crate) fn measure(&mut self) -> usize {
+        let recent = self.recent.get_mut().expect(UNPOISONED).bytes();
+        self.settled.bytes() + recent + self.verbatim.get_mut().expect(UNPOISONED).bytes
+    }
+
+    #[inline]
+    pub(super) fn may_hold_errors(&self) -> bool {
+        self.may_hold_errors.load(Relaxed)
+    }
+
+    /// The lock that hands a key to another thread also makes this known there.
+    #[inline]
+    pub(super) fn note_errors(&self) {
+        if !self.may_hold_errors() {
+            self.may_hold_errors.store(true, Relaxed);
+        }
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 //! A set of keys, numbered in the order in which they were added.
 
 use std::hash::BuildHasher;
+use std::hint::{black_box, select_unpredictable};
 
 use rustc_hash::FxBuildHasher;
 
@@ -10,6 +11,9 @@ use super::Unit;
 pub(super) const MAX_KEYS: u64 = 3 << 30;
 
 const FEWEST_SLOTS: usize = 8;
+
+/// A set of fewer keys stays in the processor's cache.
+const FEWEST_UNCACHED: usize = 1 << 13;
 
 #[inline]
 pub(crate) fn hash(key: &[Unit]) -> u32 {
@@ -62,10 +66,19 @@ impl Keys {
         ((u64::from(hash) * self.slots.len() as u64) >> 32) as usize
     }
 
-    /// Brings the slots for these hashes into the processor's cache, all at the same time.
-    pub(crate) fn warm(&self, hashes: impl Iterator<Item = u32>) {
-        let slots = hashes.filter_map(|hash| self.slots.get(self.home(hash)));
-        std::hint::black_box(slots.fold(0, |all, slot| all ^ slot.hash));
+    /// Brings what a look-up of these hashes will read into the processor's cache. The loops have
+    /// no branch that depends on what they load, so that many loads wait at the same time.
+    pub(crate) fn warm(&self, hashes: impl Iterator<Item = u32> + Clone) {
+        if self.len() < FEWEST_UNCACHED {
+            return;
+        }
+        let slots = hashes.map(|hash| (hash, self.slots[self.home(hash)]));
+        black_box(slots.clone().fold(0, |all, (_, slot)| all ^ slot.hash));
+        let numbers = slots.map(|(hash, slot)| {
+            select_unpredictable(slot.hash == hash, slot.successor.saturating_sub(1), 0)
+        });
+        let last_units = numbers.map(|number| self.units[self.ends[number as usize] - 1]);
+        black_box(last_units.fold(0, |all, unit| all ^ unit));
     }
 
     /// The number of a key, or else the free slot for it.

@@ -7,6 +7,7 @@
 mod coder;
 mod components;
 mod keys;
+mod numbers;
 mod spelling;
 
 use trim_core::error::{Error, ErrorKind};

@@ -7,7 +7,16 @@ const BITS: u32 = 15;
 const MORE: Unit = 1 << BITS;
 
 #[inline(always)]
-pub(super) fn write(key: &mut Vec<Unit>, mut number: u64) {
+pub(super) fn write(key: &mut Vec<Unit>, number: u64) {
+    if number < MORE.into() {
+        key.push(number as Unit);
+    } else {
+        write_long(key, number);
+    }
+}
+
+#[inline(never)]
+fn write_long(key: &mut Vec<Unit>, mut number: u64) {
     while number >= MORE.into() {
         key.push(number as Unit | MORE);
         number >>= BITS;
@@ -17,6 +26,10 @@ pub(super) fn write(key: &mut Vec<Unit>, mut number: u64) {
 
 #[inline(always)]
 pub(super) fn read(key: &mut &[Unit]) -> u64 {
+    if let Some((&unit @ ..MORE, rest)) = key.split_first() {
+        *key = rest;
+        return unit.into();
+    }
     let (mut number, mut shift) = (0, 0);
     loop {
         let unit = *key.split_off_first().expect("a key spells a whole term");
