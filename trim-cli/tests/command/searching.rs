@@ -157,7 +157,9 @@ fn a_terminal_shows_progress_and_ctrl_c_says_how_far_the_search_got() {
     let mut terminal = spawn_command(command, Some(120_000)).unwrap();
     terminal.exp_string(" a second, ").unwrap();
     terminal.send_control('c').unwrap();
-    terminal.exp_string("the search was cut short after").unwrap();
+    terminal
+        .exp_string("the search was cut short after")
+        .unwrap();
     let rest = terminal.exp_eof().unwrap();
     assert!(!rest.contains("result"), "{rest}");
 }

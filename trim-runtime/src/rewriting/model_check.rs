@@ -142,7 +142,9 @@ impl<'h> Model<'_, 'h> {
     fn find_edges(&mut self, state: u32) -> Option<()> {
         self.edges.clear();
         let term = self.term(state);
-        let outcome = self.graph.successors(self.machine, term.r(), &mut self.edges);
+        let outcome = self
+            .graph
+            .successors(self.machine, term.r(), &mut self.edges);
         self.machine.release(term);
         outcome
     }
@@ -214,7 +216,8 @@ impl System for Model<'_, '_> {
 
     fn overflow(&mut self) -> Stopped {
         let message = "the model has more than 2^32 steps";
-        self.machine.halt(Error::new(ErrorKind::StateLimit, message));
+        self.machine
+            .halt(Error::new(ErrorKind::StateLimit, message));
         Stopped
     }
 }

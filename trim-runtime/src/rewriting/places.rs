@@ -95,9 +95,8 @@ pub(super) fn with_argument<'h>(
     is_unevaluated: bool,
 ) -> Val<'h> {
     let signature = machine.signature;
-    let keeps_ranks = || {
-        !machine.trusts_ranks() || signature.leq(machine.sort_of(new.r()), machine.sort_of(old))
-    };
+    let keeps_ranks =
+        || !machine.trusts_ranks() || signature.leq(machine.sort_of(new.r()), machine.sort_of(old));
     if !is_unevaluated && is_finished(machine, op) && keeps_ranks() {
         if signature.layout(op).plain {
             let mut copy = term.dup();

@@ -110,11 +110,15 @@ impl<'h> Stepper<'_, 'h> {
             return None;
         }
         let group = self.index.group_of(machine, term)?;
-        self.index.prospects(group).places.is_empty().then_some(Site {
-            term,
-            group,
-            within: None,
-        })
+        self.index
+            .prospects(group)
+            .places
+            .is_empty()
+            .then_some(Site {
+                term,
+                group,
+                within: None,
+            })
     }
 
     #[inline]

@@ -104,7 +104,12 @@ impl<'h> Stepper<'_, 'h> {
     }
 
     /// Adds a term to those `reached`, and returns whether it is new.
-    fn admit(&self, machine: &mut Machine<'h>, reached: &mut Reached<'h>, term: Ref<'_, 'h>) -> bool {
+    fn admit(
+        &self,
+        machine: &mut Machine<'h>,
+        reached: &mut Reached<'h>,
+        term: Ref<'_, 'h>,
+    ) -> bool {
         let Reached { terms, numbers } = reached;
         let is_new = if terms.len() < FEW {
             !terms.iter().any(|known| machine.equal(known.r(), term))

@@ -173,7 +173,6 @@ impl<'a, 'h> Stepper<'a, 'h> {
         }
         flow
     }
-
 }
 
 #[inline]
