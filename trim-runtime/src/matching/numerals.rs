@@ -1,7 +1,6 @@
 //! Numbers as the terms that Maude takes them for: `3` is `s 2`, `-3` is `- 3`, and `-1/2` is
 //! `-1 / 2`.
 
-use trim_core::literal::Literal;
 use trim_core::signature::{Builtin, OpId};
 
 use crate::heap::{Ref, Val};
@@ -40,17 +39,18 @@ fn argument_of_cell<'h>(
     if term.is_cell_of(op) {
         return Some(term.fields()[place].r().dup());
     }
-    if builtin == Builtin::Divide {
-        let fraction = store.boxed_number(term).filter(|it| !it.is_integer())?;
-        let parts: [_; 2] = fraction.to_fraction().into_raw().into();
-        let part = parts.into_iter().nth(place)?;
-        return Some(store.literal(&Literal::integer(part)));
-    }
     store.with_calculator(|heap, calculator| {
-        let integer = heap.boxed_number(term).filter(|it| it.is_integer())?;
-        match (builtin, integer.is_negative()) {
-            (Builtin::NaturalSuccessor, false) => calculator.add(integer, -NumberRef::ONE),
-            (Builtin::Negate, true) => calculator.result.assign(-integer),
+        let number = heap.boxed_number(term)?;
+        match builtin {
+            Builtin::NaturalSuccessor if number.is_natural() => {
+                calculator.add(number, -NumberRef::ONE);
+            }
+            Builtin::Negate if number.is_integer() && number.is_negative() => {
+                calculator.result.assign(-number);
+            }
+            Builtin::Divide if !number.is_integer() => {
+                calculator.result.assign(number.parts()[place]);
+            }
             _ => return None,
         }
         Some(heap.number_term(&mut calculator.result))

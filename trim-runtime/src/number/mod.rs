@@ -202,6 +202,19 @@ impl<'a> NumberRef<'a> {
         }
     }
 
+    /// The numerator, with the sign, and the denominator.
+    pub(crate) fn parts(self) -> [Self; 2] {
+        let above = Self {
+            denominator: ONE,
+            ..self
+        };
+        let below = Self {
+            numerator: self.denominator,
+            ..Self::ONE
+        };
+        [above, below]
+    }
+
     pub(crate) fn big_numerator(self) -> BigInt {
         let sign = if self.negative {
             Sign::Minus

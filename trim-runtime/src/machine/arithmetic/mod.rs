@@ -49,12 +49,13 @@ fn has_computed_rank<'h>(store: &Store<'h>, op: OpId, args: &[Val<'h>]) -> bool 
     if args.iter().any(|arg| store.top(arg.r()).is_some()) {
         return false;
     }
-    let sorts: SmallVec<[_; 4]> = args.iter().map(|arg| store.sort_of(arg.r())).collect();
+    let sort_at = |place| args.get(place).map(|arg: &Val<'h>| store.sort_of(arg.r()));
+    let sorts: [_; 3] = std::array::from_fn(sort_at);
     let covers = |rank: &Rank| {
-        let mut places = sorts.iter().zip(&rank.args);
+        let mut places = sorts.iter().flatten().zip(&rank.args);
         rank.computed && places.all(|(&sort, &place)| store.signature.leq(sort, place))
     };
-    store.signature.op(op).ranks.iter().any(covers)
+    store.signature.op(op).ranks.iter().rev().any(covers)
 }
 
 /// Whether an operator that is built in on some integers is so on all, as [`quick`] assumes.

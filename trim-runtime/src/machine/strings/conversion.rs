@@ -8,6 +8,7 @@ use trim_core::signature::{Builtin, OpId};
 use super::identifier;
 use crate::heap::{Ref, Val};
 use crate::machine::Machine;
+use crate::number::NumberRef;
 
 /// No float has more decimal digits.
 const MAX_DIGITS: usize = 1074;
@@ -42,6 +43,26 @@ fn to_float(fraction: &BigRational) -> f64 {
         Sign::Minus => -magnitude,
         _ => magnitude,
     }
+}
+
+/// [`to_float`] where the numerator and the denominator are floats exactly.
+#[expect(clippy::cast_precision_loss, reason = "both fit the mantissa")]
+fn short_to_float(number: NumberRef<'_>) -> Option<f64> {
+    let exactly = |part: NumberRef<'_>| {
+        let integer = i64::try_from(part.to_i128()?).ok()?;
+        (integer.unsigned_abs() < 1 << f64::MANTISSA_DIGITS).then_some(integer as f64)
+    };
+    let [above, below] = number.parts();
+    let (above, below) = (exactly(above)?, exactly(below)?);
+    let nearest = above.abs() / below;
+    // The product is not rounded, so the sign of the difference is right.
+    let is_too_far = nearest.mul_add(below, -above.abs()) > 0.0;
+    let magnitude = if is_too_far {
+        nearest.next_down()
+    } else {
+        nearest
+    };
+    Some(magnitude.copysign(above))
 }
 
 /// Reads `0`, or an integer or a fraction whose digits do not start with a zero.
@@ -105,12 +126,9 @@ impl<'h> Machine<'h> {
         b: Ref<'_, 'h>,
     ) -> Option<Val<'h>> {
         if builtin == Builtin::ExactToFloat
-            && let Some(small) = a
-                .as_int()
-                .filter(|small| small.abs() < 1 << f64::MANTISSA_DIGITS)
+            && let Some(float) = self.exact(a, &mut 0).and_then(short_to_float)
         {
-            #[expect(clippy::cast_precision_loss, reason = "it fits the mantissa")]
-            return Some(self.float(small as f64));
+            return Some(self.float(float));
         }
         let operand = self.literal_of(a)?;
         let reads_digits = matches!(builtin, Builtin::StringToExact | Builtin::ExactToString);
@@ -159,5 +177,27 @@ impl<'h> Machine<'h> {
         let sign = Val::int(float.total_cmp(&0.0) as i64);
         let digits = self.string(digits.as_bytes());
         Some(self.unevaluated(triple, &mut [sign, digits, Val::int(point.into())]))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use num_rational::BigRational;
+
+    use super::{short_to_float, to_float};
+    use crate::number::Number;
+
+    #[test]
+    fn a_short_fraction_is_rounded_as_a_long_one() {
+        let parts: [i64; 8] = [1, 3, 7, 10, 4096, 999_983, (1 << 52) + 1, (1 << 53) - 1];
+        for above in parts.into_iter().flat_map(|it| [it, -it]).chain([0]) {
+            for below in parts {
+                let fraction = BigRational::new(above.into(), below.into());
+                let mut number = Number::default();
+                number.assign_fraction(&fraction);
+                let found = short_to_float(number.as_ref()).map(f64::to_bits);
+                assert_eq!(found, Some(to_float(&fraction).to_bits()), "{fraction}");
+            }
+        }
     }
 }
