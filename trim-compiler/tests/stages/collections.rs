@@ -140,3 +140,11 @@ fn all_pairs_of_equal_items_are_cancelled_at_once() {
 fn the_tops_of_the_items_rule_out_several_searches() {
     assert!(primitives("_;_", "eq a ; b = c . eq c ; c = a .").contains(&Primitive::HasTops));
 }
+
+#[test]
+fn items_of_different_operators_are_not_checked_for_being_one() {
+    let rules = "op q : Bag -> Pair . ops f g : Bag -> Int .
+        eq f(p(I, J) ; q(T) ; S) = I . eq g(p(I, J) ; p(K, 0) ; S) = I .";
+    assert!(!primitives("f", rules).contains(&Primitive::IsAvailable));
+    assert!(primitives("g", rules).contains(&Primitive::IsAvailable));
+}

@@ -9,6 +9,9 @@ use crate::heap::{Marks, Ref, cell_tag};
 use crate::rope::{self, item_of, multiplicity};
 use crate::store::Store;
 
+/// In a bag of so few items, reading their tags beats bisection.
+const FEW: usize = 8;
+
 /// Whether `op`, whose terms are no towers, is on top of `term`.
 #[inline(always)]
 pub fn has_operator(term: Ref<'_, '_>, op: OpId) -> bool {
@@ -50,6 +53,13 @@ pub fn first_with_top<'h>(store: &Store<'h>, op: OpId, bag: Ref<'_, 'h>, top: Op
 
 #[inline(never)]
 fn bisect_tops<'h>(store: &Store<'h>, piece: Ref<'_, 'h>, top: OpId) -> usize {
+    let items = piece.fields();
+    if items.len() <= FEW
+        && !piece.has_mark(Marks::LAYOUT)
+        && let Some(position) = items.iter().position(|it| has_top(store, it.r(), top))
+    {
+        return position;
+    }
     lower_bound(piece, |item| order_by_top(store, item, top))
 }
 
@@ -75,11 +85,19 @@ pub fn first_with_keys<'h>(
     let [key] = *keys else {
         return bisect_keys(store, bag, top, keys);
     };
-    if key.is_cell() || bag.has_mark(Marks::LAYOUT) {
+    if bag.has_mark(Marks::LAYOUT) {
         return bisect_key(store, bag, top, key);
     }
     // In a short bag, comparing words beats ordering terms.
     let items = bag.fields();
+    if key.is_cell() {
+        let is_alike =
+            |item: Ref<'_, 'h>| item.is_cell_of(top) && item.fields()[0].r().tag() == key.tag();
+        if items.iter().any(|item| is_alike(item.r())) {
+            return bisect_key(store, bag, top, key);
+        }
+        return items.len();
+    }
     let is_it =
         |item: Ref<'_, 'h>| item.is_cell_of(top) && item.fields()[0].r().word() == key.word();
     let found = items.iter().position(|item| is_it(item.r()));

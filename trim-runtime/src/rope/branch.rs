@@ -87,6 +87,16 @@ pub(crate) struct Branch<'a, 'h> {
 }
 
 impl<'a, 'h> Branch<'a, 'h> {
+    /// The two sides of a cell that is a branch, and the fields of any other.
+    #[inline(always)]
+    pub(crate) fn sides_or_fields(cell: Ref<'a, 'h>) -> &'a [Val<'h>] {
+        if cell.has_mark(Marks::BRANCH) {
+            &cell.fields()[Side::Left as usize..=Side::Right as usize]
+        } else {
+            cell.fields()
+        }
+    }
+
     /// The piece as a branch, if it is one.
     #[inline(always)]
     pub(crate) fn of(piece: Ref<'a, 'h>) -> Option<Self> {

@@ -17,10 +17,8 @@ const MAX_NESTING: u32 = 64;
 
 /// The terms whose sorts decide that of a cell: its arguments, its items or its two halves.
 pub(crate) fn constituents<'a, 'h>(cell: Ref<'a, 'h>) -> impl Iterator<Item = Ref<'a, 'h>> {
-    let halves = Branch::of(cell).map(|branch| [branch.left, branch.right]);
-    let fields = if halves.is_some() { &[] } else { cell.fields() };
-    let items = fields.iter().map(|field| item_of(field.r()));
-    halves.into_iter().flatten().chain(items)
+    let fields = Branch::sides_or_fields(cell);
+    fields.iter().map(|field| item_of(field.r()))
 }
 
 impl<'h> Store<'h> {
@@ -121,6 +119,9 @@ impl<'h> Store<'h> {
             } else {
                 self.signature.kind_of(rank.result)
             };
+        }
+        if let [left, right] = cell.fields() {
+            return self.least_sort(op, &[sort_of(left.r()), sort_of(right.r())]);
         }
         self.least_sort(op, &args.collect::<SmallVec<[SortId; 8]>>())
     }

@@ -95,8 +95,20 @@ impl<'h> Store<'h> {
         };
         match keys {
             Some((left, right)) if left != right => left.cmp(&right),
+            Some(_) if let Some(order) = self.order_of_spellings(x, y) => order,
             _ => self.order_fully(a, b),
         }
+    }
+
+    /// The order of two identifiers or two long strings, unless they are equal.
+    fn order_of_spellings(&self, x: Ref<'_, 'h>, y: Ref<'_, 'h>) -> Option<Ordering> {
+        let spelling = |term: Ref<'_, 'h>| match term.op() {
+            OpId::ID if let Some(Literal::Id(name)) = self.name(term.payload() as usize) => {
+                Some(name.as_bytes())
+            }
+            _ => self.long_text(term),
+        };
+        Some(spelling(x)?.cmp(spelling(y)?)).filter(|order| order.is_ne())
     }
 
     #[inline(always)]

@@ -4,10 +4,19 @@ use trim_code::lowered::{
     Cells, Invocation, Label, Operand, Primitive, Register, Step, Test, Type, Word,
 };
 use trim_code::plan::{self, Filter, Pick, PlanStep};
+use trim_core::signature::OpId;
 
 use super::At;
 use super::resuming::Tracking;
 use crate::lower::steps::writer::Writer;
+
+/// The operator on top of any item that a pick chooses, if its filter names one.
+fn top_of(pick: &Pick) -> Option<OpId> {
+    match pick.filter {
+        Filter::Top(top) | Filter::SharedKey(top) | Filter::Keys(top, _) => Some(top),
+        Filter::Any | Filter::Equal(_) | Filter::Joined(_) => None,
+    }
+}
 
 impl<'a> Writer<'a> {
     /// Moves `position` on to what a primitive finds, or leaves the loop.
@@ -18,8 +27,13 @@ impl<'a> Writer<'a> {
     }
 
     /// The test that the item at `position` has the copies that a pick needs, if there is doubt.
-    fn is_available(&self, pick: &Pick, position: Register) -> Option<Test> {
-        let taken = Operand::list(pick.taken.iter().map(|&step| self.scan.choice(step)));
+    fn is_available(&self, at: At<'a>, pick: &Pick, position: Register) -> Option<Test> {
+        let mut rivals = pick.taken.clone();
+        rivals.retain(|&step| match &at.search.plan.steps[step] {
+            PlanStep::Pick(other) => top_of(pick).zip(top_of(other)).is_none_or(|(a, b)| a == b),
+            _ => unreachable!("only a pick takes an item"),
+        });
+        let taken = Operand::list(rivals.iter().map(|&step| self.scan.choice(step)));
         let operands = [
             pick.op.into(),
             self.scan.term(pick.bag),
@@ -27,7 +41,7 @@ impl<'a> Writer<'a> {
             pick.times.into(),
             taken,
         ];
-        let is_sure = pick.taken.is_empty() && pick.times == 1;
+        let is_sure = rivals.is_empty() && pick.times == 1;
         (!is_sure).then(|| Test::Holds(Primitive::IsAvailable.of(operands)))
     }
 
@@ -37,7 +51,7 @@ impl<'a> Writer<'a> {
             let call = Primitive::PositionOf.of([op, bag, self.scan.term(wanted)]);
             return self.when_some(call, ["position".into()], |writer, [position]| {
                 writer.scan.choices.insert(at.step, position);
-                if let Some(test) = writer.is_available(pick, position) {
+                if let Some(test) = writer.is_available(at, pick, position) {
                     writer.break_unless(test, attempt);
                 }
                 writer.steps_from(at.next(), attempt);
@@ -98,7 +112,7 @@ impl<'a> Writer<'a> {
                     writer.push(Step::Break(items));
                 });
             }
-            if let Some(test) = writer.is_available(pick, writer.scan.choice(at.step)) {
+            if let Some(test) = writer.is_available(at, pick, writer.scan.choice(at.step)) {
                 writer.break_unless(test, attempt);
             }
             writer.steps_from(at.next(), attempt);
