@@ -72,7 +72,7 @@ pub struct SortTest {
     pub sort: SortId,
     /// Which small integers have the sort, if the term may be one.
     pub integers: Option<Signs>,
-    /// Constructors whose terms have the sort.
+    /// Constructors whose terms have the sort. [`OpId::ID`] stands for all identifiers.
     pub accepted: Vec<OpId>,
     /// Those whose terms have it as long as the machine trusts the ranks.
     pub trusted: Vec<OpId>,

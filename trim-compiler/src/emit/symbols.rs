@@ -147,6 +147,7 @@ impl<'a> Symbols<'a> {
         let mut stem = |op: OpId| self.stem(&Name::Op(op));
         let wanted = match constant {
             Constant::Op(op) => format!("{}_op", stem(op)),
+            Constant::Tag(OpId::ID) => "identifier_tag".into(),
             Constant::Tag(op) => format!("{}_tag", stem(op)),
             Constant::PackedTag(op) => format!("packed_{}_tag", stem(op)),
             Constant::Word(Word::NONE) => "no_term".into(),

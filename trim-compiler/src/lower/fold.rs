@@ -8,7 +8,7 @@ use trim_code::lowered::{Domain, Listed, Table, Word};
 use trim_code::rule::Rule;
 use trim_core::literal::Literal;
 use trim_core::literal::short::ShortString;
-use trim_core::signature::{Expr, OpId, Signature, SortId};
+use trim_core::signature::{Expr, OpId, Role, Signature, SortId};
 use trim_core::term::{Head, Node, View};
 use trim_runtime::limits::Limits;
 use trim_runtime::reduction::job::{Job, Options, Subject};
@@ -202,12 +202,19 @@ fn run_time_only(signature: &Signature, rules: &[Rule]) -> FxHashSet<OpId> {
     found
 }
 
-/// The constructors of the kind of `sort`, if they are all constants with consecutive numbers.
+/// The constructors of the kind of `sort`, if they are all constants with consecutive numbers, and it
+/// has no literals.
 fn enumeration(signature: &Signature, sort: SortId) -> Option<Domain> {
     let kind = signature.order.kind(sort);
+    let literals = Role::ALL.iter().filter(|&&role| role != Role::Bool);
+    let mut literal_sorts = literals.filter_map(|&role| signature.role(role));
+    if literal_sorts.any(|it| signature.order.kind(it) == kind) {
+        return None;
+    }
     let mut members = Vec::new();
     for (op, operator) in signature.operators() {
-        if operator.is_constructor() && signature.order.kind(operator.ranks[0].result) == kind {
+        let builds_data = operator.is_constructor() || operator.ranks.iter().any(|it| it.ctor);
+        if builds_data && signature.order.kind(operator.ranks[0].result) == kind {
             if operator.arity() > 0 {
                 return None;
             }

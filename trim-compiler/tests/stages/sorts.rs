@@ -1,6 +1,7 @@
 //! A test for each way in which a Maude module is spared sort tests, which fails when it stops.
 
-use trim_code::lowered::{Function, Primitive, Step, Test};
+use trim_code::lowered::{Function, Primitive, SortTest, Step, Test};
+use trim_core::signature::OpId;
 use trim_runtime::reduction::job::{Job, Options, Subject};
 
 use crate::{compile, parse};
@@ -65,6 +66,25 @@ fn invokes(function: &Function, primitive: Primitive) -> bool {
         found |= matches!(step, Step::Invoke { call, .. } if call.primitive == primitive);
     });
     found
+}
+
+/// The first sort test of a function that decides which way it goes.
+fn first_sort_test(function: &Function) -> SortTest {
+    fn find(test: &Test) -> Option<&SortTest> {
+        match test {
+            Test::HasSort(test) => Some(test),
+            Test::Not(test) => find(test),
+            Test::All(tests) => tests.iter().find_map(find),
+            _ => None,
+        }
+    }
+    let mut found = Vec::new();
+    function.walk(|step| {
+        if let Step::If { test, .. } = step {
+            found.extend(find(test).cloned());
+        }
+    });
+    found.remove(0)
 }
 
 const PLUS: &str = "op plus : Peano Peano -> Peano .
@@ -146,4 +166,40 @@ fn the_ranks_are_trusted_until_an_error_is_built() {
     assert!(trusts("len(cons(3 - 1, down(5 - 2)))").unwrap());
     assert!(!trusts("len(cons(1 - 3, nil))").unwrap());
     assert!(!trusts("down(2 - 5)").unwrap());
+}
+
+#[test]
+fn an_identifier_is_sorted_by_its_tag() {
+    let data = "pr QID . sort Exp . subsorts Qid Int < Exp . ops f g : Exp -> Nat .
+        eq f(X:Qid) = 1 . eq g(I:Int) = 1 .";
+    assert!(
+        first_sort_test(&lowered("f", data))
+            .accepted
+            .contains(&OpId::ID)
+    );
+    assert!(
+        first_sort_test(&lowered("g", data))
+            .rejected
+            .contains(&OpId::ID)
+    );
+}
+
+#[test]
+fn a_list_is_trusted_to_have_the_widest_of_its_sorts() {
+    let data = "sorts Item Some Any . subsorts Item < Some < Any . op e : -> Any .
+        op __ : Any Any -> Any [assoc id: e] . op __ : Some Any -> Some [ditto] .
+        op __ : Any Some -> Some [ditto] . ops any some : Any -> Nat .
+        eq any(A:Any) = 1 . eq some(S:Some) = 1 .";
+    assert_eq!(
+        first_sort_test(&lowered("reduce any", data)).trusted.len(),
+        1
+    );
+    assert!(first_sort_test(&lowered("some", data)).trusted.is_empty());
+}
+
+#[test]
+fn the_constants_beside_literals_get_no_table() {
+    let data = "sort Bound . subsort Nat < Bound . op top : -> Bound .
+        op f : Bound -> Nat . eq f(top) = 0 . eq f(N) = N .";
+    assert!(!matches!(lowered("f", data).body[0], Step::Lookup(_)));
 }

@@ -1,12 +1,12 @@
 //! Sort tests: of one term, and of a function's arguments against the domain of its rules.
 
 use trim_code::lowered::{Cells, Operand, Primitive, Register, Signs, SortTest, Step, Test};
-use trim_core::signature::{OpId, Role, Signature, SortId};
+use trim_core::signature::{Dialect, OpId, Rank, Role, Signature, SortId};
 
 use super::writer::Writer;
 use crate::lower::sorts::Doubt;
 
-/// The most constructors that an inline sort test lists.
+/// The most constructors that an inline sort test lists for one verdict.
 const MAX_LISTED: usize = 48;
 
 /// What the tag of a constructor says about a sort.
@@ -19,7 +19,9 @@ enum Verdict {
 
 fn verdict(signature: &Signature, op: OpId, sort: SortId) -> Option<Verdict> {
     let layout = signature.layout(op);
-    let declared = layout.declared_sort?;
+    let Some(declared) = layout.declared_sort else {
+        return is_trusted_overloading(signature, op, sort).then_some(Verdict::Trusted);
+    };
     let operator = signature.op(op);
     // In Maude a collection's sort is not fixed, though equations may leave it alone.
     let is_collection =
@@ -40,6 +42,44 @@ fn verdict(signature: &Signature, op: OpId, sort: SortId) -> Option<Verdict> {
         Some(Verdict::Accepted)
     } else {
         layout.trusted_sort.map(|_| Verdict::Trusted)
+    }
+}
+
+/// Whether all terms of an operator with several results, such as that of lists which may be empty
+/// or not, have `sort` unless they are errors.
+fn is_trusted_overloading(signature: &Signature, op: OpId, sort: SortId) -> bool {
+    let (operator, layout) = (signature.op(op), signature.layout(op));
+    let ranks = || operator.ranks.iter();
+    // Then no part that a match cuts out of a collection is an error.
+    let takes_all_items = |widest: &Rank| {
+        let mut sorts = ranks().flat_map(|rank| rank.args.iter().chain([&rank.result]));
+        widest.args == [widest.result; 2] && sorts.all(|&it| signature.leq(it, widest.result))
+    };
+    let is_data = if operator.assoc {
+        operator.builtin.is_none() && operator.hook.is_none() && ranks().any(takes_all_items)
+    } else {
+        operator.is_constructor() && layout.arity > 0
+    };
+    signature.dialect() == Dialect::Maude
+        && is_data
+        && layout.eager
+        && !layout.volatile
+        && ranks().all(|rank| signature.leq(rank.result, sort))
+}
+
+/// The verdict for identifiers, if they are of the kind of `sort` and all have the same.
+fn verdict_of_identifiers(signature: &Signature, sort: SortId) -> Option<Verdict> {
+    let roles = [Role::QuotedId, Role::PlainId].into_iter();
+    let sorts = || roles.clone().filter_map(|role| signature.role(role));
+    let may_fit = |own: SortId| {
+        signature.leq(own, sort) || signature.may_give(signature.memberships_of_literals(own), sort)
+    };
+    if !sorts().any(|own| signature.order.connected(own, sort)) {
+        None
+    } else if sorts().all(|own| signature.leq(own, sort)) {
+        Some(Verdict::Accepted)
+    } else {
+        (!sorts().any(may_fit)).then_some(Verdict::Rejected)
     }
 }
 
@@ -65,7 +105,7 @@ fn signs(signature: &Signature, sort: SortId) -> Option<Signs> {
 }
 
 impl Writer<'_> {
-    /// A test that `term` has `sort`. Small integers and a few constructors are decided in line.
+    /// A test that `term` has `sort`. Small integers, identifiers and a few constructors are decided in line.
     pub(super) fn sort_test(&self, term: Register, sort: SortId) -> Test {
         let mut test = SortTest {
             term,
@@ -75,18 +115,21 @@ impl Writer<'_> {
             trusted: Vec::new(),
             rejected: Vec::new(),
         };
-        for (op, _) in self.signature.operators().filter(|(_, it)| !it.hidden) {
-            match verdict(self.signature, op, sort) {
+        let visible = self.signature.operators().filter(|(_, it)| !it.hidden);
+        let verdicts = visible.map(|(op, _)| (op, verdict(self.signature, op, sort)));
+        let of_identifiers = (OpId::ID, verdict_of_identifiers(self.signature, sort));
+        for (op, verdict) in verdicts.chain([of_identifiers]) {
+            match verdict {
                 Some(Verdict::Accepted) => test.accepted.push(op),
                 Some(Verdict::Trusted) => test.trusted.push(op),
                 Some(Verdict::Rejected) => test.rejected.push(op),
                 None => {}
             }
         }
-        if test.accepted.len() + test.trusted.len() + test.rejected.len() > MAX_LISTED {
-            test.accepted.clear();
-            test.trusted.clear();
-            test.rejected.clear();
+        for listed in [&mut test.accepted, &mut test.trusted, &mut test.rejected] {
+            if listed.len() > MAX_LISTED {
+                listed.retain(|&op| op == OpId::ID);
+            }
         }
         Test::HasSort(Box::new(test))
     }
