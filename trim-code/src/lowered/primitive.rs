@@ -259,6 +259,9 @@ primitives! {
     ReverseOnto: WithMachine "bulk::reverse_onto" [Op, Sort, LENT, LENT, LENT] -> TERM;
     /// With an identity, a list without the items before a key; or no term.
     SkipUntil: WithMachine "bulk::skip_until" [Op, Sort, LENT, LENT, LENT] -> TERM;
+    /// With an identity, the items of a set that another has, or else those that it lacks, if a
+    /// third is empty; or no term.
+    Sift: WithMachine "bulk::sift" [Op, Sort, BOOL, LENT, LENT, LENT, LENT] -> TERM;
     /// The value that a bag of entries has for a key, or no term.
     ValueOf: WithMachine "bulk::value_of" [Op, Op, LENT, LENT] -> TERM;
     /// With an identity and a blank value, a bag with an entry in place of those with its key.

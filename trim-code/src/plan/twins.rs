@@ -1,9 +1,33 @@
 //! Rules that only cancel equal items, such as `X ; X = X` and `X # X = 0`.
 
-use trim_core::signature::{Dialect, Expr, Signature, SortId};
+use trim_core::signature::{Dialect, Expr, OpId, Rank, Signature, SortId};
 
 use super::{Cut, Filter, Output, Part, Pick, Plan, PlanStep, Source, Subset};
 use crate::rule::Rule;
+
+/// Whether a multiset has `sort` only if one of its items does, as a set that is not empty.
+fn comes_from_an_item(signature: &Signature, op: OpId, sort: SortId) -> bool {
+    let is_within = |&other: &SortId| signature.leq(other, sort);
+    let inherits = |rank: &Rank| !is_within(&rank.result) || rank.args.iter().any(is_within);
+    !signature.is_kind(sort)
+        && !signature.may_give(signature.memberships_of(op), sort)
+        && signature.op(op).ranks.iter().all(inherits)
+}
+
+/// For a rule of Maude like `X op X = X`, the sort of `X` if it matches only where some single item
+/// would. As in Maude, it then takes only the items that have the sort themselves.
+pub(super) fn sort_of_twins(signature: &Signature, rule: &Rule) -> Option<SortId> {
+    let [Expr::Var(twin), Expr::Var(again), Expr::Var(extension)] = rule.args[..] else {
+        return None;
+    };
+    let sort = rule.variables[twin].sort?;
+    let applies = signature.dialect() == Dialect::Maude
+        && twin == again
+        && rule.variables[extension].sort.is_none()
+        && rule.condition.is_empty()
+        && comes_from_an_item(signature, rule.op, sort);
+    applies.then_some(sort)
+}
 
 /// If `X` in `X op X` takes any items, it takes all the pairs that there are. This changes `plan` to
 /// remove them from the redex in place, and returns the rule for that.
@@ -13,7 +37,9 @@ pub(super) fn cancel_at_once(signature: &Signature, rule: &Rule, plan: &mut Plan
     };
     // In Maude it takes only items of its sort, so those lose a copy one at a time.
     let item_sort = match plan.steps.first() {
-        Some(PlanStep::Subset(subset)) if signature.dialect() == Dialect::Maude => subset.item_sort,
+        Some(PlanStep::Subset(subset)) if signature.dialect() == Dialect::Maude => {
+            subset.item_sort.or_else(|| sort_of_twins(signature, rule))
+        }
         _ => None,
     };
     let is_plain = |step: &PlanStep| match step {

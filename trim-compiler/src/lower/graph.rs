@@ -70,11 +70,30 @@ pub(super) enum Node {
 /// An operation on a whole collection of `op`. See the primitive of the same name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Bulk {
-    CountOnto { op: OpId, sort: SortId },
-    ReverseOnto { op: OpId, sort: SortId },
-    SkipUntil { op: OpId, sort: SortId },
-    ValueOf { op: OpId, entry: OpId },
-    Put { op: OpId },
+    CountOnto {
+        op: OpId,
+        sort: SortId,
+    },
+    ReverseOnto {
+        op: OpId,
+        sort: SortId,
+    },
+    SkipUntil {
+        op: OpId,
+        sort: SortId,
+    },
+    Sift {
+        op: OpId,
+        sort: SortId,
+        keeps_shared: bool,
+    },
+    ValueOf {
+        op: OpId,
+        entry: OpId,
+    },
+    Put {
+        op: OpId,
+    },
 }
 
 impl Node {

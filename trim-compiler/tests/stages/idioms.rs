@@ -1,4 +1,4 @@
-//! The rules of lists and maps that lowering turns into one operation each.
+//! The rules of lists, sets and maps that lowering turns into one operation each.
 
 use std::rc::Rc;
 
@@ -31,6 +31,9 @@ fn the_containers_of_the_prelude_work_in_bulk() {
     assert!(uses(&unit, "$card", Primitive::CountOnto));
     assert!(uses(&unit, "$reverse", Primitive::ReverseOnto));
     assert!(uses(&unit, "occurs", Primitive::SkipUntil));
+    assert!(uses(&unit, "$diff", Primitive::Sift));
+    assert!(uses(&unit, "$intersect", Primitive::Sift));
+    assert!(uses(&unit, "union", Primitive::Unite));
     for container in ["MAP{Qid, Nat}", "ARRAY{Nat, Float0}"] {
         let unit = module(&format!("pr {container} ."));
         assert!(uses(&unit, "_[_]", Primitive::ValueOf));
@@ -93,4 +96,68 @@ fn bulk_operations_give_the_results_and_counts_of_the_rules() {
             prop_assert_eq!(reduce(&unit, &Options::default(), &term).unwrap(), expected, "{}", term);
         }
     });
+}
+
+#[test]
+fn a_set_is_sifted_in_bulk_only_by_a_plain_test_of_membership() {
+    let unit = module(
+        "pr SET{Nat} . ops keep skew shift : Set{Nat} Set{Nat} Set{Nat} -> Set{Nat} .
+         ops has near : Nat Set{Nat} -> Bool . var E : Nat . vars S T D : Set{Nat} .
+         eq has(E, (S, E)) = true . eq has(E, S) = false [owise] .
+         eq near(E, (E, S)) = true . eq near(E, S) = E == 0 [owise] .
+         eq keep(D, (E, S), T) = keep(if has(E, T) then (D, E) else D fi, S, T) .
+         eq skew(D, (E, S), T) = skew(if near(E, T) then (D, E) else D fi, S, T) .
+         eq shift(D, (E, S), T) = shift(if has(E, T) then (D, s E) else D fi, S, T) .",
+    );
+    assert!(uses(&unit, "keep", Primitive::Sift));
+    assert!(!uses(&unit, "skew", Primitive::Sift));
+    assert!(!uses(&unit, "shift", Primitive::Sift));
+}
+
+#[test]
+fn sifting_gives_the_results_and_counts_of_the_rules() {
+    let unit = module("pr SET{Nat} . op set : -> Set{Nat} .");
+    let plain = Options {
+        stack_machine: true,
+        ..Options::default()
+    };
+    let set = || {
+        let numbers = |most| prop::collection::btree_set(0..200_u8, 0..most);
+        prop_oneof![numbers(5), numbers(120)].prop_map(|numbers| {
+            let item = |number| match number {
+                0 => "set".into(),
+                _ => u8::to_string(&number),
+            };
+            let items: Vec<String> = numbers
+                .into_iter()
+                .map(item)
+                .chain(["empty".into()])
+                .collect();
+            format!("({})", items.join(", "))
+        })
+    };
+    proptest!(seeded(32), |(a in set(), b in set())| {
+        for term in [
+            format!("{a} \\ {b}"),
+            format!("intersection({a}, {b})"),
+            format!("$diff({a}, {b}, 7)"),
+        ] {
+            let expected = reduce(&unit, &plain, &term).unwrap();
+            prop_assert_eq!(reduce(&unit, &Options::default(), &term).unwrap(), expected, "{}", term);
+        }
+    });
+}
+
+#[test]
+fn a_set_keeps_both_copies_of_an_unknown_that_may_be_empty() {
+    let unit = module("pr SET{Nat} . op set : -> Set{Nat} .");
+    for stack_machine in [false, true] {
+        let options = Options {
+            stack_machine,
+            ..Options::default()
+        };
+        let normal = |text| reduce(&unit, &options, text).unwrap().0;
+        assert_eq!(normal("1, 1, set, set"), normal("1, set, set"));
+        assert_ne!(normal("1, set, set"), normal("1, set"));
+    }
 }

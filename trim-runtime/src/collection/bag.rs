@@ -12,8 +12,8 @@ use crate::heap::{Marks, Ref, Val, cell_tag};
 use crate::rope::{self, Editor, Entries, LEAF, item_of, multiplicity, repeated};
 use crate::store::Store;
 
-/// A bag that is this many times smaller than another is added to it entry by entry.
-const LOPSIDED: usize = 8;
+/// A bag that is this many times smaller than another is looked up in it entry by entry.
+pub(super) const LOPSIDED: usize = 8;
 
 /// What becomes of an item that both bags of a union have.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,4 +1,4 @@
-//! What the rules of lists and maps do step by step, done at once. The rewrites are still counted.
+//! What the rules of lists, sets and maps do step by step, done at once. The rewrites are still counted.
 //!
 //! An operation that cannot take the place of the rules gives no term. An *element* is an item of
 //! the sort that the rules take one by one; any other item, such as an unknown list, stops them.
@@ -7,9 +7,9 @@ use trim_core::signature::{OpId, Role, SortId};
 
 use super::candidates::{first_with_keys, has_keys};
 use super::terms::{into_items, items_of, term_of};
-use super::{bag, editor, entry, sequence, width};
+use super::{bag, bag_of, editor, entry, sequence, width};
 use crate::heap::{Marks, Ref, Val};
-use crate::rope::{self, Branch, Cursor, item_of, multiplicity};
+use crate::rope::{self, Branch, Cursor, Entries, item_of, multiplicity};
 use crate::store::Store;
 
 /// The most items that are read without a look at the limits.
@@ -135,6 +135,87 @@ pub fn skip_until<'h>(
         _ if is_found(rope::entry_at(list, skipped)) => key.dup(),
         _ => sequence::run(store, op, list.dup(), skipped, size),
     }
+}
+
+/// The last `Done` of `f(E Rest, Other, Done) = f(Rest, Other, if E in Other then E Done else Done fi)`,
+/// or unless it `keeps_shared`, of that rule with the branches exchanged.
+#[expect(
+    clippy::too_many_arguments,
+    reason = "a primitive takes its operands one by one"
+)]
+pub fn sift<'h>(
+    store: &mut Store<'h>,
+    op: OpId,
+    sort: u16,
+    keeps_shared: bool,
+    identity: Ref<'_, 'h>,
+    set: Ref<'_, 'h>,
+    other: Ref<'_, 'h>,
+    done: Ref<'_, 'h>,
+) -> Val<'h> {
+    let size = width(op, set);
+    let is_plain = items_of(done, identity).is_none()
+        && size <= MAX_ITEMS
+        && are_elements(store, op, sort, set)
+        && rope::total(set) == size
+        && (are_elements(store, op, sort, other)
+            || !other.is_cell_of(op) && Elements::of(store, sort).contain(store, other));
+    if !is_plain {
+        return Val::NONE;
+    }
+    // Each item takes the equation, the test and the conditional.
+    store.count_rewrites(3 * size as u64);
+    let is_lopsided = width(op, other) * bag::LOPSIDED < size;
+    let kept = match (is_lopsided, keeps_shared) {
+        (true, true) => items_that(store, op, other, true, set),
+        (true, false) => without_items_of(store, op, set.dup(), other),
+        (false, _) => items_that(store, op, set, keeps_shared, other),
+    };
+    term_of(kept, identity)
+}
+
+/// One copy of each item of `walked` that is in `searched`, or else of each that is not.
+fn items_that<'h>(
+    store: &mut Store<'h>,
+    op: OpId,
+    walked: Ref<'_, 'h>,
+    are_shared: bool,
+    searched: Ref<'_, 'h>,
+) -> Val<'h> {
+    let mut kept = std::mem::take(&mut store.entries);
+    let bisects = width(op, walked) * bag::LOPSIDED < width(op, searched);
+    let mut unpassed = Entries::new(op, searched).map(item_of).peekable();
+    for item in Entries::new(op, walked).map(item_of) {
+        let is_shared = if bisects {
+            bag::position(store, op, searched, item).is_some()
+        } else {
+            while unpassed
+                .next_if(|&it| store.order(it, item).is_lt())
+                .is_some()
+            {}
+            unpassed.peek().is_some_and(|&it| store.same(it, item))
+        };
+        if is_shared == are_shared {
+            kept.push(item.dup());
+        }
+    }
+    let bag = bag_of(store, op, &mut kept);
+    store.entries = kept;
+    bag
+}
+
+fn without_items_of<'h>(
+    store: &mut Store<'h>,
+    op: OpId,
+    mut set: Val<'h>,
+    unwanted: Ref<'_, 'h>,
+) -> Val<'h> {
+    for item in Entries::new(op, unwanted).map(item_of) {
+        if let Some(position) = bag::position(store, op, set.r(), item) {
+            set = bag::remove(store, op, set, position, 1);
+        }
+    }
+    set
 }
 
 /// The value of the one entry `top(key, value)` of a bag; no term if it has none or several.

@@ -5,9 +5,10 @@
 use std::sync::Arc;
 
 use trim_code::lowered::{Primitive, Record};
-use trim_core::signature::Builtin;
+use trim_core::signature::{Builtin, OpId};
 
 use crate::collection::Cursor;
+use crate::heap::Ref;
 use crate::matching::progress::{Changes, Progress};
 use crate::matching::subsets::Wanted;
 
@@ -45,7 +46,9 @@ pub(super) enum Action {
     /// Reads all its sources before it writes.
     MoveAll { to: [Slot; INLINE], from: [Source; INLINE] },
     Copy { to: Slot, from: Slot },
+    CopyTwo { to: [Slot; 2], from: [Slot; 2] },
     Release(Slot),
+    ReleaseTwo([Slot; 2]),
     /// Borrows fields, into consecutive slots.
     Read { term: Slot, to: Slot, count: u8 },
     /// A cell wider than [`INLINE`] leaves no spare.
@@ -61,14 +64,18 @@ pub(super) enum Action {
     Jump(Address),
     IfWord { term: Source, word: Source, otherwise: Address },
     IfNotWord { term: Source, word: Source, otherwise: Address },
+    /// Consumes the term.
+    IfWordElseRelease { term: Slot, word: Source, otherwise: Address },
     /// Also borrows `count` fields.
     IfTag { term: Source, tag: u16, to: Slot, count: u8, otherwise: Address },
     IfBelow { term: Source, to: Slot, base: u16, step: u16, otherwise: Address },
     IfLess { a: Source, b: Source, otherwise: Address },
     IfFinite { float: Source, otherwise: Address },
     IfTrusting { otherwise: Address },
-    /// Skips the next instruction if a term is a small integer that is `least` or more.
-    SkipIfInteger { term: Source, least: i64 },
+    /// A sort test that the next instruction makes, unless the table has a verdict.
+    IfSortByTag { term: Slot, table: u32, otherwise: Address },
+    /// A match of `s N` that the next instruction makes, unless the term is a small integer.
+    IfSuccessor { term: Source, to: Slot, otherwise: Address },
     IfEqual { a: Source, b: Source, otherwise: Address },
     Switch { term: Source, table: u32 },
     /// Jumps unless a limit has been reached. Each of the `pending` levels counts as `bytes` of
@@ -84,10 +91,13 @@ pub(super) enum Action {
     /// Skips the next instruction if the operands and the result are words.
     Quick { builtin: Builtin, to: Slot, a: Source, b: Source },
     Primitive { site: u32, otherwise: Address },
-    GiveUpSearch,
+    /// Jumps unless a search has failed too often.
+    GuardSearch { next: Address },
 
     Is { to: Slot, term: Source, word: Source },
     Add { to: Slot, a: Source, b: Source },
+    Subtract { to: Slot, a: Source, b: Source },
+    Max { to: Slot, a: Source, b: Source },
     CountRewrites(Source),
     Height { to: Slot, term: Source, base: u16 },
     Tower { to: Slot, height: Source, base: u16 },
@@ -96,7 +106,24 @@ pub(super) enum Action {
     Unpack { to: Slot, term: Source },
     FloatOf { to: Slot, term: Source },
     FloatBinary { builtin: Builtin, to: Slot, a: Source, b: Source },
+    FloatTest { builtin: Builtin, to: Slot, a: Source, b: Source },
     FloatTerm { to: Slot, float: Source },
+
+    // The primitives that nearly every match in a collection calls.
+    ItemsOf { to: Slot, term: Source, identity: Source },
+    TermOf { to: Slot, items: Source, identity: Source },
+    IfAtLeast { op: OpId, items: Source, count: Source, otherwise: Address },
+    Width { op: OpId, to: Slot, items: Source },
+    SequenceItem { op: OpId, to: Slot, list: Source, position: Source },
+    CursorNear { op: OpId, to: Slot, items: Source, position: Source },
+    CursorRead { to: Slot, cursor: Slot, position: Source },
+    IfCursorItem { to: Slot, cursor: Slot, position: Source, otherwise: Address },
+    FirstWithTop { op: OpId, top: OpId, to: Slot, bag: Source },
+    FirstWithKey { op: OpId, top: OpId, to: Slot, bag: Source, key: Source },
+    IfKey { top: OpId, item: Source, key: Source, otherwise: Address },
+    Run { op: OpId, to: Slot, list: Source, start: Source, end: Source },
+    Concat { op: OpId, to: Slot, identity: Source, left: Source, right: Source },
+    AddBags { op: OpId, to: Slot, identity: Source, left: Source, right: Source },
 }
 
 #[derive(Clone, Copy)]
@@ -129,6 +156,34 @@ pub(super) struct JumpTable {
     pub keys: Progression,
     pub targets: Vec<Address>,
     pub otherwise: Address,
+}
+
+/// What the word of a term says about a sort.
+#[derive(Clone, Copy)]
+pub(super) enum Verdict {
+    Open,
+    Accepted,
+    /// It has the sort as long as the machine trusts the ranks.
+    Trusted,
+    Rejected,
+}
+
+/// The verdicts about one sort.
+pub(super) struct SortTable {
+    /// For small integers below, at and above zero.
+    pub by_sign: [Verdict; 3],
+    pub by_operator: Vec<Verdict>,
+}
+
+impl SortTable {
+    #[inline(always)]
+    pub(super) fn verdict(&self, term: Ref<'_, '_>) -> Verdict {
+        if let Some(integer) = term.as_int() {
+            return self.by_sign[usize::from(integer >= 0) + usize::from(integer > 0)];
+        }
+        let listed = self.by_operator.get(term.op().index());
+        listed.copied().unwrap_or(Verdict::Open)
+    }
 }
 
 /// A result in a table; the word is 0 where there is none.
@@ -210,6 +265,7 @@ pub(crate) struct Bytecode {
     pub(super) code: Vec<Instruction>,
     pub(super) constants: Vec<u64>,
     pub(super) jump_tables: Vec<JumpTable>,
+    pub(super) sort_tables: Vec<SortTable>,
     pub(super) lookups: Vec<LookupSite>,
     pub(super) primitives: Vec<PrimitiveSite>,
     /// For each operator, the function that takes a term of it.

@@ -8,7 +8,7 @@ use trim_core::signature::OpId;
 
 use super::bytecode::PrimitiveSite;
 use super::execute::{List, Ports};
-use crate::collection::{self, Cursor, bag, bulk, candidates, repeats, sequence, terms};
+use crate::collection::{self, bag, bulk, candidates, repeats, sequence, terms};
 use crate::heap::Val;
 use crate::machine::{Machine, floats, ground};
 use crate::matching::progress::{self, Progress};
@@ -52,6 +52,21 @@ macro_rules! arms {
                 | Primitive::FloatTerm
                 | Primitive::ReleaseFloat
                 | Primitive::ReleaseFloats
+                | Primitive::FloatTest
+                | Primitive::Concat
+                | Primitive::AddBags
+                | Primitive::ItemsOf
+                | Primitive::TermOf
+                | Primitive::Width
+                | Primitive::HasAtLeast
+                | Primitive::CursorNear
+                | Primitive::CursorItem
+                | Primitive::CursorRead
+                | Primitive::SequenceItem
+                | Primitive::Run
+                | Primitive::FirstWithTop
+                | Primitive::IndexSubtract
+                | Primitive::IndexMax
                 | Primitive::IndexAdd
                 | Primitive::IndexLess => unreachable!("it has an instruction of its own"),
             };
@@ -82,7 +97,6 @@ arms! { m;
     BinaryFloat(builtin, op, a: Val<'h>, b: Val<'h>) => tallied(m, |m, tally| m.binary_float(tally, builtin, op, a, b)),
     Textual(builtin, op, a: Val<'h>, b: Val<'h>, c: Val<'h>) => tallied(m, |m, tally| m.textual(tally, builtin, op, a, b, c)),
     FloatUnary(builtin, x) => floats::unary(builtin, x),
-    FloatTest(builtin, x, y) => floats::test(builtin, x, y),
     Shortcut(op, places) => shortcut(m, op, places),
 
     Build(op, args: List<_>) => m.build(op, &mut { args }),
@@ -103,6 +117,7 @@ arms! { m;
     CountOnto(op, sort, items, count) => bulk::count_onto(m, op, sort, items, count),
     ReverseOnto(op, sort, identity, list, done) => bulk::reverse_onto(m, op, sort, identity, list, done),
     SkipUntil(op, sort, identity, list, key) => bulk::skip_until(m, op, sort, identity, list, key),
+    Sift(op, sort, keeps_shared, identity, bag, other, done) => bulk::sift(m, op, sort, keeps_shared, identity, bag, other, done),
     ValueOf(op, top, bag, key) => bulk::value_of(m, op, top, bag, key),
     Put(op, identity, blank, bag, entry) => bulk::put(m, op, identity, blank, bag, entry),
     Recall(op, args: List<_>) => m.recall_or_key(op, &args),
@@ -111,15 +126,11 @@ arms! { m;
     KeepConstant(slot, value) => m.keep_constant(slot, value),
 
     Collect(op, list: List<_>) => m.collect_redex(op, &mut { list }),
-    Concat(op, term, owned, owned2) => terms::concat(m, op, term, owned, owned2),
-    AddBags(op, term, owned, owned2) => terms::add(m, op, term, owned, owned2),
     Unite(op, term, owned, owned2, sort, truth) => terms::unite(m, op, term, owned, owned2, sort, truth),
     Patch(op, term, owned, index, index2, owned2) => terms::patch(m, op, term, owned, index, index2, owned2),
     Exchange(op, owned, index, owned2) => bag::exchange(m, op, owned, index, owned2),
 
-    ItemsOf(term, term2) => terms::items_of(term, term2),
     AsCollection(op, term) => parts::as_collection(m, op, term),
-    TermOf(owned, term) => terms::term_of(owned, term),
     OrIdentity(op, owned) => m.or_identity(op, owned),
     IsIdentity(op, term) => parts::is_identity(m, op, term),
     CouldCollapse(op, term) => parts::could_collapse(m, op, term),
@@ -130,20 +141,12 @@ arms! { m;
     NumeralArgument(builtin, op, term, place) => numerals::argument(m, builtin, op, term, place),
     OnlyArgument(term) => parts::only_argument(term),
 
-    Width(op, term) => collection::width(op, term),
     Size(op, term) => collection::size(op, term),
-    HasAtLeast(op, term, index) => collection::has_at_least(op, term, index),
-    CursorNear(op, term, index) => Cursor::near(op, term, index),
-    CursorItem(cursor: &mut Cursor<'_, '_>, index) => cursor.item(index),
-    CursorRead(cursor: &mut Cursor<'_, '_>, index) => cursor.read(index),
-    SequenceItem(op, term, index) => sequence::item(op, term, index),
     Follow(op, term, index, term2, index2) => sequence::follow(m, op, term, index, term2, index2),
-    Run(op, owned, index, index2) => sequence::run(m, op, owned, index, index2),
 
     HasOperator(term, op) => candidates::has_operator(term, op),
     HasTop(term, op) => candidates::has_top(m, term, op),
     HasKeys(term, op, list: List<_>) => candidates::has_keys(m, term, op, &list),
-    FirstWithTop(op, term, op2) => candidates::first_with_top(m, op, term, op2),
     FirstWithKeys(op, term, op2, list: List<_>) => candidates::first_with_keys(m, op, term, op2, &list),
     IsAvailable(op, term, index, index2, list: List<_>) => candidates::is_available(op, term, index, index2, &list),
     Tops(term) => candidates::tops(term),
@@ -174,9 +177,7 @@ arms! { m;
     FollowChanges(progress: &mut Progress, changes) => progress.follow(changes),
     AfterRemoval(index, list: List<_>) => resume::after_removal(index, &list),
     CleanItems(op, term) => resume::clean_items(op, term),
-    IndexSubtract(index, index2) => usize::saturating_sub(index, index2),
     IndexMin(index, index2) => usize::min(index, index2),
-    IndexMax(index, index2) => usize::max(index, index2),
 }
 
 fn tallied<'h>(

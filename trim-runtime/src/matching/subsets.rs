@@ -8,7 +8,7 @@ use trim_code::plan::{Guess, Room};
 use trim_core::signature::{OpId, SortId};
 
 use crate::collection::repeats::next_repeated;
-use crate::collection::{bag, bag_of, entry, size};
+use crate::collection::{bag, bag_of, entry, has_at_least};
 use crate::heap::{Ref, Val};
 use crate::rope::{Entries, item_of, multiplicity, repeated};
 use crate::store::Store;
@@ -166,10 +166,12 @@ fn next_split<'h>(
 ) -> Option<Split<'h>> {
     let is_unconstrained = request.wanted.times == 1
         && request.wanted.may_leave_anything()
-        && request.wanted.item_sort == SortId::UNIVERSAL
         && request.within.is_none()
         && request.wanted.room.many;
-    if from == 0 && is_unconstrained && size(request.op, bag) > 1 {
+    // What occurs once is sifted only by a sort that a bag passes on to its items.
+    let item_sort = request.wanted.item_sort;
+    let all_items_fit = || item_sort == SortId::UNIVERSAL || store.has_sort(bag, item_sort.0);
+    if from == 0 && is_unconstrained && has_at_least(request.op, bag, 2) && all_items_fit() {
         return Some(split_without_reading(store, bag, request));
     }
     let entries = Entries::new(request.op, bag);

@@ -7,6 +7,7 @@ use trim_core::signature::{Expr, OpId};
 
 use super::{Context, Cost, Goal, Planner};
 use crate::plan::reuse::{MatchedBag, Picked};
+use crate::plan::twins::sort_of_twins;
 use crate::plan::{
     Bounds, Cut, Filter, Guess, Join, Part, Pick, Place, PlanStep, Register, Room, StepIndex,
     Subset,
@@ -418,6 +419,9 @@ impl<'a> Planner<'a> {
             Expr::Var(variable) => self.sort_test(*variable, goal.context),
             _ => None,
         };
+        let of_twins = || sort_of_twins(self.signature, self.rule).filter(|_| !self.is_exhaustive);
+        let hereditary = sort.filter(|&sort| self.is_hereditary(goal.op, sort));
+        let item_sort = hereditary.or_else(|| of_twins().filter(|_| times == 2));
         let (chosen, rest) = (self.fresh(1), self.fresh(1));
         self.push(PlanStep::Subset(Subset {
             bag: goal.bag,
@@ -426,9 +430,7 @@ impl<'a> Planner<'a> {
             other_times,
             room: self.room(goal.op, pattern),
             // The items are sifted by the sorts that the ranks give them.
-            item_sort: sort.filter(|&sort| {
-                self.is_hereditary(goal.op, sort) && !self.signature.has_memberships()
-            }),
+            item_sort: item_sort.filter(|_| !self.signature.has_memberships()),
             within: self.other_bag_with(goal.op, pattern),
             guess: if times > 1 || only_extensions_remain {
                 Guess::Most

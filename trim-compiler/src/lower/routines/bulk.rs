@@ -6,7 +6,7 @@ use trim_code::sharing::Sharing;
 use trim_core::signature::{Expr, Signature};
 
 use super::expressions::{Context, Expressions};
-use super::idioms::{Idiom, Keyed, Subject, Walk};
+use super::idioms::{Idiom, Keyed, Sieve, Subject, Walk};
 use crate::lower::graph::{Bulk, Node, NodeId, RoutineId};
 use crate::lower::routine::{Case, Guard};
 
@@ -25,7 +25,7 @@ impl Idiom<'_> {
     /// How many rules at the start are not needed after its case.
     pub(super) fn replaced_rules(&self) -> usize {
         match self {
-            Self::Count(..) | Self::Reverse(..) | Self::Search(..) => 0,
+            Self::Count(..) | Self::Reverse(..) | Self::Search(..) | Self::Sift(_) => 0,
             Self::LookUp(_) | Self::Put { .. } => 2,
         }
     }
@@ -69,6 +69,7 @@ impl BulkCase<'_, '_> {
                 let later = self.add(Node::Bulk(bulk, operands));
                 self.again(args, subject.place, later)
             }
+            Idiom::Sift(sieve) => self.sift(sieve, args),
             Idiom::LookUp(keyed) => self.look_up(keyed, &args),
             Idiom::Put {
                 keyed,
@@ -98,6 +99,19 @@ impl BulkCase<'_, '_> {
             .expressions
             .add(Node::Call(self.routine, args), &rule.rhs);
         case(rule, vec![self.is_term(new)], call, 0)
+    }
+
+    fn sift(mut self, sieve: Sieve, args: Vec<NodeId>) -> Case {
+        let Walk { subject, sort } = sieve.walk;
+        let bulk = Bulk::Sift {
+            op: subject.op,
+            sort,
+            keeps_shared: sieve.keeps_shared,
+        };
+        let sets = [subject.place, sieve.other, sieve.done].map(|place| args[place]);
+        let operands = [&[self.word(subject.identity)], &sets[..]].concat();
+        let kept = self.add(Node::Bulk(bulk, operands));
+        self.drained(args, subject, sieve.done, kept)
     }
 
     fn look_up(mut self, keyed: Keyed, args: &[NodeId]) -> Case {

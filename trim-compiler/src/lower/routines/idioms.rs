@@ -1,4 +1,4 @@
-//! Rules that walk a list or look up a key, for which the runtime has one operation.
+//! Rules that walk a list, sift a set or look up a key, for which the runtime has one operation.
 //!
 //! They are known by their shape, so a user's own rules gain as the prelude's do. The reference
 //! engines apply the rules as they are.
@@ -7,9 +7,10 @@ use trim_code::lowered::Word;
 use trim_code::plan::Room;
 use trim_code::rule::Rule;
 use trim_core::literal::Literal;
-use trim_core::signature::{Builtin, Dialect, Expr, OpId, Signature, SortId};
+use trim_core::signature::{Builtin, Dialect, Expr, OpId, Rank, Signature, SortId};
 
 use super::matched::plain_identity;
+use crate::lower::right_sides::RuleBases;
 
 /// What the first rules of an operator do.
 pub(super) enum Idiom<'r> {
@@ -19,6 +20,9 @@ pub(super) enum Idiom<'r> {
     Reverse(Walk, usize),
     /// `f(Key, E Rest) = if Key == E then .. else f(Key, Rest) fi`, with the place of `Key`.
     Search(Walk, usize),
+    /// `f(E Rest, Other, Done) = f(Rest, Other, if E in Other then E Done else Done fi)`, or the same
+    /// with the branches exchanged.
+    Sift(Sieve),
     /// Two rules: a key with several entries gives what the third rule gives for a key with none,
     /// and `f(e(Key, Value) Rest, Key) = Value`.
     LookUp(Keyed),
@@ -45,6 +49,18 @@ pub(super) struct Walk {
     pub subject: Subject,
     /// The sort that an item must have.
     pub sort: SortId,
+}
+
+/// A walk that keeps some items of a set.
+#[derive(Clone, Copy)]
+pub(super) struct Sieve {
+    pub walk: Walk,
+    /// The place of the set that decides.
+    pub other: usize,
+    /// The place of the items that have been kept.
+    pub done: usize,
+    /// Whether those are kept that the other set has too, or those that it lacks.
+    pub keeps_shared: bool,
 }
 
 /// A bag of entries, and the argument that is a key in it.
@@ -161,6 +177,39 @@ fn builtin_of(signature: &Signature, term: &Expr) -> Option<Builtin> {
     signature.op(term.op()?).builtin
 }
 
+/// Whether `test(E, Bag)` says in one rewrite if a bag of the items of `walk` has the item `E`.
+fn is_membership(signature: &Signature, bases: &RuleBases<'_>, test: OpId, walk: Walk) -> bool {
+    let [found, missing, ..] = bases.of(test) else {
+        return false;
+    };
+    let [item @ Expr::Var(_), bag] = &found.args[..] else {
+        return false;
+    };
+    let op = walk.subject.op;
+    let is_rest = |rest: &Expr| {
+        has_operands(bag, item, rest) && rest != item && takes_anything(signature, found, rest)
+    };
+    // Arguments that fit a rank of proper sorts are in the domain of the rules.
+    let fits = |rank: &Rank| {
+        let (element, set) = (rank.args[0], rank.args[1]);
+        let is_above = |sort| !signature.is_kind(sort) && signature.leq(walk.sort, sort);
+        is_above(element)
+            && is_above(set)
+            && signature.leq(signature.least_sort(op, &[set, set]), set)
+    };
+    bases.is_function_on_domain(test)
+        && signature.op(test).ranks.iter().any(fits)
+        && bag.op() == Some(op)
+        && bag.args().iter().any(is_rest)
+        && signature.leq(walk.sort, found.sort_of(signature, item))
+        && Room::of(signature, found, op, item) == Room::ONE
+        && found.condition.is_empty()
+        && found.unless.is_empty()
+        && found.rhs.op() == Some(OpId::TRUE)
+        && is_open(signature, missing, None)
+        && missing.rhs.op() == Some(OpId::FALSE)
+}
+
 /// A conditional on the equality of two terms.
 struct Comparison<'r> {
     test: &'r Expr,
@@ -196,18 +245,19 @@ impl<'r> Comparison<'r> {
 
 impl<'r> Idiom<'r> {
     /// What a rule base starts with, if the runtime can do that.
-    pub(super) fn of(signature: &Signature, rules: &'r [Rule]) -> Option<Self> {
+    pub(super) fn of(signature: &Signature, bases: &RuleBases<'r>, op: OpId) -> Option<Self> {
         if signature.dialect() != Dialect::Maude {
             return None;
         }
-        let walk = || Self::of_walk(signature, rules);
+        let rules = bases.of(op);
+        let walk = || Self::of_walk(signature, bases, rules);
         let look_up = || Self::of_look_up(signature, rules);
         walk()
             .or_else(look_up)
             .or_else(|| Self::of_put(signature, rules))
     }
 
-    fn of_walk(signature: &Signature, rules: &'r [Rule]) -> Option<Self> {
+    fn of_walk(signature: &Signature, bases: &RuleBases<'r>, rules: &'r [Rule]) -> Option<Self> {
         let first = rules.iter().position(|rule| rule.needs_search(signature))?;
         let opened = Opened::of(signature, &rules[first])?;
         let (rule, subject) = (opened.rule, opened.subject);
@@ -248,6 +298,29 @@ impl<'r> Idiom<'r> {
         let one = Expr::Literal(Literal::Int(1));
         if builtin_of(signature, new) == Some(Builtin::Add) && has_operands(new, old, &one) {
             return Some(Self::Count(walk, place));
+        }
+        if let (Some(Builtin::If), [test, then, otherwise]) =
+            (builtin_of(signature, new), new.args())
+        {
+            let keeps = |kept: &Expr, dropped: &Expr| {
+                kept.op() == Some(subject.op) && has_operands(kept, item, old) && dropped == old
+            };
+            let (Some(membership), [tested, other]) = (test.op(), test.args()) else {
+                return None;
+            };
+            let sieve = Sieve {
+                walk,
+                other: opened.place_of(other)?,
+                done: place,
+                keeps_shared: keeps(then, otherwise),
+            };
+            let is_sieve = operator.comm
+                && (sieve.keeps_shared || keeps(otherwise, then))
+                && tested == item
+                && other != old
+                && sieve.other != subject.place
+                && is_membership(signature, bases, membership, walk);
+            return is_sieve.then_some(Self::Sift(sieve));
         }
         let pushed = Expr::Apply(subject.op, vec![item.clone(), old.clone()]);
         let is_reversal = *new == pushed && operator.is_constructor() && !operator.comm;

@@ -169,7 +169,7 @@ fn idiom<'c>(catalog: &Catalog<'c>, op: OpId, pieces: &[Piece<'_>]) -> Option<Id
     let applies = catalog.effort == Effort::Optimized
         && catalog.bases.is_function_on_domain(op)
         && pieces.iter().all(|piece| matches!(piece, Piece::Rule(_)));
-    applies.then(|| Idiom::of(catalog.signature, catalog.bases.of(op)))?
+    applies.then(|| Idiom::of(catalog.signature, &catalog.bases, op))?
 }
 
 /// The case for the piece at `index`, which is a table or a part: it applies if that gives a term.

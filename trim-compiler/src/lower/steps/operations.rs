@@ -24,6 +24,14 @@ fn bulk_call(bulk: Bulk, args: Vec<Operand>) -> Invocation {
         Bulk::CountOnto { op, sort } => (Primitive::CountOnto, vec![op.into(), sort.into()]),
         Bulk::ReverseOnto { op, sort } => (Primitive::ReverseOnto, vec![op.into(), sort.into()]),
         Bulk::SkipUntil { op, sort } => (Primitive::SkipUntil, vec![op.into(), sort.into()]),
+        Bulk::Sift {
+            op,
+            sort,
+            keeps_shared,
+        } => (
+            Primitive::Sift,
+            vec![op.into(), sort.into(), Operand::Bool(keeps_shared)],
+        ),
         Bulk::ValueOf { op, entry } => (Primitive::ValueOf, vec![op.into(), entry.into()]),
         Bulk::Put { op } => (Primitive::Put, vec![op.into()]),
     };

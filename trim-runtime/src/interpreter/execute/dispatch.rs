@@ -4,9 +4,10 @@ use trim_core::signature::OpId;
 
 use super::frame::Frame;
 use super::{Interpreter, Ports};
+use crate::collection::{self, Cursor, candidates, sequence, terms};
 use crate::heap::{Ref, Val};
 use crate::interpreter::bytecode::{
-    Action, Address, Instruction, LINKAGE, LookupSite, Slot, Source, Tabulated,
+    Action, Address, Instruction, LINKAGE, LookupSite, Slot, Source, Tabulated, Verdict,
 };
 use crate::machine::{Machine, floats, quick};
 use crate::store::words::{lowered_loan, tower};
@@ -100,7 +101,15 @@ impl Interpreter {
                     frame.set(to[3], words[3]);
                 }
                 Action::Copy { to, from } => frame.set(to, frame.get::<Ref<'_, 'h>>(from).dup()),
+                Action::CopyTwo { to, from } => {
+                    frame.set(to[0], frame.get::<Ref<'_, 'h>>(from[0]).dup());
+                    frame.set(to[1], frame.get::<Ref<'_, 'h>>(from[1]).dup());
+                }
                 Action::Release(term) => machine.release(frame.get(term)),
+                Action::ReleaseTwo([first, second]) => {
+                    machine.release(frame.get(first));
+                    machine.release(frame.get(second));
+                }
                 Action::Read { term, to, count } => frame.read(frame.get(term), to, count),
                 Action::Open { term, to, count, spare } => {
                     frame.open(machine, frame.get(term), to, count, spare);
@@ -127,6 +136,12 @@ impl Interpreter {
                 Action::IfNotWord { term, word, otherwise } => {
                     unless!(frame.word(term) != frame.word(word), otherwise);
                 }
+                Action::IfWordElseRelease { term, word, otherwise } => {
+                    if frame.get::<u64>(term) != frame.word(word) {
+                        machine.release(frame.get(term));
+                        next = at(otherwise);
+                    }
+                }
                 Action::IfTag { term, tag, to, count, otherwise } => match frame.borrowed(term) {
                     term if term.tag() == tag => frame.read(term, to, count),
                     _ => next = at(otherwise),
@@ -144,11 +159,23 @@ impl Interpreter {
                     unless!(f64::from_bits(frame.word(float)).is_finite(), otherwise);
                 }
                 Action::IfTrusting { otherwise } => unless!(machine.trusts_ranks(), otherwise),
-                Action::SkipIfInteger { term, least } => {
-                    if frame.borrowed(term).as_int().is_some_and(|it| it >= least) {
-                        next = next.add(1);
+                Action::IfSortByTag { term, table, otherwise } => {
+                    let table = bytecode.sort_tables.get_unchecked(table as usize);
+                    match table.verdict(frame.get(term)) {
+                        Verdict::Accepted => next = next.add(1),
+                        Verdict::Trusted if machine.trusts_ranks() => next = next.add(1),
+                        Verdict::Rejected => next = at(otherwise),
+                        Verdict::Open | Verdict::Trusted => {}
                     }
                 }
+                Action::IfSuccessor { term, to, otherwise } => match frame.borrowed(term).as_int() {
+                    Some(number @ 1..) => {
+                        frame.set(to, Val::int(number - 1));
+                        next = next.add(1);
+                    }
+                    Some(_) => next = at(otherwise),
+                    None => {}
+                },
                 Action::IfEqual { a, b, otherwise } => {
                     unless!(machine.equal(frame.borrowed(a), frame.borrowed(b)), otherwise);
                 }
@@ -209,10 +236,11 @@ impl Interpreter {
                     self.free.set(frame.at(site.free));
                     unless!((self.perform)(machine, site, Ports::new(frame, site)), otherwise);
                 }
-                Action::GiveUpSearch => {
+                Action::GuardSearch { next: target } => {
                     if machine.gives_up() {
                         return None;
                     }
+                    next = at(target);
                 }
 
                 Action::Is { to, term, word } => {
@@ -221,6 +249,10 @@ impl Interpreter {
                 Action::Add { to, a, b } => {
                     frame.set(to, frame.word(a).saturating_add(frame.word(b)));
                 }
+                Action::Subtract { to, a, b } => {
+                    frame.set(to, frame.word(a).saturating_sub(frame.word(b)));
+                }
+                Action::Max { to, a, b } => frame.set(to, frame.word(a).max(frame.word(b))),
                 Action::CountRewrites(rewrites) => machine.count(frame.word(rewrites)),
                 Action::Height { to, term, base } => {
                     frame.set(to, frame.borrowed(term).height(base));
@@ -241,8 +273,67 @@ impl Interpreter {
                     let (x, y) = (f64::from_bits(frame.word(a)), f64::from_bits(frame.word(b)));
                     frame.set(to, floats::binary(builtin, x, y));
                 }
+                Action::FloatTest { builtin, to, a, b } => {
+                    let (x, y) = (f64::from_bits(frame.word(a)), f64::from_bits(frame.word(b)));
+                    frame.set(to, floats::test(builtin, x, y));
+                }
                 Action::FloatTerm { to, float } => {
                     frame.set(to, floats::term(machine, f64::from_bits(frame.word(float))));
+                }
+
+                Action::ItemsOf { to, term, identity } => {
+                    frame.set(to, terms::items_of(frame.borrowed(term), frame.borrowed(identity)));
+                }
+                Action::TermOf { to, items, identity } => {
+                    frame.set(to, terms::term_of(frame.owned(items), frame.borrowed(identity)));
+                }
+                Action::IfAtLeast { op, items, count, otherwise } => {
+                    let (items, count) = (frame.borrowed(items), frame.index(count));
+                    unless!(collection::has_at_least(op, items, count), otherwise);
+                }
+                Action::Width { op, to, items } => {
+                    frame.set(to, collection::width(op, frame.borrowed(items)) as u64);
+                }
+                Action::SequenceItem { op, to, list, position } => {
+                    frame.set(to, sequence::item(op, frame.borrowed(list), frame.index(position)));
+                }
+                Action::CursorNear { op, to, items, position } => {
+                    frame.set(to, Cursor::near(op, frame.borrowed(items), frame.index(position)));
+                }
+                Action::CursorRead { to, cursor, position } => {
+                    let cursor = &mut *frame.at::<Cursor<'_, 'h>>(cursor);
+                    frame.set(to, cursor.read(frame.index(position)));
+                }
+                Action::IfCursorItem { to, cursor, position, otherwise } => {
+                    let cursor = &mut *frame.at::<Cursor<'_, 'h>>(cursor);
+                    match cursor.item(frame.index(position)) {
+                        Some(item) => frame.set(to, item),
+                        None => next = at(otherwise),
+                    }
+                }
+                Action::FirstWithTop { op, top, to, bag } => {
+                    let first = candidates::first_with_top(machine, op, frame.borrowed(bag), top);
+                    frame.set(to, first as u64);
+                }
+                Action::FirstWithKey { op, top, to, bag, key } => {
+                    let (bag, keys) = (frame.borrowed(bag), [frame.borrowed(key)]);
+                    frame.set(to, candidates::first_with_keys(machine, op, bag, top, &keys) as u64);
+                }
+                Action::IfKey { top, item, key, otherwise } => {
+                    let (item, keys) = (frame.borrowed(item), [frame.borrowed(key)]);
+                    unless!(candidates::has_keys(machine, item, top, &keys), otherwise);
+                }
+                Action::Run { op, to, list, start, end } => {
+                    let (start, end) = (frame.index(start), frame.index(end));
+                    frame.set(to, sequence::run(machine, op, frame.owned(list), start, end));
+                }
+                Action::Concat { op, to, identity, left, right } => {
+                    let (left, right) = (frame.owned(left), frame.owned(right));
+                    frame.set(to, terms::concat(machine, op, frame.borrowed(identity), left, right));
+                }
+                Action::AddBags { op, to, identity, left, right } => {
+                    let (left, right) = (frame.owned(left), frame.owned(right));
+                    frame.set(to, terms::add(machine, op, frame.borrowed(identity), left, right));
                 }
             }
         }

@@ -42,6 +42,11 @@ impl<'h> Frame<'h> {
         self.contents(source).assume_init()
     }
 
+    #[inline(always)]
+    pub(super) unsafe fn index(self, source: Source) -> usize {
+        self.word(source) as usize
+    }
+
     /// Any word, which may be the padding of a record.
     #[inline(always)]
     pub(super) unsafe fn contents(self, Source(source): Source) -> MaybeUninit<u64> {

@@ -5,7 +5,6 @@ use smallvec::SmallVec;
 use trim_core::signature::{Builtin, OpId};
 
 use super::frame::Frame;
-use crate::collection::Cursor;
 use crate::heap::{Ref, Val};
 use crate::interpreter::bytecode::{Kind, Port, PrimitiveSite, Slot, Source};
 use crate::matching::progress::{Changes, Progress};
@@ -147,8 +146,6 @@ arguments! {
     // SAFETY: the kind is that of the type.
     &'a mut Val<'h>: |ports| unsafe { ports.place(Kind::Changed) };
     // SAFETY: the same.
-    &'a mut Cursor<'a, 'h>: |ports| unsafe { ports.place(Kind::Cursor) };
-    // SAFETY: the same.
     Wanted: |ports| unsafe { *ports.place(Kind::Wanted) };
     // SAFETY: the same.
     Progress: |ports| unsafe { *ports.place(Kind::Progress) };
@@ -186,7 +183,6 @@ outcomes! {
     Ref<'a, 'h>: Borrowed,
     u64: Number,
     f64: Number,
-    Cursor<'a, 'h>: Cursor,
     Wanted: Wanted,
     Progress: Progress,
     Changes: Changes,

@@ -4,13 +4,16 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use trim_code::lowered::{Function, FunctionId, Operand, Program, Register, Type, Usage, Word};
-use trim_core::signature::{OpId, Signature};
+use trim_core::signature::{OpId, Signature, SortId};
 
 use crate::heap::{cell_tag, constant_tag};
 use crate::interpreter::bytecode::{
     Action, Address, Bytecode, INLINE, Instruction, LINKAGE, Slot, Source, Tabulated,
 };
 use crate::store::words::bits;
+
+/// The most jumps in a row that are skipped. An empty loop is an endless row.
+const MAX_THREADED: usize = 8;
 
 /// A place in the code. It stands for its address in instructions until all is laid out.
 pub(super) type Mark = Address;
@@ -21,8 +24,11 @@ pub(super) struct Assembler {
     marks: Vec<Address>,
     constants: FxHashMap<u64, Source>,
     pub tables: FxHashMap<FunctionId, Arc<[Tabulated]>>,
+    pub sort_tables: FxHashMap<SortId, u32>,
     /// The rewrites that the next instruction counts.
     rewrites: u32,
+    /// Whether a mark stands before the next instruction.
+    is_at_mark: bool,
 }
 
 impl Assembler {
@@ -32,7 +38,9 @@ impl Assembler {
             marks: vec![0; program.functions.len()],
             constants: FxHashMap::default(),
             tables: FxHashMap::default(),
+            sort_tables: FxHashMap::default(),
             rewrites: 0,
+            is_at_mark: false,
         };
         assembler.constant(0);
         assembler.emit(Action::Exit);
@@ -41,7 +49,14 @@ impl Assembler {
 
     pub(super) fn emit(&mut self, action: Action) {
         let rewrites = std::mem::take(&mut self.rewrites);
-        self.bytecode.code.push(Instruction { rewrites, action });
+        let is_at_mark = std::mem::take(&mut self.is_at_mark);
+        if let (0, false, Some(last)) = (rewrites, is_at_mark, self.bytecode.code.last_mut())
+            && let Some(both) = fused(last.action, action)
+        {
+            last.action = both;
+        } else {
+            self.bytecode.code.push(Instruction { rewrites, action });
+        }
     }
 
     pub(super) fn count(&mut self, rewrites: u64) {
@@ -64,6 +79,22 @@ impl Assembler {
             self.emit(Action::Nothing);
         }
         self.marks[mark as usize] = self.bytecode.code.len() as Address;
+        self.is_at_mark = true;
+    }
+
+    /// Where a jump to `mark` leads, past any instructions that only jump on.
+    fn destination(&self, mut mark: Mark) -> Address {
+        for _ in 0..MAX_THREADED {
+            let address = self.marks[mark as usize];
+            match self.bytecode.code.get(address as usize) {
+                Some(&Instruction {
+                    rewrites: 0,
+                    action: Action::Jump(further),
+                }) => mark = further,
+                _ => break,
+            }
+        }
+        self.marks[mark as usize]
     }
 
     pub(super) fn constant(&mut self, word: u64) -> Source {
@@ -76,8 +107,10 @@ impl Assembler {
 
     /// Replaces every mark by its address.
     pub(super) fn finish(self, signature: &Signature, program: &Program) -> Bytecode {
+        let marks = 0..self.marks.len() as Mark;
+        let addresses: Vec<Address> = marks.map(|mark| self.destination(mark)).collect();
         let mut bytecode = self.bytecode;
-        let resolve = |mark: &mut Mark| *mark = self.marks[*mark as usize];
+        let resolve = |mark: &mut Mark| *mark = addresses[*mark as usize];
         for instruction in &mut bytecode.code {
             if let Some(target) = target_of(&mut instruction.action) {
                 resolve(target);
@@ -95,14 +128,35 @@ impl Assembler {
     }
 }
 
+/// One instruction that does the work of two in a row.
+fn fused(first: Action, second: Action) -> Option<Action> {
+    match (first, second) {
+        (Action::Release(a), Action::Release(b)) => Some(Action::ReleaseTwo([a, b])),
+        (Action::Copy { to: a, from: x }, Action::Copy { to: b, from: y }) => {
+            Some(Action::CopyTwo {
+                to: [a, b],
+                from: [x, y],
+            })
+        }
+        _ => None,
+    }
+}
+
 fn target_of(action: &mut Action) -> Option<&mut Mark> {
     match action {
         Action::Jump(target)
         | Action::Guard { next: target, .. }
+        | Action::GuardSearch { next: target }
         | Action::Call { callee: target, .. }
         | Action::TailCall { callee: target, .. } => Some(target),
         Action::IfWord { otherwise, .. }
         | Action::IfNotWord { otherwise, .. }
+        | Action::IfWordElseRelease { otherwise, .. }
+        | Action::IfSortByTag { otherwise, .. }
+        | Action::IfSuccessor { otherwise, .. }
+        | Action::IfAtLeast { otherwise, .. }
+        | Action::IfCursorItem { otherwise, .. }
+        | Action::IfKey { otherwise, .. }
         | Action::IfTag { otherwise, .. }
         | Action::IfBelow { otherwise, .. }
         | Action::IfLess { otherwise, .. }

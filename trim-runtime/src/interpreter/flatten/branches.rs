@@ -1,12 +1,13 @@
 //! Tests and switches.
 
 use trim_code::lowered::{
-    Arm, Invocation, Key, Operand, Primitive, Register, Signs, Step, Test, Word,
+    Arm, Invocation, Key, Operand, Primitive, Register, SortTest, Step, Test, Word,
 };
+use trim_core::signature::Builtin;
 
 use super::assembler::{Flattener, Mark};
 use crate::heap::constant_tag;
-use crate::interpreter::bytecode::{Action, JumpTable, Progression, Source};
+use crate::interpreter::bytecode::{Action, JumpTable, Progression, SortTable, Source, Verdict};
 use crate::store::words::bits;
 
 /// A switch with no more arms is a chain of tests.
@@ -30,13 +31,31 @@ fn progression(keys: &[u64]) -> Option<Progression> {
     })
 }
 
-/// An integer such that it and all above it have these signs.
-fn least_integer(signs: Signs) -> Option<i64> {
-    match (signs.negative, signs.zero, signs.positive) {
-        (_, _, false) => None,
-        (_, false, true) => Some(1),
-        (false, true, true) => Some(0),
-        (true, true, true) => Some(i64::MIN),
+fn sort_table(test: &SortTest) -> SortTable {
+    let by_sign = test.integers.map_or([Verdict::Open; 3], |signs| {
+        let fitting = [signs.negative, signs.zero, signs.positive];
+        fitting.map(|fits| {
+            if fits {
+                Verdict::Accepted
+            } else {
+                Verdict::Rejected
+            }
+        })
+    });
+    let mut by_operator = Vec::new();
+    for (ops, verdict) in [
+        (&test.accepted, Verdict::Accepted),
+        (&test.trusted, Verdict::Trusted),
+        (&test.rejected, Verdict::Rejected),
+    ] {
+        for op in ops {
+            by_operator.resize(by_operator.len().max(op.index() + 1), Verdict::Open);
+            by_operator[op.index()] = verdict;
+        }
+    }
+    SortTable {
+        by_sign,
+        by_operator,
     }
 }
 
@@ -60,6 +79,24 @@ impl Flattener<'_> {
         }
     }
 
+    /// Releases a term, and chooses by whether it was `word`.
+    pub(super) fn consuming_conditional(
+        &mut self,
+        term: Register,
+        word: Word,
+        then: &[Step],
+        otherwise: &[Step],
+    ) {
+        let failure = self.out.mark();
+        let (term, word) = (self.slot(term), self.word(word));
+        self.out.emit(Action::IfWordElseRelease {
+            term,
+            word,
+            otherwise: failure,
+        });
+        self.alternatives(then, failure, otherwise);
+    }
+
     pub(super) fn optional(
         &mut self,
         call: &Invocation,
@@ -69,23 +106,57 @@ impl Flattener<'_> {
     ) {
         let failure = self.out.mark();
         let to = self.define_all(results);
-        if let (Primitive::Below, [term, Operand::Op(base), Operand::Op(step)]) =
-            (call.primitive, &call.operands[..])
-        {
-            let term = self.source(term);
-            let (base, step) = (self.tag(*base), self.tag(*step));
-            self.out.emit(Action::IfBelow {
-                term,
-                to,
-                base,
-                step,
-                otherwise: failure,
-            });
-        } else {
-            self.primitive(call, results, failure);
+        match (call.primitive, &call.operands[..]) {
+            (Primitive::Below, [term, Operand::Op(base), Operand::Op(step)]) => {
+                let term = self.source(term);
+                let (base, step) = (self.tag(*base), self.tag(*step));
+                self.out.emit(Action::IfBelow {
+                    term,
+                    to,
+                    base,
+                    step,
+                    otherwise: failure,
+                });
+            }
+            (Primitive::NumeralArgument, [Operand::Op(op), _, term, _])
+                if self.operation(*op) == Builtin::NaturalSuccessor =>
+            {
+                let term = self.original(term);
+                self.out.emit(Action::IfSuccessor {
+                    term,
+                    to,
+                    otherwise: failure,
+                });
+                self.primitive(call, results, failure);
+            }
+            _ => self.attempt(call, results, failure),
         }
         self.alternatives(then, failure, otherwise);
         self.free = to;
+    }
+
+    /// Calls a primitive, and jumps if it has no results or returns false.
+    fn attempt(&mut self, call: &Invocation, results: &[Register], otherwise: Mark) {
+        match self.collection_test(call, results, otherwise) {
+            Some(action) => self.out.emit(action),
+            None => self.primitive(call, results, otherwise),
+        }
+    }
+
+    fn sort_test(&mut self, test: &SortTest, otherwise: Mark) {
+        let tables = &mut self.out.bytecode.sort_tables;
+        let table = *self.out.sort_tables.entry(test.sort).or_insert_with(|| {
+            tables.push(sort_table(test));
+            tables.len() as u32 - 1
+        });
+        let term = self.slot(test.term);
+        self.out.emit(Action::IfSortByTag {
+            term,
+            table,
+            otherwise,
+        });
+        let call = Primitive::HasSort.of([test.term.into(), test.sort.into()]);
+        self.primitive(&call, &[], otherwise);
     }
 
     /// Lays out `first`, and `second` at the mark `failure`.
@@ -130,14 +201,7 @@ impl Flattener<'_> {
                     self.test(test, otherwise);
                 }
             }
-            Test::HasSort(test) => {
-                if let Some(least) = test.integers.and_then(least_integer) {
-                    let term = self.source(&test.term.into());
-                    self.out.emit(Action::SkipIfInteger { term, least });
-                }
-                let call = Primitive::HasSort.of([test.term.into(), test.sort.into()]);
-                self.primitive(&call, &[], otherwise);
-            }
+            Test::HasSort(test) => self.sort_test(test, otherwise),
             Test::Holds(call) => match (call.primitive, &call.operands[..]) {
                 (Primitive::Less | Primitive::IndexLess, [a, b]) => {
                     let (a, b) = (self.source(a), self.source(b));
@@ -164,7 +228,7 @@ impl Flattener<'_> {
                         otherwise,
                     });
                 }
-                _ => self.primitive(call, &[], otherwise),
+                _ => self.attempt(call, &[], otherwise),
             },
         }
     }

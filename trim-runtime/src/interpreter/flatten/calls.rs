@@ -123,7 +123,7 @@ impl Flattener<'_> {
         self.out.place(next);
     }
 
-    fn operation(&self, op: OpId) -> Builtin {
+    pub(super) fn operation(&self, op: OpId) -> Builtin {
         let builtin = self.signature.op(op).builtin;
         builtin.expect("only a built-in operator has an operation")
     }
@@ -139,6 +139,16 @@ impl Flattener<'_> {
                     b: self.source(b),
                 }
             }
+            (Primitive::IndexSubtract, [a, b]) => Action::Subtract {
+                to,
+                a: self.source(a),
+                b: self.source(b),
+            },
+            (Primitive::IndexMax, [a, b]) => Action::Max {
+                to,
+                a: self.source(a),
+                b: self.source(b),
+            },
             (Primitive::CountRewrites, [count]) => Action::CountRewrites(self.source(count)),
             (Primitive::Height, [term, Op(base)]) => Action::Height {
                 to,
@@ -178,6 +188,12 @@ impl Flattener<'_> {
                 a: self.source(a),
                 b: self.source(b),
             },
+            (Primitive::FloatTest, [Op(op), a, b]) => Action::FloatTest {
+                builtin: self.operation(*op),
+                to,
+                a: self.source(a),
+                b: self.source(b),
+            },
             (Primitive::FloatTerm, [float]) => Action::FloatTerm {
                 to,
                 float: self.source(float),
@@ -189,7 +205,7 @@ impl Flattener<'_> {
                 to,
                 term: self.source(term),
             },
-            _ => return None,
+            _ => return self.collection_instruction(call, to),
         })
     }
 

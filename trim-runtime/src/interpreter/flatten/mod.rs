@@ -6,6 +6,7 @@
 mod assembler;
 mod branches;
 mod calls;
+mod collections;
 mod steps;
 
 use trim_code::lowered::{Checked, FunctionId};

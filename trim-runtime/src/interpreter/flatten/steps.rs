@@ -46,6 +46,22 @@ impl Flattener<'_> {
                 self.conditional(test, then, otherwise);
             }
             [
+                Step::Decide {
+                    to,
+                    test: Test::Is(Operand::Register(term), word),
+                },
+                Step::Release(released, _),
+                Step::If {
+                    test: Test::Flag(flag),
+                    then,
+                    otherwise,
+                },
+                ..,
+            ] if to == flag && term == released && self.usage.reads(*flag) == 1 => {
+                self.consuming_conditional(*term, *word, then, otherwise);
+                return 3;
+            }
+            [
                 Step::Call { to, callee, args },
                 Step::Settle,
                 Step::Return(Operand::Register(result)),
@@ -112,7 +128,11 @@ impl Flattener<'_> {
             Step::Tally(rewrites) => self.out.count(*rewrites),
             // Every call settles the tally and looks at the limits.
             Step::Note(_) | Step::Rarely | Step::Settle | Step::Guard(Guard::Call) => {}
-            Step::Guard(Guard::Search) => self.out.emit(Action::GiveUpSearch),
+            Step::Guard(Guard::Search) => {
+                let next = self.out.mark();
+                self.out.emit(Action::GuardSearch { next });
+                self.out.place(next);
+            }
             Step::Guard(guard) => {
                 let next = self.out.mark();
                 self.guard(*guard, next);
@@ -127,6 +147,17 @@ impl Flattener<'_> {
         let action = match step {
             Step::Declare(register) => {
                 self.define(*register);
+                return;
+            }
+            // Another name for a term that stays where it is needs no slot.
+            &Step::Let {
+                to,
+                value: Operand::Register(from),
+            } if self.function.type_of(to) == Type::Borrowed
+                && !self.usage.is_changed(to)
+                && !self.usage.is_changed(from) =>
+            {
+                self.slots[to.index()] = Some(self.slot(from));
                 return;
             }
             Step::Let { to, value } => {
