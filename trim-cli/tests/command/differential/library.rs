@@ -14,6 +14,24 @@ op _;_ : List NeList -> NeList [assoc id: nil prec 60] .
 op _&_ : NeBag Bag -> NeBag [assoc comm id: none] .
 ";
 
+/// With these any number may hold a thunk, which turns many shortcuts off, but not `memo`.
+const STREAMS: &str = "\
+sort Stream .
+op cons : Int Stream -> Stream [strat (1 0)] .
+op from : Int -> Stream .
+op fibs : Int Int -> Stream .
+op sums : Stream Stream -> Stream .
+op doubled : Stream -> Stream .
+op take : Int Stream -> List .
+op either : Int Int -> Int [strat (1 0)] .
+vars X Y : Stream .
+eq from(I) = cons(I, from(I + 1)) .
+eq fibs(I, J) = cons(I, fibs(J, I + J)) .
+eq sums(cons(I, X), cons(J, Y)) = cons(I + J, sums(X, Y)) .
+eq doubled(X) = sums(X, X) .
+eq take(K, cons(I, X)) = if K == 0 then nil else I ; take(K - 1, X) fi .
+";
+
 /// Maude prints floats in another way, so only the full dialect has them.
 const FLOATS: &str = "\
 protecting FLOAT .
@@ -257,10 +275,14 @@ pub(super) fn family(rng: &mut Rng, seeds: &[u64], dialect: Dialect) -> Family {
             text = text.replace("eq E | E = E .", "");
         }
     }
+    let is_lazy = rng.u8(..4) == 0;
+    if is_lazy {
+        text += STREAMS;
+    }
     let base = Base {
         language: Language::Obj3,
         text,
-        is_lazy: rng.bool(),
+        is_lazy,
         is_confluent: false,
         commutative: Vec::new(),
         max_rewrites: 30_000,
