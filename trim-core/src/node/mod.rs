@@ -16,7 +16,7 @@ use smallvec::{SmallVec, smallvec};
 pub use bytes::{ByteReader, ByteWriter};
 pub use order::compare;
 pub(crate) use order::{compare_by, compare_heads};
-pub use pieces::{KeptTable, NodeBuilder, Piece, flatten, flatten_among};
+pub use pieces::{KeptTable, NodeBuilder, Piece, flatten, flatten_among, rewriting_literals};
 use traits::Traits;
 pub use traits::{History, Nature};
 pub(crate) use view::retract_ends;

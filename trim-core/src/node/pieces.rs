@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use super::view::{Head, View};
 use super::{MAX_HEIGHT, Node};
+use crate::literal::Literal;
 use crate::signature::{OpId, Signature};
 
 /// One step of rebuilding a term on a stack.
@@ -77,6 +78,39 @@ pub fn flatten_among<V: View>(root: V, table: Option<&mut KeptTable>, mut sink: 
         };
         address = term.shared_address();
     }
+}
+
+/// The pieces of a term to be reduced, with `rewriter` around each part that needs it.
+pub fn rewriting_literals(
+    signature: &Signature,
+    rewriter: OpId,
+    pieces: impl Iterator<Item = Piece>,
+) -> Vec<Piece> {
+    let pieces: Vec<Piece> = pieces.collect();
+    let mut result = Vec::new();
+    // Backwards, each term comes before its arguments. This says which of those are reduced.
+    let mut awaited = vec![true];
+    for piece in pieces.into_iter().rev() {
+        if !matches!(piece, Piece::Keep) {
+            let is_reduced = awaited.pop().expect("the pieces make one term");
+            let may_be_literal = match piece {
+                Piece::Leaf(Node::Literal(ref it)) => !matches!(it, Literal::Variable(_)),
+                Piece::Leaf(Node::Constant(op)) | Piece::Apply(op, _) => {
+                    signature.computes_literals(op)
+                }
+                _ => false,
+            };
+            if is_reduced && may_be_literal {
+                result.push(Piece::Apply(rewriter, 1));
+            }
+            if let Piece::Apply(op, len) = piece {
+                awaited.extend((0..len).map(|it| is_reduced && signature.reduces_argument(op, it)));
+            }
+        }
+        result.push(piece);
+    }
+    result.reverse();
+    result
 }
 
 /// Rebuilds a term from its [`Piece`]s.

@@ -3,8 +3,6 @@
 //! a literal may arise.
 
 use super::{Builtin, OpId, Operator, Signature};
-use crate::literal::Literal;
-use crate::node::{Node, Piece};
 
 /// What the name of the hidden operator begins with.
 pub const LITERAL_REWRITER: &str = "rewrite-literal";
@@ -32,38 +30,5 @@ impl Signature {
         let layout = self.layout(op);
         let names_sort = index == 1 && self.op(op).builtin == Some(Builtin::SortTest);
         !names_sort && layout.evaluates(index.min(layout.arity - 1))
-    }
-
-    /// The pieces of a term to be reduced, with `rewriter` around each part that needs it.
-    pub fn rewriting_literals(
-        &self,
-        rewriter: OpId,
-        pieces: impl Iterator<Item = Piece>,
-    ) -> Vec<Piece> {
-        let pieces: Vec<Piece> = pieces.collect();
-        let mut result = Vec::new();
-        // Backwards, each term comes before its arguments. This says which of those are reduced.
-        let mut awaited = vec![true];
-        for piece in pieces.into_iter().rev() {
-            if !matches!(piece, Piece::Keep) {
-                let is_reduced = awaited.pop().expect("the pieces make one term");
-                let may_be_literal = match piece {
-                    Piece::Leaf(Node::Literal(ref it)) => !matches!(it, Literal::Variable(_)),
-                    Piece::Leaf(Node::Constant(op)) | Piece::Apply(op, _) => {
-                        self.computes_literals(op)
-                    }
-                    _ => false,
-                };
-                if is_reduced && may_be_literal {
-                    result.push(Piece::Apply(rewriter, 1));
-                }
-                if let Piece::Apply(op, len) = piece {
-                    awaited.extend((0..len).map(|it| is_reduced && self.reduces_argument(op, it)));
-                }
-            }
-            result.push(piece);
-        }
-        result.reverse();
-        result
     }
 }

@@ -19,7 +19,7 @@ pub use stored::StoredTerm;
 
 pub use crate::node::{
     Application, Args, ByteReader, ByteWriter, Head, History, KeptTable, MAX_HEIGHT, Nature, Node,
-    NodeBuilder, Piece, View, compare, flatten, flatten_among,
+    NodeBuilder, Piece, View, compare, flatten, flatten_among, rewriting_literals,
 };
 pub use crate::printer::{print, to_text};
 use crate::signature::{Builtin, Signature, SortId};

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 use trim_core::error::Error;
 use trim_core::literal::Literal;
 use trim_core::signature::OpId;
-use trim_core::term::{Node, Piece, flatten};
+use trim_core::term::{Node, Piece, flatten, rewriting_literals};
 
 use super::Machine;
 use crate::heap::{Ref, Val};
@@ -78,7 +78,7 @@ impl<'h> Machine<'h> {
         let Some(rewriter) = self.signature.literal_rewriter() else {
             return self.import_pieces(pieces);
         };
-        let pieces = self.signature.rewriting_literals(rewriter, pieces);
+        let pieces = rewriting_literals(self.signature, rewriter, pieces);
         self.import_pieces(pieces.into_iter())
     }
 
