@@ -163,3 +163,40 @@ fn a_terminal_shows_progress_and_ctrl_c_says_how_far_the_search_got() {
     let rest = terminal.exp_eof().unwrap();
     assert!(!rest.contains("result"), "{rest}");
 }
+
+/// One state at a time is walked from the top, and a batch is gathered from the leaves. A condition
+/// `T => P` anywhere in the module makes the search walk them all.
+#[test]
+fn steps_within_shared_parts_come_in_the_order_of_their_depth() {
+    let search = |more: &str| {
+        let text = format!(
+            "mod TREE is pr NAT . sort T . ops leaf done : Nat -> T . op wrap : T -> T .
+              op node : T T -> T . op __ : T T -> T [assoc comm] . op _;_ : T T -> T [assoc] .
+              ops never ever : -> T . vars I J : Nat .
+              crl leaf(I) => leaf(s I) if I < 2 .
+              rl wrap(leaf(I)) => done(I) .
+              rl leaf(2) leaf(J) => done(J) .
+              {more}
+            endm
+            search node(wrap(wrap(leaf(0)) ; leaf(0)), node(leaf(0) leaf(0) wrap(leaf(1)), leaf(1)))
+              =>! T:T ."
+        );
+        run("", &text).prints("Solution 9").out
+    };
+    assert!(search("") == search("crl never => ever if ever => never ."));
+}
+
+#[test]
+fn a_rewrite_that_builds_its_result_from_the_top_can_be_continued() {
+    let text = "mod DOWN is pr NAT . sort L . op nil : -> L . op c : Nat L -> L .
+          op both : L L -> L . op down : Nat -> L . var N : Nat .
+          rl down(s N) => c(N, down(N)) . rl down(0) => nil .
+        endm
+        rew [4] both(down(1), down(4)) . continue 5 .";
+    run("", text).gives(&[
+        "L: both(c(0, nil), c(3, c(2, down(2))))",
+        "L: both(c(0, nil), c(3, c(2, c(1, c(0, nil)))))",
+    ]);
+    let endless = "mod UP is sort L . op c : L L -> L . ops up no : -> L . rl up => c(no, up) . endm rew up .";
+    run("--max-memory 2", endless).fails_with("the memory limit of 2 MiB");
+}

@@ -20,6 +20,8 @@ impl Marks {
     pub(crate) const CANONICAL: Self = Self(16);
     /// No rule `L => R` applies anywhere in this term. Rules never run where tactics do.
     pub(crate) const INERT: Self = Self::CANONICAL;
+    /// No such rule applies at its top.
+    pub(crate) const INERT_TOP: Self = Self::HEAD_NORMAL;
     /// Evaluating an argument of this term may have an effect.
     pub(crate) const IMPURE: Self = Self(32);
     /// No two items of this collection have the same operator and first argument.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::gather::Gatherer;
 use super::states::{Coder, Components, Keys, Unit, hash, state_limit, too_many_states};
 use super::stepper::unless_halted;
 use super::{RuleId, RuleIndex, StateId, Stepper};
@@ -22,6 +23,7 @@ pub(crate) struct Edge {
 /// halted.
 pub(crate) struct StateGraph<'a, 'h> {
     stepper: Stepper<'a, 'h>,
+    gatherer: Gatherer<'h>,
     keys: Keys,
     components: Components,
     coder: Coder<'h>,
@@ -43,6 +45,7 @@ impl<'a, 'h> StateGraph<'a, 'h> {
         machine.prepare_for_rules(index.has_lazy_states);
         Self {
             stepper: Stepper::new(index),
+            gatherer: Gatherer::default(),
             keys: Keys::default(),
             components: Components::default(),
             coder: Coder::default(),
@@ -83,23 +86,29 @@ impl<'a, 'h> StateGraph<'a, 'h> {
         edges: &mut Vec<Edge>,
     ) -> Option<()> {
         let (successors, units) = (&mut self.successors, &mut self.units);
-        let flow = (self.stepper).successors(machine, term, &mut |machine, rule, successor| {
-            let key = self.coder.key(machine, &self.components, successor.r());
-            machine.release(successor);
-            successors.push(Successor {
-                rule,
-                key: units.len()..units.len() + key.len(),
-                hash: hash(key),
-            });
-            units.extend_from_slice(key);
-            // A state may have endless successors, and the limits must see them.
-            if successors.len() == GROUP {
-                add_all(machine, &mut self.keys, successors, units, edges);
-                let bytes = self.keys.bytes() + self.components.bytes() + size_of_val(&edges[..]);
-                machine.recount_table_bytes(&mut self.counted, bytes);
-            }
-            unless_halted(machine)
-        });
+        let flow = self.gatherer.successors(
+            &self.stepper,
+            machine,
+            term,
+            &mut |machine, rule, successor| {
+                let key = self.coder.key(machine, &self.components, successor.r());
+                machine.release(successor);
+                successors.push(Successor {
+                    rule,
+                    key: units.len()..units.len() + key.len(),
+                    hash: hash(key),
+                });
+                units.extend_from_slice(key);
+                // A state may have endless successors, and the limits must see them.
+                if successors.len() == GROUP {
+                    add_all(machine, &mut self.keys, successors, units, edges);
+                    let bytes =
+                        self.keys.bytes() + self.components.bytes() + size_of_val(&edges[..]);
+                    machine.recount_table_bytes(&mut self.counted, bytes);
+                }
+                unless_halted(machine)
+            },
+        );
         add_all(machine, &mut self.keys, successors, units, edges);
         self.settle(machine);
         flow.continue_value().filter(|()| !machine.is_halted())
@@ -108,6 +117,7 @@ impl<'a, 'h> StateGraph<'a, 'h> {
     /// Releases the terms that it has cached.
     pub(crate) fn close(mut self, machine: &mut Machine<'h>) {
         self.stepper.close(machine);
+        self.gatherer.clear(machine);
         self.coder.clear(machine);
         machine.uncount_table_bytes(self.counted);
     }

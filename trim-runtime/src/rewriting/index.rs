@@ -52,6 +52,9 @@ pub(crate) struct RuleIndex {
     pub(super) has_searches: bool,
     /// Whether reducing a term may do more than give its normal form.
     pub(super) has_effects: bool,
+    /// Whether the successors of a state follow from those of its cells alone: they are finitely
+    /// many, have no effects, and none lies in a literal or an unevaluated argument.
+    pub(super) is_compositional: bool,
     /// Whether some declared operator leaves an argument unevaluated.
     pub(crate) has_lazy_states: bool,
 }
@@ -77,10 +80,21 @@ impl RuleIndex {
             prospects.is_counter = operator.builtin == Some(Builtin::Counter);
         }
         let is_promising: Vec<bool> = groups.iter().map(|group| !group.is_empty()).collect();
+        let has_literal_rules = is_promising[first_sort..].contains(&true);
+        let has_searches = declared.transitions.iter().any(|it| it.stages.len() > 1);
+        let has_effects = declared.operators.iter().any(has_effect);
+        let has_lazy_redexes = signature.operators().any(|(op, _)| {
+            let mut places = groups[op.index()].places.iter();
+            places.any(|&place| !signature.layout(op).evaluates(place.into()))
+        });
         Self {
-            has_literal_rules: is_promising[first_sort..].contains(&true),
-            has_searches: declared.transitions.iter().any(|it| it.stages.len() > 1),
-            has_effects: declared.operators.iter().any(has_effect),
+            has_literal_rules,
+            has_searches,
+            has_effects,
+            is_compositional: !(has_literal_rules
+                || has_searches
+                || has_effects
+                || has_lazy_redexes),
             has_lazy_states: signature.operators().any(|(op, _)| is_lazy(signature, op)),
             groups,
             is_promising,
@@ -98,16 +112,22 @@ impl RuleIndex {
     }
 
     /// The group of a term that is no thunk, unless no rule can apply anywhere in it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn group_of<'h>(&self, store: &Store<'h>, term: Ref<'_, 'h>) -> Option<Group> {
+        if term.has_mark(Marks::INERT) {
+            return None;
+        }
         let group = match store.top(term) {
             Some(op) => op.index(),
-            None if self.has_literal_rules => {
-                self.first_sort + store.signature.kind_of(store.sort_of(term)).index()
-            }
+            None if self.has_literal_rules => self.group_of_literal(store, term),
             None => return None,
         };
-        (self.is_promising[group] && !term.has_mark(Marks::INERT)).then_some(group)
+        self.is_promising[group].then_some(group)
+    }
+
+    #[inline(never)]
+    fn group_of_literal<'h>(&self, store: &Store<'h>, literal: Ref<'_, 'h>) -> Group {
+        self.first_sort + store.signature.kind_of(store.sort_of(literal)).index()
     }
 
     /// The operator whose group this is.

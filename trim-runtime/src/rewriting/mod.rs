@@ -5,6 +5,7 @@
 
 mod fair;
 mod find_path;
+mod gather;
 mod graph;
 mod index;
 pub(crate) mod model_check;
@@ -14,6 +15,7 @@ mod positions;
 mod reach;
 mod rewrite;
 pub mod search;
+mod shells;
 mod states;
 mod stepper;
 

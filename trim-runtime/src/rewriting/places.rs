@@ -3,9 +3,12 @@
 //! Rules also apply within an argument that is not evaluated. They see a copy of it without
 //! thunks, which is *unevaluated* in all its parts, and what they make of that is suspended again.
 
+use std::ops::ControlFlow::Continue;
+
 use smallvec::SmallVec;
 use trim_core::signature::{Builtin, OpId, SortId};
 
+use super::Flow;
 use super::index::Prospects;
 use crate::collection::{bag, sequence, width};
 use crate::heap::{Marks, Ref, Val};
@@ -15,22 +18,23 @@ use crate::store::Store;
 
 /// Calls `visit` with each argument of `term` that may hold a redex, and its place. Equal items of
 /// a multiset are one argument.
-#[inline]
+#[inline(always)]
 pub(super) fn for_each_argument<'a, 'h>(
     is_assoc: bool,
     prospects: &Prospects,
     term: Ref<'a, 'h>,
-    mut visit: impl FnMut(usize, Ref<'a, 'h>),
-) {
+    mut visit: impl FnMut(usize, Ref<'a, 'h>) -> Flow,
+) -> Flow {
     if !is_assoc {
         for &place in &prospects.places {
-            visit(place.into(), Store::argument(term, place.into()));
+            visit(place.into(), Store::argument(term, place.into()))?;
         }
     } else if !prospects.places.is_empty() {
         for (position, entry) in Entries::new(term.op(), term).enumerate() {
-            visit(position, item_of(entry));
+            visit(position, item_of(entry))?;
         }
     }
+    Continue(())
 }
 
 /// What a thunk stands for, as a term without thunks.
@@ -80,8 +84,9 @@ pub(super) fn assemble<'h>(
     }
 }
 
+/// Whether a term of `op` is in normal form if its arguments are.
 #[inline]
-fn is_finished(machine: &Machine<'_>, op: OpId) -> bool {
+pub(super) fn is_finished(machine: &Machine<'_>, op: OpId) -> bool {
     machine.signature.op(op).is_constructor() && machine.signature.layout(op).eager
 }
 
@@ -97,7 +102,7 @@ pub(super) fn with_argument<'h>(
     let signature = machine.signature;
     let keeps_ranks =
         || !machine.trusts_ranks() || signature.leq(machine.sort_of(new.r()), machine.sort_of(old));
-    if !is_unevaluated && is_finished(machine, op) && keeps_ranks() {
+    if !is_unevaluated && !machine.is_halted() && is_finished(machine, op) && keeps_ranks() {
         if signature.layout(op).plain {
             let mut copy = term.dup();
             let fields = machine.edit(&mut copy, Marks::default(), SortId::UNIVERSAL.0);

@@ -1,6 +1,7 @@
 //! Trying rules at every position of a term, from the top down and breadth first, as Maude does.
 //!
-//! A cell in which no rule was found to apply is marked as inert, and is not entered again.
+//! A cell in which no rule was found to apply is marked as inert, and is not entered again. One
+//! that only has redexes below its top is marked too, and no rule is tried there again.
 
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -79,20 +80,16 @@ impl<'h> Stepper<'_, 'h> {
             return unless_halted(machine);
         }
         let mut queue = self.idle_queues.borrow_mut().pop().unwrap_or_default();
-        self.enqueue(machine, &mut queue, term, 0, 0);
-        let mut flow = unless_halted(machine);
-        let mut next = 0;
-        while flow.is_continue() && next < queue.len() {
-            let mut has_fired = false;
-            flow = self.visit_position(machine, &queue, next, &mut has_fired, &mut visit);
-            if flow.is_continue() {
-                queue[next].is_live = has_fired || self.may_fire_elsewhere(machine, &queue, next);
-                flow = self.enqueue_arguments(machine, &mut queue, next);
-            }
-            next += 1;
+        let mut flow = self.enter(machine, &mut queue, term, 0, 0, &mut visit);
+        let mut expanded = 0;
+        while flow.is_continue() && expanded < queue.len() {
+            flow = self.enter_arguments(machine, &mut queue, expanded, &mut visit);
+            expanded += usize::from(flow.is_continue());
         }
         while let Some(position) = queue.pop() {
-            if !position.is_live && !machine.is_halted() {
+            let is_explored =
+                queue.len() < expanded || self.index.prospects(position.group).places.is_empty();
+            if is_explored && !position.is_live && !machine.is_halted() {
                 position.term.r().mark(Marks::INERT);
             } else if let Some(parent) = queue.get_mut(position.parent) {
                 parent.is_live = true;
@@ -175,45 +172,50 @@ impl<'h> Stepper<'_, 'h> {
     }
 
     #[inline]
-    fn enqueue_arguments(
+    fn enter_arguments(
         &self,
         machine: &mut Machine<'h>,
         queue: &mut Vec<Position<'h>>,
         at: usize,
+        visit: &mut impl FnMut(&mut Machine<'h>, Site<'_, 'h>, Context<'_, 'h>) -> Flow,
     ) -> Flow {
         let group = queue[at].group;
         let prospects = self.index.prospects(group);
         if let (Some(op), [_, ..]) = (self.index.operator(group), &prospects.places[..]) {
-            let term = queue[at].term.take();
+            let term = queue[at].term.r().dup();
             let is_assoc = machine.signature.op(op).assoc;
             let capacity = queue.capacity();
-            for_each_argument(is_assoc, prospects, term.r(), |place, arg| {
-                self.enqueue(machine, queue, arg, at, place);
+            let flow = for_each_argument(is_assoc, prospects, term.r(), |place, arg| {
+                self.enter(machine, queue, arg, at, place, visit)
             });
-            queue[at].term = term;
+            machine.release(term);
             // A term that shares its parts may have far more positions than cells.
             if queue.capacity() > capacity {
                 machine
                     .count_table_bytes((queue.capacity() - capacity) * size_of::<Position<'_>>());
             }
+            flow?;
         }
         machine.spent(OpId::NONE.0);
         unless_halted(machine)
     }
 
+    /// Visits a term in which a rule may apply, and leaves its arguments for later.
     #[inline(always)]
-    fn enqueue(
+    fn enter(
         &self,
         machine: &mut Machine<'h>,
         queue: &mut Vec<Position<'h>>,
         term: Ref<'_, 'h>,
         parent: usize,
         place: usize,
-    ) {
+        visit: &mut impl FnMut(&mut Machine<'h>, Site<'_, 'h>, Context<'_, 'h>) -> Flow,
+    ) -> Flow {
         let Some(group) = self.index.group_of(machine, machine.peek(term)) else {
-            return;
+            return unless_halted(machine);
         };
         let is_within_unevaluated = queue.get(parent).is_some_and(|it| it.is_unevaluated);
+        let at = queue.len();
         queue.push(Position {
             term: if term.is_thunk() {
                 unsuspended(machine, term)
@@ -224,8 +226,22 @@ impl<'h> Stepper<'_, 'h> {
             parent,
             place,
             is_unevaluated: is_within_unevaluated || term.is_pending(),
-            is_live: true,
+            is_live: false,
         });
+        unless_halted(machine)?;
+        let prospects = self.index.prospects(group);
+        let has_no_rules = prospects.rules.is_empty() && !prospects.is_counter;
+        if has_no_rules || queue[at].term.r().has_mark(Marks::INERT_TOP) {
+            return Continue(());
+        }
+        let mut has_fired = false;
+        let flow = self.visit_position(machine, queue, at, &mut has_fired, visit);
+        if flow.is_break() || has_fired || self.may_fire_elsewhere(machine, queue, at) {
+            queue[at].is_live = true;
+        } else {
+            queue[at].term.r().mark(Marks::INERT_TOP);
+        }
+        flow
     }
 
     /// The root with `new` at a position.

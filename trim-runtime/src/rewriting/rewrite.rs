@@ -8,6 +8,7 @@ use trim_core::term::Node;
 use super::fair::FairPasses;
 use super::index::Group;
 use super::positions::Site;
+use super::shells::Shells;
 use super::stepper::{Stepper, unless_halted};
 use super::{RuleId, RuleIndex};
 use crate::heap::{Ref, Val};
@@ -128,12 +129,15 @@ impl Rewriting {
         let mut steps = 0;
         match self.fairness {
             Fairness::Rules => {
+                let mut shells = Shells::default();
                 while steps < allowed
                     && let Some(next) = outermost_step(&stepper, &mut turns, machine, term.r())
                 {
-                    machine.release(std::mem::replace(&mut term, next));
+                    machine.release(term);
+                    term = shells.peel(index, machine, next);
                     steps += 1;
                 }
+                term = shells.wrap(machine, term);
             }
             Fairness::Positions { gas } => {
                 let mut passes = FairPasses::new(&stepper, &mut turns, gas, allowed);

@@ -11,11 +11,13 @@ use super::batch::{Block, Successor};
 use super::space::{Found, Space};
 use crate::heap::Val;
 use crate::machine::Machine;
+use crate::rewriting::gather::Gatherer;
 use crate::rewriting::states::{Coder, hash};
 use crate::rewriting::{RuleIndex, StateId, Stepper};
 
 pub(super) struct Worker<'a, 'h> {
     stepper: Stepper<'a, 'h>,
+    gatherer: Gatherer<'h>,
     coder: Coder<'h>,
     goal: &'a dyn Goal,
     /// All successors of the block at hand, the known ones too.
@@ -28,6 +30,7 @@ impl<'a, 'h> Worker<'a, 'h> {
     pub(super) fn new(rules: &'a RuleIndex, goal: &'a dyn Goal) -> Self {
         Self {
             stepper: Stepper::new(rules),
+            gatherer: Gatherer::default(),
             coder: Coder::default(),
             goal,
             unsifted: Block::default(),
@@ -38,6 +41,7 @@ impl<'a, 'h> Worker<'a, 'h> {
     /// Releases the terms that it has cached.
     pub(super) fn close(mut self, machine: &mut Machine<'h>) {
         self.coder.clear(machine);
+        self.gatherer.clear(machine);
         self.stepper.close(machine);
     }
 
@@ -122,26 +126,28 @@ impl<'a, 'h> Worker<'a, 'h> {
         for state in states.map(StateId) {
             let term = self.term(machine, space, state);
             let mut ordinal = 0;
-            let _stopped =
-                self.stepper
-                    .successors(machine, term.r(), &mut |machine, _, successor| {
-                        let key = self.coder.key(machine, &space.components, successor.r());
-                        machine.release(successor);
-                        if machine.is_halted() {
-                            return Break(());
-                        }
-                        ordinal += 1;
-                        self.unsifted.push(key, hash(key), ordinal);
-                        if self.unsifted.bytes() > self.counted {
-                            machine
-                                .recount_table_bytes(&mut self.counted, 2 * self.unsifted.bytes());
-                        }
-                        if space.only_probes() {
-                            Break(())
-                        } else {
-                            Continue(())
-                        }
-                    });
+            let _stopped = self.gatherer.successors(
+                &self.stepper,
+                machine,
+                term.r(),
+                &mut |machine, _, successor| {
+                    let key = self.coder.key(machine, &space.components, successor.r());
+                    machine.release(successor);
+                    if machine.is_halted() {
+                        return Break(());
+                    }
+                    ordinal += 1;
+                    self.unsifted.push(key, hash(key), ordinal);
+                    if self.unsifted.bytes() > self.counted {
+                        machine.recount_table_bytes(&mut self.counted, 2 * self.unsifted.bytes());
+                    }
+                    if space.only_probes() {
+                        Break(())
+                    } else {
+                        Continue(())
+                    }
+                },
+            );
             machine.release(term);
             if machine.is_halted() {
                 break;

@@ -16,7 +16,7 @@ use crate::rope::{self, Entries};
 
 /// How many levels of a state are spelt out in its own key. Nearly every state has a top of its
 /// own, so sharing that would only cost a second look-up.
-const OWN_LEVELS: u32 = 3;
+pub(crate) const OWN_LEVELS: u32 = 3;
 
 /// The most components that one coder keeps as terms.
 const MAX_CACHED: usize = 1 << 16;

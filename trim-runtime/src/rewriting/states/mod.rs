@@ -14,7 +14,7 @@ use trim_core::error::{Error, ErrorKind};
 
 use crate::machine::Machine;
 
-pub(super) use coder::Coder;
+pub(super) use coder::{Coder, OWN_LEVELS};
 pub(super) use components::Components;
 pub(super) use keys::{Keys, hash};
 pub(super) use spelling::Unit;
