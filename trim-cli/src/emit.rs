@@ -82,9 +82,24 @@ fn listing(unit: &Unit, gathered: &Gathered) -> String {
     listing
 }
 
+/// A term as one line, in which no token of a mixfix form opens a comment.
+fn one_line(signature: &Signature, term: &Node) -> String {
+    let mut style = PrintStyle {
+        ignore_format: true,
+        ..PrintStyle::default()
+    };
+    let text = to_text(signature, term, style);
+    style.prefix_forms = text.contains("---") || text.contains("***");
+    if style.prefix_forms {
+        to_text(signature, term, style)
+    } else {
+        text
+    }
+}
+
 /// A term as text, with its sort if it is a constant that shares its name.
 fn unambiguous(signature: &Signature, term: &Node) -> String {
-    let text = to_text(signature, term, PrintStyle::default());
+    let text = one_line(signature, term);
     let Node::Constant(op) = term else {
         return text;
     };

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use crate::specs::are_one_term;
-use crate::{Ran, STACK_MACHINE, check_heap, test_files, trim};
+use crate::{Folder, Ran, STACK_MACHINE, check_heap, test_files, trim, trim_on};
 
 /// The beginnings of the lines that hold answers, besides bindings.
 const ANSWERS: [&str; 6] = [
@@ -124,6 +124,35 @@ fn in_native_code_that_has_no_warnings_and_leaks_nothing() {
         let mut trim = trim();
         check_heap(&mut trim).env("RUSTFLAGS", "-D warnings");
         check(&spec, trim.args(["run", "--native"]));
+    }
+}
+
+/// A listing has a file's reductions, module by module, but not its settings.
+#[test]
+fn from_a_listing() {
+    fn reduced(output: &str) -> Vec<Vec<&str>> {
+        let mut sections = sections(output);
+        sections.retain(|section| section.reduction.is_some());
+        let mut results: Vec<_> = sections.iter().map(|it| sorted_words(it.result)).collect();
+        results.sort();
+        results
+    }
+    let folder = Folder::new();
+    for spec in cases() {
+        let text = std::fs::read_to_string(&spec).unwrap();
+        if text.contains("set print") {
+            continue;
+        }
+        let listing = trim_on("emit --stage optimized", &spec).succeeds();
+        folder.write("spec.trm", listing.out);
+        let found = folder.trim("run spec.trm").succeeds();
+        let expected = trim_on("run", &spec).succeeds();
+        assert_eq!(
+            reduced(&found.out),
+            reduced(&expected.out),
+            "{}",
+            spec.display()
+        );
     }
 }
 

@@ -228,10 +228,15 @@ impl Reader<'_, '_> {
     }
 
     /// Whether a pattern lists each of its variables once, and has extension variables only at the
-    /// ends of an associative top.
+    /// ends of an associative top. The top of a rule's left side is below the operator of its stage.
     fn is_well_formed(&self, pattern: &Pattern) -> bool {
-        let Expr::Apply(op, args) = &pattern.lhs else {
-            return false;
+        let operator = |op: OpId| &self.declared.operators[op.index()];
+        let (op, args) = match &pattern.lhs {
+            Expr::Apply(op, args) => match args.first() {
+                Some(Expr::Apply(top, items)) if operator(*op).hidden => (*top, items),
+                _ => (*op, args),
+            },
+            _ => return false,
         };
         let mut uses: FxHashMap<Slot, usize> = FxHashMap::default();
         for slot in pattern.lhs.variables() {
@@ -245,7 +250,7 @@ impl Reader<'_, '_> {
         {
             return false;
         }
-        let is_assoc = self.declared.operators[op.index()].assoc;
+        let is_assoc = operator(op).assoc;
         for &(slot, sort) in &pattern.sorts {
             let Some(count) = uses.remove(&slot) else {
                 return false;

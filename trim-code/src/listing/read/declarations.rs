@@ -1,5 +1,6 @@
 //! Reading the signature of a listing, and the sources of its equations.
 
+use rustc_hash::FxHashSet;
 use trim_core::signature::{
     Builtin, Dialect, Expr, Form, Gather, Identity, MAX_ARITY, MAX_OPERATORS, MAX_PRECEDENCE,
     MAX_SORTS, MAX_STRATEGY, Membership, OpId, Operator, Rank, Role, Sides, SortDeclaration,
@@ -168,18 +169,14 @@ impl Reader<'_, '_> {
                 sides = side;
             }
         }
-        self.within_identities
-            .extend(term.parts().filter_map(Expr::op));
         let operators = &mut self.declared.operators;
-        let has_identity = |inner: OpId| operators[inner.index()].identity.is_some();
         if operators[op.index()].arity() != 2
             || term.variables().next().is_some()
-            || term.parts().filter_map(Expr::op).any(has_identity)
-            || self.within_identities.contains(&op)
+            || is_made_with(operators, &term, op)
         {
             return self.words.error(
-                "an identity belongs to a binary operator, and has no variable and no operator \
-                 with an identity",
+                "an identity belongs to a binary operator, has no variable, and is not made with \
+                 its own operator",
             );
         }
         operators[op.index()].identity = Some(Identity {
@@ -323,4 +320,19 @@ fn fault_of(operator: &Operator) -> Option<&'static str> {
     } else {
         None
     }
+}
+
+/// Whether `op` occurs in `term`, or in the identity of an operator that does, and so on.
+fn is_made_with(operators: &[Operator], term: &Expr, op: OpId) -> bool {
+    let mut seen = FxHashSet::default();
+    let mut pending = vec![term];
+    while let Some(term) = pending.pop() {
+        for inner in term.parts().filter_map(Expr::op) {
+            if seen.insert(inner) {
+                let identity = &operators[inner.index()].identity;
+                pending.extend(identity.as_ref().map(|identity| &identity.term));
+            }
+        }
+    }
+    seen.contains(&op)
 }

@@ -6,7 +6,7 @@ mod code;
 mod declarations;
 mod transitions;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use trim_core::literal::Literal;
 use trim_core::signature::{Declarations, Expr, OpId, SortId, retract_sorts};
 
@@ -25,8 +25,6 @@ pub(super) struct Reader<'w, 't> {
     sorts: FxHashMap<String, SortId>,
     operators: FxHashMap<String, OpId>,
     slots: FxHashMap<String, Slot>,
-    /// The operators that occur in some identity.
-    within_identities: FxHashSet<OpId>,
 }
 
 impl<'w, 't> Reader<'w, 't> {
@@ -38,7 +36,6 @@ impl<'w, 't> Reader<'w, 't> {
             sorts: FxHashMap::from_iter([("Universal".to_owned(), SortId::UNIVERSAL)]),
             operators: FxHashMap::default(),
             slots: FxHashMap::default(),
-            within_identities: FxHashSet::default(),
         }
     }
 
