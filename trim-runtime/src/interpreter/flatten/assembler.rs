@@ -308,3 +308,38 @@ impl<'a> Flattener<'a> {
 pub(super) fn inline(sources: &[Source]) -> [Source; INLINE] {
     std::array::from_fn(|index| sources.get(index).copied().unwrap_or(Source::ZERO))
 }
+
+#[cfg(test)]
+mod tests {
+    use trim_code::lowered::Program;
+
+    use super::{Action, Assembler};
+
+    #[test]
+    fn two_releases_are_one_instruction_unless_a_mark_is_between() {
+        let mut out = Assembler::new(&Program::default());
+        out.emit(Action::Release(0));
+        let mark = out.mark();
+        out.place(mark);
+        out.emit(Action::Release(1));
+        out.emit(Action::Release(2));
+        let actions: Vec<Action> = out.bytecode.code.iter().map(|it| it.action).collect();
+        assert!(matches!(
+            actions[..],
+            [Action::Exit, Action::Release(0), Action::ReleaseTwo([1, 2])]
+        ));
+    }
+
+    #[test]
+    fn a_jump_is_skipped_unless_it_counts_rewrites() {
+        let mut out = Assembler::new(&Program::default());
+        let [plain, counting, end] = [(); 3].map(|()| out.mark());
+        out.place(plain);
+        out.emit(Action::Jump(counting));
+        out.place(counting);
+        out.count(1);
+        out.emit(Action::Jump(end));
+        out.place(end);
+        assert_eq!(out.destination(plain), out.marks[counting as usize]);
+    }
+}
