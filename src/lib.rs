@@ -36,8 +36,8 @@
 //! ```
 //!
 //! [`trim!`] and [`include_obj!`] define modules, [`term!`] builds terms, [`Reducer`] sets limits
-//! and strategies, and [`Tactic`] puts strategies together. The manual is in the `docs` folder of
-//! this crate.
+//! and strategies, and [`Tactic`] puts strategies together. With [`#[derive(Sort)]`](derive@Sort)
+//! a module rewrites a program's own types. The manual is in the `docs` folder of this crate.
 //!
 //! With the feature `serde`, terms can be serialized. With `load`, a `Loader` reads a
 //! specification while the program runs.

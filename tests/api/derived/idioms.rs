@@ -172,7 +172,8 @@ trim::trim! {
 
 #[test]
 fn a_long_field_is_rewritten_in_one_sweep() {
-    let items = (0..50_000).flat_map(|number| [Null, Pass(0, vec![Number(number), Null])]);
+    let inner = |pair| vec![Number(2 * pair), Null, Number(2 * pair + 1)];
+    let items = (0..25_000).flat_map(|pair| [Null, Pass(0, inner(pair))]);
     let normal = directly(&TIDY::reducer(), Group(0, items.collect()));
     assert!(normal == Group(0, (0..50_000).map(Number).collect()));
 }

@@ -286,7 +286,8 @@ impl<'a> Printer<'a> {
         self.variant(case, &fields)
     }
 
-    fn blank_like(&mut self, operand: &Operand) -> TokenStream {
+    /// A cheap value of an operand's type.
+    pub(super) fn blank_like(&mut self, operand: &Operand) -> TokenStream {
         let Operand { place, shape, .. } = operand;
         if let Some(free) = self.free_value(shape, &[], &mut Vec::new()) {
             return free;

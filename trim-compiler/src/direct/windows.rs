@@ -7,10 +7,11 @@ use trim_code::plan::Room;
 use trim_code::rule::Rule;
 use trim_core::signature::{Expr, OpId};
 
-use super::model::{List, is_nameable};
+use super::model::{Builds, List, is_nameable};
 use super::operand::{Access, Operand};
 use super::printer::Printer;
 use super::results::{Delivery, Redex};
+use super::types::{Case, Opening};
 use super::{Written, unsupported};
 use crate::derived::{Holder, Shape};
 
@@ -183,6 +184,23 @@ impl<'a> Printer<'a> {
         })
     }
 
+    /// A test of the variants in a window. It has no branches, which a mixed list would mispredict.
+    fn sieve(&mut self, rule: &Rule, args: &[Operand], width: usize) -> TokenStream {
+        let mut test = quote!(true);
+        for (pattern, item) in rule.args.iter().zip(args).skip(args.len() - width) {
+            let builds = pattern.op().and_then(|op| self.model.builds(op));
+            if let Some(Builds::Variant { owner, variant }) = builds
+                && item.shape == Shape::Derived(owner)
+            {
+                let Opening {
+                    pattern, subject, ..
+                } = self.open(Case { owner, variant }, &item.borrowed());
+                test.extend(quote!(&::core::matches!(#subject, #pattern)));
+            }
+        }
+        test
+    }
+
     /// The statement that sweeps `list`, which is a `&mut Vec`.
     fn sweep(&mut self, list: &TokenStream, sweep: &Sweep<'_>) -> Written<TokenStream> {
         let result = Shape::List(Holder::Growable, sweep.item.clone().into());
@@ -203,18 +221,23 @@ impl<'a> Printer<'a> {
                 result: &result,
                 delivery: Delivery::Window,
             };
-            let (body, names) = (self.rule(rule, &redex)?, names.iter().rev());
+            let (body, sieve) = (self.rule(rule, &redex)?, self.sieve(rule, &args, width));
             arms.extend(quote! {
-                #index => for start in starts {
-                    let [#(#names),*] = window_at::<_, #width>(reversed, start);
-                    #body
+                #index => for start in 0..(items.len() + 1 - #width) {
+                    let [#(#names),*] = window_at::<_, #width>(items, start);
+                    if #sieve { #body }
                 },
             });
             widths.push(width);
         }
         let floor = sweep.floor;
+        let filler = self.blank_like(&Operand::behind(
+            &quote!(item),
+            sweep.item,
+            Access::Borrowed,
+        ));
         Ok(quote! {
-            attempt.rewrite_list(#list, #floor, [#(#widths),*], |attempt, equation, reversed, starts| {
+            attempt.rewrite_list(#list, #floor, [#(#widths),*], |item| #filler, |attempt, equation, items| {
                 match equation { #arms _ => {} }
                 Ok(None)
             });

@@ -1,7 +1,6 @@
 //! Building lists, and applying equations to runs of neighbours in one.
 
-use std::ops::Range;
-
+use super::gapped::Gapped;
 use super::{Attempt, Tried};
 
 /// The items that may be moved for one unit of work.
@@ -10,13 +9,11 @@ const ITEMS_PER_UNIT: usize = 4;
 /// The start of a window, and the items that replace it.
 type Found<T> = Option<(usize, Vec<T>)>;
 
-/// The `N` items from `start` on, of a list that is stored backwards.
+/// The `N` items from `start` on.
 #[inline(always)]
-pub fn window_at<T, const N: usize>(reversed: &mut [T], start: usize) -> &mut [T; N] {
-    let end = reversed.len() - start;
-    reversed[..end]
-        .last_chunk_mut()
-        .expect("the window is within the list")
+pub fn window_at<T, const N: usize>(items: &mut [T], start: usize) -> &mut [T; N] {
+    let window = items[start..].first_chunk_mut();
+    window.expect("the window is within the list")
 }
 
 /// Where an equation is known not to apply: at so many starts from the front, and from the back.
@@ -63,34 +60,30 @@ impl Attempt<'_> {
     /// window. Each equation looks again only where the list has changed.
     ///
     /// The equations have windows of these `widths`, and apply while there are more than `floor`
-    /// items. Given one and the rest of the list backwards, `find` tries some starts in order.
+    /// items. Given one and some of the items, `find` tries their windows in order. `filler` makes
+    /// a cheap item, given any other.
     #[inline]
     pub fn rewrite_list<T, const N: usize>(
         &mut self,
         list: &mut Vec<T>,
         floor: usize,
         widths: [usize; N],
-        mut find: impl FnMut(&mut Self, usize, &mut [T], Range<usize>) -> Tried<Found<T>>,
+        filler: impl Fn(&T) -> T,
+        mut find: impl FnMut(&mut Self, usize, &mut [T]) -> Tried<Found<T>>,
     ) {
-        // The list has a gap at the last change: `list` is before it, and `rest` is after it.
-        let mut rest = std::mem::take(list);
-        rest.reverse();
+        let mut list = Gapped::new(list);
         let mut cleared = [Cleared::default(); N];
         let mut next = 0;
-        while next < N && list.len() + rest.len() > floor && !self.has_given_up {
-            let (len, width) = (list.len() + rest.len(), widths[next]);
+        while next < N && list.len() > floor && !self.has_given_up {
+            let (len, width) = (list.len(), widths[next]);
             let Cleared { front, back } = cleared[next];
             let end = (len + 1).saturating_sub(width).min(len - back);
             let mut found = None;
             if front < end {
-                if front < list.len() {
-                    rest.extend(list.drain(front..).rev());
-                }
-                let starts = front - list.len()..end - list.len();
-                let tried = find(self, next, &mut rest, starts.clone());
+                let starts = end - front;
+                let tried = find(self, next, &mut list.tail(front)[..starts + width - 1]);
                 found = self.settle(tried);
-                let reached = found.as_ref().map_or(starts.end, |(start, _)| start + 1);
-                self.count_items(reached - starts.start);
+                self.count_items(found.as_ref().map_or(starts, |(start, _)| start + 1));
             }
             let Some((start, items)) = found else {
                 cleared[next] = Cleared {
@@ -100,24 +93,15 @@ impl Attempt<'_> {
                 next += 1;
                 continue;
             };
-            if start > 0 {
-                list.reserve(rest.len());
+            let position = front + start;
+            self.count_items(items.len());
+            list.replace(position, width, items, &filler);
+            cleared[next].front = position;
+            for (cleared, own_width) in cleared.iter_mut().zip(widths) {
+                cleared.front = cleared.front.min(position.saturating_sub(own_width - 1));
+                cleared.back = cleared.back.min(len - position - width);
             }
-            list.extend(rest.drain(rest.len() - start..).rev());
-            rest.truncate(rest.len() - width);
-            cleared[next].front = list.len();
-            for (cleared, width) in cleared.iter_mut().zip(widths) {
-                cleared.front = cleared.front.min(list.len().saturating_sub(width - 1));
-                cleared.back = cleared.back.min(rest.len());
-            }
-            rest.extend(items.into_iter().rev());
             next = 0;
-        }
-        rest.reverse();
-        if list.is_empty() {
-            *list = rest;
-        } else {
-            list.append(&mut rest);
         }
     }
 }

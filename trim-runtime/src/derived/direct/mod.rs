@@ -5,6 +5,7 @@
 //! then do the reduction, and they alone say what is an error.
 
 mod engine;
+mod gapped;
 pub mod hook;
 mod lists;
 pub mod prelude;
