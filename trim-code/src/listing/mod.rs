@@ -1,7 +1,7 @@
 //! `.trm` listings: a signature, one declaration to a line, and then instructions as the paper
 //! prints them.
 //!
-//! `docs/architecture.md` has the grammar.
+//! `docs/formats.md` has the grammar.
 
 mod read;
 mod words;
