@@ -1,5 +1,5 @@
-//! Term rewriting at native speed. Write an OBJ3 specification inline; at build time it is parsed,
-//! sort-checked and compiled to Rust `match` code.
+//! Term rewriting at native speed. Write an OBJ3 or Maude specification inline; at build time it is
+//! parsed, sort-checked and compiled to Rust `match` code.
 //!
 //! ```
 //! use trim::trim;

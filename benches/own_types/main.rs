@@ -53,22 +53,23 @@ fn compare<T: Clone + Debug + PartialEq>(criterion: &mut Criterion, domain: &Dom
         group.sampling_mode(SamplingMode::Flat).sample_size(20);
         group.bench_function("by hand", |bencher| {
             bencher.iter(|| {
-                values
-                    .iter()
-                    .for_each(|value| drop(black_box(by_hand(value))))
+                for value in &values {
+                    drop(black_box(by_hand(value)));
+                }
             });
         });
         group.bench_function("by reference", |bencher| {
             bencher.iter(|| {
-                values
-                    .iter()
-                    .for_each(|value| drop(black_box(borrowed(value))))
+                for value in &values {
+                    drop(black_box(borrowed(value)));
+                }
             });
         });
         group.bench_function("owned", |bencher| {
             let consume = |all: Vec<T>| {
-                all.into_iter()
-                    .for_each(|value| drop(black_box(owned(value))))
+                for value in all {
+                    drop(black_box(owned(value)));
+                }
             };
             bencher.iter_batched(|| values.clone(), consume, BatchSize::PerIteration);
         });

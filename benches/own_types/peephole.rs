@@ -37,39 +37,39 @@ trim::trim! {
     endfm
 }
 
-pub(crate) fn by_hand(e: &Expr) -> Expr {
+pub(crate) fn by_hand(expr: &Expr) -> Expr {
     use Expr::{Add, Call, If, Mul, Neg, Num, Sub, Var};
-    let b = Box::new;
-    match e {
-        Num(_) | Var(_) => e.clone(),
+    let boxed = Box::new;
+    match expr {
+        Num(_) | Var(_) => expr.clone(),
         Neg(x) => match by_hand(x) {
-            Num(i) => Num(i.wrapping_neg()),
+            Num(m) => Num(m.wrapping_neg()),
             Neg(x) => *x,
-            x => Neg(b(x)),
+            x => Neg(boxed(x)),
         },
         Add(x, y) => match (by_hand(x), by_hand(y)) {
-            (Num(i), Num(j)) => Num(i.wrapping_add(j)),
+            (Num(m), Num(n)) => Num(m.wrapping_add(n)),
             (x, Num(0)) | (Num(0), x) => x,
-            (x, y) => Add(b(x), b(y)),
+            (x, y) => Add(boxed(x), boxed(y)),
         },
         Sub(x, y) => match (by_hand(x), by_hand(y)) {
-            (Num(i), Num(j)) => Num(i.wrapping_sub(j)),
+            (Num(m), Num(n)) => Num(m.wrapping_sub(n)),
             (x, Num(0)) => x,
             (x, y) if x == y => Num(0),
-            (x, y) => Sub(b(x), b(y)),
+            (x, y) => Sub(boxed(x), boxed(y)),
         },
         Mul(x, y) => match (by_hand(x), by_hand(y)) {
-            (Num(i), Num(j)) => Num(i.wrapping_mul(j)),
+            (Num(m), Num(n)) => Num(m.wrapping_mul(n)),
             (x, Num(1)) | (Num(1), x) => x,
-            (x, y) => Mul(b(x), b(y)),
+            (x, y) => Mul(boxed(x), boxed(y)),
         },
-        If(c, x, y) => match (by_hand(c), by_hand(x), by_hand(y)) {
+        If(test, x, y) => match (by_hand(test), by_hand(x), by_hand(y)) {
             (Num(0), _, y) => y,
             (Num(_), x, _) => x,
-            (c, x, y) => If(b(c), b(x), b(y)),
+            (test, x, y) => If(boxed(test), boxed(x), boxed(y)),
         },
-        Call(f, args) if f == "id" && args.len() == 1 => by_hand(&args[0]),
-        Call(f, args) => Call(f.clone(), args.iter().map(by_hand).collect()),
+        Call(name, args) if name == "id" && args.len() == 1 => by_hand(&args[0]),
+        Call(name, args) => Call(name.clone(), args.iter().map(by_hand).collect()),
     }
 }
 

@@ -120,17 +120,20 @@ impl Loader {
                 _ => {}
             }
         }
+        let chosen = self
+            .choose(&defined)
+            .map(|module| session.refreshed(module, &mut found));
         let shown = |found: &Found| Diagnostic::new(found, &session.database.sources);
         let diagnostics: Vec<_> = found.iter().map(shown).collect();
         if diagnostics.iter().any(Diagnostic::is_error) {
             return Err(LoadError::new(diagnostics));
         }
-        let unit = compile(&session, self.choose(&defined)?);
+        let unit = compile(&session, &*chosen?);
         let unit = unit.map_err(|error| LoadError::new(vec![shown(&error)]))?;
         Ok(LoadedModule::new(unit.runnable, diagnostics))
     }
 
-    fn choose<'m>(&self, defined: &'m [Rc<Module>]) -> Result<&'m Module, LoadError> {
+    fn choose<'m>(&self, defined: &'m [Rc<Module>]) -> Result<&'m Rc<Module>, LoadError> {
         let is_wanted =
             |module: &&Rc<Module>| self.module.as_ref().is_none_or(|name| *name == module.name);
         if let Some(module) = defined.iter().rfind(is_wanted) {

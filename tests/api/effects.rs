@@ -75,7 +75,6 @@ fn noisy(entries: &mut Log, number: f64) -> f64 {
     number
 }
 
-#[expect(clippy::ptr_arg, reason = "a context has one type")]
 fn length(entries: &Log) -> usize {
     entries.len()
 }

@@ -77,7 +77,11 @@ fn terms_are_built_without_text() -> Result<(), trim::Error> {
         ill_sorted.to_string(),
         "module SHAPES has no operator `square` that takes (Shape, Shape)"
     );
-    assert!(module.apply("_;_", &[&square]).is_err());
+    let too_few = module.apply("_;_", &[&square]).unwrap_err().to_string();
+    assert!(
+        too_few.contains("no operator `_;_` that takes (Shape)"),
+        "{too_few}"
+    );
     assert_eq!(
         module.literal("a, 3) ; square('b").unwrap_err().kind(),
         ErrorKind::Conversion
@@ -168,7 +172,12 @@ fn a_string_reads_only_the_files_that_it_is_allowed() {
             "{text}"
         );
     }
-    assert!(confined.load_file(folder.join("leaving.obj")).is_err());
+    let refused = confined.load_file(folder.join("leaving.obj")).unwrap_err();
+    assert!(
+        refused
+            .to_string()
+            .contains("that this specification may read")
+    );
     assert!(Loader::new().load_file(folder.join("leaving.obj")).is_ok());
     let missing = Loader::new()
         .load_file(folder.join("missing.obj"))
@@ -212,4 +221,13 @@ fn maude_is_loaded_from_a_string_and_from_a_file() -> Result<(), Box<dyn std::er
         assert_eq!(i64::try_from(count)?, -2);
     }
     Ok(())
+}
+
+#[test]
+fn an_importer_follows_a_redefinition() {
+    let text = "fmod A is pr NAT . op a : -> Nat . eq a = 1 . endfm
+        fmod B is pr A . endfm
+        fmod A is pr NAT . op a : -> Nat . eq a = 2 . endfm";
+    let importer = Loader::new().module("B").load_str(text).unwrap();
+    assert_eq!(importer.reduce("a").unwrap().to_string(), "2");
 }

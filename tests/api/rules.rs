@@ -288,7 +288,8 @@ fn a_check_needs_a_formula_and_the_model_checker() {
 
 #[test]
 fn an_endless_model_and_an_endless_condition_meet_the_limits() {
-    let limits: [(fn(Reducer) -> Reducer, ErrorKind); 3] = [
+    type Limit = fn(Reducer) -> Reducer;
+    let limits: [(Limit, ErrorKind); 3] = [
         (|it| it.max_memory(1 << 20), ErrorKind::MemoryLimit),
         (|it| it.max_rewrites(10_000), ErrorKind::RewriteLimit),
         (

@@ -92,6 +92,9 @@ impl Specification {
                 _ => {}
             }
         }
+        for module in &mut self.modules {
+            *module = self.session.refreshed(module, &mut self.diagnostics);
+        }
     }
 
     pub(crate) fn has_errors(&self) -> bool {

@@ -46,6 +46,7 @@ enum Node {
     Kept(#[trim(opaque)] Vec<Unit>),
     #[trim(name = "_&_", prec = 40, gather = "E e")]
     Pair(Rc<Node>, Arc<Node>),
+    #[expect(clippy::option_option, reason = "users have such fields")]
     Maybe(Option<Box<Node>>, Option<Option<bool>>),
     Rows(Vec<Vec<Node>>, Vec<i32>, Box<[Option<u8>]>),
     Record(Vec<(String, Node)>),
@@ -92,7 +93,6 @@ fn leaf() -> impl Strategy<Value = Node> {
     ]
 }
 
-#[expect(clippy::arc_with_non_send_sync, reason = "a field need not be `Send`")]
 fn node() -> impl Strategy<Value = Node> {
     use prop::collection::vec;
     leaf().prop_recursive(4, 40, 4, |node| {

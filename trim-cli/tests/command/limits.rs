@@ -250,3 +250,25 @@ fn a_closed_pipe_ends_the_command_quietly() {
         assert!(output.status.success(), "{flags}");
     }
 }
+
+#[test]
+fn maude_statements_that_need_too_many_hidden_parts() {
+    let rules = (0..17_000).fold(String::new(), |text, n| {
+        text + &format!("rl f({n}) => a .\n")
+    });
+    let places = (0..11).fold("a".to_owned(), |term, n| format!("g(X{n}:S, {term})"));
+    for (statements, complaint) in [
+        (rules, "at most 16000 operators, rules"),
+        (format!("eq h({places}) = a ."), "at most 10 places"),
+    ] {
+        let folder = Folder::new();
+        folder.write(
+            "spec.maude",
+            format!(
+                "mod M is pr NAT . sort S . ops a e : -> S . op f : Nat -> S . op h : S -> S .
+                 op g : S S -> S [left id: e] . {statements} endm red a ."
+            ),
+        );
+        capped(&folder, "run spec.maude").fails_with(complaint);
+    }
+}

@@ -73,6 +73,19 @@ fn a_search_that_is_cut_short_says_how_far_it_got() {
 }
 
 #[test]
+fn solutions_do_not_renew_the_limit_on_rewrites() {
+    let text = format!("{GRID} search p(0, 25, 25) =>* P:Point .");
+    run("--max-rewrites 100 --max-states 1000", &text).fails_with("the limit of 100 rewrites");
+}
+
+#[test]
+fn a_rewrite_that_has_ended_stays_at_its_end() {
+    let text = "mod M is sort S . ops a b c : -> S . rl a => b . rl b => c . endm
+        rew a . continue 1 . continue 1 .";
+    assert_eq!(run("", text).succeeds().results(), ["S: c"; 3]);
+}
+
+#[test]
 fn a_drawing_keeps_text_as_text() {
     let text = r#"mod QUOTES is pr STRING . rl [<&>] : "a" => "\"];\\N&lt;" . endm
         search "a" =>! S:String . show search graph dot ."#;

@@ -28,6 +28,14 @@ impl Variable {
     pub const UNNAMED: &str = "_part";
     /// The name of an extension variable whose rule is only for redexes that have no sort.
     pub const ERRORS: &str = "_errors";
+
+    /// A variable that no one has written.
+    pub fn unnamed(sort: SortId) -> Self {
+        Self {
+            name: Self::UNNAMED.into(),
+            sort: Some(sort),
+        }
+    }
 }
 
 /// A rewrite rule.

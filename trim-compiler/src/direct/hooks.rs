@@ -114,12 +114,11 @@ impl Printer<'_> {
         self.hooks.extend(glue.function(&name, rank.result));
 
         let (named, places) = (self.type_of(result), args.iter().map(|arg| &arg.place));
-        let normal = match result {
-            Shape::Derived(index) => {
-                let normal = self.name(Function::Normal(*index));
-                quote!(#normal(attempt, &result).and_then(|normal| attempt.check().map(|()| normal)))
-            }
-            _ => quote!(Ok(result)),
+        let normal = if let Shape::Derived(index) = result {
+            let normal = self.name(Function::Normal(*index));
+            quote!(#normal(attempt, &result).and_then(|normal| attempt.check().map(|()| normal)))
+        } else {
+            quote!(Ok(result))
         };
         let wrap = (delivery == Delivery::IfAny).then(|| quote!(.map(Some)));
         Ok(Some(quote! {

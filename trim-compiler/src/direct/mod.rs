@@ -9,7 +9,8 @@
 //! | `model` | The Rust type of each sort, and what each operator builds |
 //! | `own_sorts` | Types for the sorts that the module itself declares |
 //! | `operand` | Values in generated code, and copying, taking and converting them |
-//! | `types` | The functions over a type: traversals, copies and comparisons |
+//! | `printer` | The functions that are needed, and the one at hand |
+//! | `types`, `equality` | The functions over a type: traversals and copies, and comparisons |
 //! | `operators` | The functions for the equations of a constructor or a helper |
 //! | `windows` | Equations that replace neighbours in a list, as one sweep over it |
 //! | `patterns`, `conditions`, `results` | The three parts of an equation |

@@ -271,23 +271,23 @@ impl Equation<'_, '_> {
             Room::of(self.model.signature, self.rule, op, &patterns[place]) != Room::ONE
         };
         let runs: Vec<usize> = (0..patterns.len()).filter(is_run).collect();
-        let (Some(&first), Some(&last)) = (runs.first(), runs.last()) else {
+        let (Some(&first_run), Some(&last_run)) = (runs.first(), runs.last()) else {
             self.ends(list, patterns, None, agenda);
             return Ok(());
         };
         let list = self.ends(
             list,
-            &patterns[..first],
-            Some(&patterns[last + 1..]),
+            &patterns[..first_run],
+            Some(&patterns[last_run + 1..]),
             agenda,
         );
         match runs.len() {
-            1 => agenda.goals.push((&patterns[first], list)),
+            1 => agenda.goals.push((&patterns[first_run], list)),
             2 if agenda.search.is_none() => {
                 let (before, items, after) = (
-                    &patterns[first],
-                    &patterns[first + 1..last],
-                    &patterns[last],
+                    &patterns[first_run],
+                    &patterns[first_run + 1..last_run],
+                    &patterns[last_run],
                 );
                 agenda.search = Some(Search {
                     before,

@@ -227,11 +227,13 @@ impl<'p, 'a> Equation<'p, 'a> {
         mut write: impl FnMut(&mut Self, &Expr) -> Written<TokenStream>,
     ) -> Written<TokenStream> {
         let test = self.reading(|this| this.value(&args[0], &Shape::Bool))?;
-        let (uses, had_taken) = (self.uses.clone(), self.printer.has_taken);
-        let (mut branches, mut has_taken) = (Vec::new(), false);
+        let uses = self.uses.clone();
+        let taken_before = self.printer.has_taken;
+        let mut branches = Vec::new();
+        let mut has_taken = false;
         for (taken, other) in [(&args[1], &args[2]), (&args[2], &args[1])] {
             self.uses.clone_from(&uses);
-            self.printer.has_taken = had_taken;
+            self.printer.has_taken = taken_before;
             for variable in other.variables().filter(|_| self.is_committed) {
                 self.uses[variable] -= 1;
             }

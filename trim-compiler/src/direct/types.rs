@@ -321,7 +321,6 @@ impl<'a> Printer<'a> {
     ) -> Option<TokenStream> {
         match shape {
             _ if counted_pointer(shape).is_some() => None,
-            Shape::Pointer(..) => None,
             Shape::Opaque { .. } => {
                 let place = &at_hand.iter().find(|known| known.shape == *shape)?.place;
                 Some(quote!(Clone::clone(&#place)))
@@ -349,7 +348,7 @@ impl<'a> Printer<'a> {
                 open.pop();
                 found
             }
-            Shape::Derived(_) => None,
+            Shape::Pointer(..) | Shape::Derived(_) => None,
             _ => Some(quote!(Default::default())),
         }
     }

@@ -186,9 +186,12 @@ impl Function<'_> {
         body.extend(self.result(result));
         // As a pointer, a function with too few or too many parameters is a plain mismatch, and so
         // is one that takes a Rust sort by value.
-        let places = args.iter().map(|foreign| match foreign {
-            Some(_) => quote!(&'call _),
-            None => quote!(_),
+        let places = args.iter().map(|foreign| {
+            if foreign.is_some() {
+                quote!(&'call _)
+            } else {
+                quote!(_)
+            }
         });
         let places = self.context.map(|_| quote!(_)).into_iter().chain(places);
         let pointer = at(self.span, quote!(let __function: fn(#(#places),*) -> _ =));

@@ -132,6 +132,13 @@ impl Session {
         self.events.pop_front()
     }
 
+    /// `module` as it is after any redefinition of what it imports. Its new mistakes go to `found`.
+    pub fn refreshed(&mut self, module: &Rc<Module>, found: &mut Vec<Diagnostic>) -> Rc<Module> {
+        let current = self.database.refreshed(module);
+        found.append(&mut self.database.diagnostics);
+        current
+    }
+
     /// Puts a statement's diagnostics before its other events, in the order of the text.
     fn queue_diagnostics(&mut self) {
         let mut found = std::mem::take(&mut self.database.diagnostics);

@@ -27,7 +27,8 @@ pub struct Permissions {
 
 /// Maude's commands that bear on which modules there are, and what they hold.
 const SHAPING_COMMANDS: &[&str] = &[
-    "load", "sload", "in", "cd", "set", "select", "eof", "q", "quit",
+    "load", "sload", "in", "cd", "push", "pushd", "pop", "popd", "set", "select", "eof", "q",
+    "quit",
 ];
 
 /// Whether a statement may have a part in defining modules.

@@ -164,9 +164,14 @@ impl Named {
     }
 
     /// Its shape, if it is opaque. The sort of `a::Map<String, b::Id>` is `Map-String-Id`.
-    pub(crate) fn as_opaque(&self) -> Shape {
+    /// A name that is built in or `is_taken` gets a prefix, so that the two sorts stay apart.
+    pub(crate) fn as_opaque(&self, is_taken: impl Fn(&str) -> bool) -> Shape {
+        const BUILT_IN: [&str; 7] = ["Bool", "Nat", "Int", "Rat", "Float", "String", "Char"];
         let mut words = Vec::new();
         last_segments(self.whole.clone(), &mut words);
+        if matches!(&words[..], [name] if BUILT_IN.contains(&name.as_str()) || is_taken(name)) {
+            words.insert(0, "Opaque".into());
+        }
         Shape::Opaque {
             sort: if words.is_empty() {
                 "Unit".into()

@@ -119,7 +119,11 @@ impl ImportedTypes {
         } = &self.declared[index];
         let mut resolve = |named: &Named| -> Shape {
             let derived = self.resolve(index, named);
-            derived.map_or_else(|| named.as_opaque(), |other| named.as_derived(other))
+            let is_taken = |sort: &str| self.declared.iter().any(|known| known.item.name == sort);
+            derived.map_or_else(
+                || named.as_opaque(is_taken),
+                |other| named.as_derived(other),
+            )
         };
         let variants = item.variants.iter().map(|variant| derived::Variant {
             name: variant.name.to_string(),

@@ -31,10 +31,12 @@ pub(super) fn regions(text: &str) -> Vec<Range<usize>> {
             None if MAUDE_KEYWORDS.contains(&keyword) && matches!(after_name, "is" | "{") => {
                 regions.push(start..text.len());
             }
-            Some(open) if OBJ3_KEYWORDS.contains(&keyword) && matches!(after_name, "is" | "[") => {
-                if is_between_modules(text, &tokens, start) {
-                    open.end = start;
-                }
+            Some(open)
+                if OBJ3_KEYWORDS.contains(&keyword)
+                    && matches!(after_name, "is" | "[")
+                    && is_between_modules(text, &tokens, start) =>
+            {
+                open.end = start;
             }
             _ => {}
         }

@@ -173,7 +173,8 @@ impl PartialEq for Carrier {
 
 impl Eq for Carrier {}
 
-/// Values that differ are ordered by how they print, which keeps equal ones together.
+/// Values that differ are ordered by how they print. That keeps equal ones together if `Debug` shows
+/// just what `PartialEq` compares, which the manual asks of a value within a `comm` term.
 impl Ord for Carrier {
     fn cmp(&self, other: &Self) -> Ordering {
         if self == other {

@@ -1,6 +1,6 @@
 //! A generalized Büchi automaton with acceptance on its edges, made as it is walked.
 //!
-//! A stage is a set of formulas that must hold from here on. Its edges are worked out for each
+//! A phase is a set of formulas that must hold from here on. Its edges are worked out for each
 //! valuation that the system really has, so many propositions cost nothing by themselves. A run is
 //! accepted unless it postpones some `U` for ever.
 
@@ -15,10 +15,10 @@ use super::{Stopped, System};
 /// Formulas in order, without repeats.
 type Set = SmallVec<[FormulaId; 4]>;
 
-/// The values of a stage's propositions, a bit for each.
+/// The values of a phase's propositions, a bit for each.
 type Valuation = SmallVec<[u64; 1]>;
 
-/// About what a stage or an edge takes, with its entry in a table.
+/// About what a phase or an edge takes, with its entry in a table.
 const ENTRY_BYTES: usize = 128;
 
 /// One way to satisfy some formulas in the present state.
@@ -58,11 +58,11 @@ impl Goals {
 }
 
 pub(super) struct Edge {
-    pub stage: u32,
+    pub phase: u32,
     pub postponed: Goals,
 }
 
-struct Stage {
+struct Phase {
     formulas: Set,
     propositions: Vec<u32>,
     /// For each valuation that was met, the numbers of the edges.
@@ -71,7 +71,7 @@ struct Stage {
 
 pub(super) struct Automaton<'f> {
     formulas: &'f Formulas,
-    stages: Vec<Stage>,
+    phases: Vec<Phase>,
     numbers: FxHashMap<Set, u32>,
     edges: Vec<Edge>,
     goals: Vec<Set>,
@@ -80,13 +80,13 @@ pub(super) struct Automaton<'f> {
 }
 
 impl<'f> Automaton<'f> {
-    /// The stage at which `formula` must hold.
+    /// The phase at which `formula` must hold.
     pub(super) const START: u32 = 0;
 
     pub(super) fn new(formulas: &'f Formulas, formula: FormulaId) -> Self {
         let mut automaton = Self {
             formulas,
-            stages: Vec::new(),
+            phases: Vec::new(),
             numbers: FxHashMap::default(),
             edges: Vec::new(),
             goals: Vec::new(),
@@ -94,7 +94,7 @@ impl<'f> Automaton<'f> {
             intersections: FxHashMap::default(),
         };
         automaton.goals_of(Set::new());
-        automaton.stage_of(Set::from_slice(&[formula]));
+        automaton.phase_of(Set::from_slice(&[formula]));
         automaton
     }
 
@@ -104,7 +104,7 @@ impl<'f> Automaton<'f> {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        (self.stages.len() + self.edges.len() + self.intersections.len()) * ENTRY_BYTES
+        (self.phases.len() + self.edges.len() + self.intersections.len()) * ENTRY_BYTES
     }
 
     pub(super) fn formulas_of(&self, goals: Goals) -> &[FormulaId] {
@@ -135,25 +135,25 @@ impl<'f> Automaton<'f> {
         both
     }
 
-    fn stage_of(&mut self, formulas: Set) -> u32 {
+    fn phase_of(&mut self, formulas: Set) -> u32 {
         *self.numbers.entry(formulas).or_insert_with_key(|formulas| {
-            self.stages.push(Stage {
+            self.phases.push(Phase {
                 formulas: formulas.clone(),
                 propositions: self.formulas.present_propositions(formulas),
                 edges: FxHashMap::default(),
             });
-            self.stages.len() as u32 - 1
+            self.phases.len() as u32 - 1
         })
     }
 
-    /// The numbers of the edges that leave `stage` while the system is in `state`.
+    /// The numbers of the edges that leave `phase` while the system is in `state`.
     pub(super) fn edges_from(
         &mut self,
-        stage: u32,
+        phase: u32,
         system: &mut dyn System,
         state: u32,
     ) -> Result<std::ops::Range<u32>, Stopped> {
-        let known = &self.stages[stage as usize];
+        let known = &self.phases[phase as usize];
         let mut valuation = Valuation::from_elem(0, known.propositions.len().div_ceil(64));
         for (index, &proposition) in known.propositions.iter().enumerate() {
             valuation[index / 64] |= u64::from(system.holds(state, proposition)?) << (index % 64);
@@ -174,12 +174,12 @@ impl<'f> Automaton<'f> {
         }
         let first = self.edges.len() as u32;
         for Choice { next, postponed } in without_demanded_parts(self.formulas, choices) {
-            let stage = self.stage_of(next);
+            let phase = self.phase_of(next);
             let postponed = self.goals_of(postponed);
-            self.edges.push(Edge { stage, postponed });
+            self.edges.push(Edge { phase, postponed });
         }
         let edges = first..self.edges.len() as u32;
-        self.stages[stage as usize]
+        self.phases[phase as usize]
             .edges
             .insert(valuation, edges.clone());
         Ok(edges)
@@ -187,7 +187,7 @@ impl<'f> Automaton<'f> {
 }
 
 /// Beside `[] <> P`, `<> P` asks for nothing more. If it stayed, each premise of fairness would
-/// double the stages.
+/// double the phases.
 fn without_demanded_parts(formulas: &Formulas, choices: Vec<Choice>) -> Vec<Choice> {
     let mut least = Vec::new();
     for mut choice in choices {

@@ -6,7 +6,7 @@ use std::collections::hash_map::Entry;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Stopped;
-use super::product::{Move, Pair, Product};
+use super::product::{Pair, PairStep, Product};
 
 /// An infinite path: some states, and then others again and again.
 #[derive(Debug)]
@@ -39,9 +39,9 @@ impl Lasso {
 
 /// A move, and the pair that it leaves.
 #[derive(Clone, Copy)]
-struct Arrow {
+struct Leg {
     from: Pair,
-    step: Move,
+    step: PairStep,
 }
 
 pub(super) fn through(
@@ -56,7 +56,7 @@ pub(super) fn through(
         entry = end_of(product, &lead_in);
     }
     let cycle = accepting_cycle(product, component, entry)?;
-    let states = |arrows: Vec<Arrow>| arrows.iter().map(|arrow| arrow.from.state).collect();
+    let states = |arrows: Vec<Leg>| arrows.iter().map(|arrow| arrow.from.state).collect();
     let lasso = Lasso {
         lead_in: states(lead_in),
         cycle: states(cycle),
@@ -69,12 +69,12 @@ fn accepting_cycle(
     product: &mut Product<'_>,
     component: &FxHashSet<Pair>,
     entry: Pair,
-) -> Result<Vec<Arrow>, Stopped> {
+) -> Result<Vec<Leg>, Stopped> {
     let is_within = |_: &Product<'_>, pair| component.contains(&pair);
     let mut cycle = shortest(product, entry, &is_within, &|_, _| true)?;
     let mut postponed = product.automaton.edge(cycle[0].step.edge).postponed;
     while let Some(&goal) = product.automaton.formulas_of(postponed).first() {
-        let meets_goal = |product: &Product<'_>, step: Move| {
+        let meets_goal = |product: &Product<'_>, step: PairStep| {
             let postponed = product.automaton.edge(step.edge).postponed;
             !product.automaton.formulas_of(postponed).contains(&goal)
         };
@@ -93,7 +93,7 @@ fn accepting_cycle(
     Ok(cycle)
 }
 
-fn end_of(product: &Product<'_>, path: &[Arrow]) -> Pair {
+fn end_of(product: &Product<'_>, path: &[Leg]) -> Pair {
     product.target(path.last().expect("a path has a move").step)
 }
 
@@ -103,9 +103,9 @@ fn shortest<'a>(
     product: &mut Product<'a>,
     from: Pair,
     may_enter: &dyn Fn(&Product<'a>, Pair) -> bool,
-    is_goal: &dyn Fn(&Product<'a>, Move) -> bool,
-) -> Result<Vec<Arrow>, Stopped> {
-    let mut arrivals: FxHashMap<Pair, Option<Arrow>> = FxHashMap::from_iter([(from, None)]);
+    is_goal: &dyn Fn(&Product<'a>, PairStep) -> bool,
+) -> Result<Vec<Leg>, Stopped> {
+    let mut arrivals: FxHashMap<Pair, Option<Leg>> = FxHashMap::from_iter([(from, None)]);
     let mut pending = VecDeque::from([from]);
     loop {
         let from = pending.pop_front().expect("the goal can be reached");
@@ -115,10 +115,10 @@ fn shortest<'a>(
             if !may_enter(product, target) {
                 continue;
             }
-            let arrow = Arrow { from, step };
+            let arrow = Leg { from, step };
             if is_goal(product, step) {
                 let backwards = std::iter::successors(Some(arrow), |last| arrivals[&last.from]);
-                let mut path: Vec<Arrow> = backwards.collect();
+                let mut path: Vec<Leg> = backwards.collect();
                 path.reverse();
                 return Ok(path);
             }

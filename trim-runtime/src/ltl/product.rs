@@ -12,16 +12,16 @@ use super::{Stopped, System};
 /// The mark of a pair whose strongly connected component is finished, and accepts nothing.
 const FINISHED: u32 = u32::MAX;
 
-/// A state of the system, and a stage of the automaton.
+/// A state of the system, and a phase of the automaton.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Pair {
     pub state: u32,
-    pub stage: u32,
+    pub phase: u32,
 }
 
 /// A step of both: to a state of the system, along an edge of the automaton.
 #[derive(Clone, Copy)]
-pub(super) struct Move {
+pub(super) struct PairStep {
     pub state: u32,
     pub edge: u32,
 }
@@ -53,7 +53,7 @@ pub(super) struct Product<'a> {
     pub automaton: Automaton<'a>,
     pub start: Pair,
     numbers: Visited,
-    /// The successors of all states so far. Each state is met at many stages.
+    /// The successors of all states so far. Each state is met at many phases.
     successors: Vec<u32>,
     /// For each state, where its own stand; empty until they are needed.
     places: Vec<Range<u32>>,
@@ -80,7 +80,7 @@ impl<'a> Product<'a> {
             automaton: Automaton::new(formulas, formula),
             start: Pair {
                 state: start,
-                stage: Automaton::START,
+                phase: Automaton::START,
             },
             numbers: Visited::new(),
             successors: Vec::new(),
@@ -90,10 +90,10 @@ impl<'a> Product<'a> {
     }
 
     #[inline]
-    pub(super) fn target(&self, step: Move) -> Pair {
+    pub(super) fn target(&self, step: PairStep) -> Pair {
         Pair {
             state: step.state,
-            stage: self.automaton.edge(step.edge).stage,
+            phase: self.automaton.edge(step.edge).phase,
         }
     }
 
@@ -115,7 +115,7 @@ impl<'a> Product<'a> {
         self.system.poll(self.bytes())?;
         let edges = self
             .automaton
-            .edges_from(pair.stage, self.system, pair.state)?;
+            .edges_from(pair.phase, self.system, pair.state)?;
         let successors = if edges.is_empty() {
             0..0
         } else {
@@ -154,7 +154,7 @@ impl<'a> Product<'a> {
     }
 
     #[inline]
-    pub(super) fn next_move(&self, moves: &mut Moves) -> Option<Move> {
+    pub(super) fn next_move(&self, moves: &mut Moves) -> Option<PairStep> {
         moves.take_from(&self.successors)
     }
 
@@ -226,11 +226,11 @@ impl<'a> Product<'a> {
 
 impl Moves {
     #[inline]
-    fn take_from(&mut self, successors: &[u32]) -> Option<Move> {
+    fn take_from(&mut self, successors: &[u32]) -> Option<PairStep> {
         if self.edges.is_empty() {
             return None;
         }
-        let step = Move {
+        let step = PairStep {
             state: successors[self.next as usize],
             edge: self.edges.start,
         };

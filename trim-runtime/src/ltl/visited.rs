@@ -1,5 +1,5 @@
-//! A number for each pair of a state and a stage. Most stages meet most states, or else states with
-//! numbers close together, so the table is an array for each stage, made a page at a time.
+//! A number for each pair of a state and a phase. Most phases meet most states, or else states with
+//! numbers close together, so the table is an array for each phase, made a page at a time.
 
 use super::product::Pair;
 
@@ -10,17 +10,17 @@ const PAGE: usize = 64;
 pub(super) const UNVISITED: u32 = 0;
 
 pub(super) struct Visited {
-    /// For each stage, the numbers of its pages. Page 0 stands for those that were never written.
-    stages: Vec<Vec<u32>>,
+    /// For each phase, the numbers of its pages. Page 0 stands for those that were never written.
+    phases: Vec<Vec<u32>>,
     pages: Vec<[u32; PAGE]>,
-    /// The sum of the lengths in `stages`.
+    /// The sum of the lengths in `phases`.
     entries: usize,
 }
 
 impl Visited {
     pub(super) fn new() -> Self {
         Self {
-            stages: Vec::new(),
+            phases: Vec::new(),
             pages: vec![[UNVISITED; PAGE]],
             entries: 0,
         }
@@ -33,18 +33,18 @@ impl Visited {
     #[inline]
     pub(super) fn get(&self, pair: Pair) -> u32 {
         let state = pair.state as usize;
-        let stage = self.stages.get(pair.stage as usize);
-        let page = stage.and_then(|pages| pages.get(state / PAGE));
+        let phase = self.phases.get(pair.phase as usize);
+        let page = phase.and_then(|pages| pages.get(state / PAGE));
         page.map_or(UNVISITED, |&page| self.pages[page as usize][state % PAGE])
     }
 
     #[inline]
     pub(super) fn set(&mut self, pair: Pair, number: u32) {
-        let (stage, state) = (pair.stage as usize, pair.state as usize);
-        if self.stages.len() <= stage {
-            self.stages.resize(stage + 1, Vec::new());
+        let (phase, state) = (pair.phase as usize, pair.state as usize);
+        if self.phases.len() <= phase {
+            self.phases.resize(phase + 1, Vec::new());
         }
-        let pages = &mut self.stages[stage];
+        let pages = &mut self.phases[phase];
         if pages.len() <= state / PAGE {
             self.entries += state / PAGE + 1 - pages.len();
             pages.resize(state / PAGE + 1, 0);

@@ -41,6 +41,7 @@ impl Prospects {
 pub(super) type Group = usize;
 
 /// The rules of a module, arranged by what they match.
+#[expect(clippy::struct_excessive_bools, reason = "the facts are independent")]
 pub(crate) struct RuleIndex {
     /// For each operator, and then for each sort.
     groups: Vec<Prospects>,

@@ -25,7 +25,8 @@ pub(crate) use find_path::find_path;
 pub(crate) use graph::{Edge, StateGraph};
 pub use index::RuleId;
 pub(crate) use index::RuleIndex;
-pub use rewrite::{Fairness, Rewriting, Rewritten};
+pub use rewrite::Fairness;
+pub(crate) use rewrite::Rewriting;
 pub use states::StateId;
 pub(crate) use stepper::{Quota, Stepper, offers};
 
@@ -48,4 +49,9 @@ pub(crate) trait Machines: Sync {
 
     /// Whether a machine on another thread would do just what one on this thread does.
     fn are_alike(&self) -> bool;
+}
+
+/// Paths are not stored but found again, which fails only with an impure operator.
+fn unrepeatable_step() -> Error {
+    Error::invalid("a step of the search cannot be repeated, so some operator is not a function")
 }

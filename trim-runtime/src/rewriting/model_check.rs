@@ -59,7 +59,8 @@ pub(crate) fn verdict<'h>(
 /// One of the operators that `model-checker.maude` declares for the runtime.
 pub(crate) fn operator(signature: &Signature, name: &str) -> Option<OpId> {
     let mut operators = signature.operators();
-    let (op, _) = operators.find(|(_, operator)| operator.form.0 == [name])?;
+    let (op, _) =
+        operators.find(|(_, operator)| operator.form.0 == [name] && operator.arity() > 0)?;
     Some(op)
 }
 
@@ -155,6 +156,11 @@ impl<'h> Model<'_, 'h> {
         for &[state, next] in states.array_windows() {
             self.find_edges(state)?;
             let edge = self.edges.iter().find(|edge| edge.target.0 == next);
+            let is_deadlock = self.edges.is_empty() && state == next;
+            if edge.is_none() && !is_deadlock {
+                self.machine.halt(super::unrepeatable_step());
+                return None;
+            }
             stops.push(Stop {
                 rule: edge.map(|edge| edge.rule),
                 state: self.term(state),

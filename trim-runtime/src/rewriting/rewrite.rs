@@ -80,21 +80,18 @@ impl Turns {
 }
 
 /// Where a rewrite has come to, in its machine.
-pub struct Rewritten<'h> {
+pub(crate) struct Rewritten<'h> {
     /// The term.
     pub term: Val<'h>,
-    /// How often rules were applied. A round of messages counts once.
-    pub steps: u64,
     /// The rules, equations and built-in operations applied.
     pub rewrites: u64,
-    /// Whether it stopped at its bound.
-    pub is_at_bound: bool,
 }
 
 /// A rewrite, which can be continued.
-pub struct Rewriting {
+pub(crate) struct Rewriting {
     fairness: Fairness,
     /// The term to go on from. A pass of `frew` cannot be entered in the middle, so it starts over.
+    /// So does a `rew` that had no bound, whose result is rarely worth a copy.
     term: Node,
     turns: Option<Turns>,
     /// What lies between `term` and the last result.
@@ -104,7 +101,7 @@ pub struct Rewriting {
 
 impl Rewriting {
     /// A rewrite that is to start from `term`.
-    pub fn new(term: Node, fairness: Fairness) -> Self {
+    pub(crate) fn new(term: Node, fairness: Fairness) -> Self {
         Self {
             fairness,
             term,
@@ -149,16 +146,16 @@ impl Rewriting {
         machine.check()?;
         let rewritten = Rewritten {
             term,
-            steps: steps - self.steps_done,
             rewrites: machine.rewrites().saturating_sub(self.rewrites_done),
-            is_at_bound: steps == allowed,
         };
-        if self.fairness != Fairness::Rules {
-            self.steps_done = steps;
-            self.rewrites_done = machine.rewrites();
-        } else if bound.is_some() {
+        if self.fairness == Fairness::Rules && bound.is_some() {
             self.term = machine.export_limited(rewritten.term.r())?;
             self.turns = Some(turns);
+            self.steps_done = 0;
+            self.rewrites_done = 0;
+        } else {
+            self.steps_done = steps;
+            self.rewrites_done = machine.rewrites();
         }
         Ok(rewritten)
     }

@@ -36,7 +36,7 @@ impl Shell {
 /// Shells from the outside in.
 #[derive(Default)]
 pub(super) struct Shells<'h> {
-    shells: Vec<Shell>,
+    peeled: Vec<Shell>,
     /// All their arguments, with no term in each one's place.
     args: Vec<Val<'h>>,
     /// The bytes that the machine has been told of.
@@ -56,8 +56,8 @@ impl<'h> Shells<'h> {
             let first = self.args.len();
             machine.drain(term, |arg| self.args.push(arg));
             term = self.args[first + shell.place].take();
-            self.shells.push(shell);
-            let bytes = size_of_val(&self.shells[..]) + size_of_val(&self.args[..]);
+            self.peeled.push(shell);
+            let bytes = size_of_val(&self.peeled[..]) + size_of_val(&self.args[..]);
             machine.recount_table_bytes(&mut self.counted, bytes);
         }
         term
@@ -65,7 +65,7 @@ impl<'h> Shells<'h> {
 
     /// Puts them around a term again.
     pub(super) fn wrap(mut self, machine: &mut Machine<'h>, mut term: Val<'h>) -> Val<'h> {
-        while let Some(Shell { op, place }) = self.shells.pop() {
+        while let Some(Shell { op, place }) = self.peeled.pop() {
             let first = self.args.len() - machine.signature.layout(op).arity;
             self.args[first + place] = term;
             term = assemble(machine, op, &mut self.args[first..], false);

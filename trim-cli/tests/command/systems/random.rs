@@ -228,11 +228,11 @@ impl System {
     pub(super) fn commands(&self, engine: Engine) -> Vec<String> {
         let (name, start) = (self.checks_name(), &self.start);
         // An executable holds each module that a command names.
-        let searched = match engine {
+        let module = match engine {
             Engine::Native => self.checks_name(),
             _ => self.rules_name(),
         };
-        let searches = self.searches.iter().map(|it| it.replace('@', &searched));
+        let searches = self.searches.iter().map(|it| it.replace('@', &module));
         let check = |formula| format!("red in {name} : modelCheck({start}, {formula}) .");
         searches.chain(self.formulas.iter().map(check)).collect()
     }

@@ -89,12 +89,9 @@ fn for_operator(signature: &Signature, rule: &Rule, lone: usize, op: OpId) -> Ve
 /// A variable for a place of a term that must have `sort`.
 fn argument(signature: &Signature, place: SortId, sort: SortId) -> Variable {
     let takes_errors = signature.is_kind(sort);
-    Variable {
-        name: Variable::UNNAMED.into(),
-        sort: Some(if takes_errors {
-            signature.kind_of(place)
-        } else {
-            place
-        }),
-    }
+    Variable::unnamed(if takes_errors {
+        signature.kind_of(place)
+    } else {
+        place
+    })
 }

@@ -136,10 +136,7 @@ impl Translator<'_> {
     }
 
     fn fresh(&mut self, sort: SortId) -> Expr {
-        self.variables.push(Variable {
-            name: Variable::UNNAMED.into(),
-            sort: Some(sort),
-        });
+        self.variables.push(Variable::unnamed(sort));
         Expr::Var(self.variables.len() - 1)
     }
 

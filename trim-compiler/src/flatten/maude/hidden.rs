@@ -1,6 +1,8 @@
 //! Operators that flattening adds. No text can name them, and no result holds them.
 
-use trim_core::signature::{Builtin, Declarations, Form, OpId, Operator, Rank, SortId};
+use trim_core::signature::{
+    Builtin, Declarations, Form, MAX_OPERATORS, OpId, Operator, Rank, SortId,
+};
 
 /// Declares an eager operator. `purpose` begins its name in listings and in emitted code.
 pub(super) fn declare(
@@ -9,7 +11,12 @@ pub(super) fn declare(
     args: Vec<SortId>,
     result: SortId,
 ) -> OpId {
-    let op = OpId(declared.operators.len() as u16);
+    let count = declared.operators.len();
+    assert!(
+        count < MAX_OPERATORS,
+        "the front end leaves room for hidden operators"
+    );
+    let op = OpId(count as u16);
     declared.operators.push(Operator {
         form: Form::read(&format!("{purpose}#{}", op.0)),
         ranks: vec![Rank {

@@ -12,9 +12,6 @@ use super::Statement;
 use crate::flatten::axioms::{canonical, extend};
 use crate::flatten::rules::{Use, implied, unconditional};
 
-/// The most variants of one statement; those that leave out least come first.
-const MAX_VARIANTS: usize = 1024;
-
 /// The laws of one operator.
 #[derive(Default)]
 struct Law {
@@ -91,7 +88,8 @@ impl Laws {
         rules
     }
 
-    /// `statement`, and its instances whose left sides the laws make shorter.
+    /// `statement`, and its instances whose left sides the laws make shorter. Those that leave out
+    /// least come first. The front end refuses a left side that would have very many.
     pub(super) fn variants(&self, signature: &Signature, statement: Statement) -> Vec<Statement> {
         let is_governed = |part: &Expr| part.op().is_some_and(|op| self.govern(op));
         if !statement.lhs.parts().any(is_governed) {
@@ -99,7 +97,7 @@ impl Laws {
         }
         let mut variants = vec![self.with_short_left_side(signature, statement)];
         let mut next = 0;
-        while next < variants.len() && variants.len() < MAX_VARIANTS {
+        while next < variants.len() {
             let parent = variants[next].clone();
             for (first, second) in self.coincidences(&parent.lhs) {
                 let Some(unified) = unify(signature, &parent, first, second) else {

@@ -106,19 +106,12 @@ fn is_natural(signature: &Signature, literal: &Literal) -> bool {
 fn implied(sorts: &[SortId], lhs: Expr, rhs: Expr, conditions: Vec<Condition>) -> Statement {
     let text = "the rewriting of literals".to_owned();
     Statement {
-        variables: sorts.iter().copied().map(unnamed).collect(),
+        variables: sorts.iter().copied().map(Variable::unnamed).collect(),
         lhs,
         conditions,
         conclusion: Conclusion::Equals(rhs),
         owise: false,
         source: Equation::new(Vec::new(), Equation::PRELUDE.into(), 0, text),
-    }
-}
-
-fn unnamed(sort: SortId) -> Variable {
-    Variable {
-        name: Variable::UNNAMED.into(),
-        sort: Some(sort),
     }
 }
 
@@ -238,7 +231,7 @@ impl Numerals {
         let rhs = equation.conclusion.term().expect("it is an equation");
         let args = vec![Expr::Apply(self.distance, both.clone()), rhs.clone()];
         let mut extended = equation.clone();
-        extended.variables.push(unnamed(self.sort));
+        extended.variables.push(Variable::unnamed(self.sort));
         extended.lhs = Expr::Apply(self.rewriter, vec![whole]);
         let is_within = Condition::Holds(Expr::Apply(self.at_least, both));
         extended.conditions.insert(0, is_within);

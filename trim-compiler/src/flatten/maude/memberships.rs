@@ -55,10 +55,7 @@ fn verdict(value: i64) -> Conclusion {
 fn default(signature: &Signature, test: OpId, sort: SortId) -> Statement {
     let reason = format!("no membership of {} applies", signature.sort_name(sort));
     Statement {
-        variables: vec![Variable {
-            name: Variable::UNNAMED.into(),
-            sort: Some(signature.kind_of(sort)),
-        }],
+        variables: vec![Variable::unnamed(signature.kind_of(sort))],
         lhs: Expr::Apply(test, vec![Expr::Var(0)]),
         conditions: Vec::new(),
         conclusion: verdict(0),

@@ -18,7 +18,7 @@ use crate::source::{FileId, Span};
 use crate::syntax::maude::{Definition, ModuleSyntax, ViewSyntax};
 
 /// How many definitions may be in the middle of being checked at once.
-const MAX_NESTED_CHECKS: usize = 64;
+pub(super) const MAX_NESTED_CHECKS: usize = 64;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Key {
@@ -224,10 +224,14 @@ impl Database {
         self.maude.checking.contains(&Key::of_user(namespace, name))
     }
 
+    pub(super) fn is_nested_too_deeply(&self) -> bool {
+        self.maude.checking.len() > MAX_NESTED_CHECKS
+    }
+
     /// What a name means in the definition at hand.
     pub(super) fn meaning(&mut self, namespace: Namespace, name: &str) -> Option<Meaning> {
         let key = self.entry_for(namespace, name)?;
-        if self.maude.checking.contains(&key) || self.maude.checking.len() > MAX_NESTED_CHECKS {
+        if self.maude.checking.contains(&key) || self.is_nested_too_deeply() {
             return Some(Meaning::Faulty);
         }
         if self.maude.entries[&key].meaning.is_none() {

@@ -55,6 +55,7 @@ impl Database {
             }
         }
         self.add_statements(&mut module, &sorts, syntax);
+        self.limit_statements(&mut module);
         module
     }
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::catalog::Meaning;
+use super::catalog::{MAX_NESTED_CHECKS, Meaning};
 use super::prelude::{Namespace, missing_feature};
 use super::views::View;
 use crate::diagnostic::{Checked, Diagnostic, already_reported};
@@ -14,6 +14,7 @@ impl Database {
         let text = &name.text;
         match self.meaning(Namespace::Module, text) {
             Some(Meaning::Module(module)) => return Ok(module),
+            Some(_) if self.is_nested_too_deeply() => return too_deep(name),
             Some(_) => return circular(name),
             None => {}
         }
@@ -41,6 +42,7 @@ impl Database {
         match self.meaning(Namespace::View, &name.text) {
             Some(Meaning::View(view)) => Ok(view),
             Some(_) if self.is_checking(Namespace::View, &name.text) => circular(name),
+            Some(_) if self.is_nested_too_deeply() => too_deep(name),
             Some(_) => already_reported(),
             None => {
                 let error = self.unknown(Namespace::View, name)?;
@@ -70,6 +72,16 @@ impl Database {
         let error = Diagnostic::error(name.span, format!("unknown {what} `{}`", name.text));
         Ok(error.suggest(&name.text, known.iter().map(String::as_str)))
     }
+}
+
+fn too_deep<T>(name: &Word) -> Checked<T> {
+    let message = format!(
+        "{} would be checked again within {MAX_NESTED_CHECKS} other definitions, which is the limit",
+        name.text
+    );
+    Diagnostic::error(name.span, message)
+        .help("define each module before those that import it")
+        .fail()
 }
 
 fn circular<T>(name: &Word) -> Checked<T> {

@@ -73,12 +73,12 @@ impl Default for Prelude {
         let mut starts = IndexMap::new();
         for (number, text) in TEXTS.iter().enumerate() {
             let mut offset = 0;
-            for line in text.lines() {
-                if let Some(key) = defined_by(line) {
+            for line in text.split_inclusive('\n') {
+                if let Some(key) = defined_by(line.trim_end()) {
                     let text = number;
                     starts.insert(key, Start { text, offset });
                 }
-                offset += line.len() + 1;
+                offset += line.len();
             }
         }
         Self {

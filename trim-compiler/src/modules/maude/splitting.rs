@@ -362,6 +362,11 @@ impl<'s, 'p> Splitter<'s, 'p> {
     /// Says why no split works.
     fn failure<T>(&mut self, frame: &Frame) -> Checked<T> {
         let StatementSyntax { keyword, body, .. } = self.syntax;
+        if self.work == 0 {
+            let message = "this statement can be split into sides and conditions in too many ways";
+            let error = Diagnostic::error(keyword.span, message);
+            return error.help("put parentheses around its terms").fail();
+        }
         let fault = self.furthest.take();
         if let Some(error) = self.wrong_keyword(frame) {
             return error.fail();

@@ -5,16 +5,24 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 use trim_code::rule::Equation;
+use trim_core::signature::{MAX_OPERATORS, Sides};
 
 use super::sorts::SortTable;
 use super::splitting::{Placed, SortNames, Split, split};
 use super::statement::{Relation, StatementDecl};
 use super::terms::TermParser;
 use crate::diagnostic::{Checked, Diagnostic};
-use crate::modules::symbols::SortKey;
+use crate::modules::shared_set::SharedSet;
+use crate::modules::symbols::{SortKey, Symbols};
 use crate::modules::tree::Tree;
 use crate::modules::{Database, Module, OrderedSet, Scope};
 use crate::syntax::maude::{Declaration, ModuleSyntax, StatementSyntax};
+
+/// The most places in a left side at which a law may shorten it. Each doubles its equations.
+const MAX_OPTIONAL_PLACES: usize = 10;
+
+/// This leaves room for the rarer operators that flattening adds.
+const MAX_WITH_RULES: usize = MAX_OPERATORS - 384;
 
 /// A variable that is used before it is bound, and the tokens of the term that uses it.
 struct Unbound {
@@ -62,6 +70,15 @@ impl Database {
         }
     }
 
+    /// Drops the statements of a module that has too many for its tables.
+    pub(super) fn limit_statements(&mut self, module: &mut Module) {
+        let room = check_hidden_operators(module).and(module.check_room(0, module.span));
+        if self.report(room).is_none() {
+            module.is_broken = true;
+            module.statements = SharedSet::default();
+        }
+    }
+
     fn statement(
         &self,
         parser: &mut TermParser<'_>,
@@ -85,6 +102,13 @@ impl Database {
             conditions,
         } = split;
         let span = syntax.keyword.span.through(syntax.body.span);
+        if optional_places(&self.symbols, &head.clause.left) > MAX_OPTIONAL_PLACES {
+            let message = format!(
+                "a left side may have at most {MAX_OPTIONAL_PLACES} places where `left id:`, \
+                 `right id:` or `idem` could shorten it"
+            );
+            return Diagnostic::error(span, message).fail();
+        }
         let unlabelled = syntax
             .body
             .part(frame.inside.start..syntax.body.tokens.len());
@@ -118,6 +142,48 @@ impl Database {
         }
         Ok(statement)
     }
+}
+
+/// Flattening adds an operator for each rule, membership and condition that rewrites.
+fn check_hidden_operators(module: &Module) -> Checked<()> {
+    let mut needed = module.operators.len();
+    for statement in module.statements.iter() {
+        needed += usize::from(statement.head.relation != Relation::Equals);
+        let conditions = statement.conditions.iter();
+        needed += conditions
+            .filter(|it| it.relation == Relation::Becomes)
+            .count();
+    }
+    if needed == module.operators.len() || needed <= MAX_WITH_RULES {
+        return Ok(());
+    }
+    let message = format!(
+        "a module may have at most {MAX_WITH_RULES} operators, rules and memberships together"
+    );
+    Diagnostic::error(module.span, message).fail()
+}
+
+/// How many variables of a pattern could be a one-sided identity, or their neighbour under `idem`.
+fn optional_places(symbols: &Symbols, pattern: &Tree) -> usize {
+    let mut places = 0;
+    for part in pattern.parts() {
+        let Tree::Apply(op, args) = part else {
+            continue;
+        };
+        let operator = &symbols[*op];
+        let is_variable = |arg: &Tree| matches!(arg, Tree::Var(_));
+        let beside_identity = match operator.identity.as_ref().map(|identity| identity.sides) {
+            Some(Sides::Left) => &args[..args.len() - 1],
+            Some(Sides::Right) => &args[1..],
+            Some(Sides::Both) | None => &[],
+        };
+        places += beside_identity
+            .iter()
+            .filter(|arg| is_variable(arg))
+            .count();
+        places += usize::from(operator.idem && !operator.assoc && args.iter().any(is_variable));
+    }
+    places
 }
 
 /// Numbers the variables of `terms` afresh, since failed attempts to split have numbered others too.

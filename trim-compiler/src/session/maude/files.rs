@@ -86,8 +86,9 @@ impl Session {
         let mut candidates = EXTENSIONS
             .iter()
             .map(|extension| folder.join(&format!("{name}{extension}")));
-        let Some(found) = candidates.find(|file| self.may_read(&file.path) && file.path.is_file())
-        else {
+        // A pipe is no regular file, but can be read.
+        let is_readable = |path: &Path| self.may_read(path) && path.exists() && !path.is_dir();
+        let Some(found) = candidates.find(|file| is_readable(&file.path)) else {
             if self.load_library(&name, span)? {
                 return Ok(());
             }

@@ -174,6 +174,17 @@ impl Flattener<'_> {
                     step: self.tag(*step),
                 }
             }
+            (Primitive::Unpack, [term]) => Action::Unpack {
+                to,
+                term: self.source(term),
+            },
+            _ => return self.float_instruction(call, to),
+        })
+    }
+
+    fn float_instruction(&mut self, call: &Invocation, to: Slot) -> Option<Action> {
+        use Operand::Op;
+        Some(match (call.primitive, &call.operands[..]) {
             (Primitive::FloatOfBits, [bits]) => Action::Move {
                 to,
                 from: self.source(bits),
@@ -201,10 +212,6 @@ impl Flattener<'_> {
             (Primitive::ReleaseFloat | Primitive::ReleaseFloats, [Operand::Register(term), ..]) => {
                 Action::Release(self.slot(*term))
             }
-            (Primitive::Unpack, [term]) => Action::Unpack {
-                to,
-                term: self.source(term),
-            },
             _ => return self.collection_instruction(call, to),
         })
     }

@@ -71,8 +71,8 @@ impl Searching {
         let mut status = StatusLine::new();
         while self.count < last {
             if let Some(current) = self.current.take() {
-                let printed = self.print_matches(printer, current, last);
-                printed.map_err(|error| self.exploration.cut_short(&error))?;
+                let outcome = self.print_matches(printer, current, last);
+                outcome.map_err(|error| self.exploration.cut_short(&error))?;
                 continue;
             }
             if !self.exploration.has_solution_at_hand() {

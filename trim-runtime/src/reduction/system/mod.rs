@@ -80,7 +80,7 @@ impl Reducer {
                 machine.recount_table_bytes(&mut copied, all);
                 match copy {
                     Ok(node) => {
-                        moves.push(Move::new(rule, Term::from_node(module.home.clone(), node)))
+                        moves.push(Move::new(rule, Term::from_node(module.home.clone(), node)));
                     }
                     Err(error) => machine.halt(error),
                 }
@@ -94,6 +94,10 @@ impl Reducer {
             machine.release(term);
             machine.check().map(|()| moves)
         })?;
+        #[expect(
+            clippy::mutable_key_type,
+            reason = "a term only caches what follows from it"
+        )]
         let mut seen = FxHashSet::default();
         moves.retain(|step| seen.insert(step.clone()));
         Ok(moves)

@@ -71,19 +71,19 @@ fn panicked(state: &Term, cause: &str) -> Error {
 }
 
 /// A term with one variable.
-struct Formula {
+struct TermPredicate {
     pieces: Vec<Piece>,
     sort: SortId,
 }
 
 impl<'a, I: Input> Predicate<'a, Term> for I {
     fn into_test(self, signature: &Signature, max_bytes: usize) -> Result<Test<'a>, Error> {
-        let formula = Formula::new(signature, &self.to_node(signature, max_bytes)?)?;
-        Ok(Test(Box::new(formula)))
+        let predicate = TermPredicate::new(signature, &self.to_node(signature, max_bytes)?)?;
+        Ok(Test(Box::new(predicate)))
     }
 }
 
-impl Formula {
+impl TermPredicate {
     fn new(signature: &Signature, term: &Node) -> Result<Self, Error> {
         let mut pieces = Vec::new();
         let mut variables = FxHashSet::default();
@@ -131,7 +131,7 @@ impl Formula {
     }
 }
 
-impl Evaluate for Formula {
+impl Evaluate for TermPredicate {
     fn evaluate<'h>(&self, machine: &mut Machine<'h>, state: Ref<'_, 'h>) -> Result<bool, Error> {
         let complaint = if machine.has_sort(state, self.sort.0) {
             let instance = self.instance(machine, state);

@@ -103,7 +103,10 @@ impl<'a> Search<'a> {
                 progress: self.progress,
             })
         });
-        Solutions(running.map_err(Some))
+        Solutions(match running {
+            Ok(running) => Stage::Running(Box::new(running)),
+            Err(error) => Stage::Refused(Some(error)),
+        })
     }
 }
 
@@ -159,13 +162,21 @@ impl Running<'_> {
 
 /// The paths to the solutions of a [`Search`]. A search that is cut short ends with an error.
 #[must_use]
-pub struct Solutions<'a>(Result<Running<'a>, Option<Error>>);
+pub struct Solutions<'a>(Stage<'a>);
+
+enum Stage<'a> {
+    Running(Box<Running<'a>>),
+    /// The search could not begin. The error is there until it has been reported.
+    Refused(Option<Error>),
+}
 
 impl Solutions<'_> {
     /// How far the search has come. It may have looked beyond the last solution that it gave.
     pub fn extent(&self) -> Extent {
-        let running = self.0.as_ref();
-        running.map_or(Extent::default(), |running| running.exploration.extent())
+        match &self.0 {
+            Stage::Running(running) => running.exploration.extent(),
+            Stage::Refused(_) => Extent::default(),
+        }
     }
 }
 
@@ -174,8 +185,8 @@ impl Iterator for Solutions<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         match &mut self.0 {
-            Ok(running) => running.next_path().transpose(),
-            Err(unreported) => unreported.take().map(Err),
+            Stage::Running(running) => running.next_path().transpose(),
+            Stage::Refused(unreported) => unreported.take().map(Err),
         }
     }
 }
@@ -186,8 +197,8 @@ impl fmt::Debug for Solutions<'_> {
     }
 }
 
-/// Why an invariant or a formula is not known to hold. Its debug form is its message too, so that a test which
-/// fails with it shows the trace.
+/// Why an invariant or a formula is not known to hold. Its debug form is its message too, so that a
+/// test which fails with it shows the trace.
 #[non_exhaustive]
 pub enum CheckError {
     /// The invariant is false at the end of this path, which is a shortest one.

@@ -68,6 +68,8 @@ pub struct Exploration {
     failure: Option<Error>,
     /// How far the search had come at the last solution that was asked for, or at its end.
     shown: Mark,
+    /// The rewrites of earlier stretches, which count against the limit too.
+    rewrites_spent: u64,
     batch_size: usize,
     last_progress: Instant,
 }
@@ -81,6 +83,7 @@ impl Exploration {
             solutions: VecDeque::new(),
             failure: None,
             shown: Mark::default(),
+            rewrites_spent: 0,
             batch_size: FEWEST_IN_BATCH,
             last_progress: Instant::now(),
         }
@@ -139,11 +142,13 @@ impl Exploration {
             let _dismissal = crew.dismissal();
             let machines = effort.machines;
             machines.run(&mut |machine| {
+                machine.count(self.rewrites_spent);
                 let mut worker = Worker::new(machines.rules(), effort.goal);
                 self.lead(machine, &mut worker, &crew, effort, &|helpers| {
                     crew.hire(scope, helpers);
                 })?;
                 worker.close(machine);
+                self.rewrites_spent = machine.rewrites();
                 Ok(())
             })
         });

@@ -122,11 +122,7 @@ impl<'a, 'h> Review<'a, 'h> {
             hop = Some(Hop { rule, target });
             Break(())
         })?;
-        hop.ok_or_else(|| {
-            Error::invalid(
-                "a step of the search cannot be repeated, so some operator is not a function",
-            )
-        })
+        hop.ok_or_else(crate::rewriting::unrepeatable_step)
     }
 
     /// The arcs from `source` that the search had seen when it last returned.

@@ -92,7 +92,7 @@ impl<'a, 'h> Worker<'a, 'h> {
                     }
                     match space.add(key, hash(key)) {
                         Ok(found) => {
-                            solution = found.filter(|_| self.goal.is_met(machine, successor.r()))
+                            solution = found.filter(|_| self.goal.is_met(machine, successor.r()));
                         }
                         Err(error) => machine.halt(error),
                     }

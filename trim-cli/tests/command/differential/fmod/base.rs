@@ -79,6 +79,7 @@ fn some_of(rng: &mut Rng, statements: &[&str], one_in: u8) -> String {
     chosen.copied().collect::<Vec<_>>().join("\n  ")
 }
 
+#[expect(clippy::too_many_lines, reason = "most of it is one text")]
 pub(super) fn base(rng: &mut Rng) -> Base {
     let memberships = if rng.u8(..3) > 0 {
         some_of(rng, MEMBERSHIPS, 2)

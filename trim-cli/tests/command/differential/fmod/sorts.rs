@@ -129,6 +129,7 @@ impl Sort {
     }
 
     /// One of them at least has no arguments.
+    #[expect(clippy::too_many_lines, reason = "it is a table")]
     pub(super) fn constructors(self) -> &'static [Form] {
         match self {
             Small => SMALL,

@@ -197,10 +197,7 @@ impl Compiler<'_> {
     /// Adds the last equation of a stage, which spares it from building a term that is stuck.
     fn add_default(&mut self, origin: &Statement, op: OpId) {
         let places = &self.declared.operators[op.index()].ranks[0].args;
-        let variable = |&sort: &SortId| Variable {
-            name: Variable::UNNAMED.into(),
-            sort: Some(sort),
-        };
+        let variable = |&sort: &SortId| Variable::unnamed(sort);
         self.equations.push(Statement {
             variables: places.iter().map(variable).collect(),
             lhs: Expr::Apply(op, (0..places.len()).map(Expr::Var).collect()),

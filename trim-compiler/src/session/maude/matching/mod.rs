@@ -65,6 +65,10 @@ impl Session {
         span: Span,
     ) -> Checked<()> {
         let (bounds, rest) = self.bounds(tokens);
+        if bounds.second.is_some() {
+            let message = format!("`{}` takes one bound", keyword.text);
+            return Diagnostic::error(tokens.span_at(0), message).fail();
+        }
         let Addressed { module, rest } = self.addressed(&rest, span)?;
         let command = MatchCommand {
             keyword: keyword.clone(),
