@@ -121,11 +121,13 @@ fn on_the_stack_machine() {
     check_each(&format!("{STACK_MACHINE} --no-opt"), &cases());
 }
 
-/// The stepwise engine has no `memo`, without which some cases are infeasible.
+/// The stepwise engine has no `memo`, without which some cases are infeasible. Nor does it evaluate
+/// the items of a bag in place, as `lazy-items` needs.
 #[test]
 fn step_by_step() {
     let mut specs = cases();
     specs.retain(|spec| !spec.file_name().unwrap().to_string_lossy().contains("memo"));
+    specs.retain(|spec| !spec.ends_with("lazy-items.obj"));
     check_each("--profile", &specs);
 }
 

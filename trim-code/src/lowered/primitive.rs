@@ -342,6 +342,14 @@ primitives! {
     FirstWithTop: WithMachine "candidates::first_with_top" [Op, LENT, Op] -> POSITION;
     /// Where those that also have these leading arguments start.
     FirstWithKeys: WithMachine "candidates::first_with_keys" [Op, LENT, Op, Slice(Borrowed)] -> POSITION;
+    /// Whether an item has this operator on top, and those leading keys that are fixed.
+    HasFixedKeys: WithMachine "candidates::has_fixed_keys" [LENT, Op, Slice(Borrowed)] -> TRUTH;
+    /// Where such items start.
+    FirstWithFixedKeys: WithMachine "candidates::first_with_fixed_keys" [Op, LENT, Op, Slice(Borrowed)] -> POSITION;
+    /// Whether an item equals a term, or that term is not fixed.
+    IsLike: WithMachine "candidates::is_like" [LENT, LENT] -> TRUTH;
+    /// Where such items start.
+    FirstLike: WithMachine "candidates::first_like" [Op, LENT, LENT] -> POSITION;
     /// Whether the item at a position has this many copies beside those that are taken.
     IsAvailable: Function "candidates::is_available" [Op, LENT, INDEX, INDEX, Slice(Index)] -> TRUTH;
     /// The operators on top of a bag's items, as bits.

@@ -5,8 +5,11 @@ use trim_core::signature::{OpId, SortId};
 
 use super::{Bounds, Part, Position, Register, Room, StepIndex};
 
-/// Which items of a multiset a pick looks at. All but the first rely on the order of the items, so
-/// they are not used where an item may hold a thunk.
+/// Which items of a multiset a pick looks at. All but the first rely on the order of the items.
+///
+/// Evaluating a thunk in place upsets that order, but no item moves past a *fixed* term, which has
+/// no lazy operator. So where items may hold thunks, only `Top` and the `Fixed` filters serve. They
+/// leave it to later steps to match the item.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Filter {
     /// All.
@@ -17,6 +20,10 @@ pub enum Filter {
     Keys(OpId, Vec<Register>),
     /// The one that equals this term.
     Equal(Register),
+    /// `Keys`, for as many of the leading keys as turn out to be fixed.
+    FixedKeys(OpId, Vec<Register>),
+    /// The one that equals this term if that turns out to be fixed, and otherwise all.
+    FixedItem(Register),
     /// Those with this operator on top that share their first argument with another item.
     SharedKey(OpId),
     /// Those that an index of hashes offers.

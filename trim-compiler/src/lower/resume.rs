@@ -154,7 +154,9 @@ impl Resumable {
             tested.any(|it| search.source(it.source.register()) == search.source(whole));
         let is_local = !tests_whole && !steps.iter().any(|it| looks_far(it, whole, step));
         let is_plain = signature.layout(rule.op).eager && !operator.memo && !operator.impure;
-        if !is_plain || !is_local || !may_pass_over(rule, steps, step) {
+        // Evaluation in place may change an item that has been passed over.
+        let may_drift = signature.op(op).comm && signature.layout(op).volatile;
+        if !is_plain || !is_local || may_drift || !may_pass_over(rule, steps, step) {
             return None;
         }
         let parameters = if operator.assoc { 1 } else { rule.args.len() };

@@ -148,3 +148,17 @@ fn items_of_different_operators_are_not_checked_for_being_one() {
     assert!(!primitives("f", rules).contains(&Primitive::IsAvailable));
     assert!(primitives("g", rules).contains(&Primitive::IsAvailable));
 }
+
+#[test]
+fn a_key_is_looked_up_among_items_that_may_hold_thunks() {
+    let stream = "sort Stream . op cons : Int Stream -> Stream [strat (1 0)] .
+        op head : Stream -> Int . op f : Int Bag -> Int .";
+    for (equation, lookup) in [
+        ("eq f(K, p(K, I) ; S) = I .", Primitive::FirstWithFixedKeys),
+        ("eq f(K, K ; S) = K .", Primitive::FirstLike),
+    ] {
+        let used = primitives("f", &format!("{stream} {equation}"));
+        assert!(used.contains(&lookup), "{equation}");
+        assert!(!used.contains(&Primitive::Rebuild), "{equation}");
+    }
+}

@@ -63,6 +63,82 @@ fn bisect_tops<'h>(store: &Store<'h>, piece: Ref<'_, 'h>, top: OpId) -> usize {
     lower_bound(piece, |item| order_by_top(store, item, top))
 }
 
+/// How many cells of a key are searched for a lazy operator. For a larger key, the bag is scanned.
+const MAX_FIXED_CELLS: usize = 64;
+
+/// Whether a term has no lazy operator. However the thunks in an item are evaluated, it stays on
+/// the same side of such a term. A term of more than [`MAX_FIXED_CELLS`] does not count.
+#[inline(always)]
+fn is_fixed<'h>(store: &Store<'h>, term: Ref<'_, 'h>) -> bool {
+    let mut budget = MAX_FIXED_CELLS;
+    !term.is_cell() || is_fixed_within(store, term, &mut budget)
+}
+
+fn is_fixed_within<'h>(store: &Store<'h>, term: Ref<'_, 'h>, budget: &mut usize) -> bool {
+    if term.is_thunk() {
+        return false;
+    }
+    if term.fields().is_empty() {
+        return true;
+    }
+    if term.op().index() >= OpId::RESERVED && !store.signature.layout(term.op()).eager {
+        return false;
+    }
+    let Some(left) = budget.checked_sub(1) else {
+        return false;
+    };
+    *budget = left;
+    let mut fields = term.fields().iter();
+    fields.all(|field| is_fixed_within(store, field.r(), budget))
+}
+
+#[inline(always)]
+fn fixed_keys<'k, 'a, 'h>(store: &Store<'h>, keys: &'k [Ref<'a, 'h>]) -> &'k [Ref<'a, 'h>] {
+    let count = keys.iter().take_while(|&&key| is_fixed(store, key)).count();
+    &keys[..count]
+}
+
+/// [`has_keys`] for those leading keys that have no lazy operator.
+#[inline]
+pub fn has_fixed_keys<'h>(
+    store: &Store<'h>,
+    item: Ref<'_, 'h>,
+    top: OpId,
+    keys: &[Ref<'_, 'h>],
+) -> bool {
+    has_keys(store, item, top, fixed_keys(store, keys))
+}
+
+/// Where the items that [have these keys](has_fixed_keys) start, though items may hold thunks.
+#[inline]
+pub fn first_with_fixed_keys<'h>(
+    store: &Store<'h>,
+    op: OpId,
+    bag: Ref<'_, 'h>,
+    top: OpId,
+    keys: &[Ref<'_, 'h>],
+) -> usize {
+    match fixed_keys(store, keys) {
+        [] => first_with_top(store, op, bag, top),
+        fixed => first_with_keys(store, op, bag, top, fixed),
+    }
+}
+
+/// Whether `item` equals `wanted`, or that has a lazy operator.
+#[inline]
+pub fn is_like<'h>(store: &Store<'h>, item: Ref<'_, 'h>, wanted: Ref<'_, 'h>) -> bool {
+    !is_fixed(store, wanted) || store.equal(item, wanted)
+}
+
+/// Where the items that are [like](is_like) `wanted` start, though items may hold thunks.
+#[inline]
+pub fn first_like<'h>(store: &Store<'h>, op: OpId, bag: Ref<'_, 'h>, wanted: Ref<'_, 'h>) -> usize {
+    if !is_fixed(store, wanted) {
+        return 0;
+    }
+    super::bag::position(store, op, bag, wanted).unwrap_or_else(|| super::width(op, bag))
+}
+
 /// Whether `item` is a cell of `top` whose arguments start with `keys`.
 #[inline(always)]
 pub fn has_keys<'h>(store: &Store<'h>, item: Ref<'_, 'h>, top: OpId, keys: &[Ref<'_, 'h>]) -> bool {

@@ -13,7 +13,8 @@ use super::parts::{PAIRINGS, as_collection, could_collapse, pairing, rebuild, un
 use super::subsets::{self, Wanted};
 use crate::collection::bag;
 use crate::collection::candidates::{
-    first_with_keys, first_with_top, has_keys, has_top, is_available,
+    first_like, first_with_fixed_keys, first_with_keys, first_with_top, has_fixed_keys, has_keys,
+    has_top, is_available, is_like,
 };
 use crate::collection::repeats::{cancel_twins, next_repeated};
 use crate::collection::{item, sequence, size, width};
@@ -401,6 +402,16 @@ impl<'h> Search<'h> {
                 let keys = self.terms(keys);
                 let start = first_with_keys(store, op, bag, top, &keys);
                 first_free(start, &|item| has_keys(store, item, top, &keys))
+            }
+            Filter::FixedKeys(top, ref keys) => {
+                let keys = self.terms(keys);
+                let start = first_with_fixed_keys(store, op, bag, top, &keys);
+                first_free(start, &|item| has_fixed_keys(store, item, top, &keys))
+            }
+            Filter::FixedItem(wanted) => {
+                let wanted = self.term(wanted);
+                let start = first_like(store, op, bag, wanted);
+                first_free(start, &|item| is_like(store, item, wanted))
             }
             Filter::Equal(wanted) => bag::position(store, op, bag, self.term(wanted))
                 .filter(|position| *position >= from && is_free(position)),

@@ -121,6 +121,17 @@ impl<'a> Planner<'a> {
         !goal.context.is_lazy && !self.signature.layout(goal.op).volatile
     }
 
+    /// Whether `patterns` match a multiset in which equal items are not next to each other: each
+    /// takes one item, but for a variable that takes whatever is left.
+    pub(super) fn picks_singly(&self, op: OpId, patterns: &[Expr]) -> bool {
+        let is_repeated = |(index, pattern): (usize, &Expr)| patterns[..index].contains(pattern);
+        let mut wide = patterns.iter().filter(|it| self.room(op, it) != Room::ONE);
+        let is_rest = |it: &Expr| matches!(*it, Expr::Var(rest) if self.bindings[rest].uses == 1);
+        !patterns.iter().enumerate().any(is_repeated)
+            && wide.next().is_none_or(is_rest)
+            && wide.next().is_none()
+    }
+
     /// The operator that every match of `pattern` has on top.
     fn sure_top(&self, pattern: &Expr) -> Option<OpId> {
         pattern
@@ -179,8 +190,10 @@ impl<'a> Planner<'a> {
         let times = goal.close_all(pattern);
         let filter = if self.is_ordered(goal) {
             self.filter(goal, pattern, times)
-        } else {
+        } else if goal.context.is_lazy {
             Filter::Any
+        } else {
+            self.fixed_filter(pattern)
         };
         let to = self.fresh(1);
         let step = self.push(PlanStep::Pick(Pick {
@@ -203,6 +216,20 @@ impl<'a> Planner<'a> {
                 }
             }
             _ => self.pattern(to, pattern, goal.context),
+        }
+    }
+
+    /// The filter for items that may hold thunks.
+    fn fixed_filter(&mut self, pattern: &'a Expr) -> Filter {
+        let top = self.sure_top(pattern);
+        let keys = self.keys(pattern);
+        match top {
+            Some(top) if !keys.is_empty() && self.signature.layout(top).eager => {
+                Filter::FixedKeys(top, keys.iter().map(|key| self.construct(key)).collect())
+            }
+            _ if self.is_constructible(pattern) => Filter::FixedItem(self.construct(pattern)),
+            Some(top) => Filter::Top(top),
+            None => Filter::Any,
         }
     }
 

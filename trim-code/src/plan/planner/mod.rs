@@ -390,10 +390,9 @@ impl<'a> Planner<'a> {
     fn collection(&mut self, from: Register, op: OpId, patterns: &'a [Expr], outer: Context) {
         let operator = self.signature.op(op);
         let context = outer.argument(self.signature, op, 0);
-        let may_have_changed =
-            context.is_lazy || operator.comm && self.signature.layout(op).volatile;
+        let may_be_unsorted = operator.comm && self.signature.layout(op).volatile;
         let mut whole = from;
-        if may_have_changed {
+        if context.is_lazy || may_be_unsorted && !self.picks_singly(op, patterns) {
             whole = self.fresh(1);
             self.push(PlanStep::Rebuild {
                 from,

@@ -13,8 +13,11 @@ use crate::lower::steps::writer::Writer;
 /// The operator on top of any item that a pick chooses, if its filter names one.
 fn top_of(pick: &Pick) -> Option<OpId> {
     match pick.filter {
-        Filter::Top(top) | Filter::SharedKey(top) | Filter::Keys(top, _) => Some(top),
-        Filter::Any | Filter::Equal(_) | Filter::Joined(_) => None,
+        Filter::Top(top)
+        | Filter::SharedKey(top)
+        | Filter::Keys(top, _)
+        | Filter::FixedKeys(top, _) => Some(top),
+        Filter::Any | Filter::FixedItem(_) | Filter::Equal(_) | Filter::Joined(_) => None,
     }
 }
 
@@ -195,6 +198,10 @@ impl<'a> Writer<'a> {
             Filter::Keys(top, ref keys) => {
                 Primitive::FirstWithKeys.of([op, bag, top.into(), self.keys(keys)])
             }
+            Filter::FixedKeys(top, ref keys) => {
+                Primitive::FirstWithFixedKeys.of([op, bag, top.into(), self.keys(keys)])
+            }
+            Filter::FixedItem(wanted) => Primitive::FirstLike.of([op, bag, self.scan.term(wanted)]),
             Filter::Joined(ref join) => {
                 let index = self.scan.indexes[&at.step];
                 self.update(
@@ -233,6 +240,14 @@ impl<'a> Writer<'a> {
                 top.into(),
                 self.keys(keys),
             ]))),
+            Filter::FixedKeys(top, ref keys) => Some(Test::Holds(Primitive::HasFixedKeys.of([
+                item.into(),
+                top.into(),
+                self.keys(keys),
+            ]))),
+            Filter::FixedItem(wanted) => Some(Test::Holds(
+                Primitive::IsLike.of([item.into(), self.scan.term(wanted)]),
+            )),
             Filter::Any | Filter::Equal(_) | Filter::Joined(_) => None,
         }
     }
