@@ -10,8 +10,14 @@ use super::sentence::Sentence;
 use crate::signature::notation::grammar::{Category, Meaning, Production};
 use crate::signature::{Builtin, OpId, Rank, SortId};
 
+/// The cost of a reading that is less usual, such as `1` for a float.
+pub(super) const UNUSUAL_COST: u32 = 4;
 /// The cost of one retract. Smaller costs only break ties.
-pub(super) const RETRACT_COST: u32 = 1 << 8;
+pub(super) const RETRACT_COST: u32 = UNUSUAL_COST << 8;
+/// The bit of a cost that says that some `if` has branches of two kinds. It breaks the last ties,
+/// so that `if B then 2.5 else 1 fi` is a float. Those of both sides of an equation stay below
+/// [`UNUSUAL_COST`].
+const MIXED_BRANCHES: u32 = 1;
 
 /// A rank that the arguments could take.
 struct Choice<'s> {
@@ -79,16 +85,55 @@ impl Completion<'_> {
             (true, Some(_)) => (inner, inner.rival),
             (true, None) => (inner, None),
             (false, Some(rival)) => (rival, None),
-            (false, None) => return None,
+            (false, None) => return self.lowered(name, inner),
         };
         let cost = chosen
             .cost
-            .saturating_add(self.is_outranked(name, chosen).into());
+            .saturating_add(u32::from(self.is_outranked(name, chosen)) * UNUSUAL_COST);
         Some(Tree {
             cost,
             rival,
             ..self.grouped(chosen)
         })
+    }
+
+    /// An application that needs retracts has taken its highest rank. This is `inner` with the
+    /// highest that is within the sort `name` and needs no more of them.
+    fn lowered(&self, name: &str, inner: &Tree) -> Option<Tree> {
+        let signature = self.sentence.signature;
+        let Label::Apply { op, rank } = inner.label else {
+            return None;
+        };
+        let args = self.forest.arguments(inner.args);
+        let sorts: SmallVec<[SortId; 4]> = args.map(|arg| self.forest[arg].sort()).collect();
+        let misfits = |rank: &Rank| {
+            let pairs = sorts.iter().copied().zip(rank.args.iter().rev().copied());
+            pairs
+                .filter(|&(sort, place)| sort != ANY_SORT && !signature.leq(sort, place))
+                .count()
+        };
+        let is_below = |lower: &Rank, upper: &Rank| {
+            let mut places = lower.args.iter().zip(&upper.args);
+            places.all(|(&lower, &upper)| signature.leq(lower, upper))
+        };
+        let ranks = &signature.op(op).ranks;
+        let taken = &ranks[usize::from(rank)];
+        if misfits(taken) == 0 || inner.rival.is_some() {
+            return None;
+        }
+        let fits = |(_, rank): &(u16, &Rank)| {
+            let mut named = signature.sorts_named(name);
+            named.any(|sort| signature.leq(rank.result, sort))
+                && is_below(rank, taken)
+                && misfits(rank) == misfits(taken)
+        };
+        let fitting = (0..).zip(ranks).filter(fits);
+        let (index, rank) =
+            fitting.reduce(|best, next| if is_below(best.1, next.1) { next } else { best })?;
+        let mut tree = self.grouped(inner);
+        tree.label = Label::Apply { op, rank: index };
+        tree.category.sort = rank.result;
+        Some(tree)
     }
 
     fn is_allowed_by(&self, name: &str, tree: &Tree) -> bool {
@@ -136,8 +181,8 @@ impl Completion<'_> {
         let signature = self.sentence.signature;
         let operator = signature.op(op);
         let choice = self.choose_rank(args);
-        let mut cost = choice.retracts * RETRACT_COST + u32::from(operator.yields);
-        cost += u32::from(self.production.cost);
+        let unusual = u32::from(operator.yields) + u32::from(self.production.cost);
+        let mut cost = choice.retracts * RETRACT_COST + unusual * UNUSUAL_COST;
         let mut sort = choice.rank.result;
         if operator.builtin == Some(Builtin::If) {
             sort = match (args[1].sort(), args[2].sort()) {
@@ -145,10 +190,12 @@ impl Completion<'_> {
                 (ANY_SORT, sort) | (sort, ANY_SORT) => sort,
                 (then, otherwise) => signature.order.join(then, otherwise),
             };
-            cost += u32::from(sort == SortId::UNIVERSAL);
+            if sort == SortId::UNIVERSAL {
+                cost += UNUSUAL_COST + MIXED_BRANCHES;
+            }
         }
         for arg in args {
-            cost = cost.saturating_add(arg.cost);
+            cost = cost.saturating_add(arg.cost & !MIXED_BRANCHES) | (arg.cost & MIXED_BRANCHES);
         }
         Some(self.new_tree(
             Label::Apply {

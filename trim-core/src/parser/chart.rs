@@ -9,7 +9,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::assemble::Completion;
+use super::assemble::{Completion, UNUSUAL_COST};
 use super::forest::{ANY_SORT, Arguments, Atom, Forest, Tree, TreeId};
 use super::kinded::KindedCompletion;
 use super::lexeme::Lexeme;
@@ -302,7 +302,7 @@ impl<'a> Chart<'a> {
                 sort,
                 precedence: 0,
             },
-            cost: is_also_integer.into(),
+            cost: u32::from(is_also_integer) * UNUSUAL_COST,
             args: Arguments::default(),
             start,
             rival: None,

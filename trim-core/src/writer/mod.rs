@@ -66,6 +66,7 @@ pub(crate) fn write<V: View>(
             signature,
             spellings: signature.spellings(),
             style,
+            atoms_in_doubt: signature.spellings().atoms_in_doubt,
             remedy,
         },
         args_of: V::args,
@@ -225,6 +226,7 @@ where
 
     #[inline(always)]
     fn application(&mut self, term: V, op: OpId, len: usize, place: Place) -> Placed<V> {
+        self.renderer.atoms_in_doubt |= self.renderer.spellings.doubts_atoms_below == Some(op);
         let Rendering {
             template,
             binding,

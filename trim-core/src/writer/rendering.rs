@@ -48,6 +48,8 @@ pub(super) struct Renderer<'s> {
     pub signature: &'s Signature,
     pub spellings: &'s Spellings,
     pub style: PrintStyle,
+    /// Whether the literals and variables that are still to come may need a remedy.
+    pub atoms_in_doubt: bool,
     pub remedy: &'s dyn Fn(OpId) -> Remedy,
 }
 
@@ -112,7 +114,7 @@ impl<'s> Renderer<'s> {
 
     #[inline(always)]
     pub(super) fn atom(&self, term: impl View, place: Place) -> Wrapper<'s> {
-        if !self.spellings.atoms_in_doubt {
+        if !self.atoms_in_doubt {
             return Wrapper::None;
         }
         let sort = self.signature.sort_name(term.sort(self.signature));

@@ -8,7 +8,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::literal::Literal;
-use crate::signature::{Builtin, Dialect, Form, Operator, Rank, Signature};
+use crate::signature::{Builtin, Dialect, Form, OpId, Operator, Rank, Role, Signature};
 
 /// What the forms of a signature have in common.
 pub(super) struct Doubts<'s> {
@@ -53,6 +53,16 @@ impl<'s> Doubts<'s> {
     /// Whether a literal or a variable could be taken for a word of some form.
     pub(super) fn about_atoms(&self) -> bool {
         !self.atoms.is_empty()
+    }
+
+    /// The `if`, where an integer in one branch could be taken for a float beside the other.
+    pub(super) fn about_branches(&self) -> Option<OpId> {
+        let has = |role| self.signature.role(role).is_some();
+        let shares_numerals =
+            self.signature.dialect() == Dialect::Obj3 && has(Role::Positive) && has(Role::Float);
+        self.signature
+            .builtin(Builtin::If)
+            .filter(|_| shares_numerals)
     }
 
     pub(super) fn about(&self, operator: &Operator) -> bool {

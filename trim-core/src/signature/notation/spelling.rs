@@ -15,6 +15,8 @@ pub(crate) struct Spellings {
     by_op: Vec<Spelling>,
     /// Whether a literal or a variable could be misread.
     pub atoms_in_doubt: bool,
+    /// An operator below which they could be, even if elsewhere they could not.
+    pub doubts_atoms_below: Option<OpId>,
 }
 
 /// How one operator is written.
@@ -113,7 +115,8 @@ impl Spellings {
     /// Whether the usual text of `op` could be misread. [`OpId::ID`] stands for all atoms.
     #[inline]
     pub(crate) fn is_in_doubt(&self, op: OpId) -> bool {
-        self[op].fallback.is_some() || op == OpId::ID && self.atoms_in_doubt
+        self[op].fallback.is_some()
+            || op == OpId::ID && (self.atoms_in_doubt || self.doubts_atoms_below.is_some())
     }
 
     pub(crate) fn new(signature: &Signature) -> Self {
@@ -149,6 +152,7 @@ impl Spellings {
         Self {
             by_op,
             atoms_in_doubt: doubts.about_atoms(),
+            doubts_atoms_below: doubts.about_branches(),
         }
     }
 }
