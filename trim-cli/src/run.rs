@@ -63,13 +63,10 @@ impl Runner {
                     console.report(&error, sources)?;
                 }
                 Event::Explore(mut command) => {
-                    session.compile_goals(&mut [&mut command]);
-                    report_at(
-                        command.span,
-                        self.explore(*command, console),
-                        sources,
-                        console,
-                    )?;
+                    session.compile_goals_ahead(&mut command);
+                    let span = command.span;
+                    let outcome = self.explore(*command, console);
+                    report_at(span, outcome, &session.database.sources, console)?;
                 }
                 Event::Compile(unit, words, span) => {
                     let outcome = self

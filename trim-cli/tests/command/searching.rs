@@ -213,3 +213,20 @@ fn a_rewrite_that_builds_its_result_from_the_top_can_be_continued() {
     let endless = "mod UP is sort L . op c : L L -> L . ops up no : -> L . rl up => c(no, up) . endm rew up .";
     run("--max-memory 2", endless).fails_with("the memory limit of 2 MiB");
 }
+
+/// Searches that follow each other are read ahead and compiled together.
+#[test]
+fn each_of_many_searches_keeps_its_own_goal_and_its_turn() {
+    let searches = (0..70).map(|it| format!("search [1] c(0) =>* c(N) such that N > {it} .\n"));
+    let text = format!(
+        "mod UP is pr NAT . sort C . op c : Nat -> C . var N : Nat . rl c(N) => c(s N) . endm
+        {} search nonsense =>* c(N) . rew [3] c(0) . search [1] c(99) =>+ c(N) .",
+        searches.collect::<Vec<_>>().concat()
+    );
+    let ran = run("", &text);
+    let values = ran.out.lines().filter_map(|it| it.strip_prefix("N --> "));
+    let values: Vec<u32> = values.map(|it| it.parse().unwrap()).collect();
+    assert_eq!(values, (1..=70).chain([100]).collect::<Vec<_>>());
+    assert_eq!(ran.results(), ["C: c(3)"]);
+    assert!(ran.err.contains("nonsense"), "{}", ran.err);
+}

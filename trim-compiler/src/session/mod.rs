@@ -115,19 +115,8 @@ pub struct Session {
 impl Session {
     /// The next thing to do; none when all input has been read.
     pub fn next_event(&mut self) -> Option<Event> {
-        while self.events.is_empty() {
-            let reader = self.readers.last_mut()?;
-            let statement = reader.statement();
-            self.database.diagnostics.append(&mut reader.diagnostics);
-            match statement {
-                Some(statement) if self.permissions.allow(&statement.value) => {
-                    let performed = self.perform(statement.value, statement.span);
-                    self.database.report(performed);
-                }
-                Some(_) => {}
-                None => self.end_file(),
-            }
-            self.queue_diagnostics();
+        while self.events.is_empty() && !self.readers.is_empty() {
+            self.read_statement();
         }
         self.events.pop_front()
     }
@@ -137,6 +126,22 @@ impl Session {
         let current = self.database.refreshed(module);
         found.append(&mut self.database.diagnostics);
         current
+    }
+
+    /// Performs the next statement of the innermost file, or ends that file.
+    fn read_statement(&mut self) {
+        let reader = self.readers.last_mut().expect("a file is being read");
+        let statement = reader.statement();
+        self.database.diagnostics.append(&mut reader.diagnostics);
+        match statement {
+            Some(statement) if self.permissions.allow(&statement.value) => {
+                let performed = self.perform(statement.value, statement.span);
+                self.database.report(performed);
+            }
+            Some(_) => {}
+            None => self.end_file(),
+        }
+        self.queue_diagnostics();
     }
 
     /// Puts a statement's diagnostics before its other events, in the order of the text.

@@ -43,6 +43,7 @@ pub(crate) struct Vocabulary {
 }
 
 /// Reads the statements of one file.
+#[derive(Clone)]
 pub(crate) struct Reader {
     pub file: FileId,
     pub vocabulary: Vocabulary,

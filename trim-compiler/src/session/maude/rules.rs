@@ -19,8 +19,11 @@ use crate::modules::Module;
 use crate::session::terms::scope_of;
 use crate::session::{Event, Session};
 use crate::source::Span;
-use crate::syntax::{Phrase, Word};
+use crate::syntax::{self, Phrase, Word};
 use crate::unit::Unit;
+
+/// How far a session reads on for more searches, before the first is performed.
+const MAX_EVENTS_AHEAD: usize = 64;
 
 /// A command that uses rules. Before a search is performed, its goal must be
 /// [compiled](Session::compile_goals).
@@ -256,6 +259,37 @@ impl Session {
             span,
             goal,
         })));
+    }
+
+    /// Compiles the goal of `command`, which was the last event, and those of the searches that
+    /// follow it closely, so that their module is compiled once for all.
+    pub fn compile_goals_ahead(&mut self, command: &mut RuleCommand) {
+        if command.goal.is_none() {
+            return;
+        }
+        let mut ahead = std::mem::take(&mut self.events);
+        while ahead.len() < MAX_EVENTS_AHEAD && self.may_read_ahead() {
+            self.read_statement();
+            ahead.append(&mut self.events);
+        }
+        let later = ahead.iter_mut().filter_map(|event| match event {
+            Event::Explore(later) => Some(&mut **later),
+            _ => None,
+        });
+        self.compile_goals(&mut later.chain([command]).collect::<Vec<_>>());
+        self.events = ahead;
+    }
+
+    /// Whether the next statement only queues events, so that reading it early changes nothing.
+    fn may_read_ahead(&self) -> bool {
+        let next = self.readers.last().and_then(|it| it.clone().statement());
+        let Some(syntax::Statement::MaudeCommand(command)) = next.map(|it| it.value) else {
+            return false;
+        };
+        matches!(
+            command.keyword.text.as_str(),
+            "search" | "rew" | "rewrite" | "frew" | "frewrite" | "show"
+        )
     }
 
     /// Compiles each module that these commands search in once more, with the goals of all of them.
