@@ -160,8 +160,9 @@ fn from_a_listing() {
 #[ignore = "needs Maude"]
 fn maude_gives_the_expected_answers() {
     for spec in cases() {
-        // Objects are as in Maude 3.5, and Debian's is older.
-        if std::fs::read_to_string(&spec).unwrap().contains("endom") {
+        // Objects and STRING-OPS are as in Maude 3.5, and Debian's is older.
+        let text = std::fs::read_to_string(&spec).unwrap();
+        if text.contains("endom") || text.contains("STRING-OPS") {
             continue;
         }
         let mut maude = Command::new("maude");

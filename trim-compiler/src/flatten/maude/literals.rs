@@ -15,8 +15,9 @@
 use trim_code::rule::{Equation, Variable};
 use trim_core::literal::Literal;
 use trim_core::signature::{
-    Builtin, Declarations, Expr, LITERAL_REWRITER, OpId, Role, Signature, SortId,
+    Builtin, Declarations, Expr, LITERAL_REWRITER, OpId, Role, Sides, Signature, SortId,
 };
+use trim_core::term::{Node, View};
 
 use super::{Conclusion, Condition, Statement, hidden};
 
@@ -26,6 +27,7 @@ pub(super) fn rewrite(
     declared: &mut Declarations,
     equations: &mut Vec<Statement>,
 ) {
+    *equations = with_collapsed(stated, std::mem::take(equations));
     let is_for_literals = |it: &Statement| matches_literals(stated, it);
     if !equations.iter().any(is_for_literals) {
         return;
@@ -70,6 +72,73 @@ pub(super) fn rewrite(
         owise: true,
         ..implied(&[any], lhs, Expr::Var(0), Vec::new())
     });
+}
+
+/// `equations`, each followed by those of its instances that collapse onto a literal:
+/// `eq 0 B = B` by `eq 0 = none`.
+fn with_collapsed(signature: &Signature, equations: Vec<Statement>) -> Vec<Statement> {
+    let mut all = Vec::new();
+    for equation in equations {
+        let mut instances = Vec::new();
+        add_collapsed(signature, &equation, &mut instances);
+        instances.retain(|it| matches_literals(signature, it) && !may_loop(it));
+        instances.retain(|it| !it.conditions.iter().any(|it| never_holds(signature, it)));
+        all.push(equation);
+        all.append(&mut instances);
+    }
+    all
+}
+
+/// Adds the instances of `equation` in which all arguments on the left but one are the identity.
+fn add_collapsed(signature: &Signature, equation: &Statement, instances: &mut Vec<Statement>) {
+    let Expr::Apply(op, ref args) = equation.lhs else {
+        return;
+    };
+    // The stated signature lacks the hidden operators.
+    let operator = signature.declared.operators.get(op.index());
+    let Some(identity) = operator.and_then(|it| it.identity.as_ref()) else {
+        return;
+    };
+    let identity_sort = Node::from_ground(signature, &identity.term).sort(signature);
+    let is_optional = |arg: &Expr| {
+        matches!(*arg, Expr::Var(variable) if equation.variables[variable]
+            .sort
+            .is_some_and(|sort| signature.leq(identity_sort, sort)))
+    };
+    for (index, kept) in args.iter().enumerate() {
+        let (before, after) = (&args[..index], &args[index + 1..]);
+        let vanishes = match identity.sides {
+            Sides::Both => true,
+            Sides::Left => after.is_empty(),
+            Sides::Right => before.is_empty(),
+        };
+        if !vanishes || !before.iter().chain(after).all(is_optional) {
+            continue;
+        }
+        let value = |variable| match Expr::Var(variable) {
+            absent if before.contains(&absent) || after.contains(&absent) => identity.term.clone(),
+            other => other,
+        };
+        let mut instance = equation.map(|term| term.substitute(&value));
+        instance.lhs = kept.substitute(&value);
+        add_collapsed(signature, &instance, instances);
+        instances.push(instance);
+    }
+}
+
+/// Whether a condition is `T =/= T`, which is what becomes of the usual guard against collapse.
+fn never_holds(signature: &Signature, condition: &Condition) -> bool {
+    matches!(condition, Condition::Holds(Expr::Apply(op, args))
+        if signature.builtin(Builtin::Unequal) == Some(*op) && args[0] == args[1])
+}
+
+/// Whether an equation uses its left side again. Maude would never finish with such a literal.
+fn may_loop(equation: &Statement) -> bool {
+    let tested = equation.conditions.iter().flat_map(Condition::terms);
+    let mut parts = tested
+        .chain(equation.conclusion.term())
+        .flat_map(Expr::parts);
+    parts.any(|part| *part == equation.lhs)
 }
 
 /// Whether an equation may match a literal. None of the prelude's is meant to.

@@ -36,6 +36,7 @@ pub(super) fn missing_feature(module: &str) -> Option<&'static str> {
         "META-LEVEL" | "META-TERM" | "META-MODULE" | "META-VIEW" | "META-CONDITION"
         | "META-STRATEGY" | "META-INTERPRETER" => "reflection (META-LEVEL)",
         "LEXICAL" => "LEXICAL",
+        "INITIAL-EQUALITY-PREDICATE" => "INITIAL-EQUALITY-PREDICATE",
         "SAT-SOLVER" => "SAT-SOLVER",
         "FULL-MAUDE" => "Full Maude",
         "LOOP-MODE" => "LOOP-MODE",
