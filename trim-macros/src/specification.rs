@@ -37,6 +37,7 @@ impl Specification {
     /// or else of that of the last imported module.
     pub(crate) fn importing(imports: &[Import], dialect: Option<Dialect>) -> Self {
         let mut session = Session::default();
+        session.database.is_in_macro = true;
         let mut linkage = Linkage::default();
         let mut replayed: Vec<Replayed<'_>> = Vec::new();
         let mut derived = ImportedTypes::new(imports);

@@ -151,6 +151,12 @@ proptest! {
 }
 
 #[test]
+fn a_negative_zero_shows_its_sign() {
+    let term = SAME_IN_MAUDE::reduce(&Node::Float(-0.0)).unwrap();
+    assert_eq!(term.to_string(), "Float(-0.0)");
+}
+
+#[test]
 fn odd_floats_keep_their_bits() {
     for float in [-0.0, f64::INFINITY, f64::NEG_INFINITY, f64::NAN, -f64::NAN] {
         for result in round_trips(&Node::Float(float)) {

@@ -54,6 +54,8 @@ pub struct Database {
     pub modules: IndexMap<String, Rc<Module>>,
     /// The views by name.
     pub views: IndexMap<String, Rc<View>>,
+    /// Whether the text stands in a macro, where `use` brings modules from elsewhere.
+    pub is_in_macro: bool,
     /// Mistakes and doubts that have not been reported yet.
     pub(crate) diagnostics: Vec<Diagnostic>,
     /// Names whose definition may have failed.
@@ -80,6 +82,7 @@ impl Default for Database {
             views: IndexMap::new(),
             diagnostics: Vec::new(),
             lost: FxHashSet::default(),
+            is_in_macro: false,
             includes_bool: true,
             latest: None,
             maude: Catalog::default(),

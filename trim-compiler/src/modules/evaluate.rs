@@ -96,9 +96,19 @@ impl Database {
         }
         let defined = self.modules.keys().chain(self.views.keys());
         let known = defined.map(String::as_str).chain(self.prelude_names());
-        Diagnostic::error(name.span, format!("unknown module `{}`", name.text))
-            .suggest(&name.text, known)
-            .fail()
+        self.unknown_module(name).suggest(&name.text, known).fail()
+    }
+
+    pub(super) fn unknown_module(&self, name: &Word) -> Diagnostic {
+        let text = &name.text;
+        let error = Diagnostic::error(name.span, format!("unknown module `{text}`"));
+        if !self.is_in_macro {
+            return error;
+        }
+        let path = text.replace('-', "_");
+        error.help(format!(
+            "if it is a derived type, or a module of another invocation, begin with `use {path};`"
+        ))
     }
 
     fn sum(

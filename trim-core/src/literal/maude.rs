@@ -77,7 +77,7 @@ pub fn read_float(token: &str) -> Option<f64> {
 
 /// Spells a float: `3.0000000000000004e-1`, `1.0e+2`, `2.5`, `-Infinity`.
 pub fn float_text(float: f64) -> String {
-    let sign = if float < 0.0 { "-" } else { "" };
+    let sign = if float.is_sign_negative() { "-" } else { "" };
     if float.is_infinite() {
         return format!("{sign}Infinity");
     }

@@ -30,7 +30,8 @@ pub enum Literal {
     Big(Arc<BigInt>),
     /// A fraction that is not whole.
     Ratio(Arc<BigRational>),
-    /// A double that is a number, and not `-0.0`. Only Maude has sorts for the infinite ones.
+    /// A double that is a number. Only Maude has sorts for the infinite ones, and only a field of a
+    /// derived type gives `-0.0`.
     Float(f64),
     /// A string, which is any bytes.
     String(Arc<Vec<u8>>),

@@ -64,12 +64,14 @@ impl Database {
         if self.lost.contains(&name.text) {
             return already_reported();
         }
-        let what = match namespace {
-            Namespace::Module => "module",
-            Namespace::View => "view or parameter",
+        let error = match namespace {
+            Namespace::Module => self.unknown_module(name),
+            Namespace::View => Diagnostic::error(
+                name.span,
+                format!("unknown view or parameter `{}`", name.text),
+            ),
         };
         let known = self.maude.names(namespace);
-        let error = Diagnostic::error(name.span, format!("unknown {what} `{}`", name.text));
         Ok(error.suggest(&name.text, known.iter().map(String::as_str)))
     }
 }

@@ -224,14 +224,40 @@ pub(super) fn unknown_sort<T>(symbols: &Symbols, module: &Module, name: &Word) -
         "Oid" | "Cid" | "Configuration" => "CONFIGURATION",
         other => {
             let qualified = format!("${other}");
-            return match known().find(|known| known.ends_with(&qualified)) {
-                Some(formal) => error.help(format!("did you mean `{formal}`?")).fail(),
+            let instance = format!("{other}{{");
+            let in_full = known().find(|it| it.ends_with(&qualified) || it.starts_with(&instance));
+            return match in_full
+                .map(String::from)
+                .or_else(|| sort_of_rust_type(other))
+            {
+                Some(meant) => error.help(format!("did you mean `{meant}`?")).fail(),
                 None => error.suggest(other, known()).fail(),
             };
         }
     };
     let help = format!("declare it, or import the built-in one: `protecting {builtin} .`");
     error.help(help).fail()
+}
+
+/// The sort that a field of this Rust type has.
+fn sort_of_rust_type(name: &str) -> Option<String> {
+    if let Some((outer, rest)) = name.split_once('<').filter(|_| name.len() < 100) {
+        let inner = rest.strip_suffix('>')?;
+        let inner = sort_of_rust_type(inner).unwrap_or_else(|| inner.into());
+        return match outer {
+            "Vec" => Some(format!("List{{{inner}}}")),
+            "Option" => Some(format!("Option{{{inner}}}")),
+            "Box" | "Rc" | "Arc" => Some(inner),
+            _ => None,
+        };
+    }
+    let sort = match name.strip_prefix(['i', 'u']) {
+        Some("8" | "16" | "32" | "64" | "128" | "size") => "Int",
+        _ if name == "f64" => "Float",
+        _ if name == "char" || name == "str" => "String",
+        _ => return None,
+    };
+    Some(sort.into())
 }
 
 /// Checks that there is room for a module's sorts and kinds, that its subsorts form no cycle, and

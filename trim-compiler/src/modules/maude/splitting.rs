@@ -389,7 +389,11 @@ impl<'s, 'p> Splitter<'s, 'p> {
                 "this `{}` has no `{missing}` between two terms",
                 keyword.text
             );
-            let help = format!("`{missing}` needs a space on each side");
+            let is_there = |word: &&str| !self.places(word, &frame.inside).is_empty();
+            let help = match ["=>", "->", "="].into_iter().find(is_there) {
+                Some(other) if !is_separated => format!("write `{missing}` in place of `{other}`"),
+                _ => format!("`{missing}` needs a space on each side"),
+            };
             return Diagnostic::error(keyword.span, message).help(help).fail();
         };
         Err(self.parser.explain(body, fault))

@@ -30,6 +30,26 @@ pub(super) fn unknown(sentence: &Sentence<'_>, index: usize, text: &str) -> Opti
     Some(unknown_sort(sentence, index, start))
 }
 
+/// What may have been meant by an unknown token that is no slip.
+pub(super) fn advice(text: &str) -> Option<String> {
+    let advice = match text {
+        "_" => "a pattern has no wildcard: use a variable",
+        "{" => "arguments go in parentheses, in their order, also if they are named fields",
+        "[" => "a label is written `[name] :`, and a list as its items side by side",
+        "modelCheck" => "write `load model-checker`, and import MODEL-CHECKER",
+        "eq" | "ceq" | "rl" | "crl" | "mb" | "cmb" | "op" | "ops" | "var" | "vars" | "red" => {
+            "is a period missing before it?"
+        }
+        _ if text.starts_with(char::is_uppercase) && text.len() <= MAX_SHOWN => {
+            return Some(format!(
+                "declare it, or write a variable with its sort: `{text}:Sort`"
+            ));
+        }
+        _ => return None,
+    };
+    Some(advice.into())
+}
+
 /// The error for a sort whose name begins with `start`, and may go on in brackets.
 fn unknown_sort(sentence: &Sentence<'_>, index: usize, start: &str) -> ParseError {
     let mut name = start.to_owned();

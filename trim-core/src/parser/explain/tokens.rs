@@ -11,13 +11,15 @@ const MAX_EXAMINED: usize = 64;
 /// How many characters of an unknown token are shown.
 pub(super) const MAX_SHOWN: usize = 80;
 /// What other languages write, and the word for it here.
-const TRANSLATIONS: [(&str, &str); 6] = [
+const TRANSLATIONS: [(&str, &str); 8] = [
     ("!=", "=/="),
     ("/=", "=/="),
     ("<>", "=/="),
     ("&&", "and"),
     ("||", "or"),
     ("!", "not"),
+    ("%", "rem"),
+    ("=", "=="),
 ];
 
 /// The candidate that `name` is most likely a slip for.
@@ -69,6 +71,13 @@ fn first_unknown(sentence: &Sentence<'_>) -> Option<usize> {
 pub(super) fn unknown(sentence: &Sentence<'_>) -> Option<ParseError> {
     let index = first_unknown(sentence)?;
     let text = sentence.token(index)?;
+    if let Some((_, name)) = text.rsplit_once("::")
+        && !name.is_empty()
+        && is_known(sentence, name)
+    {
+        let error = ParseError::at(index, "a name in a specification has no path");
+        return Some(error.with_help(&format!("write `{name}`")));
+    }
     if sentence.signature.dialect() == Dialect::Maude
         && let Some(error) = maude::unknown(sentence, index, text)
     {
@@ -114,6 +123,13 @@ fn help_for(sentence: &Sentence<'_>, text: &str) -> Option<String> {
     {
         return Some(format!("did you mean `{word}`?"));
     }
+    if let Some(before) = text.strip_suffix(';')
+        && is_known(sentence, before)
+    {
+        return Some(format!(
+            "a declaration ends with a period: write `{before} .`"
+        ));
+    }
     if let Some(module) = literal_module(text) {
         return Some(format!(
             "to use this literal, import its module: `protecting {module} .`"
@@ -130,9 +146,13 @@ fn help_for(sentence: &Sentence<'_>, text: &str) -> Option<String> {
             parts.join(" ")
         ));
     }
-    let about_places = "`_` marks an argument in a declaration, and cannot be part of a name";
-    let is_obj3 = sentence.signature.dialect() == Dialect::Obj3;
-    (text == PLACE && is_obj3).then(|| about_places.into())
+    match sentence.signature.dialect() {
+        Dialect::Maude => maude::advice(text),
+        Dialect::Obj3 if text == PLACE => {
+            Some("`_` marks an argument in a declaration, and cannot be part of a name".into())
+        }
+        Dialect::Obj3 => None,
+    }
 }
 
 /// The module of the prelude in which `text` is a literal.

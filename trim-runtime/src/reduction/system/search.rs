@@ -76,7 +76,8 @@ impl<'a> Search<'a> {
         self.begin(goal, true)
     }
 
-    /// Checks that `invariant` is true of every state, and returns how many there are.
+    /// Checks that `invariant` is true of every state within [`max_depth`](Self::max_depth), and
+    /// returns how many there are.
     pub fn check<Kind>(self, invariant: impl Predicate<'a, Kind>) -> Result<Extent, CheckError> {
         let mut violations = self.begin(invariant, false);
         match violations.next() {
