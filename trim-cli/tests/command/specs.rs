@@ -94,6 +94,8 @@ fn check_natively(prepare: impl Fn(&mut Command) -> &mut Command) {
     for wanted in ["obj3", "innermost"] {
         let mut specs = cases();
         specs.retain(|spec| strategy(spec) == wanted);
+        // It needs quotes to be plain tokens, which they are no longer once STRING is imported.
+        specs.retain(|spec| !spec.ends_with("builtin-strings-of-the-user.obj"));
         let mut text = String::new();
         for spec in &specs {
             writeln!(text, "in \"{}\"", spec.display()).unwrap();

@@ -59,8 +59,7 @@ pub(crate) fn verdict<'h>(
 /// One of the operators that `model-checker.maude` declares for the runtime.
 pub(crate) fn operator(signature: &Signature, name: &str) -> Option<OpId> {
     let mut operators = signature.operators();
-    let (op, _) =
-        operators.find(|(_, operator)| operator.form.0 == [name] && operator.arity() > 0)?;
+    let (op, _) = operators.find(|(_, operator)| operator.form.0 == [name])?;
     Some(op)
 }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use trim_core::error::Error;
+use trim_core::signature::OpId;
 use trim_core::term::{Input, View};
 
 use super::path::{Move, Path};
@@ -89,12 +90,15 @@ impl Reducer {
     ) -> Result<Option<Counterexample>, Error> {
         let (module, options) = (&*self.module, &*self.starting_options());
         let signature = &module.home;
-        let negation = operator(signature, "$negation").ok_or_else(|| {
-            Error::invalid(format!(
-                "{} does not include MODEL-CHECKER",
-                signature.name()
-            ))
-        })?;
+        let is_unary = |op: &OpId| signature.op(*op).arity() == 1;
+        let negation = operator(signature, "$negation")
+            .filter(is_unary)
+            .ok_or_else(|| {
+                Error::invalid(format!(
+                    "{} does not include MODEL-CHECKER",
+                    signature.name()
+                ))
+            })?;
         let initial = initial.to_node(signature, options.limits.memory)?;
         let formula = formula.to_node(signature, options.limits.memory)?;
         let sort = formula.sort(signature);
