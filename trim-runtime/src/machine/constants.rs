@@ -43,6 +43,8 @@ struct Lasting<'h> {
     rewrites: u64,
     /// The slots of those others.
     uses: Vec<usize>,
+    /// Whether its reduction had stopped trusting the ranks, so that it may hold an error.
+    may_hold_error: bool,
 }
 
 /// A constant that is being reduced.
@@ -144,7 +146,10 @@ impl<'h> Machine<'h> {
     #[cold]
     #[inline(never)]
     fn find_constant(&mut self, slot: usize) -> Option<Val<'h>> {
-        let rewrites = if self.constants.lasts(slot) {
+        let rewrites = if let Some(Some(lasting)) = self.constants.lasting.get(slot) {
+            if lasting.may_hold_error {
+                self.distrust_ranks();
+            }
             self.constants.take_over(slot)
         } else {
             0
@@ -175,6 +180,7 @@ impl<'h> Machine<'h> {
             return value;
         }
         let now = self.rewrites();
+        let may_hold_error = !self.trusts_ranks();
         let constants = &mut self.constants;
         let finished = constants
             .underway
@@ -191,6 +197,7 @@ impl<'h> Machine<'h> {
                 value: value.r().dup(),
                 rewrites: now - finished.start - finished.other_rewrites,
                 uses: finished.uses,
+                may_hold_error,
             });
         }
         constants.note_use(slot, now - finished.start);

@@ -10,8 +10,8 @@ use super::{Machine, items};
 use crate::heap::Val;
 
 impl<'h> Machine<'h> {
-    /// Starts to trust the ranks, in a machine that has no terms but its residents. From here on only lowered
-    /// code may build terms without [`watch`](Self::watch).
+    /// Starts to trust the ranks, in a machine that has no terms but residents and constants.
+    /// From here on only lowered code may build terms without [`watch`](Self::watch).
     pub(crate) fn trust_ranks(&mut self) {
         self.store.trusts_ranks = self.signature.dialect() == Dialect::Maude
             && (self.residents.is_empty() || self.store.trusts_residents);
