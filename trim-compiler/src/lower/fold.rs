@@ -8,7 +8,7 @@ use trim_code::lowered::{Domain, Listed, Table, Word};
 use trim_code::rule::Rule;
 use trim_core::literal::Literal;
 use trim_core::literal::short::ShortString;
-use trim_core::signature::{Expr, OpId, Role, Signature, SortId};
+use trim_core::signature::{Dialect, Expr, OpId, Role, Signature, SortId};
 use trim_core::term::{Head, Node, View};
 use trim_runtime::limits::Limits;
 use trim_runtime::reduction::job::{Job, Options, Subject};
@@ -99,6 +99,10 @@ impl Folder {
     fn reduce(&self, term: &Node) -> Option<Listed> {
         let job = Job::new(&self.module, &self.options);
         let outcome = job.run(Subject::Node(term), |machine, outcome| {
+            // An error must be built at run time, where that ends the trust in the ranks.
+            if self.module.home.dialect() == Dialect::Maude && !machine.trusts_ranks() {
+                return None;
+            }
             let head = machine.see(outcome.term.r()).head();
             Some(Listed {
                 word: word_of(&self.module.home, &head)?,

@@ -97,6 +97,8 @@ fn without_sort(result: &str) -> &str {
 fn is_fair(engine: Engine, base: &Base, question: &Question) -> bool {
     match engine {
         Engine::Stepwise => !base.is_lazy,
+        // The laws of RAT are not confluent around a stuck term, in either prelude.
+        Engine::Maude if base.language == Language::Maude => !answer_of(question).contains("_/_("),
         Engine::Strategy(_) => question.is_claim || base.is_confluent && !base.is_lazy,
         Engine::Reread => {
             !base.is_lazy && !question.is_claim && answer_of(question).len() <= MAX_REREAD
