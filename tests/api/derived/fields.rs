@@ -152,7 +152,7 @@ proptest! {
 
 #[test]
 fn a_negative_zero_shows_its_sign() {
-    let term = SAME_IN_MAUDE::reduce(&Node::Float(-0.0)).unwrap();
+    let term = SAME_IN_MAUDE::reduce(Node::Float(-0.0)).unwrap();
     assert_eq!(term.to_string(), "Float(-0.0)");
 }
 

@@ -1,7 +1,7 @@
 //! Fields of any other type, which equations can only move and compare.
 //!
 //! A literal needs a value that is ordered, hashed, printed and shared among threads. One that
-//! lacks any of that travels in a [`Carrier`], so that `Clone` is all that a field's type needs.
+//! lacks any of that travels in a `Carrier`, so that `Clone` is all that a field's type needs.
 
 use std::any::{Any, type_name};
 use std::cell::RefCell;

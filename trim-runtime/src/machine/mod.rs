@@ -60,7 +60,7 @@ pub struct Setting<'a> {
 }
 
 /// One reduction: a heap, a signature and a budget. A thread uses a machine again, so every field is
-/// dealt with in [`hand_on`](Self::hand_on).
+/// dealt with in `hand_on`.
 pub struct Machine<'h> {
     pub(crate) store: Store<'h>,
     budget: budget::Budget,
