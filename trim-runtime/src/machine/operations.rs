@@ -182,6 +182,10 @@ impl<'h> Machine<'h> {
             return Val::bool(truth);
         }
         let arity = self.signature.layout(OpId(op)).arity;
+        // An extension that took nothing is no term either, but the operation is not unary.
+        if arity == 2 && (a.lend().is_none() || b.lend().is_none()) {
+            return self.call(OpId(op), &mut [a.own(), b.own()]);
+        }
         self.calculate_owned(builtin, op, a.own(), b.own())
             .unwrap_or_else(|mut args| self.call(OpId(op), &mut args[..arity]))
     }
